@@ -1,0 +1,29 @@
+"""What a day, a plan and the options are. Imports nothing else of the planner."""
+
+from planner.model.day import Charger, Consumption, Customer, Day, Depot, Site, Vehicle
+from planner.model.faults import Fault, InputError
+from planner.model.plan import Cost, Plan, Route, Stop, Unserved
+from planner.model.progress import Progress
+from planner.model.settings import Settings
+from planner.model.travel import Matrix, Travel
+
+__all__ = [
+    "Charger",
+    "Consumption",
+    "Cost",
+    "Customer",
+    "Day",
+    "Depot",
+    "Fault",
+    "InputError",
+    "Matrix",
+    "Plan",
+    "Progress",
+    "Route",
+    "Settings",
+    "Site",
+    "Stop",
+    "Travel",
+    "Unserved",
+    "Vehicle",
+]
