@@ -13,6 +13,13 @@ class Violation:
     route: int | None = None  # index into the plan's routes
     stop: int | None = None  # index into that route's stops
 
+    def __str__(self) -> str:
+        """With its place, counted from 1 as in the messages."""
+        if self.route is None:
+            return self.message
+        stop = "" if self.stop is None else f", stop {self.stop + 1}"
+        return f"Route {self.route + 1}{stop}: {self.message}"
+
 
 @dataclass(frozen=True)
 class Visit:
@@ -35,6 +42,7 @@ class Visit:
     booking: tuple[float, float] | None = None
     plug: int | None = None
     charge_trace: tuple[tuple[float, float], ...] = ()  # (minute, kWh) at each bend while charging
+    stop: int | None = None  # index into the route's stops; None for a depot stop that the route forgot
 
 
 @dataclass(frozen=True)
@@ -43,12 +51,13 @@ class Trip:
 
     vehicle: Vehicle
     truck: int
-    leave_min: float
+    leave_min: float  # out of the gate: the route's `leave_min`, or later if the truck was not ready
     return_min: float
     km: float
     lowest_soc: float  # once out of the yard
     cost: Cost
     visits: tuple[Visit, ...]
+    route: int = 0  # index into the plan's routes; a route that cannot be driven at all has no trip
 
     @property
     def label(self) -> str:

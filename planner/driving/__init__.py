@@ -1,0 +1,23 @@
+"""The driving rule: the only judge of a plan, and the source of every number shown about one."""
+
+from planner.driving.course import DayIndex
+from planner.driving.finishing import BrokenPlanError, finish
+from planner.driving.judge import check
+from planner.driving.power import power_steps
+from planner.driving.report import Report, Trip, Violation, Visit
+from planner.driving.shares import Shares
+from planner.driving.trip import drive_route
+
+__all__ = [
+    "BrokenPlanError",
+    "DayIndex",
+    "Report",
+    "Shares",
+    "Trip",
+    "Violation",
+    "Visit",
+    "check",
+    "drive_route",
+    "finish",
+    "power_steps",
+]

@@ -1,0 +1,22 @@
+"""Amounts as people read them."""
+
+import math
+
+
+def amount(value: float, unit: str) -> str:
+    """`1,250 kg`, `12.5 kWh`, `0.004 kWh`: a small excess keeps enough digits not to read as nothing."""
+    digits = 1 if abs(value) >= 1 or value == 0 else min(4, 1 - math.floor(math.log10(abs(value))))
+    return f"{f'{value:,.{digits}f}'.rstrip('0').rstrip('.')} {unit}"
+
+
+def minutes(value: float) -> str:
+    text = amount(value, "minutes")
+    return "1 minute" if text == "1 minutes" else text
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.1f}".removesuffix(".0") + "%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

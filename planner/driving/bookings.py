@@ -1,0 +1,60 @@
+"""Bookings: the only place where trucks meet."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from planner.driving.core.records import TOLERANCE
+from planner.driving.course import Course
+from planner.driving.instructions import throttle_kw
+from planner.driving.power import power_steps
+from planner.driving.report import Violation
+from planner.model import Charger
+from planner.model.clock import clock
+
+
+@dataclass(frozen=True, eq=False)
+class Booking:
+    route: int
+    stop: int
+    charger: Charger
+    from_min: float
+    to_min: float
+    plug: int | None
+    peak_kw: float  # the most that the truck could draw, at any charge level
+
+    @property
+    def hours(self) -> str:
+        return f"{clock(self.from_min)} to {clock(self.to_min)}"
+
+    def overlaps(self, other: "Booking") -> bool:
+        return min(self.to_min, other.to_min) - max(self.from_min, other.from_min) > TOLERANCE
+
+    def violation(self, rule: str, message: str) -> Violation:
+        return Violation(rule, message, self.route, self.stop)
+
+
+def bookings_of(courses: Iterable[Course]) -> list[Booking]:
+    """In the order in which they begin."""
+    bookings = []
+    for course in courses:
+        for call in course.calls:
+            charger, stop = call.site, call.stop
+            if isinstance(charger, Charger) and stop.booking is not None and call.index is not None:
+                peak_kw = max(kw for _, kw in power_steps(course.vehicle, charger, throttle_kw(stop)))
+                bookings.append(Booking(course.index, call.index, charger, *stop.booking, stop.plug, peak_kw))
+    return sorted(bookings, key=lambda booking: (booking.from_min, booking.to_min))
+
+
+def with_company(bookings: Sequence[Booking]) -> Iterator[tuple[Booking, list[Booking]]]:
+    """Each booking with the earlier ones that run as it begins. Every peak is at such a moment."""
+    running: list[Booking] = []
+    for booking in bookings:
+        running = [other for other in running if other.to_min - booking.from_min > TOLERANCE]
+        yield booking, [other for other in running if other.overlaps(booking)]
+        running.append(booking)
+
+
+def routes_of(bookings: Sequence[Booking]) -> str:
+    """`route 2`, or `routes 1, 2 and 5`, counted from 1."""
+    *others, last = (str(route + 1) for route in sorted({booking.route for booking in bookings}))
+    return f"routes {', '.join(others)} and {last}" if others else f"route {last}"

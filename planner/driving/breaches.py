@@ -1,0 +1,140 @@
+"""The limits that a driven route passes, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.driving.amounts import amount, minutes, percent
+from planner.driving.core.hours import MAX_DRIVING_MIN, MAX_STINT_MIN
+from planner.driving.core.records import CHARGE, EXCESS, TOLERANCE, Row, Rows
+from planner.driving.course import Course
+from planner.driving.report import Violation
+from planner.driving.tables import Tables
+from planner.model.clock import clock
+
+LIMITS = EXCESS.names or ()
+
+# The rule that a limit belongs to, where their names differ.
+RULES = {
+    "early_loading": "loading",
+    "early_leave": "leave-window",
+    "late_leave": "leave-window",
+    "stint": "breaks",
+    "undercharge": "power",
+    "driving": "driving-time",
+    "end_soc": "end-soc",
+}
+
+
+def breaches(course: Course, tables: Tables, log: Rows, excess: Rows) -> Iterator[Violation]:
+    for at in tables.roadless:
+        origin, destination = course.calls[at - 1], course.calls[at]
+        message = f"There is no road from {origin.site.label} to {destination.site.label}."
+        yield Violation("road", message, course.index, destination.index)
+    amounts: NDArray[np.float64] = excess.view(np.float64).reshape(len(excess), len(LIMITS))
+    for at, column in np.argwhere(amounts > TOLERANCE).tolist():
+        limit, by = LIMITS[column], float(amounts[at, column])
+        if at == 0:
+            message = _at_start(limit, by, tables.truck, tables.stops[0], log[0])
+        else:
+            message = _on_the_way(limit, by, course, at, tables.stops[at], log[at])
+        yield Violation(RULES.get(limit, limit), message, course.index, course.calls[at].index)
+
+
+def _at_start(limit: str, by: float, truck: Row, depot: Row, here: Row) -> str:
+    match limit:
+        case "capacity":
+            return (
+                f"The load is {amount(here['load_kg'], 'kg')}, {amount(by, 'kg')} more than "
+                f"the truck's {amount(truck['capacity_kg'], 'kg')}."
+            )
+        case "early_loading":
+            earliest_min = truck["load_from_min"] + by
+            waits_for_truck = truck["available_min"] > depot["opens_min"]
+            event = "the truck is available" if waits_for_truck else "the depot opens"
+            return (
+                f"Loading starts at {clock(truck['load_from_min'])}, {minutes(by)} before "
+                f"{event} at {clock(earliest_min)}."
+            )
+        case "early_leave":
+            return (
+                f"The truck is to leave at {clock(truck['leave_min'])}, {minutes(by)} before "
+                f"its earliest departure of {clock(truck['earliest_leave_min'])}."
+            )
+        case "late_leave":
+            latest_min = truck["latest_leave_min"]
+            verb = (
+                "is to leave at" if truck["leave_min"] > latest_min + by - TOLERANCE else "is not ready until"
+            )
+            return (
+                f"The truck {verb} {clock(latest_min + by)}, {minutes(by)} after "
+                f"its latest departure of {clock(latest_min)}."
+            )
+    raise AssertionError(f"no words for {limit}")
+
+
+def _on_the_way(limit: str, by: float, course: Course, at: int, stop: Row, here: Row) -> str:
+    vehicle, place, arrival = course.vehicle, course.calls[at].site.label, clock(here["arrive_min"])
+
+    def level(kwh: float) -> str:
+        return percent(kwh / vehicle.battery_kwh)
+
+    match limit:
+        case "reserve":
+            state = (
+                f"with {level(here['arrive_kwh'])}" if here["arrive_kwh"] >= 0 else "with an empty battery"
+            )
+            return (
+                f"The truck would reach {place} at {arrival} {state}, "
+                f"{amount(by, 'kWh')} short of its reserve of {percent(vehicle.min_soc)}."
+            )
+        case "window":
+            work = "Charging" if stop["action"] == CHARGE else "Unloading"
+            return (
+                f"{work} at {place} starts at {clock(here['start_min'])}, {minutes(by)} after "
+                f"its window closes at {clock(stop['closes_min'])}."
+            )
+        case "ceiling":
+            return (
+                f"The target at {place} is {level(stop['target_kwh'])}, {amount(by, 'kWh')} above "
+                f"the truck's ceiling of {percent(vehicle.max_soc)}."
+            )
+        case "undercharge":
+            return (
+                f"Charging at {place} stops at {level(here['depart_kwh'])}, where the curve gives no power, "
+                f"{amount(by, 'kWh')} short of the target of {level(stop['target_kwh'])}."
+            )
+        case "booking":
+            return (
+                f"Charging at {place} runs from {clock(here['start_min'])} to {clock(here['end_min'])}, "
+                f"{minutes(by)} past its booking of {clock(stop['booked_from_min'])} "
+                f"to {clock(stop['booked_to_min'])}."
+            )
+        case "stint":
+            return (
+                f"On reaching {place} at {arrival}, the driver has driven {minutes(here['stint_min'])} "
+                "without a break of 45 minutes (or 15, then 30): "
+                f"{minutes(by)} over the {MAX_STINT_MIN:g} allowed."
+            )
+        case "driving":
+            return (
+                f"The driver drives {minutes(here['driven_min'])} in all, "
+                f"{minutes(by)} over the {MAX_DRIVING_MIN:g} allowed in a day."
+            )
+        case "closing":
+            return (
+                f"The truck is back at {arrival}, {minutes(by)} after "
+                f"{place} closes at {clock(stop['closes_min'])}."
+            )
+        case "duty":
+            return (
+                f"The shift runs from {clock(course.route.leave_min)} to {arrival}, "
+                f"{minutes(by)} longer than the {minutes(vehicle.max_duty_min or 0)} allowed."
+            )
+        case "end_soc":
+            return (
+                f"The truck is back with {level(here['arrive_kwh'])}, {amount(by, 'kWh')} short of "
+                f"the {percent(vehicle.end_soc)} that it must return with."
+            )
+    raise AssertionError(f"no words for {limit}")

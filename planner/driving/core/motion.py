@@ -1,0 +1,92 @@
+"""Following a route's instructions, whatever comes of it. `limits` judges the result."""
+
+from planner.driving.core.charging import charge
+from planner.driving.core.hours import after_break
+from planner.driving.core.records import CHARGE, DELIVER, Row, Rows, StepTable
+
+
+def deviated(expected: float, most_extra: float, share: float) -> float:
+    return max(0.0, expected + share * most_extra)
+
+
+def leg_kwh(truck: Row, km: float, minutes: float, load_kg: float) -> float:
+    mass_kg = truck["curb_kg"] + load_kg
+    by_distance = km * (truck["kwh_per_km"] + truck["kwh_per_km_kg"] * mass_kg)
+    by_time = minutes * (truck["kwh_per_min"] + truck["kwh_per_min_kg"] * mass_kg)
+    return truck["factor"] * max(0.0, by_distance + by_time)
+
+
+def drive(truck: Row, stops: Rows, steps: StepTable, shares: Rows, log: Rows) -> None:
+    """Fill `log`, a row a stop, with what happens on the day that `shares` describes."""
+    loading_min = deviated(stops[0]["service_min"], stops[0]["service_dev_min"], shares[0]["service"])
+    begin_day(truck, stops, loading_min, log[0])
+    for at in range(1, len(stops)):
+        if at == truck["first_away"]:
+            leave_yard(truck, loading_min, log[0], log[at - 1])
+        travel(truck, stops[at], shares[at], log[at - 1], log[at])
+        work(stops[at], steps, shares[at], log[at])
+    count_driving(truck, stops, log)
+
+
+def begin_day(truck: Row, stops: Rows, loading_min: float, here: Row) -> None:
+    here["arrive_kwh"] = here["depart_kwh"] = truck["start_kwh"]
+    here["load_kg"] = stops["demand_kg"].sum()
+    if truck["loads_last"]:
+        here["arrive_min"] = here["depart_min"] = truck["available_min"]
+    else:
+        here["arrive_min"] = here["start_min"] = truck["load_from_min"]
+        here["end_min"] = here["depart_min"] = truck["load_from_min"] + loading_min
+
+
+def leave_yard(truck: Row, loading_min: float, dock: Row, last_in_yard: Row) -> None:
+    ready_min = last_in_yard["depart_min"]
+    if truck["loads_last"]:
+        dock["start_min"] = max(ready_min, truck["load_from_min"])
+        dock["end_min"] = ready_min = dock["start_min"] + loading_min
+    last_in_yard["depart_min"] = max(ready_min, truck["leave_min"])
+
+
+def travel(truck: Row, stop: Row, share: Row, before: Row, here: Row) -> None:
+    minutes = deviated(stop["leg_min"], stop["leg_dev_min"], share["travel"])
+    kwh = leg_kwh(truck, stop["leg_km"], minutes, before["load_kg"])
+    here["leg_min"] = minutes
+    here["arrive_min"] = before["depart_min"] + minutes
+    here["arrive_kwh"] = before["depart_kwh"] - deviated(kwh, kwh * truck["energy_dev"], share["energy"])
+    here["load_kg"] = before["load_kg"] - stop["demand_kg"]
+
+
+def work(stop: Row, steps: StepTable, share: Row, here: Row) -> None:
+    queued_min = here["arrive_min"] + deviated(stop["wait_min"], stop["wait_dev_min"], share["wait"])
+    rested_min = queued_min + stop["break_min"]
+    start_min = end_min = queued_min
+    kwh, bill = here["arrive_kwh"], 0.0
+    if stop["action"] == DELIVER:
+        start_min = max(rested_min, stop["opens_min"])
+        end_min = start_min + deviated(stop["service_min"], stop["service_dev_min"], share["service"])
+    elif stop["action"] == CHARGE:
+        start_min = max(queued_min, stop["opens_min"], stop["booked_from_min"])
+        power = steps[stop["power_from"] : stop["power_to"]]
+        tariff = steps[stop["tariff_from"] : stop["tariff_to"]]
+        stretch = deviated(1.0, stop["slowdown_dev"], share["charging"])
+        end_min, kwh, bill = charge(power, tariff, kwh, stop["target_kwh"], start_min, stretch)
+    here["start_min"], here["end_min"], here["depart_min"] = start_min, end_min, max(end_min, rested_min)
+    here["depart_kwh"], here["energy_cost"] = kwh, bill
+
+
+def count_driving(truck: Row, stops: Rows, log: Rows) -> None:
+    stint_min, driven_min, has_first_part = 0.0, 0.0, False
+    for at in range(truck["first_away"], len(stops)):
+        here = log[at]
+        here["stint_min"] = stint_min = stint_min + here["leg_min"]
+        here["driven_min"] = driven_min = driven_min + here["leg_min"]
+        stint_min, has_first_part = after_break(stint_min, has_first_part, stops[at]["break_min"])
+
+
+def cost_parts(truck: Row, stops: Rows, log: Rows) -> tuple[float, float, float, float]:
+    """What a driven route costs for the truck, the distance, the paid time and the energy."""
+    return (
+        truck["cost_fixed"],
+        truck["cost_per_km"] * stops["leg_km"].sum(),
+        truck["cost_per_min"] * (log[-1]["arrive_min"] - truck["leave_min"]),
+        log["energy_cost"].sum(),
+    )

@@ -1,0 +1,69 @@
+"""Which plug each booking takes, and whether the charger has it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from planner.driving.amounts import counted
+from planner.driving.bookings import Booking, routes_of, with_company
+from planner.driving.report import Violation
+
+
+def plug_numbers(bookings: Sequence[Booking]) -> dict[Booking, int]:
+    """A plug for each booking: its own, or else the lowest that is free."""
+    numbers: dict[Booking, int] = {}
+    for same_charger in _by_charger(bookings):
+        given = {booking: booking.plug for booking in same_charger if booking.plug is not None}
+        chosen = _fill_in(same_charger, given)
+        plugs = same_charger[0].charger.plugs
+        if given and plugs and any(chosen[b] > plugs for b in same_charger if b not in given):
+            # The given numbers leave no plug free for long enough. Afresh, bookings that fit always get one.
+            chosen = _fill_in(same_charger, {})
+        numbers |= chosen
+    return numbers
+
+
+def plug_faults(bookings: Sequence[Booking]) -> Iterator[Violation]:
+    for same_charger in _by_charger(bookings):
+        for booking, company in with_company(same_charger):
+            label, plugs = booking.charger.label, booking.charger.plugs
+            if plugs == 0:
+                yield booking.violation("plugs", f"{label} is out of order, but booked from {booking.hours}.")
+            elif plugs is not None and len(company) >= plugs:
+                message = (
+                    f"The booking of {booking.hours} makes {len(company) + 1} trucks at once at {label}, "
+                    f"which has {counted(plugs, 'plug')}: it overlaps with {routes_of(company)}."
+                )
+                yield booking.violation("plugs", message)
+            elif booking.plug is not None:
+                yield from _number_faults(booking, booking.plug, company)
+
+
+def _number_faults(booking: Booking, plug: int, company: list[Booking]) -> Iterator[Violation]:
+    label, plugs = booking.charger.label, booking.charger.plugs
+    if plug < 1:
+        yield booking.violation("plug-number", f"{label} has no plug {plug}: numbers start at 1.")
+    elif plugs is not None and plug > plugs:
+        yield booking.violation(
+            "plug-number", f"{label} has no plug {plug}: it has {counted(plugs, 'plug')}."
+        )
+    elif rivals := [other for other in company if other.plug == plug]:
+        message = f"Plug {plug} of {label} is booked from {booking.hours}, while {routes_of(rivals)} has it."
+        yield booking.violation("plug-number", message)
+
+
+def _fill_in(same_charger: list[Booking], given: dict[Booking, int]) -> dict[Booking, int]:
+    numbers = dict(given)
+    for booking, company in with_company(same_charger):
+        if booking not in given:
+            taken = {numbers[other] for other in company}
+            taken.update(plug for other, plug in given.items() if other.overlaps(booking))
+            numbers[booking] = next(plug for plug in count(1) if plug not in taken)
+    return numbers
+
+
+def _by_charger(bookings: Sequence[Booking]) -> list[list[Booking]]:
+    chargers = defaultdict(list)
+    for booking in bookings:
+        chargers[booking.charger.id].append(booking)
+    return list(chargers.values())

@@ -1,0 +1,103 @@
+"""A course as the arrays that the arithmetic reads."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.driving.core import records
+from planner.driving.core.records import Row, Rows, StepTable
+from planner.driving.course import Call, Course, DayIndex
+from planner.driving.instructions import throttle_kw
+from planner.driving.power import power_steps
+from planner.model import Charger, Customer, Vehicle
+
+ANY_TIME = (-math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class Tables:
+    truck: Row
+    stops: Rows
+    steps: StepTable  # every session's power curve and tariff, one after another
+    roadless: tuple[int, ...]  # calls that no road leads to; their legs count as nothing
+
+
+def tabulate(known: DayIndex, course: Course) -> Tables:
+    stops = np.zeros(len(course.calls), dtype=records.STOP)
+    steps: list[tuple[float, float]] = []
+    for at in range(1, len(stops) - 1):
+        _fill(stops[at], _call_fields(course.vehicle, course.calls[at], steps))
+    depot = course.depot
+    hours = {"opens_min": depot.window[0], "closes_min": depot.window[1]}
+    loading = {"service_min": depot.service_min, "service_dev_min": depot.service_dev_min}
+    _fill(stops[0], {"action": records.LOAD, **hours, **loading})
+    _fill(stops[-1], {"action": records.RETURN, **hours})
+
+    numbers = [known.roads.index[call.site.id] for call in course.calls]
+    km, minutes = known.roads.legs(numbers[:-1], numbers[1:])
+    has_road = np.isfinite(km)
+    stops["leg_km"][1:] = np.where(has_road, km, 0)
+    stops["leg_min"][1:] = np.where(has_road, minutes, 0)
+    stops["leg_dev_min"] = stops["leg_km"] * known.day.travel.dev_min_per_km
+
+    truck = np.zeros(1, dtype=records.TRUCK)[0]
+    _fill(truck, _truck_fields(course))
+    roadless = tuple(leg + 1 for leg in np.flatnonzero(~has_road).tolist())
+    return Tables(truck, stops, np.array(steps, dtype=np.float64).reshape(-1, 2), roadless)
+
+
+def _fill(row: Row, fields: dict[str, float]) -> None:
+    for name, value in fields.items():
+        row[name] = value
+
+
+def _truck_fields(course: Course) -> dict[str, float]:
+    vehicle, load_from_min = course.vehicle, course.calls[0].stop.start_min
+    if load_from_min is None:
+        load_from_min = max(course.depot.window[0], course.available_min)
+    earliest_leave_min, latest_leave_min = vehicle.leave_window or ANY_TIME
+    return {
+        "leave_min": course.route.leave_min,
+        "load_from_min": load_from_min,
+        "available_min": course.available_min,
+        "earliest_leave_min": earliest_leave_min,
+        "latest_leave_min": latest_leave_min,
+        "max_duty_min": math.inf if vehicle.max_duty_min is None else vehicle.max_duty_min,
+        "curb_kg": vehicle.curb_kg,
+        "capacity_kg": math.inf if vehicle.capacity_kg is None else vehicle.capacity_kg,
+        "start_kwh": vehicle.start_kwh,
+        "reserve_kwh": vehicle.min_soc * vehicle.battery_kwh,
+        "ceiling_kwh": vehicle.max_soc * vehicle.battery_kwh,
+        "end_kwh": vehicle.end_soc * vehicle.battery_kwh,
+        **dict(vehicle.consumption),
+        "energy_dev": vehicle.energy_dev,
+        "cost_fixed": vehicle.cost_fixed,
+        "cost_per_km": vehicle.cost_per_km,
+        "cost_per_min": vehicle.cost_per_min,
+        "loads_last": course.depot.loading == "after_charging",
+        "eu_driving": vehicle.breaks == "eu-driving",
+        "first_away": course.first_away,
+    }
+
+
+def _call_fields(vehicle: Vehicle, call: Call, steps: list[tuple[float, float]]) -> dict[str, float]:
+    """The row of a customer or a charger. A session adds its curve and its tariff to `steps`."""
+    site, stop = call.site, call.stop
+    assert isinstance(site, Customer | Charger)
+    fields = {"break_min": max(0.0, stop.break_min or 0.0)}
+    fields["opens_min"], fields["closes_min"] = site.window or ANY_TIME
+    queue = {"wait_min": site.wait_min, "wait_dev_min": site.wait_dev_min}
+    if isinstance(site, Customer):
+        unloading = {"service_min": site.service_min, "service_dev_min": site.service_dev_min}
+        return {**fields, **queue, **unloading, "action": records.DELIVER, "demand_kg": site.demand_kg}
+    if stop.booking is None:  # a driver who only rests joins no queue and needs no open charger
+        return {**fields, "action": records.REST, "closes_min": math.inf}
+    fields["booked_from_min"], fields["booked_to_min"] = stop.booking
+    fields["target_kwh"] = -math.inf if stop.target_kwh is None else stop.target_kwh
+    fields["power_from"] = len(steps)
+    steps += power_steps(vehicle, site, throttle_kw(stop))
+    fields["power_to"] = fields["tariff_from"] = len(steps)
+    steps += site.tariff or [(0.0, site.price_per_kwh or 0.0)]
+    fields["tariff_to"] = len(steps)
+    return {**fields, **queue, "action": records.CHARGE, "slowdown_dev": site.slowdown_dev}

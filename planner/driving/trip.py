@@ -1,0 +1,125 @@
+"""Driving one route, on the expected day or a bad one."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+
+from planner.driving.breaches import breaches
+from planner.driving.core import records
+from planner.driving.core.charging import charge
+from planner.driving.core.limits import blank_excess, measure
+from planner.driving.core.motion import cost_parts, deviated, drive
+from planner.driving.core.records import Row, Rows
+from planner.driving.course import Course, DayIndex, look_up
+from planner.driving.instructions import instruction_faults, oversized_numbers
+from planner.driving.report import Trip, Violation, Visit
+from planner.driving.shares import EXPECTED_DAY, Shares
+from planner.driving.tables import Tables, tabulate
+from planner.model import Cost, Day, Route
+
+KINDS: dict[int, Literal["depot", "customer", "charger"]] = {
+    records.LOAD: "depot",
+    records.DELIVER: "customer",
+    records.CHARGE: "charger",
+    records.REST: "charger",
+    records.RETURN: "depot",
+}
+
+
+def drive_route(
+    day: Day | DayIndex, route: Route, shares: Shares = EXPECTED_DAY
+) -> tuple[Trip | None, list[Violation]]:
+    """One route on its own, without the rules that trucks share. Pass a `DayIndex` to drive many.
+
+    There is no trip when the route cannot be driven at all, as with an unknown vehicle.
+    """
+    known = day if isinstance(day, DayIndex) else DayIndex(day)
+    course, faults = look_up(known, route, 0)
+    if course is None:
+        return None, faults
+    plugs = {at: stop.plug for at, stop in enumerate(route.stops) if stop.plug is not None}
+    trip, more = drive_course(known, course, route.truck or 1, plugs, shares)
+    return trip, faults + more
+
+
+def drive_course(
+    known: DayIndex, course: Course, truck: int, plugs: Mapping[int, int], shares: Shares = EXPECTED_DAY
+) -> tuple[Trip | None, list[Violation]]:
+    """`truck` and `plugs` (by stop) are the numbers to show."""
+    faults = list(instruction_faults(course))
+    if oversized := list(oversized_numbers(course)):
+        return None, faults + oversized
+    tables = tabulate(known, course)
+    by_call = _shares_by_call(course, shares)
+    log, excess = np.zeros(len(course.calls), dtype=records.LOG), blank_excess(len(course.calls))
+    drive(tables.truck, tables.stops, tables.steps, by_call, log)
+    measure(tables.truck, tables.stops, log, excess)
+
+    first_away = course.first_away
+    fixed, distance, time, energy = map(float, cost_parts(tables.truck, tables.stops, log))
+    total = fixed + distance + time + energy
+    trip = Trip(
+        vehicle=course.vehicle,
+        truck=truck,
+        leave_min=float(log[first_away - 1]["depart_min"]),
+        return_min=float(log[-1]["arrive_min"]),
+        km=float(tables.stops["leg_km"].sum()),
+        lowest_soc=float(log["arrive_kwh"][first_away:].min()) / course.vehicle.battery_kwh,
+        cost=Cost(total=total, fixed=fixed, distance=distance, time=time, energy=energy),
+        visits=tuple(_visit(course, tables, at, by_call[at], log[at], plugs) for at in range(len(log))),
+        route=course.index,
+    )
+    return trip, [*faults, *breaches(course, tables, log, excess)]
+
+
+def _shares_by_call(course: Course, shares: Shares) -> Rows:
+    by_call = np.zeros(len(course.calls), dtype=records.SHARES)
+    if shares is not EXPECTED_DAY:
+        by_stop = shares.rows(len(course.route.stops))
+        for at, call in enumerate(course.calls):
+            if call.index is not None:
+                by_call[at] = by_stop[call.index]
+    return by_call
+
+
+def _visit(course: Course, tables: Tables, at: int, share: Row, here: Row, plugs: Mapping[int, int]) -> Visit:
+    call, stop = course.calls[at], tables.stops[at]
+    charges = stop["action"] == records.CHARGE
+    not_loaded_yet = tables.truck["loads_last"] and at < tables.truck["first_away"] - 1
+    return Visit(
+        site=call.site,
+        kind=KINDS[stop["action"]],
+        in_yard=bool(at < tables.truck["first_away"]),
+        leg_km=float(stop["leg_km"]),
+        leg_min=float(here["leg_min"]),
+        arrive_min=float(here["arrive_min"]),
+        start_min=float(here["start_min"]),
+        end_min=float(here["end_min"]),
+        depart_min=float(here["depart_min"]),
+        arrive_kwh=float(here["arrive_kwh"]),
+        depart_kwh=float(here["depart_kwh"]),
+        # Taking the orders off one by one can leave a rounding error below zero.
+        load_kg=0.0 if not_loaded_yet else max(0.0, float(here["load_kg"])),
+        energy_cost=float(here["energy_cost"]),
+        break_min=float(stop["break_min"]),
+        booking=call.stop.booking if charges else None,
+        plug=plugs.get(call.index) if charges and call.index is not None else None,
+        charge_trace=_charge_trace(tables, stop, share, here) if charges else (),
+        stop=call.index,
+    )
+
+
+def _charge_trace(tables: Tables, stop: Row, share: Row, here: Row) -> tuple[tuple[float, float], ...]:
+    """The start, each change of power, and the end."""
+    power = tables.steps[stop["power_from"] : stop["power_to"]]
+    tariff = tables.steps[stop["tariff_from"] : stop["tariff_to"]]
+    stretch = deviated(1.0, stop["slowdown_dev"], share["charging"])
+    first_kwh, last_kwh = here["arrive_kwh"], here["depart_kwh"]
+    bends = [
+        (charge(power, tariff, first_kwh, kwh, here["start_min"], stretch)[0], kwh)
+        for kwh in power[1:, 0]
+        if first_kwh < kwh < last_kwh
+    ]
+    points = [(here["start_min"], first_kwh), *bends, (here["end_min"], last_kwh)]
+    return tuple((float(minute), float(kwh)) for minute, kwh in points)
