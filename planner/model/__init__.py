@@ -2,10 +2,12 @@
 
 from planner.model.day import Charger, Consumption, Customer, Day, Depot, Site, Vehicle
 from planner.model.faults import Fault, InputError
+from planner.model.matrix import Matrix
+from planner.model.parse import parse_day, parse_plan, parse_settings
 from planner.model.plan import Cost, Plan, Route, Stop, Unserved
 from planner.model.progress import Progress
 from planner.model.settings import Settings
-from planner.model.travel import Matrix, Travel
+from planner.model.travel import Travel
 
 __all__ = [
     "Charger",
@@ -26,4 +28,7 @@ __all__ = [
     "Travel",
     "Unserved",
     "Vehicle",
+    "parse_day",
+    "parse_plan",
+    "parse_settings",
 ]

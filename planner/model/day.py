@@ -1,18 +1,46 @@
 """A day to plan: sites, trucks and roads."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import ClassVar, Literal
 
-from planner.model.base import Record, Steps, Window
+from pydantic import Field
+
+from planner.model.base import Record
+from planner.model.draft import Rule
+from planner.model.faults import InputError
+from planner.model.rules import sites as site_rules
+from planner.model.rules import trucks
 from planner.model.travel import Travel
+from planner.model.values import (
+    Amount,
+    Count,
+    Curve,
+    Growth,
+    Id,
+    Latitude,
+    Longitude,
+    Minute,
+    Number,
+    Positive,
+    Soc,
+    Tariff,
+    Text,
+    Window,
+)
+from planner.model.versions import DAY_FORMAT, refuse_other_format
+
+MOST_SITES = 5_000
 
 
 class Site(Record):
-    id: str
-    name: str | None = None
-    lat: float | None = None
-    lon: float | None = None
-    x_km: float | None = None
-    y_km: float | None = None
+    id: Id = Field(description="a text that no other site has")
+    name: Text | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    x_km: Number | None = None
+    y_km: Number | None = None
+
+    rules: ClassVar[tuple[Rule, ...]] = (site_rules.position_is_whole,)
 
     @property
     def label(self) -> str:
@@ -21,66 +49,72 @@ class Site(Record):
 
 class Depot(Site):
     window: Window = (0, 1440)
-    service_min: float = 0
-    service_dev_min: float = 0
+    service_min: Amount = 0
+    service_dev_min: Amount = 0
     loading: Literal["before_charging", "after_charging"] = "before_charging"
-    grid_limit_kw: float | None = None
+    grid_limit_kw: Amount | None = None
 
 
 class Customer(Site):
-    demand_kg: float = 0
+    demand_kg: Amount = 0
     window: Window | None = None
-    service_min: float = 0
-    service_dev_min: float = 0
-    wait_min: float = 0
-    wait_dev_min: float = 0
+    service_min: Amount = 0
+    service_dev_min: Amount = 0
+    wait_min: Amount = 0
+    wait_dev_min: Amount = 0
 
 
 class Charger(Site):
-    depot: str | None = None
-    power_kw: float | None = None
-    curve: Steps | None = None
-    plugs: int | None = 1
-    price_per_kwh: float | None = None
-    tariff: Steps | None = None
+    depot: Id | None = None
+    power_kw: Positive | None = None
+    curve: Curve | None = None
+    plugs: Count | None = 1
+    price_per_kwh: Number | None = None
+    tariff: Tariff | None = None
     window: Window | None = None
-    wait_min: float = 0
-    wait_dev_min: float = 0
-    slowdown_dev: float = 0
+    wait_min: Amount = 0
+    wait_dev_min: Amount = 0
+    slowdown_dev: Growth = 0
+
+    rules = (*Site.rules, site_rules.charger_has_power, site_rules.charger_has_one_price)
+    null_is_no_limit = ("plugs",)
 
 
 class Consumption(Record):
-    kwh_per_km: float = 0
-    kwh_per_km_kg: float = 0
-    kwh_per_min: float = 0
-    kwh_per_min_kg: float = 0
-    factor: float = 1
+    kwh_per_km: Number = 0
+    kwh_per_km_kg: Number = 0
+    kwh_per_min: Number = 0
+    kwh_per_min_kg: Number = 0
+    factor: Amount = 1
 
 
 class Vehicle(Record):
     """A kind of truck."""
 
-    id: str
-    depot: str
-    count: int | None = 1
-    capacity_kg: float | None = None
-    curb_kg: float = 0
-    battery_kwh: float
-    min_soc: float = 0
-    max_soc: float = 1
-    end_soc: float = 0
-    start_soc: float | None = None
-    power_kw: float | None = None
-    curve: Steps | None = None
-    consumption: Consumption
-    energy_dev: float = 0
-    cost_fixed: float = 0
-    cost_per_km: float = 0
-    cost_per_min: float = 0
-    available_min: float | None = None
+    id: Id = Field(description="a name for this kind of truck")
+    depot: Id = Field(description="the id of the truck's depot")
+    count: Count | None = 1
+    capacity_kg: Amount | None = None
+    curb_kg: Amount = 0
+    battery_kwh: Positive = Field(description="the size of the battery")
+    min_soc: Soc = 0
+    max_soc: Soc = 1
+    end_soc: Soc = 0
+    start_soc: Soc | None = None
+    power_kw: Positive | None = None
+    curve: Curve | None = None
+    consumption: Consumption = Field(description='what the truck uses, such as {"kwh_per_km": 1.1}')
+    energy_dev: Growth = 0
+    cost_fixed: Amount = 0
+    cost_per_km: Amount = 0
+    cost_per_min: Amount = 0
+    available_min: Minute | None = None
     leave_window: Window | None = None
-    max_duty_min: float | None = None
+    max_duty_min: Amount | None = None
     breaks: Literal["eu-driving"] | None = None
+
+    rules = (trucks.reserve_is_under_ceiling,)
+    null_is_no_limit = ("count",)
 
     @property
     def start_kwh(self) -> float:
@@ -88,15 +122,28 @@ class Vehicle(Record):
 
 
 class Day(Record):
-    format: Literal["voltplan.instance/1"] = "voltplan.instance/1"
-    name: str | None = None
-    date: str | None = None
-    currency: str = "EUR"
-    depots: tuple[Depot, ...]
-    customers: tuple[Customer, ...]
+    format: Literal["voltplan.instance/1"] = DAY_FORMAT
+    name: Text | None = None
+    date: Text | None = None
+    currency: Text = "EUR"
+    depots: tuple[Depot, ...] = Field(description="the list of depots")
+    customers: tuple[Customer, ...] = Field(description="the list of customers, [] if there are none")
     chargers: tuple[Charger, ...] = ()
-    vehicles: tuple[Vehicle, ...]
-    travel: Travel
+    vehicles: tuple[Vehicle, ...] = Field(description="the list of the kinds of truck")
+    travel: Travel = Field(description='matrices, or an estimate such as {"circuity": 1.25, "speed_kmh": 55}')
+
+    rules = (
+        site_rules.ids_are_unique,
+        site_rules.depots_exist,
+        site_rules.one_kind_of_position,
+        site_rules.sites_can_be_found,
+    )
+
+    @classmethod
+    def refuse_at_once(cls, fields: Mapping[str, object]) -> None:
+        refuse_other_format(fields.get("format"), DAY_FORMAT)
+        parts = (fields.get(name) for name in site_rules.PARTS)
+        refuse_too_many_sites(sum(len(part) for part in parts if isinstance(part, list | tuple)))
 
     @property
     def sites(self) -> tuple[Site, ...]:
@@ -107,5 +154,13 @@ class Day(Record):
         """The day with this many plugs on every charger; `None` changes nothing."""
         if plugs is None:
             return self
-        chargers = tuple(charger.model_copy(update={"plugs": plugs}) for charger in self.chargers)
+        chargers = tuple(charger.replace(plugs=plugs) for charger in self.chargers)
         return self.model_copy(update={"chargers": chargers})
+
+
+def refuse_too_many_sites(count: int) -> None:
+    if count > MOST_SITES:
+        raise InputError(
+            f"The day has {count:,} sites, and Voltplan plans at most {MOST_SITES:,}. "
+            "Split it by depot or by region."
+        )

@@ -1,52 +1,66 @@
-"""A plan: instructions for each truck."""
+"""A plan: instructions for each truck. Whether they can be driven is for the driving rule to say."""
 
+from collections.abc import Mapping
 from typing import Literal
 
-from planner.model.base import Record, Window
+from pydantic import Field
+
+from planner.model.base import Record
+from planner.model.rules import trucks
 from planner.model.settings import Settings
+from planner.model.values import Amount, Booking, Figure, Id, Ordinal, Positive, Text
+from planner.model.versions import PLAN_FORMAT, refuse_other_format
 
 
 class Stop(Record):
-    id: str
-    start_min: float | None = None  # an instruction on a route's first stop (loading); derived elsewhere
-    target_kwh: float | None = None
-    booking: Window | None = None
-    plug: int | None = None
-    power_kw: float | None = None
-    break_min: float | None = None
+    id: Id = Field(description="the id of a site of the day")
+    start_min: Figure | None = None  # an instruction on a route's first stop (loading); derived elsewhere
+    target_kwh: Amount | None = None
+    booking: Booking | None = None
+    plug: Ordinal | None = None
+    power_kw: Positive | None = None
+    break_min: Amount | None = None
     # Derived by the driving rule, for readers.
-    arrive_min: float | None = None
-    depart_min: float | None = None
-    arrive_soc: float | None = None
-    depart_soc: float | None = None
+    arrive_min: Figure | None = None
+    depart_min: Figure | None = None
+    arrive_soc: Figure | None = None
+    depart_soc: Figure | None = None
+
+    rules = (trucks.booking_has_target,)
 
 
 class Route(Record):
-    vehicle: str
-    truck: int | None = None
-    leave_min: float
-    stops: tuple[Stop, ...]
+    vehicle: Id = Field(description="the id of a kind of truck")
+    truck: Ordinal | None = None
+    leave_min: Figure = Field(description="the minute at which the truck leaves its yard")
+    stops: tuple[Stop, ...] = Field(description="the list of stops, with the depot first and last")
+
+    rules = (trucks.route_starts_with_loading,)
 
 
 class Unserved(Record):
-    id: str
-    reason: str = ""
+    id: Id = Field(description="the id of a customer")
+    reason: Text = ""
 
 
 class Cost(Record):
-    total: float
-    fixed: float | None = None
-    distance: float | None = None
-    time: float | None = None
-    energy: float | None = None
+    total: Figure = Field(description="what the plan costs on the expected day")
+    fixed: Figure | None = None
+    distance: Figure | None = None
+    time: Figure | None = None
+    energy: Figure | None = None
 
 
 class Plan(Record):
-    format: Literal["voltplan.plan/1"] = "voltplan.plan/1"
+    format: Literal["voltplan.plan/1"] = PLAN_FORMAT
     settings: Settings | None = None
-    routes: tuple[Route, ...]
+    routes: tuple[Route, ...] = Field(description="the list of routes, [] if there are none")
     unserved: tuple[Unserved, ...] = ()
-    cost: Cost
-    worst_cost: float | None = None
+    cost: Cost = Field(description='what the plan costs, such as {"total": 1250.5}')
+    worst_cost: Figure | None = None
     status: Literal["optimal", "feasible"] = "feasible"
-    bound: float | None = None
+    bound: Figure | None = None
+
+    @classmethod
+    def refuse_at_once(cls, fields: Mapping[str, object]) -> None:
+        refuse_other_format(fields.get("format"), PLAN_FORMAT)

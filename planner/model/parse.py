@@ -1,0 +1,17 @@
+"""From plain data to records. Each raises one InputError that lists every fault."""
+
+from planner.model.day import Day
+from planner.model.plan import Plan
+from planner.model.settings import Settings
+
+
+def parse_day(data: object) -> Day:
+    return Day.model_validate(data)
+
+
+def parse_plan(data: object) -> Plan:
+    return Plan.model_validate(data)
+
+
+def parse_settings(data: object) -> Settings:
+    return Settings.model_validate(data)

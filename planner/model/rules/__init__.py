@@ -1,0 +1,1 @@
+"""Rules across fields. Each takes a draft and yields what is wrong with it."""

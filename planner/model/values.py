@@ -1,0 +1,136 @@
+"""The kinds of value that fields hold, each with its range and its own words for a wrong one."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from numbers import Real
+from typing import Annotated
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator
+
+from planner.model.faults import quote
+
+LARGEST = 1e9  # benchmarks write "no deadline" as 1e9 minutes
+SMALLEST = 1e-6  # of what gets divided by
+
+
+class Refusal(ValueError):
+    """A validator's verdict on one value; the place is added by whoever knows it."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.cause, self.remedy = cause, remedy
+
+
+def _in_range(value: object, low: float, high: float, remedy: str) -> float:
+    if isinstance(value, str):
+        raise Refusal(f"{quote(value)} is text.", "Write a number, with a decimal point and no quotes.")
+    if isinstance(value, bool) or not isinstance(value, int | float | Real):
+        raise Refusal(f"{quote(value)} is not a number.", remedy)
+    if isinstance(value, float) and not math.isfinite(value):
+        raise Refusal(f"{quote(value)} is not a finite number.", remedy)
+    if not low <= value <= high:  # type: ignore[operator]
+        raise Refusal(f"{quote(value)} is too {'low' if value < low else 'high'}.", remedy)
+    return float(value)
+
+
+def number(low: float, high: float, remedy: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: _in_range(value, low, high, remedy))
+
+
+def whole(low: int, high: int, more: str = "") -> BeforeValidator:
+    remedy = f"Give a whole number from {low} to {high:,}{more}."
+
+    def check(value: object) -> int:
+        checked = _in_range(value, low, high, remedy)
+        if not checked.is_integer():
+            raise Refusal(f"{quote(value)} is not a whole number.", remedy)
+        return int(checked)
+
+    return BeforeValidator(check)
+
+
+def pair(shape: str) -> BeforeValidator:
+    def check(value: object) -> object:
+        if isinstance(value, np.ndarray):
+            value = value.tolist()
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise Refusal(f"is {quote(value)}, not a pair.", f"Write it as {shape}.")
+        return value
+
+    return BeforeValidator(check)
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise Refusal(f"{quote(value)} is not text.", "Write it as text, in double quotes.")
+    try:
+        value.encode()
+    except UnicodeEncodeError:
+        raise Refusal(f"{quote(value)} holds half a Unicode character.", "Type it again.") from None
+    return value
+
+
+def _not_blank(value: str) -> str:
+    if not value.strip():
+        raise Refusal("is empty.", "Give an id of at least one character.")
+    return value
+
+
+def _ordered(window: tuple[float, float]) -> tuple[float, float]:
+    if window[0] > window[1]:
+        raise Refusal(
+            f"ends at {quote(window[1])}, before it starts at {quote(window[0])}.",
+            "Put the earlier time first; a time after the next midnight is 1440 or more.",
+        )
+    return window
+
+
+Steps = tuple[tuple[float, float], ...]  # (from, value); the first value also holds earlier
+
+
+def _ascending(by: str) -> Callable[[Steps], Steps]:
+    def check(steps: Steps) -> Steps:
+        if not steps:
+            raise Refusal("has no steps.", "Give at least one step, or leave the field out.")
+        for (before, _), (after, _) in pairwise(steps):
+            if after <= before:
+                raise Refusal(
+                    f"the step from {quote(after)} follows the step from {quote(before)}.",
+                    f"List the steps by rising {by}, each once.",
+                )
+        return steps
+
+    return check
+
+
+Text = Annotated[str, BeforeValidator(_text)]
+Id = Annotated[Text, AfterValidator(_not_blank)]
+
+Number = Annotated[float, number(-LARGEST, LARGEST, "Give a number from -1e9 to 1e9.")]
+Amount = Annotated[float, number(0, LARGEST, "Give a number from 0 to 1e9.")]
+Positive = Annotated[float, number(SMALLEST, LARGEST, "Give a number above 0, from 1e-6 to 1e9.")]
+Soc = Annotated[float, number(0, 1, "Give a share of the battery from 0 to 1: 80% is 0.8.")]
+Growth = Annotated[float, number(0, 5, "Give a share from 0 to 5: 10% more is 0.1.")]
+Minute = Annotated[float, number(-LARGEST, LARGEST, "Give minutes from midnight: 08:30 is 510.")]
+Latitude = Annotated[float, number(-90, 90, "Give degrees north, from -90 to 90.")]
+Longitude = Annotated[float, number(-180, 180, "Give degrees east, from -180 to 180.")]
+# A sum or product of a day's numbers, which may be far larger than any of them.
+Figure = Annotated[float, number(-1e30, 1e30, "Give a number from -1e30 to 1e30.")]
+
+Count = Annotated[int, whole(0, 1_000_000, ", or null for no limit")]
+Ordinal = Annotated[int, whole(1, 1_000_000)]
+
+_SPAN = pair("[from, to], in minutes from midnight: 08:00 to 12:00 is [480, 720]")
+Window = Annotated[tuple[Minute, Minute], _SPAN, AfterValidator(_ordered)]
+Booking = Annotated[tuple[Figure, Figure], _SPAN, AfterValidator(_ordered)]
+Position = Annotated[tuple[Number, Number], pair("[lat, lon] or [x_km, y_km]")]
+Curve = Annotated[
+    tuple[Annotated[tuple[Soc, Positive], pair("[from_soc, kw]")], ...],
+    AfterValidator(_ascending("state of charge")),
+]
+Tariff = Annotated[
+    tuple[Annotated[tuple[Minute, Number], pair("[from_min, price]")], ...],
+    AfterValidator(_ascending("time")),
+]
