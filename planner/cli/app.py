@@ -1,0 +1,69 @@
+"""The list of commands, and the one place where errors become messages and exit codes."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from planner.cli.check import check
+from planner.cli.convert import convert
+from planner.cli.dashboard import dashboard
+from planner.cli.generate import generate
+from planner.cli.solve import solve
+from planner.cli.terminal import Status, say, warn
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (dashboard, solve, check, convert, generate):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"voltplan {version('voltplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _voltplan(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan a day of electric trucks: routes, charging and plugs."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no error
+    try:
+        app(arguments, prog_name="voltplan")
+    except Exception as error:
+        sys.exit(_report(error))
+
+
+def _report(error: Exception) -> Status:
+    from planner.model import InputError
+
+    if isinstance(error, InputError):
+        warn(str(error))
+        return Status.BAD_INPUT
+    if isinstance(error, MemoryError):
+        warn("There is not enough memory for this day. Close other programs, or split the day.")
+        return Status.BAD_INPUT
+    if os.environ.get("VOLTPLAN_DEBUG"):
+        raise error
+    warn(f"Voltplan failed through a fault of its own: {type(error).__name__}: {error}")
+    warn("Run the command again with VOLTPLAN_DEBUG=1 to get the details for a bug report.")
+    return Status.OWN_FAULT

@@ -1,0 +1,101 @@
+"""Starting Streamlit on the dashboard, which the planner finds but never imports."""
+
+import errno
+import os
+import socket
+import subprocess
+import sys
+import tomllib
+from collections.abc import Iterator, Mapping
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NoReturn
+
+from planner.cli.terminal import warn
+from planner.files.text import MOST_BYTES
+from planner.model import InputError
+
+ADDRESS = "127.0.0.1"
+USUAL_PORT = 8501
+_PORTS_TRIED = 20
+
+
+def find_app() -> Path:
+    spec = find_spec("dashboard")
+    for folder in (spec.submodule_search_locations or ()) if spec else ():
+        if (app := Path(folder) / "app.py").is_file():
+            return app
+    raise InputError(
+        "The dashboard's files were not found. Leave any folder that has a `dashboard` of its own, "
+        "or install Voltplan again."
+    )
+
+
+def choose_port(asked: int | None) -> int:
+    if asked is not None:
+        if obstacle := _obstacle(asked):
+            raise InputError(f"Port {asked} {obstacle}. Choose another with --port, or leave that out.")
+        return asked
+    for port in range(USUAL_PORT, USUAL_PORT + _PORTS_TRIED):
+        if not _obstacle(port):
+            if port != USUAL_PORT:
+                warn(f"Port {USUAL_PORT} is in use, perhaps by another dashboard. Using {port}.")
+            return port
+    raise InputError(f"The {_PORTS_TRIED} ports from {USUAL_PORT} are in use. Choose another with --port.")
+
+
+def _obstacle(port: int) -> str | None:
+    try:
+        socket.create_server((ADDRESS, port)).close()
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            return "is in use, perhaps by another dashboard"
+        return f"cannot be opened: {os.strerror(error.errno or 0)}"
+    return None
+
+
+def has_display() -> bool:
+    return sys.platform in ("darwin", "win32") or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+
+
+def command(app: Path, port: int, *, opens_browser: bool) -> list[str]:
+    """Everything goes by flag, which outranks any Streamlit configuration that the user has."""
+    options = {
+        "server": {
+            "address": ADDRESS,
+            "port": port,
+            "headless": not opens_browser,
+            "showEmailPrompt": False,
+            "fileWatcherType": "none",
+            "maxUploadSize": MOST_BYTES // 1_000_000,
+        },
+        "browser": {"gatherUsageStats": False, "serverAddress": ADDRESS},
+        "client": {
+            "toolbarMode": "minimal",
+            "showErrorDetails": "full" if os.environ.get("VOLTPLAN_DEBUG") else "none",
+        },
+        "theme": _theme(app.with_name("theme.toml")),
+    }
+    # -P keeps the current folder off the import path, where a stray `planner` would be taken for ours.
+    return [sys.executable, "-P", "-m", "streamlit", "run", str(app), *_flags(options, "--")]
+
+
+def _theme(path: Path) -> Mapping[str, object]:
+    options = tomllib.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
+    return options.get("theme", options)
+
+
+def _flags(options: Mapping[str, object], prefix: str) -> Iterator[str]:
+    for name, value in options.items():
+        if isinstance(value, Mapping):
+            yield from _flags(value, f"{prefix}{name}.")
+            continue
+        for item in value if isinstance(value, list) else [value]:
+            yield f"{prefix}{name}={str(item).lower() if isinstance(item, bool) else item}"
+
+
+def become(arguments: list[str]) -> NoReturn:
+    """Replaces this process, so that Ctrl-C or a kill reaches the server and leaves nothing behind."""
+    if sys.platform == "win32":  # where exec would hand the prompt back at once
+        sys.exit(subprocess.call(arguments))
+    os.execv(arguments[0], arguments)

@@ -1,0 +1,60 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from planner.cli import options
+from planner.cli.terminal import Status, say, warn
+
+
+def solve(
+    day_file: options.DayFile,
+    output: Annotated[Path, Option("--output", "-o", metavar="PLAN", help="Where to write the plan.")],
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds to search. Default: 10.")] = None,
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="Iterations per thread, instead of a time limit; repeatable.")
+    ] = None,
+    seed: options.Seed = 0,
+    threads: Annotated[int | None, Option(metavar="N", help="Default: one per core.")] = None,
+    plugs: options.Plugs = None,
+    policy: Annotated[
+        str, Option(metavar=options.POLICIES, help="Charge anywhere, or only in the truck's own yard.")
+    ] = "planned",
+    solver: Annotated[str, Option(metavar="search", help="How the plan is found.")] = "search",
+    uncertainty: options.Uncertainty = "none",
+    energy_set: options.EnergySet = "none",
+) -> None:
+    """Plan routes and charging for a day.
+
+    Ctrl-C ends the search and writes the best plan so far. Exits with 3 if orders stay unserved.
+    """
+    from planner import api
+    from planner.cli.output import check_output
+    from planner.cli.progress import progress_display
+    from planner.cli.summary import summary
+    from planner.files import read_day, write_plan
+
+    settings = options.settings_from(
+        policy=policy,
+        solver=solver,
+        uncertainty=uncertainty,
+        energy_set=energy_set,
+        seed=seed,
+        time_limit_s=time_limit,
+        iterations=iterations,
+        threads=threads,
+        plugs=plugs,
+    )
+    check_output(output, day_file)
+    day = read_day(day_file)
+    try:
+        with progress_display(day.currency) as on_progress:
+            plan = api.solve(day, settings, on_progress)
+    except KeyboardInterrupt:
+        warn("Stopped before there was a plan. Nothing was written.")
+        raise Exit(Status.INTERRUPTED) from None
+    write_plan(plan, output)
+    say("\n".join(summary(day, plan, api.check(day, plan))))
+    say(f"\nWrote {output}.")
+    if plan.unserved:
+        raise Exit(Status.UNSERVED)

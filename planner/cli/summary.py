@@ -1,0 +1,63 @@
+"""A plan in a few lines, with the driving rule's numbers."""
+
+from collections.abc import Iterator
+
+from planner.cli.terminal import counted
+from planner.driving import Report, Trip
+from planner.model import Day, Plan
+from planner.model.clock import clock
+
+MOST_TRUCKS_LISTED = 25
+
+
+def verdict(day: Day, plan: Plan, report: Report) -> str:
+    orders, out = len(day.customers), len(plan.unserved)
+    if not orders:
+        served = "There are no orders."
+    elif out:
+        served = f"{orders - out:,} of {counted(orders, 'order')} served."
+    else:
+        served = f"All {orders:,} orders served." if orders > 1 else "The one order is served."
+    trucks, km = counted(len(report.trips), "truck"), sum(trip.km for trip in report.trips)
+    return f"{served} {trucks}, {km:,.0f} km, {day.currency} {report.cost.total:,.2f}."
+
+
+def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
+    yield verdict(day, plan, report)
+    if day.travel.ids is None and any(site.lat is not None for site in day.sites):
+        yield "Distances are estimated from straight lines, not measured on roads."
+    if report.trips:
+        yield ""
+        yield from _table(report.trips[:MOST_TRUCKS_LISTED], day.currency)
+    if len(report.trips) > MOST_TRUCKS_LISTED:
+        yield f"... and {len(report.trips) - MOST_TRUCKS_LISTED:,} more in the plan."
+    if plan.unserved:
+        labels = {customer.id: customer.label for customer in day.customers}
+        yield "\nNot served:"
+        for order in plan.unserved:
+            label = labels[order.id]
+            yield (
+                f"  - {order.reason}" if f"Order {label} " in order.reason else f"  - {label}: {order.reason}"
+            )
+
+
+def _table(trips: tuple[Trip, ...], currency: str) -> Iterator[str]:
+    rows = [("Truck", "Leaves", "Returns", "Orders", "km", "Road charges", "Lowest", currency)]
+    rows += [_row(trip) for trip in trips]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for name, *figures in rows:
+        cells = (figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=True))
+        yield "  ".join([name.ljust(widths[0]), *cells])
+
+
+def _row(trip: Trip) -> tuple[str, str, str, str, str, str, str, str]:
+    return (
+        trip.label,
+        clock(trip.leave_min),
+        clock(trip.return_min),
+        str(sum(visit.kind == "customer" for visit in trip.visits)),
+        f"{trip.km:,.0f}",
+        str(sum(visit.booking is not None and not visit.in_yard for visit in trip.visits)),
+        f"{round(100 * trip.lowest_soc)}%",
+        f"{trip.cost.total:,.2f}",
+    )
