@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from planner.driving.core.records import TOLERANCE
 from planner.driving.course import Course
-from planner.driving.instructions import throttle_kw
 from planner.driving.power import power_steps
 from planner.driving.report import Violation
 from planner.model import Charger
@@ -40,7 +39,7 @@ def bookings_of(courses: Iterable[Course]) -> list[Booking]:
         for call in course.calls:
             charger, stop = call.site, call.stop
             if isinstance(charger, Charger) and stop.booking is not None and call.index is not None:
-                peak_kw = max(kw for _, kw in power_steps(course.vehicle, charger, throttle_kw(stop)))
+                peak_kw = max(kw for _, kw in power_steps(course.vehicle, charger, stop.power_kw))
                 bookings.append(Booking(course.index, call.index, charger, *stop.booking, stop.plug, peak_kw))
     return sorted(bookings, key=lambda booking: (booking.from_min, booking.to_min))
 

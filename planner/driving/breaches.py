@@ -2,18 +2,13 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-from numpy.typing import NDArray
-
 from planner.driving.amounts import amount, minutes, percent
 from planner.driving.core.hours import MAX_DRIVING_MIN, MAX_STINT_MIN
-from planner.driving.core.records import CHARGE, EXCESS, TOLERANCE, Row, Rows
+from planner.driving.core.records import CHARGE, TOLERANCE, Row, Rows
 from planner.driving.course import Course
 from planner.driving.report import Violation
 from planner.driving.tables import Tables
 from planner.model.clock import clock
-
-LIMITS = EXCESS.names or ()
 
 # The rule that a limit belongs to, where their names differ.
 RULES = {
@@ -21,7 +16,6 @@ RULES = {
     "early_leave": "leave-window",
     "late_leave": "leave-window",
     "stint": "breaks",
-    "undercharge": "power",
     "driving": "driving-time",
     "end_soc": "end-soc",
 }
@@ -32,9 +26,8 @@ def breaches(course: Course, tables: Tables, log: Rows, excess: Rows) -> Iterato
         origin, destination = course.calls[at - 1], course.calls[at]
         message = f"There is no road from {origin.site.label} to {destination.site.label}."
         yield Violation("road", message, course.index, destination.index)
-    amounts: NDArray[np.float64] = excess.view(np.float64).reshape(len(excess), len(LIMITS))
-    for at, column in np.argwhere(amounts > TOLERANCE).tolist():
-        limit, by = LIMITS[column], float(amounts[at, column])
+    passed = ((at, limit, by) for at, row in enumerate(excess) for limit, by in row.items() if by > TOLERANCE)
+    for at, limit, by in passed:
         if at == 0:
             message = _at_start(limit, by, tables.truck, tables.stops[0], log[0])
         else:
@@ -99,11 +92,6 @@ def _on_the_way(limit: str, by: float, course: Course, at: int, stop: Row, here:
             return (
                 f"The target at {place} is {level(stop['target_kwh'])}, {amount(by, 'kWh')} above "
                 f"the truck's ceiling of {percent(vehicle.max_soc)}."
-            )
-        case "undercharge":
-            return (
-                f"Charging at {place} stops at {level(here['depart_kwh'])}, where the curve gives no power, "
-                f"{amount(by, 'kWh')} short of the target of {level(stop['target_kwh'])}."
             )
         case "booking":
             return (

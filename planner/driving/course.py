@@ -15,6 +15,7 @@ class DayIndex:
         self.roads = Roads(day)
         self.sites = {site.id: site for site in day.sites}
         self.depots = {depot.id: depot for depot in day.depots}
+        self.bare_stops = {depot.id: Stop(id=depot.id) for depot in day.depots}
         self.vehicles = {vehicle.id: vehicle for vehicle in day.vehicles}
 
 
@@ -25,6 +26,11 @@ class Call:
     index: int | None  # into the route's stops; None for a depot stop that the route forgot
     stop: Stop
     site: Site
+
+    @property
+    def is_session(self) -> bool:
+        """Whether the truck plugs in here."""
+        return isinstance(self.site, Charger) and self.stop.booking is not None
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,7 @@ def look_up(known: DayIndex, route: Route, index: int) -> tuple[Course | None, l
     depot = known.depots[vehicle.depot]
     faults += _shape_faults(known, route, index, depot)
     calls = [Call(at, s, known.sites[s.id]) for at, s in enumerate(route.stops) if s.id in known.sites]
-    first = last = Call(None, Stop(id=depot.id), depot)
+    first = last = Call(None, known.bare_stops[depot.id], depot)
     if calls and calls[0].index == 0 and calls[0].site is depot:
         first = calls.pop(0)
     if calls and calls[-1].index == len(route.stops) - 1 and calls[-1].site is depot:
@@ -76,8 +82,6 @@ def look_up(known: DayIndex, route: Route, index: int) -> tuple[Course | None, l
 
 
 def _shape_faults(known: DayIndex, route: Route, index: int, depot: Depot) -> list[Violation]:
-    if len(route.stops) < 2:
-        return [Violation("shape", f"A route needs its depot, {depot.label}, as first and last stop.", index)]
     ends = {0: "starts", len(route.stops) - 1: "ends"}
     faults = []
     for at, stop in enumerate(route.stops):

@@ -38,9 +38,7 @@ def _number_faults(same_kind: list[Course]) -> Iterator[Violation]:
         vehicle, truck = course.vehicle, course.route.truck
         if truck is None:
             continue
-        if truck < 1:
-            yield Violation("truck", f"There is no {vehicle.id} {truck}: numbers start at 1.", course.index)
-        elif vehicle.count is not None and truck > vehicle.count:
+        if vehicle.count is not None and truck > vehicle.count:
             message = f"There is no {vehicle.id} {truck}: the fleet has {vehicle.count} of that kind."
             yield Violation("truck", message, course.index)
         elif first_route.setdefault(truck, course.index) != course.index:

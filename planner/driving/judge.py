@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from planner.driving.bookings import bookings_of
 from planner.driving.course import DayIndex, look_up
@@ -29,8 +30,7 @@ def check(day: Day, plan: Plan, policy: str | None = None) -> Report:
     Without `policy`, the plan's own settings decide.
     """
     report = drive_plan(day, plan, policy)
-    all_driven = len(report.trips) == len(plan.routes)
-    cost_known = all_driven and not any(fault.rule in COST_UNKNOWN for fault in report.violations)
+    cost_known = not any(fault.rule in COST_UNKNOWN for fault in report.violations)
     if cost_known and abs(plan.cost.total - report.cost.total) > COST_TOLERANCE:
         message = (
             f"The plan claims to cost {day.currency} {plan.cost.total:,.2f}, "
@@ -60,8 +60,7 @@ def drive_plan(day: Day, plan: Plan, policy: str | None = None) -> Report:
     for course in courses:
         trip, faults = drive_course(known, course, trucks[course.index], plugs[course.index])
         violations += faults
-        if trip is not None:
-            trips.append(trip)
+        trips.append(trip)
         if policy == "depot-only":
             violations += policy_faults(course)
     violations += [*plug_faults(bookings), *grid_faults(day.depots, bookings)]
@@ -70,7 +69,8 @@ def drive_plan(day: Day, plan: Plan, policy: str | None = None) -> Report:
 
 
 def _total_cost(trips: Sequence[Trip]) -> Cost:
-    return Cost(**{part: math.fsum(getattr(trip.cost, part) for trip in trips) for part in Cost.model_fields})
+    parts: dict[str, Any] = {p: math.fsum(getattr(trip.cost, p) for trip in trips) for p in Cost.model_fields}
+    return Cost.model_construct(**parts)  # not validated: a wrong plan may cost more than a file can hold
 
 
 def _reading_order(violation: Violation) -> tuple[float, int]:

@@ -41,9 +41,7 @@ def plug_faults(bookings: Sequence[Booking]) -> Iterator[Violation]:
 
 def _number_faults(booking: Booking, plug: int, company: list[Booking]) -> Iterator[Violation]:
     label, plugs = booking.charger.label, booking.charger.plugs
-    if plug < 1:
-        yield booking.violation("plug-number", f"{label} has no plug {plug}: numbers start at 1.")
-    elif plugs is not None and plug > plugs:
+    if plugs is not None and plug > plugs:
         yield booking.violation(
             "plug-number", f"{label} has no plug {plug}: it has {counted(plugs, 'plug')}."
         )

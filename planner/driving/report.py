@@ -57,7 +57,7 @@ class Trip:
     lowest_soc: float  # once out of the yard
     cost: Cost
     visits: tuple[Visit, ...]
-    route: int = 0  # index into the plan's routes; a route that cannot be driven at all has no trip
+    route: int = 0  # index into the plan's routes; one with an unknown vehicle has no trip
 
     @property
     def label(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from planner.driving.core.records import SHARES, Rows
+from planner.driving.core.records import SHARES, Row, blank
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,14 @@ class Shares:
     charging: float | Sequence[float] = 0.0
     energy: float | Sequence[float] = 0.0
 
-    def rows(self, stop_count: int) -> Rows:
-        table = np.zeros(stop_count, dtype=SHARES)
+    def rows(self, stop_count: int) -> list[Row]:
+        table = blank(SHARES, stop_count)
         for kind in fields(self):
             shares = np.asarray(getattr(self, kind.name), dtype=np.float64)
             if shares.shape not in ((), (stop_count,)):
                 raise ValueError(f"{shares.size} {kind.name} shares for a route of {stop_count} stops")
-            table[kind.name] = shares
+            for row, share in zip(table, np.broadcast_to(shares, stop_count).tolist(), strict=True):
+                row[kind.name] = share
         return table
 
 

@@ -1,14 +1,11 @@
-"""A course as the arrays that the arithmetic reads."""
+"""A course as the rows that the arithmetic reads."""
 
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from planner.driving.core import records
 from planner.driving.core.records import Row, Rows, StepTable
 from planner.driving.course import Call, Course, DayIndex
-from planner.driving.instructions import throttle_kw
 from planner.driving.power import power_steps
 from planner.model import Charger, Customer, Vehicle
 
@@ -24,37 +21,30 @@ class Tables:
 
 
 def tabulate(known: DayIndex, course: Course) -> Tables:
-    stops = np.zeros(len(course.calls), dtype=records.STOP)
+    stops = records.blank(records.STOP, len(course.calls))
     steps: list[tuple[float, float]] = []
     for at in range(1, len(stops) - 1):
-        _fill(stops[at], _call_fields(course.vehicle, course.calls[at], steps))
+        stops[at] |= _call_fields(course.vehicle, course.calls[at], steps)
     depot = course.depot
     hours = {"opens_min": depot.window[0], "closes_min": depot.window[1]}
     loading = {"service_min": depot.service_min, "service_dev_min": depot.service_dev_min}
-    _fill(stops[0], {"action": records.LOAD, **hours, **loading})
-    _fill(stops[-1], {"action": records.RETURN, **hours})
+    stops[0] |= {"action": records.LOAD, **hours, **loading}
+    stops[-1] |= {"action": records.RETURN, **hours}
 
     numbers = [known.roads.index[call.site.id] for call in course.calls]
-    km, minutes = known.roads.legs(numbers[:-1], numbers[1:])
-    has_road = np.isfinite(km)
-    stops["leg_km"][1:] = np.where(has_road, km, 0)
-    stops["leg_min"][1:] = np.where(has_road, minutes, 0)
-    stops["leg_dev_min"] = stops["leg_km"] * known.day.travel.dev_min_per_km
-
-    truck = np.zeros(1, dtype=records.TRUCK)[0]
-    _fill(truck, _truck_fields(course))
-    roadless = tuple(leg + 1 for leg in np.flatnonzero(~has_road).tolist())
-    return Tables(truck, stops, np.array(steps, dtype=np.float64).reshape(-1, 2), roadless)
+    kms, durations = known.roads.legs(numbers[:-1], numbers[1:])
+    delay_per_km, roadless = known.day.travel.dev_min_per_km, []
+    for at, (km, minutes) in enumerate(zip(kms.tolist(), durations.tolist(), strict=True), start=1):
+        if math.isinf(km):
+            roadless.append(at)
+        else:
+            stops[at] |= {"leg_km": km, "leg_min": minutes, "leg_dev_min": km * delay_per_km}
+    return Tables(_truck_row(course), stops, steps, tuple(roadless))
 
 
-def _fill(row: Row, fields: dict[str, float]) -> None:
-    for name, value in fields.items():
-        row[name] = value
-
-
-def _truck_fields(course: Course) -> dict[str, float]:
+def _truck_row(course: Course) -> Row:
     vehicle, load_from_min = course.vehicle, course.calls[0].stop.start_min
-    if load_from_min is None:
+    if load_from_min is None:  # the route does not start at its depot
         load_from_min = max(course.depot.window[0], course.available_min)
     earliest_leave_min, latest_leave_min = vehicle.leave_window or ANY_TIME
     return {
@@ -81,11 +71,11 @@ def _truck_fields(course: Course) -> dict[str, float]:
     }
 
 
-def _call_fields(vehicle: Vehicle, call: Call, steps: list[tuple[float, float]]) -> dict[str, float]:
+def _call_fields(vehicle: Vehicle, call: Call, steps: list[tuple[float, float]]) -> Row:
     """The row of a customer or a charger. A session adds its curve and its tariff to `steps`."""
     site, stop = call.site, call.stop
     assert isinstance(site, Customer | Charger)
-    fields = {"break_min": max(0.0, stop.break_min or 0.0)}
+    fields: Row = {"break_min": stop.break_min or 0.0}
     fields["opens_min"], fields["closes_min"] = site.window or ANY_TIME
     queue = {"wait_min": site.wait_min, "wait_dev_min": site.wait_dev_min}
     if isinstance(site, Customer):
@@ -94,9 +84,9 @@ def _call_fields(vehicle: Vehicle, call: Call, steps: list[tuple[float, float]])
     if stop.booking is None:  # a driver who only rests joins no queue and needs no open charger
         return {**fields, "action": records.REST, "closes_min": math.inf}
     fields["booked_from_min"], fields["booked_to_min"] = stop.booking
-    fields["target_kwh"] = -math.inf if stop.target_kwh is None else stop.target_kwh
+    fields["target_kwh"] = stop.target_kwh
     fields["power_from"] = len(steps)
-    steps += power_steps(vehicle, site, throttle_kw(stop))
+    steps += power_steps(vehicle, site, stop.power_kw)
     fields["power_to"] = fields["tariff_from"] = len(steps)
     steps += site.tariff or [(0.0, site.price_per_kwh or 0.0)]
     fields["tariff_to"] = len(steps)

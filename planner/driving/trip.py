@@ -1,18 +1,17 @@
 """Driving one route, on the expected day or a bad one."""
 
+import math
 from collections.abc import Mapping
 from typing import Literal
-
-import numpy as np
 
 from planner.driving.breaches import breaches
 from planner.driving.core import records
 from planner.driving.core.charging import charge
-from planner.driving.core.limits import blank_excess, measure
+from planner.driving.core.limits import measure
 from planner.driving.core.motion import cost_parts, deviated, drive
 from planner.driving.core.records import Row, Rows
 from planner.driving.course import Course, DayIndex, look_up
-from planner.driving.instructions import instruction_faults, oversized_numbers
+from planner.driving.instructions import instruction_faults
 from planner.driving.report import Trip, Violation, Visit
 from planner.driving.shares import EXPECTED_DAY, Shares
 from planner.driving.tables import Tables, tabulate
@@ -32,7 +31,7 @@ def drive_route(
 ) -> tuple[Trip | None, list[Violation]]:
     """One route on its own, without the rules that trucks share. Pass a `DayIndex` to drive many.
 
-    There is no trip when the route cannot be driven at all, as with an unknown vehicle.
+    There is no trip when the day lacks the route's vehicle.
     """
     known = day if isinstance(day, DayIndex) else DayIndex(day)
     course, faults = look_up(known, route, 0)
@@ -45,36 +44,34 @@ def drive_route(
 
 def drive_course(
     known: DayIndex, course: Course, truck: int, plugs: Mapping[int, int], shares: Shares = EXPECTED_DAY
-) -> tuple[Trip | None, list[Violation]]:
+) -> tuple[Trip, list[Violation]]:
     """`truck` and `plugs` (by stop) are the numbers to show."""
-    faults = list(instruction_faults(course))
-    if oversized := list(oversized_numbers(course)):
-        return None, faults + oversized
     tables = tabulate(known, course)
     by_call = _shares_by_call(course, shares)
-    log, excess = np.zeros(len(course.calls), dtype=records.LOG), blank_excess(len(course.calls))
+    log = records.blank(records.LOG, len(course.calls))
+    excess = records.blank(records.EXCESS, len(course.calls), -math.inf)
     drive(tables.truck, tables.stops, tables.steps, by_call, log)
     measure(tables.truck, tables.stops, log, excess)
 
     first_away = course.first_away
-    fixed, distance, time, energy = map(float, cost_parts(tables.truck, tables.stops, log))
+    fixed, distance, time, energy = cost_parts(tables.truck, tables.stops, log)
     total = fixed + distance + time + energy
     trip = Trip(
         vehicle=course.vehicle,
         truck=truck,
-        leave_min=float(log[first_away - 1]["depart_min"]),
-        return_min=float(log[-1]["arrive_min"]),
-        km=float(tables.stops["leg_km"].sum()),
-        lowest_soc=float(log["arrive_kwh"][first_away:].min()) / course.vehicle.battery_kwh,
-        cost=Cost(total=total, fixed=fixed, distance=distance, time=time, energy=energy),
+        leave_min=log[first_away - 1]["depart_min"],
+        return_min=log[-1]["arrive_min"],
+        km=sum(stop["leg_km"] for stop in tables.stops),
+        lowest_soc=min(here["arrive_kwh"] for here in log[first_away:]) / course.vehicle.battery_kwh,
+        cost=Cost.model_construct(total=total, fixed=fixed, distance=distance, time=time, energy=energy),
         visits=tuple(_visit(course, tables, at, by_call[at], log[at], plugs) for at in range(len(log))),
         route=course.index,
     )
-    return trip, [*faults, *breaches(course, tables, log, excess)]
+    return trip, [*instruction_faults(course), *breaches(course, tables, log, excess)]
 
 
 def _shares_by_call(course: Course, shares: Shares) -> Rows:
-    by_call = np.zeros(len(course.calls), dtype=records.SHARES)
+    by_call = records.blank(records.SHARES, len(course.calls))
     if shares is not EXPECTED_DAY:
         by_stop = shares.rows(len(course.route.stops))
         for at, call in enumerate(course.calls):
@@ -90,19 +87,19 @@ def _visit(course: Course, tables: Tables, at: int, share: Row, here: Row, plugs
     return Visit(
         site=call.site,
         kind=KINDS[stop["action"]],
-        in_yard=bool(at < tables.truck["first_away"]),
-        leg_km=float(stop["leg_km"]),
-        leg_min=float(here["leg_min"]),
-        arrive_min=float(here["arrive_min"]),
-        start_min=float(here["start_min"]),
-        end_min=float(here["end_min"]),
-        depart_min=float(here["depart_min"]),
-        arrive_kwh=float(here["arrive_kwh"]),
-        depart_kwh=float(here["depart_kwh"]),
+        in_yard=at < tables.truck["first_away"],
+        leg_km=stop["leg_km"],
+        leg_min=here["leg_min"],
+        arrive_min=here["arrive_min"],
+        start_min=here["start_min"],
+        end_min=here["end_min"],
+        depart_min=here["depart_min"],
+        arrive_kwh=here["arrive_kwh"],
+        depart_kwh=here["depart_kwh"],
         # Taking the orders off one by one can leave a rounding error below zero.
-        load_kg=0.0 if not_loaded_yet else max(0.0, float(here["load_kg"])),
-        energy_cost=float(here["energy_cost"]),
-        break_min=float(stop["break_min"]),
+        load_kg=0.0 if not_loaded_yet else max(0.0, here["load_kg"]),
+        energy_cost=here["energy_cost"],
+        break_min=stop["break_min"],
         booking=call.stop.booking if charges else None,
         plug=plugs.get(call.index) if charges and call.index is not None else None,
         charge_trace=_charge_trace(tables, stop, share, here) if charges else (),
@@ -118,8 +115,7 @@ def _charge_trace(tables: Tables, stop: Row, share: Row, here: Row) -> tuple[tup
     first_kwh, last_kwh = here["arrive_kwh"], here["depart_kwh"]
     bends = [
         (charge(power, tariff, first_kwh, kwh, here["start_min"], stretch)[0], kwh)
-        for kwh in power[1:, 0]
+        for kwh, _ in power[1:]
         if first_kwh < kwh < last_kwh
     ]
-    points = [(here["start_min"], first_kwh), *bends, (here["end_min"], last_kwh)]
-    return tuple((float(minute), float(kwh)) for minute, kwh in points)
+    return (here["start_min"], first_kwh), *bends, (here["end_min"], last_kwh)

@@ -1,19 +1,11 @@
 """By how much a driven route passes each of its limits. More than the tolerance breaks the rule."""
 
-import math
-
-import numpy as np
-
 from planner.driving.core.hours import MAX_DRIVING_MIN, MAX_STINT_MIN
-from planner.driving.core.records import CHARGE, EXCESS, Row, Rows
-
-
-def blank_excess(stop_count: int) -> Rows:
-    """A table for `measure`, which writes only the limits that apply at a stop."""
-    return np.full(stop_count, -math.inf).astype(EXCESS)
+from planner.driving.core.records import CHARGE, Row, Rows
 
 
 def measure(truck: Row, stops: Rows, log: Rows, excess: Rows) -> None:
+    """Writes only the limits that apply at a stop, so start `excess` at minus infinity."""
     measure_start(truck, stops[0], log, excess[0])
     for at in range(1, len(stops)):
         if at >= truck["first_away"]:
@@ -40,7 +32,6 @@ def measure_work(truck: Row, stop: Row, here: Row, excess: Row) -> None:
     excess["window"] = here["start_min"] - stop["closes_min"]
     if stop["action"] == CHARGE:
         excess["ceiling"] = stop["target_kwh"] - truck["ceiling_kwh"]
-        excess["undercharge"] = stop["target_kwh"] - here["depart_kwh"]
         excess["booking"] = here["end_min"] - stop["booked_to_min"]
 
 

@@ -30,7 +30,9 @@ def drive(truck: Row, stops: Rows, steps: StepTable, shares: Rows, log: Rows) ->
 
 def begin_day(truck: Row, stops: Rows, loading_min: float, here: Row) -> None:
     here["arrive_kwh"] = here["depart_kwh"] = truck["start_kwh"]
-    here["load_kg"] = stops["demand_kg"].sum()
+    here["load_kg"] = 0.0
+    for stop in stops:
+        here["load_kg"] += stop["demand_kg"]
     if truck["loads_last"]:
         here["arrive_min"] = here["depart_min"] = truck["available_min"]
     else:
@@ -84,9 +86,9 @@ def count_driving(truck: Row, stops: Rows, log: Rows) -> None:
 
 def cost_parts(truck: Row, stops: Rows, log: Rows) -> tuple[float, float, float, float]:
     """What a driven route costs for the truck, the distance, the paid time and the energy."""
-    return (
-        truck["cost_fixed"],
-        truck["cost_per_km"] * stops["leg_km"].sum(),
-        truck["cost_per_min"] * (log[-1]["arrive_min"] - truck["leave_min"]),
-        log["energy_cost"].sum(),
-    )
+    km, bills = 0.0, 0.0
+    for at in range(1, len(stops)):
+        km += stops[at]["leg_km"]
+        bills += log[at]["energy_cost"]
+    paid_min = log[-1]["arrive_min"] - truck["leave_min"]
+    return truck["cost_fixed"], truck["cost_per_km"] * km, truck["cost_per_min"] * paid_min, bills

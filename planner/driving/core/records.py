@@ -1,11 +1,18 @@
-"""The rows that the arithmetic reads and writes. A limit that does not apply is infinite."""
+"""The rows that the arithmetic reads and writes. A limit that does not apply is infinite.
+
+The arithmetic only ever writes `rows[at]["field"]`. Python is fastest at that with lists of dicts, and
+compiled code needs structured arrays: `packed` turns the one into the other.
+"""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Row = np.void
-Rows = NDArray[np.void]
-StepTable = NDArray[np.float64]  # rows of (from, value); the first value also holds earlier
+Row = dict[str, Any]
+Rows = Sequence[Row]
+StepTable = Sequence[tuple[float, float]]  # (from, value); the first value also holds earlier
 
 TOLERANCE = 1e-3  # in the unit of whatever is compared: minutes, kWh, kg or kW
 
@@ -56,6 +63,15 @@ LOG = np.dtype(
 EXCESS = np.dtype(
     [
         *_floats("capacity", "early_loading", "early_leave", "late_leave", "reserve", "stint", "window"),
-        *_floats("ceiling", "undercharge", "booking", "driving", "closing", "duty", "end_soc"),
+        *_floats("ceiling", "booking", "driving", "closing", "duty", "end_soc"),
     ]
 )
+
+
+def blank(layout: np.dtype, count: int, value: float = 0.0) -> list[Row]:
+    row = dict.fromkeys(layout.names or (), value)
+    return [row.copy() for _ in range(count)]
+
+
+def packed(rows: Rows, layout: np.dtype) -> NDArray[np.void]:
+    return np.array([tuple(row[name] for name in layout.names or ()) for row in rows], dtype=layout)
