@@ -1,0 +1,48 @@
+import pytest
+
+from planner.driving import check
+from planner.figures import Truck, charge_figure, trucks_of
+from planner.figures.charge import MOST_PANELS, charge_points
+
+
+def levels(truck):
+    return [(round(minute), round(soc, 6)) for minute, soc, _ in charge_points(truck)]
+
+
+def test_the_line_is_flat_while_waiting_and_rises_while_charging(trucks):
+    assert levels(trucks[1])[:6] == [(360, 0.5), (420, 0.5), (440, 0.3), (450, 0.3), (490, 0.9), (510, 0.7)]
+    assert levels(trucks[1])[-1] == (570, 0.3)
+
+
+def test_the_line_bends_where_the_curve_tapers(day, plan):
+    """From 30 kWh: 30 kWh at 180 kW take 10 minutes, and the next 30 at 60 kW take 30."""
+    road, yard = day.chargers
+    day = day.replace(chargers=[road.replace(power_kw=None, curve=[[0, 180], [0.6, 60]]), yard])
+    assert levels(trucks_of(check(day, plan))[1])[3:6] == [(450, 0.3), (460, 0.6), (490, 0.9)]
+
+
+def test_time_runs_forward_when_loading_follows_charging(day, plan):
+    day = day.replace(depots=[day.depots[0].replace(loading="after_charging")])
+    minutes = [minute for minute, _ in levels(trucks_of(check(day, plan))[0])]
+    assert minutes == sorted(minutes)
+
+
+def test_each_truck_has_a_panel_with_its_reserve(trucks):
+    figure = charge_figure(trucks)
+    assert [(trace.name, trace.yaxis) for trace in figure.data] == [
+        ("van 1", "y"),
+        ("Reserve", "y"),
+        ("van 2", "y2"),
+        ("Reserve", "y2"),
+    ]
+    assert figure.data[1].y == pytest.approx((0.1, 0.1))
+    assert figure.data[2].line.color == trucks[1].colour
+
+
+def test_a_large_fleet_shares_one_panel(trucks):
+    figure = charge_figure([Truck(trucks[0].trip, number) for number in range(MOST_PANELS + 1)])
+    assert [trace.yaxis for trace in figure.data] == ["y"] * (MOST_PANELS + 2)
+
+
+def test_no_trucks():
+    assert charge_figure([]).data == ()

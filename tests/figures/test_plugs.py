@@ -1,0 +1,23 @@
+from planner.figures import plugs_figure
+from planner.figures.plugs import FADED
+
+
+def test_a_row_for_each_plug_in_use_with_yards_first(day, trucks):
+    figure = plugs_figure(day, trucks)
+    assert [label.strip() for label in figure.layout.yaxis.ticktext] == ["yard in the yard, plug 2", "road"]
+    booked = figure.data[0]
+    assert (booked.y, booked.base, booked.x, booked.text) == (
+        (0, 1),
+        (390, 450),
+        (20, 40),
+        ("van 1", "van 2"),
+    )
+
+
+def test_waiting_shows_on_the_road_only(day, trucks):
+    waiting = plugs_figure(day, trucks).data[1]
+    assert (waiting.y, waiting.base, waiting.x) == ((1,), (440,), (10,))
+
+
+def test_other_trucks_stay_on_their_plugs_in_grey(day, trucks):
+    assert plugs_figure(day, trucks, focus=[1]).data[0].marker.color == (FADED, trucks[1].colour)
