@@ -1,0 +1,103 @@
+"""Changes to a day. Each returns a new, valid day, or raises InputError."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from planner.model import Day, InputError, Site, parse_day
+from planner.workspace.places import Kind, Point, kind_of, on_plane
+from planner.workspace.road_table import road_table_for
+from planner.workspace.starters import starter_fleet, starter_site, starter_truck
+
+Fields = dict[str, Any]
+
+ID_PREFIX = {"depots": "D", "customers": "C", "chargers": "F"}
+
+
+def records(day: Day, part: str) -> list[Fields]:
+    """One of the day's lists as plain data, with every field."""
+    return [record.model_dump() for record in getattr(day, part)]
+
+
+def revised(day: Day, parts: Mapping[str, list[Fields]], renamed: Mapping[str, str] | None = None) -> Day:
+    """The day with these lists replaced. What refers to a `renamed` site (old id to new) follows it."""
+    renamed = renamed or {}
+    fields = {**dict(day), **parts}
+    if renamed:
+        for part in ("chargers", "vehicles"):
+            fields[part] = [_in_renamed_depot(dict(record), renamed) for record in fields[part]]
+    if day.travel.ids is None:
+        return parse_day(fields)
+    sites = [dict(record) for part in ("depots", "customers", "chargers") for record in fields[part]]
+    return parse_day({**fields, "travel": road_table_for(day, sites, renamed)})
+
+
+def starter_record(day: Day, part: str) -> Fields:
+    """A new member of one of the day's lists, with an id of its own and no position."""
+    if part == "vehicles":
+        home = day.depots[0].id if day.depots else None
+        return {"id": _free_id("kind-", (kind.id for kind in day.vehicles)), "depot": home, **starter_truck()}
+    return {"id": _free_id(ID_PREFIX[part], (site.id for site in day.sites)), **starter_site(day, part)}
+
+
+def add_site(day: Day, kind: Kind, point: Point) -> tuple[Day, str]:
+    """Also returns the new site's id. A day's first depot comes with trucks and a charger in its yard."""
+    site = starter_record(day, f"{kind}s") | _position(day, point)
+    site_id = site["id"]
+    parts = {f"{kind}s": [*records(day, f"{kind}s"), site]}
+    if kind == "depot" and not day.vehicles:
+        truck, charger = starter_fleet(site_id)
+        charger["id"] = _free_id("Y", (site.id for site in day.sites))
+        parts |= {"vehicles": [truck], "chargers": [*records(day, "chargers"), charger]}
+    return revised(day, parts), site_id
+
+
+def move_site(day: Day, site_id: str, point: Point) -> Day:
+    part = f"{kind_of(_site(day, site_id))}s"
+    there = _position(day, point)
+    return revised(
+        day, {part: [site | there if site["id"] == site_id else site for site in records(day, part)]}
+    )
+
+
+def delete_site(day: Day, site_id: str) -> Day:
+    """A depot takes its yard's chargers and its trucks with it."""
+    parts = {
+        part: [site for site in records(day, part) if site_id not in (site["id"], site.get("depot"))]
+        for part in ("depots", "customers", "chargers")
+    }
+    parts["vehicles"] = [vehicle for vehicle in records(day, "vehicles") if vehicle["depot"] != site_id]
+    return revised(day, parts)
+
+
+def with_estimate(day: Day, circuity: float | None, speed_kmh: float | None) -> Day:
+    """Drops the road table, if there is one."""
+    travel = {"circuity": circuity, "speed_kmh": speed_kmh, "dev_min_per_km": day.travel.dev_min_per_km}
+    return parse_day({**dict(day), "travel": travel})
+
+
+def _site(day: Day, site_id: str) -> Site:
+    for site in day.sites:
+        if site.id == site_id:
+            return site
+    raise InputError(f"{site_id} is no longer in the day.")
+
+
+def _free_id(prefix: str, taken: Iterable[str]) -> str:
+    """After the highest in use: filling a gap would give a cancelled order's id to another."""
+    numbers = [
+        int(name[len(prefix) :])
+        for name in taken
+        if name.startswith(prefix) and name[len(prefix) :].isdecimal()
+    ]
+    return f"{prefix}{max(numbers, default=0) + 1}"
+
+
+def _position(day: Day, point: Point) -> Fields:
+    north, east = point
+    if on_plane(day):
+        return {"x_km": round(east, 2), "y_km": round(north, 2)}
+    return {"lat": round(north, 5), "lon": round((east + 180) % 360 - 180, 5)}  # a map repeats sideways
+
+
+def _in_renamed_depot(record: Fields, renamed: Mapping[str, str]) -> Fields:
+    return record | {"depot": renamed[record["depot"]]} if record.get("depot") in renamed else record

@@ -1,0 +1,18 @@
+"""Days to start from."""
+
+from pathlib import Path
+
+from planner.bundled import SAMPLES
+from planner.model import Day, Travel
+
+DEFAULT_SAMPLE = SAMPLES / "dutch-day.json"
+USUAL_ESTIMATE = Travel(circuity=1.25, speed_kmh=55)
+
+
+def sample_files() -> list[Path]:
+    """The default first."""
+    return sorted(SAMPLES.glob("*.json"), key=lambda path: (path != DEFAULT_SAMPLE, path.name))
+
+
+def empty_day() -> Day:
+    return Day(name="New day", depots=(), customers=(), vehicles=(), travel=USUAL_ESTIMATE)

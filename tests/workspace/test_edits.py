@@ -1,0 +1,48 @@
+import pytest
+
+from planner.model import InputError
+from planner.workspace.edits import add_site, delete_site, move_site, with_estimate
+from planner.workspace.samples import empty_day
+
+
+def test_a_new_customer_is_like_the_others(day):
+    changed, site_id = add_site(day, "customer", (51.5, 4.5))
+    new = changed.customers[-1]
+    assert (site_id, new.id, new.lat, new.lon) == ("C3", "C3", 51.5, 4.5)
+    assert (new.demand_kg, new.service_min, new.service_dev_min, new.window) == (900, 15, 5, None)
+    assert changed.replace(customers=changed.customers[:-1]) == day
+
+
+def test_a_click_on_a_repeated_world_lands_on_the_real_one(day):
+    assert add_site(day, "charger", (52, 365))[0].chargers[-1].lon == 5
+
+
+def test_on_a_plane_north_is_y():
+    day = empty_day().replace(depots=[{"id": "D", "x_km": 0, "y_km": 0}])
+    new = add_site(day, "customer", (300, 200))[0].customers[0]
+    assert (new.x_km, new.y_km, new.lat) == (200, 300, None)
+
+
+def test_only_the_first_depot_brings_trucks_and_a_charger():
+    day, _ = add_site(empty_day(), "depot", (52, 5))
+    day, _ = add_site(day, "depot", (51, 5))
+    assert [record.depot for record in (*day.vehicles, *day.chargers)] == ["D1", "D1"]
+
+
+def test_moving_changes_only_the_position(day):
+    moved = move_site(day, "C1", (51, 4))
+    assert moved == day.replace(customers=[day.customers[0].replace(lat=51, lon=4), day.customers[1]])
+
+
+def test_moving_what_is_gone_is_refused(day):
+    with pytest.raises(InputError, match="C9 is no longer in the day"):
+        move_site(day, "C9", (51, 4))
+
+
+def test_a_depot_takes_its_yard_and_its_trucks_with_it(day):
+    assert delete_site(day, "D1") == day.replace(depots=[], chargers=[], vehicles=[])
+
+
+def test_an_estimate_replaces_the_road_table(day, road_day):
+    assert with_estimate(road_day, 1.2, 50).travel.ids is None
+    assert with_estimate(day, 1.2, 50).travel == day.travel.replace(circuity=1.2, speed_kmh=50)

@@ -1,0 +1,44 @@
+import pytest
+
+from planner.model import InputError
+from planner.workspace.edits import add_site, delete_site, move_site
+from planner.workspace.tables import TableEdit, apply_edit
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda day: add_site(day, "customer", (52, 5)),
+        lambda day: move_site(day, "D1", (51, 4)),
+        lambda day: apply_edit(day, "customers", TableEdit({0: {"Latitude": 50}})),
+        lambda day: apply_edit(day, "customers", TableEdit({0: {"Id": "X", "Latitude": 50}})),
+        lambda day: apply_edit(
+            day, "chargers", TableEdit({0: {"In yard of": None, "Latitude": 50, "Longitude": 4}})
+        ),
+    ],
+)
+def test_nothing_gets_distances_that_were_not_measured_for_it(road_day, edit):
+    with pytest.raises(InputError, match="Switch the day to estimated distances"):
+        edit(road_day)
+
+
+def test_deleting_drops_a_row_and_a_column(road_day):
+    travel = delete_site(road_day, "C2").travel
+    assert travel.ids == ("D1", "C1")
+    assert travel.distance_km.rows() == [[0, None], [42, 0]]
+    assert travel.positions == ((52.0, 5.0), (52.1, 5.1))
+
+
+def test_a_renamed_site_keeps_its_roads(road_day):
+    travel = apply_edit(road_day, "customers", TableEdit({1: {"Id": "shop"}})).travel
+    assert travel == road_day.travel.replace(ids=["shop", "D1", "C1"])
+
+
+def test_an_id_used_twice_is_called_that(road_day):
+    with pytest.raises(InputError, match="is also the id of"):
+        apply_edit(road_day, "customers", TableEdit({0: {"Id": "C2"}}))
+
+
+def test_other_edits_leave_the_table_alone(road_day):
+    in_yard = {"Id": "Y2", "In yard of": "D1", "Power (kW)": 50}
+    assert apply_edit(road_day, "chargers", TableEdit(added=[in_yard])).travel == road_day.travel

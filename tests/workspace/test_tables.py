@@ -1,0 +1,73 @@
+import pytest
+
+from planner.model import InputError
+from planner.workspace.tables import TableEdit, apply_edit, new_row, rows_of, unshown_fields
+
+
+def test_rows_are_in_clock_times_and_percentages(day):
+    assert [(row["From"], row["Until"]) for row in rows_of(day, "customers")] == [
+        ("08:00", "12:00"),
+        (None, None),
+    ]
+    assert rows_of(day, "vehicles")[0]["Ceiling"] == 100
+
+
+def test_only_the_typed_cell_changes(day):
+    """The window's start of 480.25 and the reserve of a ninth are shown rounded, and must stay."""
+    changed = apply_edit(day, "customers", TableEdit({0: {"Until": "13:00"}}))
+    assert changed == day.replace(
+        customers=[day.customers[0].replace(window=(480.25, 780)), day.customers[1]]
+    )
+
+    changed = apply_edit(day, "vehicles", TableEdit({0: {"Ceiling": 85, "kWh per km": 1.2}}))
+    consumption = {"kwh_per_km": 1.2, "factor": 1.1}
+    assert changed == day.replace(vehicles=[day.vehicles[0].replace(max_soc=0.85, consumption=consumption)])
+
+
+@pytest.mark.parametrize("part", ["depots", "customers", "chargers", "vehicles"])
+def test_no_edit_is_no_change(day, part):
+    assert apply_edit(day, part, TableEdit()) == day
+
+
+def test_unshown_fields_are_named(day):
+    assert unshown_fields(day, "vehicles") == ["curve", "energy_dev"]
+
+
+def test_half_a_window_runs_to_the_end_of_the_day_and_an_empty_one_is_none(day):
+    edit = TableEdit({0: {"From": None, "Until": ""}, 1: {"From": "9"}})
+    assert [order.window for order in apply_edit(day, "customers", edit).customers] == [None, (540, 1440)]
+
+
+def test_an_empty_count_is_no_limit(day):
+    assert apply_edit(day, "vehicles", TableEdit({0: {"Trucks": None}})).vehicles[0].count is None
+
+
+def test_a_row_keeps_its_unshown_fields_when_one_above_it_goes(day):
+    edit = TableEdit({1: {"Load (kg)": 5}}, deleted=[0])
+    assert apply_edit(day, "customers", edit).customers == (day.customers[1].replace(demand_kg=5),)
+
+
+def test_a_new_kind_of_truck_is_valid_as_it_starts(day):
+    fleet = apply_edit(day, "vehicles", TableEdit(added=[new_row(day, "vehicles")])).vehicles
+    assert (fleet[1].id, fleet[1].depot, fleet[1].min_soc) == ("kind-1", "D1", 0.1)
+
+
+def test_trucks_and_chargers_follow_a_renamed_depot(day):
+    changed = apply_edit(day, "depots", TableEdit({0: {"Id": "Hub"}}))
+    assert (changed.vehicles[0].depot, changed.chargers[0].depot) == ("Hub", "Hub")
+
+
+def test_every_unreadable_cell_is_named(day):
+    with pytest.raises(InputError) as refusal:
+        apply_edit(day, "vehicles", TableEdit({0: {"Reserve": 120, "Leave by": "noon"}}))
+    assert [fault.place for fault in refusal.value.faults] == ["rigid, Reserve", "rigid, Leave by"]
+
+
+def test_a_window_that_ends_before_it_starts_is_told_in_clock_times(day):
+    with pytest.raises(InputError, match="C1, Until: 07:00 is before the start, 08:00"):
+        apply_edit(day, "customers", TableEdit({0: {"Until": "7:00"}}))
+
+
+def test_the_models_rules_hold(day):
+    with pytest.raises(InputError, match="has no position"):
+        apply_edit(day, "customers", TableEdit(added=[new_row(day, "customers")]))

@@ -1,0 +1,133 @@
+"""With the real solver, in its real process."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from planner.files import read_day
+from planner.model import InputError, Settings
+from planner.workspace import Workspace
+from planner.workspace.jobs import CANCELLED, DIED
+from planner.workspace.samples import DEFAULT_SAMPLE
+
+QUICK, ENDLESS = Settings(iterations=200), Settings(time_limit_s=3600)
+
+
+@pytest.fixture
+def open_workspace(tmp_path):
+    opened = []
+
+    def open_one(folder=tmp_path):
+        opened.append(Workspace(folder))
+        return opened[-1]
+
+    yield open_one
+    for workspace in opened:
+        workspace.solver.close()
+
+
+@pytest.fixture(scope="module")
+def warm(tmp_path_factory):
+    workspace = Workspace(tmp_path_factory.mktemp("warm"))
+    yield workspace
+    workspace.solver.close()
+
+
+def wait_until(happened):
+    deadline = time.monotonic() + 400  # the first solve may compile
+    while not happened():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def start(workspace, day, settings):
+    workspace.change(day)
+    workspace.settings = settings
+    return workspace.plan()
+
+
+def finish(job):
+    wait_until(lambda: not job.running)
+    return job
+
+
+def test_it_opens_on_the_sample_and_later_on_the_last_day(open_workspace, day):
+    first = open_workspace()
+    assert (first.day, first.can_undo) == (read_day(DEFAULT_SAMPLE), False)
+    first.change(day)
+    second = open_workspace()
+    assert second.day == day
+    second.undo()
+    assert second.day == read_day(DEFAULT_SAMPLE)
+
+
+def test_an_edit_to_an_older_day_overwrites_nothing(open_workspace, day):
+    workspace = open_workspace()
+    seen = workspace.revision
+    workspace.change(day, seen)
+    with pytest.raises(InputError, match="had changed"):
+        workspace.change(day.replace(name="From the other tab"), seen)
+    assert workspace.day == day
+
+
+def test_work_goes_on_without_a_folder_and_says_so(open_workspace, day, tmp_path):
+    (tmp_path / "file").touch()
+    workspace = open_workspace(tmp_path / "file")
+    workspace.change(day)
+    assert workspace.day == day
+    assert "cannot be kept" in workspace.trouble
+
+
+def test_a_plan_is_judged_kept_and_goes_stale(warm, open_workspace, day):
+    assert finish(start(warm, day, QUICK)).problem is None
+    assert (len(warm.result.report.trips), warm.result.report.violations) == (1, ())
+    assert open_workspace(warm.folder).result == warm.result
+    warm.change(day.replace(customers=day.customers[:1]))
+    assert warm.plan_is_stale
+    warm.undo()
+    assert not warm.plan_is_stale
+
+
+def test_stop_keeps_the_best_plan_so_far(warm):
+    job = start(warm, read_day(DEFAULT_SAMPLE), ENDLESS)
+    wait_until(lambda: job.progress and job.progress.cost is not None)
+    with pytest.raises(InputError, match="already being made"):
+        warm.plan()
+    warm.solver.stop()
+    assert finish(job).problem is None
+    assert warm.result.stopped
+    assert warm.result.report.trips
+    assert not warm.result.report.violations
+
+
+def test_a_refused_day_gets_the_solvers_words_and_the_process_lives_on(warm, day):
+    pid = warm.solver.pid
+    refused = day.replace(vehicles=[day.vehicles[0].replace(breaks="eu-driving")])
+    assert "breaks" in finish(start(warm, refused, QUICK)).problem
+    assert finish(start(warm, day, QUICK)).problem is None
+    assert warm.solver.pid == pid
+
+
+def test_a_killed_solver_gets_a_sentence_and_the_next_plan_a_new_one(warm, day):
+    job = start(warm, read_day(DEFAULT_SAMPLE), ENDLESS)
+    os.kill(warm.solver.pid, signal.SIGTERM)
+    assert finish(job).problem == DIED
+    assert finish(start(warm, day, QUICK)).problem is None
+
+
+def test_stop_does_not_wait_for_the_compiler(open_workspace, day):
+    workspace = open_workspace()
+    job = start(workspace, day, QUICK)
+    workspace.solver.stop()
+    assert (job.running, job.problem) == (False, CANCELLED)
+
+
+def test_the_solver_ends_with_its_parent_however_that_ends():
+    """The solver inherits the parent's standard error, which therefore closes only when both have gone."""
+    parent = "import os; from planner.workspace.jobs import Solver; Solver(print); os._exit(0)"
+    ended = subprocess.run([sys.executable, "-c", parent], capture_output=True, timeout=120, check=True)
+    assert ended.stderr == b""
