@@ -1,0 +1,1 @@
+"""The maps of a day and of a plan. They draw without the internet."""

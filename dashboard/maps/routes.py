@@ -1,0 +1,74 @@
+"""A plan's routes, as a drawing."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+
+from dashboard.maps.canvas import Drawing, Line, Marker
+from dashboard.maps.sites import site_tip
+from planner.driving.report import Visit
+from planner.figures import Truck
+from planner.figures.words import span, work
+from planner.workspace import Result
+from planner.workspace.places import Point, on_plane, points
+
+
+def plan_drawing(result: Result, trucks: Sequence[Truck], focus: Collection[int]) -> Drawing:
+    day, where = result.day, points(result.day)
+    markers, lines = list(_fixed_sites(result, trucks, where)), []
+    for truck in trucks:
+        faded = truck.number not in focus
+        path = [where[visit.site.id] for visit in truck.trip.visits if visit.site.id in where]
+        lines.append(Line(path, truck.colour, truck.dashed, faded))
+        markers += _deliveries(truck, where, faded)
+    labels = {customer.id: customer.label for customer in day.customers}
+    markers += [
+        Marker(order.id, where[order.id], "unserved", [labels.get(order.id, order.id), order.reason], "!")
+        for order in result.plan.unserved
+        if order.id in where
+    ]
+    meanings = {
+        "depot": "Depot",
+        "charger": "Charging stop",
+        "charger idle": "Charger not used",
+        "unserved": "Not served",
+    }
+    drawn = {marker.classes for marker in markers}
+    legend = {classes: meaning for classes, meaning in meanings.items() if classes in drawn}
+    return Drawing(on_plane(day), markers, legend, lines, view=f"{day.name} {len(day.sites)}")
+
+
+def _fixed_sites(result: Result, trucks: Sequence[Truck], where: dict[str, Point]) -> Iterator[Marker]:
+    day = result.day
+    calls = defaultdict(list)
+    for truck in trucks:
+        for visit in truck.trip.visits:
+            if visit.kind == "charger":
+                calls[visit.site.id].append(f"{truck.label}: {_doing(truck, visit)}")
+    for depot in day.depots:
+        if depot.id in where:
+            yield Marker(depot.id, where[depot.id], "depot", site_tip(day, depot))
+    for charger in day.chargers:
+        if charger.id in where and not charger.depot:
+            classes = "charger" if calls[charger.id] else "charger idle"
+            yield Marker(charger.id, where[charger.id], classes, site_tip(day, charger) + calls[charger.id])
+
+
+def _deliveries(truck: Truck, where: dict[str, Point], faded: bool) -> Iterator[Marker]:
+    """Orders at one address share a marker, or all but the last would be hidden."""
+    by_address = defaultdict(list)
+    for number, visit in truck.stops():
+        if number and visit.site.id in where:
+            by_address[where[visit.site.id]].append((number, visit))
+    for point, stops in by_address.items():
+        tip = []
+        for number, visit in stops:
+            arrival = f"arrives with {truck.soc(visit.arrive_kwh):.0%}"
+            tip += [visit.site.label, f"{truck.label}, stop {number}", f"{_doing(truck, visit)}, {arrival}"]
+        first_number, first = stops[0]
+        label = f"{first_number}{'+' * (len(stops) > 1)}"
+        classes = "stop" + " dashed" * truck.dashed + " faded" * faded
+        yield Marker(first.site.id, point, classes, tip, label, truck.colour, truck.ink)
+
+
+def _doing(truck: Truck, visit: Visit) -> str:
+    return f"{work(truck, visit)}, {span(visit.start_min, visit.end_min)}"

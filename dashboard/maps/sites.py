@@ -1,0 +1,35 @@
+"""A day's sites, as a drawing."""
+
+from dashboard.maps.canvas import Drawing, Marker
+from planner.figures.facts import site_facts
+from planner.model import Day, Site
+from planner.workspace.places import kind_of, on_plane, points, yard_of
+
+LEGEND = {"depot": "Depot", "customer": "Customer", "charger": "Charger"}
+
+
+def site_tip(day: Day, site: Site) -> list[str]:
+    return [site.label, *(f"{name}: {value}" for name, value in site_facts(day, site).items())]
+
+
+def day_drawing(day: Day, selected: str | None = None, view: str = "", aiming: bool = False) -> Drawing:
+    where = points(day)
+    markers = [
+        Marker(
+            site.id, where[site.id], kind_of(site) + " selected" * (site.id == selected), site_tip(day, site)
+        )
+        for site in day.sites
+        if site.id in where and not yard_of(site)
+    ]
+    return Drawing(on_plane(day), markers, LEGEND, view=f"{day.name} {view}", aiming=aiming)
+
+
+def unplaced_in_words(day: Day) -> str | None:
+    missing = len(day.sites) - len(points(day))
+    if missing and missing == len(day.sites):
+        return "This day's sites have no positions, so there is no map. It can be planned all the same."
+    return f"Sites that have no position and are not on the map: {missing:,}." if missing else None
+
+
+def has_map(day: Day) -> bool:
+    return bool(points(day)) or not day.sites

@@ -1,0 +1,97 @@
+// Draws a `Drawing` (see canvas.py) and reports clicks and drags back to Python.
+
+const CROWDED = 150; // markers; beyond this they shrink to dots
+const STACKING = { idle: -500, faded: -400, charger: -100, unserved: 500, depot: 1000, selected: 2000 };
+const shown = { drawing: null, view: null, userMoved: false, legend: null };
+
+function drawSites(layer, drawing) {
+  const map = window.map;
+  const first = shown.drawing === null;
+  shown.drawing = drawing;
+  if (first) prepare(map);
+
+  const classes = map.getContainer().classList;
+  classes.toggle("aiming", drawing.aiming);
+  classes.toggle("crowded", drawing.markers.filter((marker) => !marker.classes.includes("faded")).length > CROWDED);
+  [...drawing.lines].sort((a, b) => b.faded - a.faded).forEach((line) => drawLine(layer, line));
+  drawing.markers.forEach((marker) => drawMarker(layer, marker, drawing));
+  drawLegend(drawing.legend);
+
+  const lost = !drawing.markers.some((marker) => map.getBounds().contains(marker.at));
+  if (drawing.view !== shown.view || lost) showAll(map);
+  shown.view = drawing.view;
+}
+
+function prepare(map) {
+  map.on("click", (event) => {
+    map.scrollWheelZoom.enable();
+    report("click", event.latlng);
+  });
+  map.on("mouseout", () => map.scrollWheelZoom.disable());
+  map.getContainer().addEventListener("pointerdown", () => (shown.userMoved = true), true);
+  // The frame gets its size, and its styles, after the first drawing.
+  new ResizeObserver(() => {
+    map.invalidateSize({ animate: false });
+    if (!shown.userMoved) showAll(map);
+  }).observe(map.getContainer());
+
+  const button = textElement("button", "Show all", "show-all");
+  button.onclick = () => showAll(map);
+  shown.legend = textElement("div", "", "legend");
+  addControl(map, "topright", button);
+  addControl(map, "bottomleft", shown.legend);
+}
+
+function addControl(map, position, element) {
+  L.DomEvent.disableClickPropagation(element);
+  Object.assign(L.control({ position }), { onAdd: () => element }).addTo(map);
+}
+
+function showAll(map) {
+  const { markers, plane } = shown.drawing;
+  const sites = markers.filter((marker) => !marker.classes.includes("idle"));
+  if (!sites.length || !map.getSize().x) return;
+  const closest = sites.length === 1 ? (plane ? 2 : 8) : plane ? 8 : 14;
+  const margins = { paddingTopLeft: [40, 36], paddingBottomRight: [40, 48] };
+  map.fitBounds(sites.map((marker) => marker.at), { ...margins, maxZoom: closest, animate: false });
+}
+
+function drawLine(layer, { points, colour, dashed, faded }) {
+  const line = { interactive: false, lineJoin: "round" }; // or it would swallow clicks
+  if (!faded) L.polyline(points, { ...line, color: "#fff", weight: 5.5, opacity: 0.8 }).addTo(layer);
+  const look = { color: colour, weight: faded ? 2 : 3, opacity: faded ? 0.2 : 1, dashArray: dashed ? "7 7" : null };
+  L.polyline(points, { ...line, ...look, className: "route" }).addTo(layer);
+}
+
+function drawMarker(layer, { id, at, classes, tip, label, colour, ink }, { editable }) {
+  const pin = textElement("div", label, `pin ${classes}`);
+  pin.dataset.site = id;
+  if (colour) Object.assign(pin.style, { backgroundColor: colour, color: ink });
+  const names = classes.split(" ");
+  const marker = L.marker(at, {
+    icon: L.divIcon({ className: "site", html: pin, iconSize: [0, 0] }),
+    draggable: editable && names.includes("selected"),
+    zIndexOffset: names.reduce((sum, name) => sum + (STACKING[name] ?? 0), 0),
+    keyboard: false,
+  });
+  const lines = document.createElement("div");
+  lines.append(...tip.map((text, row) => textElement(row ? "div" : "strong", text)));
+  marker.bindTooltip(lines, { direction: "auto", offset: [14, 0], opacity: 1 });
+  marker.on("click", () => report("select", marker.getLatLng(), id));
+  marker.on("dragend", () => report("drag", marker.getLatLng(), id));
+  marker.addTo(layer);
+}
+
+function drawLegend(meanings) {
+  const entries = Object.entries(meanings).map(([classes, meaning]) => {
+    const entry = textElement("span", meaning);
+    entry.prepend(textElement("i", classes === "unserved" ? "!" : "", `key ${classes}`));
+    return entry;
+  });
+  shown.legend.replaceChildren(...entries);
+}
+
+// The time makes two clicks on one spot two events.
+function report(action, { lat, lng }, id = null) {
+  if (shown.drawing.editable) window.Streamlit.setComponentValue({ action, lat, lng, id, time: Date.now() });
+}

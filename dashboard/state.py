@@ -1,0 +1,64 @@
+"""What the dashboard remembers: the workspace, which all tabs share, and what one tab is in the middle of."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import streamlit as st
+
+from planner.model import Day, InputError
+from planner.workspace import Workspace, data_folder
+
+
+@dataclass
+class Sheet:
+    """An editable table. Streamlit reports edits against the rows first shown, so their day is kept."""
+
+    base: Day
+    revision: int  # of the workspace, after this table's last edit
+    key: str = field(default_factory=lambda: f"sheet-{uuid4().hex}")
+
+
+@dataclass
+class Tab:
+    selected: str | None = None  # a site's id
+    moving: bool = False  # the next click on the map moves it
+    map_events: int = 0
+    days_opened: int = 0
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    refusals: dict[str, str] = field(default_factory=dict)  # by the part of the page that shows each
+
+
+def workspace() -> Workspace:
+    return _workspace(data_folder())
+
+
+@st.cache_resource(show_spinner=False, on_release=lambda workspace: workspace.solver.close())
+def _workspace(folder: Path) -> Workspace:
+    return Workspace(folder)
+
+
+def tab() -> Tab:
+    return st.session_state.setdefault("tab", Tab())
+
+
+def widget(key: str) -> Any:  # noqa: ANN401
+    """A widget's value, for callbacks; None while it is not on the page."""
+    return st.session_state.get(key)
+
+
+def set_widget(key: str, value: object) -> None:
+    st.session_state[key] = value
+
+
+@contextlib.contextmanager
+def refusals_at(place: str) -> Iterator[None]:
+    """Bad input inside becomes a message for that part of the page, until the user's next action."""
+    tab().refusals.clear()
+    try:
+        yield
+    except InputError as refusal:
+        tab().refusals[place] = str(refusal)

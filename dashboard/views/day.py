@@ -1,0 +1,40 @@
+"""The Day page: the map to edit, and the tables under it."""
+
+import streamlit as st
+
+from dashboard import look, state
+from dashboard.maps.sites import has_map, unplaced_in_words
+from dashboard.views import day_details, day_files, day_map, day_tables, selection
+
+TABLES = {"Orders": "customers", "Fleet": "vehicles", "Chargers": "chargers", "Depots": "depots"}
+
+
+def show() -> None:
+    workspace = state.workspace()
+    day = workspace.day
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if has_map(day):
+            day_map.show_tools()
+        st.space("stretch")
+        day_files.show(workspace)
+
+    left, right = st.columns([3, 1])
+    with left:
+        if has_map(day):
+            day_map.show(workspace)
+        if words := unplaced_in_words(day):
+            look.notice("info", words)
+    with right:
+        for place in ("files", "map"):
+            if refusal := state.tab().refusals.get(place):
+                look.notice("error", refusal)
+        selection.show(workspace)
+
+    *tables, distances, labels = st.tabs([*TABLES, "Distances", "Name and date"])
+    for table, part in zip(tables, TABLES.values(), strict=True):
+        with table:
+            day_tables.show(workspace, part)
+    with distances:
+        day_details.show_distances(workspace)
+    with labels:
+        day_details.show_labels(workspace)

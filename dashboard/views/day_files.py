@@ -1,0 +1,72 @@
+"""Opening, saving and undoing."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard import state
+from dashboard.views.day_map import pick_tool_for_day
+from planner.files import day_json, load_day, read_day
+from planner.model import Day
+from planner.workspace import Workspace
+from planner.workspace.samples import empty_day, sample_files
+
+
+def file_stem(day: Day) -> str:
+    return re.sub(r"\W+", "-", day.name or "").strip("-").lower()[:80] or "day"
+
+
+def show(workspace: Workspace) -> None:
+    day = workspace.day
+    st.button(
+        "Undo", icon=":material/undo:", on_click=_undo, args=(workspace,), disabled=not workspace.can_undo
+    )
+    # New keys after each opening close the menu and empty the uploader.
+    opened = state.tab().days_opened
+    with st.popover("Open a day", key=f"open-{opened}"):
+        key = f"upload-{opened}"
+        st.file_uploader(
+            "A saved day (.json), or a Schneider, Montoya or VRPLIB benchmark file",
+            key=key,
+            on_change=_open_upload,
+            args=(workspace, key),
+        )
+        st.caption("Or start from one of these. Undo brings back the day that is open now.")
+        with st.container(horizontal=True):
+            for path in sample_files():
+                st.button(_sample_title(path), on_click=_open, args=(workspace, partial(read_day, path)))
+            st.button("Empty day", on_click=_open, args=(workspace, empty_day))
+    st.download_button(
+        "Save day",
+        partial(day_json, day),
+        file_name=f"{file_stem(day)}.json",
+        mime="application/json",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def _sample_title(path: Path) -> str:
+    return path.stem.replace("-", " ").capitalize()
+
+
+def _open(workspace: Workspace, read: Callable[[], Day]) -> None:
+    tab = state.tab()
+    tab.days_opened += 1
+    with state.refusals_at("files"):
+        workspace.change(read())
+        tab.selected = None
+        pick_tool_for_day()
+
+
+def _open_upload(workspace: Workspace, key: str) -> None:
+    if upload := state.widget(key):
+        _open(workspace, partial(load_day, upload.getvalue(), upload.name))
+
+
+def _undo(workspace: Workspace) -> None:
+    with state.refusals_at("files"):
+        workspace.undo()

@@ -1,0 +1,119 @@
+"""What a user does in the dashboard, in a few words each."""
+
+import json
+
+from playwright.sync_api import expect
+
+from planner.model import parse_day
+from planner.workspace.store import Store
+
+COMPILE_MS = 400_000  # the first plan may have to wait for the compiler, on a busy machine
+MARKUP = "<b>x</b> *y* {{z}} ${a} `q` :smile: {% if %} </script>"
+
+
+def small_day(**changes):
+    truck = {"battery_kwh": 300, "min_soc": 0.1, "start_soc": 0.2, "consumption": {"kwh_per_km": 1}}
+    day = {
+        "name": "Small day",
+        "depots": [{"id": "D1", "lat": 52.09, "lon": 5.12}],
+        "customers": [
+            {
+                "id": "C1",
+                "lat": 52.37,
+                "lon": 4.9,
+                "window": [480, 720],
+                "service_min": 20,
+                "service_dev_min": 5,
+            },
+            {"id": "C2", "lat": 51.84, "lon": 5.85, "service_min": 20},
+        ],
+        "chargers": [{"id": "Y1", "depot": "D1", "power_kw": 150}],
+        "vehicles": [{"id": "rigid", "depot": "D1", "count": 3, "cost_per_km": 1, **truck}],
+        "travel": {"circuity": 1.25, "speed_kmh": 55},
+    }
+    return parse_day(day | changes)
+
+
+class Dashboard:
+    def __init__(self, page, home):
+        self.page, self.store = page, Store(home)
+        self.map = page.frame_locator("iframe")
+        self.verdict = page.locator(".vp-verdict strong")
+        self.blocked = []
+
+    def block(self, route):
+        self.blocked.append(route.request.url)
+        route.abort()
+
+    @property
+    def saved_day(self):
+        return self.store.last_day()[0]
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name).filter(visible=True)
+
+    def press(self, name):
+        self.settle()
+        self.button(name).click()
+
+    def pick_tool(self, name):
+        self.settle()
+        self.page.get_by_text(name, exact=True).click()
+        expect(self.map.locator(".aiming")).to_have_count(0 if name == "Select" else 1)
+
+    def go_to(self, page_name):
+        self.page.get_by_role("link", name=page_name, exact=True).click()
+
+    def pin(self, site_id):
+        return self.map.locator(f'.pin[data-site="{site_id}"]')
+
+    def click_map(self, x, y):
+        self.settle()
+        self.map.locator("#map_div").click(position={"x": x, "y": y})
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def settle(self):
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+    def until(self, happened):
+        for _ in range(400):
+            if happened():
+                return self.settle()
+            self.page.wait_for_timeout(100)
+        raise AssertionError("It did not happen.")
+
+    def search_for(self, seconds):
+        self.press("Advanced")
+        box = self.page.get_by_role("spinbutton", name="Search for (seconds)")
+        box.fill(str(seconds))
+        box.press("Enter")
+        self.page.keyboard.press("Escape")
+
+    def plan(self, verdict):
+        self.press("Plan routes")
+        expect(self.verdict).to_contain_text(verdict, timeout=COMPILE_MS)
+
+    def upload(self, name, content):
+        self.press("Open a day")
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content.encode()}
+        self.page.locator("input[type=file]").set_input_files(file)
+
+    def download(self, button):
+        with self.page.expect_download() as download:
+            self.press(button)
+        return json.loads(download.value.path().read_text(encoding="utf-8"))
+
+    def type_in_table(self, row, column, text):
+        """The table is a canvas, so its cells are reached by keyboard from the first."""
+        self.settle()
+        table = self.page.get_by_test_id("stDataFrame").filter(visible=True)
+        table.click(position={"x": 60, "y": 50})
+        for key in ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
+            self.page.wait_for_timeout(100)
+            self.page.keyboard.press(key)
+        editor = self.page.locator(".gdg-input")
+        editor.fill(text)
+        self.page.wait_for_timeout(100)
+        editor.press("Enter")

@@ -1,0 +1,89 @@
+from playwright.sync_api import expect
+
+from planner.driving import check
+from planner.files import read_day
+from planner.model import parse_plan
+from planner.workspace.samples import DEFAULT_SAMPLE
+from tests.browser.driver import COMPILE_MS, MARKUP, small_day
+
+
+def test_one_click_leads_from_the_opening_page_to_a_plan(open_dashboard):
+    dashboard, day = open_dashboard(), read_day(DEFAULT_SAMPLE)
+    page, orders = dashboard.page, len(day.customers)
+    expect(dashboard.map.locator(".pin.customer")).to_have_count(orders)
+    expect(dashboard.map.get_by_text("Rotterdam")).to_be_attached()  # the map reads without tiles
+
+    dashboard.plan(f"All {orders} orders served.")
+    plan = parse_plan(dashboard.download("Download plan"))
+    report = check(day, plan)
+    assert not report.violations
+    expect(dashboard.verdict).to_contain_text(f"{len(plan.routes)} trucks, EUR {report.cost.total:,.0f}.")
+    expect(dashboard.map.locator("path.route")).to_have_count(len(plan.routes))
+    expect(page.locator(".vp-trucks tbody tr")).to_have_count(len(plan.routes))
+    for chart in ("timeline", "charge", "plugs"):
+        expect(page.locator(f".st-key-chart-{chart}")).to_contain_text(report.trips[0].label)
+    assert all("tile.openstreetmap.org" in url for url in dashboard.blocked)
+
+    page.reload()
+    expect(dashboard.map.locator("path.route")).to_have_count(len(plan.routes))
+
+
+def test_a_day_clicked_together_on_an_empty_map_is_planned(open_dashboard):
+    dashboard = open_dashboard(small_day(depots=[], customers=[], chargers=[], vehicles=[]))
+    dashboard.sees("Click the map to add a depot")
+    expect(dashboard.map.locator(".aiming")).to_be_visible()
+    dashboard.click_map(480, 260)
+    dashboard.sees("Click the map to add a customer")
+    dashboard.click_map(540, 300)
+    expect(dashboard.pin("C1")).to_be_visible()
+
+    dashboard.search_for(seconds=1)
+    dashboard.plan("The one order is served.")
+    expect(dashboard.pin("C1")).to_have_text("1")
+    dashboard.pin("C1").hover()
+    expect(dashboard.map.locator(".leaflet-tooltip")).to_contain_text("tractor 1, stop 1")
+    expect(dashboard.map.locator("path.route")).to_have_count(1)
+
+    dashboard.go_to("Day")
+    dashboard.pick_tool("Add charger")
+    dashboard.click_map(400, 200)
+    expect(dashboard.pin("F1")).to_be_visible()
+    dashboard.go_to("Plan")
+    dashboard.sees("The day has changed since this plan was made")
+
+
+def test_stop_keeps_a_plan_even_after_a_refresh(open_dashboard):
+    dashboard = open_dashboard()
+    dashboard.search_for(seconds=3000)
+    dashboard.press("Plan routes")
+    expect(dashboard.page.get_by_text("Best so far")).to_be_visible(timeout=COMPILE_MS)
+    dashboard.page.reload()
+    dashboard.button("Stop").click()
+    expect(dashboard.verdict).to_contain_text("orders served.")
+    dashboard.sees("The search was stopped early")
+    expect(dashboard.map.locator("path.route").first).to_be_attached()
+
+
+def test_names_stay_text_and_an_unserved_order_has_its_reason(open_dashboard):
+    day = small_day(name=MARKUP)
+    served, too_heavy = day.customers
+    day = day.replace(
+        customers=[served.replace(name=MARKUP), too_heavy.replace(name=MARKUP, demand_kg=9000)],
+        vehicles=[day.vehicles[0].replace(id=MARKUP, capacity_kg=5000)],
+    )
+    dashboard = open_dashboard(day)
+    page = dashboard.page
+    expect(page.locator("h1")).to_have_text(MARKUP)
+    dashboard.pin("C1").click()
+    expect(page.get_by_role("heading", name=f"C1 ({MARKUP})")).to_be_visible()
+
+    dashboard.search_for(seconds=1)
+    dashboard.plan("1 of 2 orders served.")
+    reason = dashboard.download("Download plan")["unserved"][0]["reason"]
+    expect(page.locator(".vp-reasons")).to_contain_text(MARKUP)
+    expect(page.locator(".vp-reasons")).to_contain_text(reason)
+    expect(dashboard.pin("C2")).to_have_text("!")
+    dashboard.pin("C1").hover()
+    expect(dashboard.map.locator(".leaflet-tooltip strong")).to_have_text(f"C1 ({MARKUP})")
+    for part in (".vp-trucks", ".st-key-chart-timeline", ".st-key-chart-charge"):
+        expect(page.locator(part)).to_contain_text(f"{MARKUP} 1")
