@@ -1,0 +1,139 @@
+"""A Dutch haulier's day: pallets for shops, tractors and rigids, and fewer plugs in the yard than trucks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from random import Random
+
+from planner.generator.draws import round_between, scaled
+from planner.generator.servable import with_servable_orders
+from planner.generator.towns import dutch_towns, spaced_out, town_named, without_repeats
+from planner.model import Charger, Consumption, Customer, Day, Depot, Travel, Vehicle
+
+FIRST_ORDER_NUMBER = 4401
+
+# A trade, with the least and the most that it orders, in kg.
+TRADES = (
+    ("supermarket", 2_000, 5_000),
+    ("wholesaler", 3_000, 7_000),
+    ("builders' merchant", 2_500, 6_000),
+    ("garden centre", 800, 2_500),
+    ("furniture store", 800, 2_500),
+    ("hospital", 600, 2_000),
+)
+WINDOWS = ((420, 660), (480, 720), (540, 840), (600, 900), (720, 960), (480, 1020))
+
+# Towns at motorway junctions, each given a public charging plaza.
+PLAZAS = (
+    *("Alkmaar", "Apeldoorn", "Arnhem", "Assen", "Breda", "Eindhoven", "Goes", "Heerenveen"),
+    *("Hengelo", "Hoofddorp", "Lelystad", "Ridderkerk", "Roermond", "Venlo", "Zwolle"),
+)
+
+TRACTOR = Vehicle(
+    id="Tractor",
+    depot="DC",
+    capacity_kg=22_000,
+    curb_kg=18_000,
+    battery_kwh=540,
+    min_soc=0.1,
+    max_soc=0.95,
+    start_soc=0.3,
+    curve=((0, 250), (0.8, 150)),
+    consumption=Consumption(kwh_per_km=0.52, kwh_per_km_kg=1.6e-5, kwh_per_min=0.12),
+    energy_dev=0.15,
+    cost_fixed=140,
+    cost_per_km=0.14,
+    cost_per_min=0.70,
+    available_min=0,
+    leave_window=(330, 720),
+    max_duty_min=660,
+)
+RIGID = TRACTOR.replace(
+    id="Rigid",
+    capacity_kg=11_000,
+    curb_kg=12_000,
+    battery_kwh=375,
+    curve=((0, 150), (0.8, 100)),
+    consumption=Consumption(kwh_per_km=0.46, kwh_per_km_kg=1.8e-5, kwh_per_min=0.08),
+    cost_fixed=90,
+    cost_per_km=0.10,
+    cost_per_min=0.65,
+)
+
+
+@dataclass(frozen=True)
+class Base:
+    """A depot, with what stands in its yard."""
+
+    town: str
+    tractors: int
+    rigids: int
+    plugs: int
+
+
+def one_depot(rng: Random, customers: int) -> Day:
+    return _build(rng, customers, 30, [Base("Nieuwegein", tractors=4, rigids=5, plugs=3)])
+
+
+def three_depots(rng: Random, customers: int) -> Day:
+    bases = [Base("Nieuwegein", 9, 9, 6), Base("Tilburg", 7, 7, 5), Base("Meppel", 6, 6, 4)]
+    return _build(rng, customers, 200, bases)
+
+
+def _build(rng: Random, customers: int, usual_customers: int, bases: Sequence[Base]) -> Day:
+    depots, chargers, vehicles = [], [], []
+    for base in bases:
+        town, suffix = town_named(base.town), f" {base.town}" if len(bases) > 1 else ""
+        depot = Depot(
+            id=f"DC{suffix}",
+            name=f"{town.name} depot",
+            **town.somewhere(rng),
+            window=(300, 1260),
+            service_min=30,
+            service_dev_min=10,
+            loading="after_charging",
+        )
+        depots.append(depot)
+        plugs = scaled(base.plugs, customers, usual_customers)
+        chargers.append(
+            Charger(id=f"Yard{suffix}", depot=depot.id, power_kw=150, plugs=plugs, price_per_kwh=0.22)
+        )
+        for truck, usual_count in ((TRACTOR, base.tractors), (RIGID, base.rigids)):
+            count = scaled(usual_count, customers, usual_customers)
+            vehicles.append(truck.replace(id=f"{truck.id}{suffix}", depot=depot.id, count=count))
+    chargers += [_plaza(rng, number, name) for number, name in enumerate(PLAZAS, start=1)]
+
+    # Keeping them apart leaves out the districts that GeoNames lists as towns.
+    towns = without_repeats(rng, spaced_out(dutch_towns(15_000), apart_km=8))
+
+    def draw_order(number: int) -> Customer:
+        town, (trade, least_kg, most_kg) = next(towns), rng.choice(TRADES)
+        demand_kg = round_between(rng, least_kg, most_kg, 50)
+        return Customer(
+            id=str(FIRST_ORDER_NUMBER + number),
+            name=f"{town.name} {trade}",
+            **town.somewhere(rng),
+            demand_kg=demand_kg,
+            window=rng.choice(WINDOWS),
+            service_min=15 + 5 * (demand_kg // 1_500),
+            service_dev_min=10,
+            wait_dev_min=10,
+        )
+
+    travel = Travel(circuity=1.25, speed_kmh=62, dev_min_per_km=0.1)
+    day = Day(
+        depots=tuple(depots), customers=(), chargers=tuple(chargers), vehicles=tuple(vehicles), travel=travel
+    )
+    return with_servable_orders(day, customers, draw_order)
+
+
+def _plaza(rng: Random, number: int, town: str) -> Charger:
+    return Charger(
+        id=f"P{number}",
+        name=f"{town} charging plaza",
+        **town_named(town).somewhere(rng, within_km=3),
+        power_kw=rng.choice([300, 350, 400]),
+        plugs=2,
+        price_per_kwh=rng.choice([0.49, 0.55, 0.59]),
+        wait_dev_min=10,
+        slowdown_dev=0.15,
+    )

@@ -1,0 +1,66 @@
+"""Orders are kept only with a proof that a truck can serve them: a route that passes the driving rule."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from planner.driving import DayIndex, Shares, drive_route
+from planner.model import Charger, Customer, Day, Route, Stop, Vehicle
+
+WORST_DAY = Shares(travel=1, service=1, wait=1, charging=1, energy=1)
+CHARGERS_TRIED = 2
+MOST_DRAWS = 200
+
+
+def with_servable_orders(day: Day, count: int, draw: Callable[[int], Customer]) -> Day:
+    """The day with `draw(0)` to `draw(count - 1)` as orders, each redrawn until it can be served alone."""
+    kept: dict[int, Customer] = {}
+    for _ in range(MOST_DRAWS):
+        drawn = {number: draw(number) for number in range(count) if number not in kept}
+        known = DayIndex(day.replace(customers=tuple(drawn.values())))
+        kept |= {number: order for number, order in drawn.items() if lone_route(known, order)}
+        if len(kept) == count:
+            return day.replace(customers=tuple(kept[number] for number in range(count)))
+    raise AssertionError("the fleet of this kind of day cannot reach its orders")
+
+
+def lone_route(known: DayIndex, order: Customer) -> Route | None:
+    """A route to this order alone that holds with every deviation at its maximum, if a simple one does."""
+    routes = (route for vehicle in known.day.vehicles for route in _simple_routes(known, vehicle, order))
+    return next((route for route in routes if not drive_route(known, route, WORST_DAY)[1]), None)
+
+
+def _simple_routes(known: DayIndex, vehicle: Vehicle, order: Customer) -> Iterator[Route]:
+    """There and back, filling up in the yard and perhaps at a charger near the order."""
+    depot, index = known.depots[vehicle.depot], known.roads.index
+    opens_min, closes_min = depot.window
+    from_min = opens_min if vehicle.available_min is None else vehicle.available_min
+
+    def fill_up(charger: Charger) -> Stop:
+        return Stop(
+            id=charger.id, target_kwh=vehicle.max_soc * vehicle.battery_kwh, booking=(from_min, closes_min)
+        )
+
+    in_yard = [charger for charger in known.day.chargers if charger.depot == depot.id]
+    start = [Stop(id=depot.id, start_min=max(opens_min, from_min))]
+    if in_yard:
+        start.append(fill_up(max(in_yard, key=lambda charger: charger.power_kw or 0)))
+
+    direct_min = float(known.roads.legs(index[depot.id], index[order.id])[1])
+    earliest_min, latest_min = vehicle.leave_window or depot.window
+    on_time_min = min(latest_min, max(earliest_min, (order.window or depot.window)[0] - direct_min))
+
+    def route(*between: Stop) -> Route:
+        return Route(vehicle=vehicle.id, leave_min=on_time_min, stops=(*start, *between, Stop(id=depot.id)))
+
+    delivery = Stop(id=order.id)
+    yield route(delivery)
+    for charge in map(fill_up, _nearest_chargers(known, order)):
+        yield from (route(delivery, charge), route(charge, delivery), route(charge, delivery, charge))
+
+
+def _nearest_chargers(known: DayIndex, order: Customer) -> Sequence[Charger]:
+    on_the_road = [charger for charger in known.day.chargers if charger.depot is None]
+    index = known.roads.index
+    km, _ = known.roads.legs(index[order.id], [index[charger.id] for charger in on_the_road])
+    return [on_the_road[at] for at in np.argsort(km, kind="stable")[:CHARGERS_TRIED]]
