@@ -80,6 +80,8 @@ def _syntax_fault(error: json.JSONDecodeError) -> Fault:
         remedy = "Remove what follows the closing bracket."
     elif "trailing comma" in error.msg or (rest[0] in "]}" and before.endswith(",")):
         remedy = "Remove the comma before the closing bracket."
+    elif not before:
+        remedy = "Remove all that comes before the opening {."
     elif rest[0] in "/#":
         remedy = "Remove the comment: JSON has none."
     elif rest[0] in "'\u2018\u201c\u201d\u201e":

@@ -1,6 +1,7 @@
 """The E-VRPTW files of Schneider, Stenger and Goeke: fewest vehicles, then least distance."""
 
 import re
+from itertools import zip_longest
 from typing import Any
 
 from planner.files.reading import Reading, numbered_lines
@@ -24,11 +25,7 @@ _PARAMETER_LINE = re.compile(r"([^\s/]+)\s[^/]*/([^/]*)/")
 def read(text: str, name: str) -> dict[str, object]:
     reading = Reading(name)
     (_, header), *lines = numbered_lines(text)
-    if header.lower().split() != [column.lower() for column in _COLUMNS]:
-        raise InputError(
-            f"{name} is not a Schneider benchmark: it starts with {quote(header)}. "
-            f"Its first line must name the columns {' '.join(_COLUMNS)}."
-        )
+    _check_header(header, name)
     rows = [(place, line.split()) for place, line in lines if not line.endswith("/")]
     reading.limit_sites(sum(len(cells) == len(_COLUMNS) for _, cells in rows))
     sites = _sites(rows, reading)
@@ -47,6 +44,17 @@ def read(text: str, name: str) -> dict[str, object]:
     for charger in sites["chargers"]:
         charger.update(power_kw=60 / given["g"], plugs=None)
     return {**sites, "vehicles": [vehicle], "travel": {"circuity": 1, "speed_kmh": 60 * given["v"]}}
+
+
+def _check_header(header: str, name: str) -> None:
+    for word, column in zip_longest(header.split(), _COLUMNS, fillvalue=""):
+        if word.lower() != column.lower():
+            found = quote(word) if word else "nothing"
+            raise InputError(
+                f"{name} is not a Schneider benchmark: its first line has {found} "
+                f"{f'where {column} belongs' if column else 'after the last column'}. "
+                f"The columns must be {' '.join(_COLUMNS)}."
+            )
 
 
 def _sites(rows: list[tuple[str, list[str]]], reading: Reading) -> dict[str, list[dict[str, Any]]]:

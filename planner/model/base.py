@@ -53,9 +53,18 @@ class Record(BaseModel):
     def _across(cls, data: object, findings: list[Finding], misspelt: set[Location]) -> list[Finding]:
         if not isinstance(data, Mapping | cls):
             return []
-        places = [*misspelt, *(finding.location for finding in findings)]
-        faulty = frozenset(place[:depth] for place in places for depth in range(1, len(place) + 1))
-        return list(_apply_rules(Draft(cls, fields_of(data), (), faulty)))
+
+        def broken_rules(places: list[Location]) -> list[Finding]:
+            faulty = frozenset(place[:depth] for place in places for depth in range(1, len(place) + 1))
+            return list(_apply_rules(Draft(cls, fields_of(data), (), faulty)))
+
+        places = [finding.location for finding in findings]
+        broken = broken_rules(places)
+        if not misspelt:
+            return broken
+        # What a wrong name stands for is a guess: it may excuse a fault, but never adds one.
+        still_broken = set(broken_rules([*places, *misspelt]))
+        return [finding for finding in broken if finding in still_broken]
 
     @classmethod
     def _error(cls, data: object, findings: list[Finding]) -> InputError:

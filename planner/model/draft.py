@@ -52,11 +52,11 @@ class Draft:
         return self.fields.get(name) is not None or self.is_faulty(name)
 
     def get(self, name: str) -> Any:  # noqa: ANN401
-        """The field's value or default; None if it is faulty."""
+        """The field's value or default; None if it is faulty or missing."""
         if self.is_faulty(name):
             return None
-        value = self.fields.get(name)
-        return self.kind.model_fields[name].default if value is None else value
+        value, field = self.fields.get(name), self.kind.model_fields[name]
+        return field.default if value is None and not field.is_required() else value
 
     def records(self, name: str) -> list["Draft"]:
         """The record, or the list of records, in this field."""

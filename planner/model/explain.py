@@ -49,10 +49,14 @@ def _misspelt(details: list[ErrorDetails], kind: type[BaseModel], data: object) 
     for detail in details:
         if detail["type"] == "extra_forbidden":
             *path, name = detail["loc"]
-            meant = nearest(str(name), _kind_at(detail["loc"], kind).model_fields)
+            meant = _meant(detail["loc"], kind)
             is_close = difflib.SequenceMatcher(None, str(name)[:99].lower(), meant).ratio() >= 0.5
             if is_close and fields_of(_value_at(tuple(path), data)).get(meant) is None:
                 yield (*path, meant)
+
+
+def _meant(location: Location, kind: type[BaseModel]) -> str:
+    return nearest(str(location[-1]), tuple(_kind_at(location, kind).model_fields))
 
 
 def _value_at(location: Location, data: object) -> object:
@@ -81,7 +85,7 @@ def _cause_and_remedy(detail: ErrorDetails, kind: type[BaseModel]) -> tuple[str,
             field = _kind_at(detail["loc"], kind).model_fields[str(detail["loc"][-1])]
             return "is missing.", f"Give {field.description}." if field.description else "Add it."
         case "extra_forbidden":
-            meant = nearest(str(detail["loc"][-1]), _kind_at(detail["loc"], kind).model_fields)
+            meant = _meant(detail["loc"], kind)
             return "is not a known field.", f'The nearest known one is "{meant}": rename it or remove it.'
         case "literal_error":
             choices = re.findall(r"'([^']*)'", context["expected"])

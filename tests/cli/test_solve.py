@@ -1,0 +1,63 @@
+import json
+
+import pytest
+
+from planner.files import read_plan
+from planner.model import Settings
+from tests.model.examples import changed, day_data
+
+QUICK = "--iterations 200 --threads 1"
+
+
+def test_solve_writes_a_plan_that_check_accepts(voltplan):
+    """One tour of 120 km, with the 20 kWh that the battery lacks bought at F for 1 each."""
+    status, out, _ = voltplan(f"solve day.json -o out.json {QUICK} --seed 5 --plugs 2")
+    assert status == 0 and out.startswith("All 2 orders served. 1 truck, 120 km, EUR 140.00.")
+    assert read_plan("out.json").settings == Settings(iterations=200, threads=1, seed=5, plugs=2)
+    assert voltplan("check day.json out.json").status == 0
+
+
+def test_depot_only_needs_a_truck_for_each_order(voltplan):
+    status, out, _ = voltplan(f"solve day.json -o out.json {QUICK} --policy depot-only")
+    assert status == 0 and "2 trucks, 160 km" in out
+
+
+def test_an_unserved_order_is_explained_and_the_plan_still_written(voltplan, folder):
+    (folder / "day.json").write_text(json.dumps(changed(day_data(), {"customers.1.demand_kg": 5000})))
+    status, out, _ = voltplan(f"solve day.json -o out.json {QUICK}")
+    (order,) = read_plan("out.json").unserved
+    assert (status, order.id) == (3, "B")
+    assert out.startswith("1 of 2 orders served.") and order.reason and order.reason in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("-o day.json", "is the file being read"),
+        ("-o link.json", "is the file being read"),
+        ("-o new/out.json", "there is no folder"),
+        ("-o .", "is a folder"),
+        ("-o out.json --policy threshold", '--policy: "threshold" is not available'),
+        ("-o out.json --solver exact", '--solver: "exact" is not available'),
+        ("-o out.json --uncertainty budget", '--uncertainty: "budget" is not available'),
+        ("-o out.json --energy-set ball", '--energy-set: "ball" is not available'),
+        ("-o out.json --time-limit nan", "--time-limit: nan is not a finite number"),
+        ("-o out.json --time-limit 1 --iterations 1", "--iterations: is given together with a time limit"),
+    ],
+)
+def test_bad_arguments_are_refused_before_solving(voltplan, folder, monkeypatch, arguments, message):
+    (folder / "link.json").symlink_to("day.json")
+    before = {path: path.read_text() for path in folder.iterdir()}
+    monkeypatch.setattr("planner.api.solve", lambda *_: pytest.fail("solved"))
+    status, _, err = voltplan(f"solve day.json {arguments}")
+    assert status == 2 and message in err
+    assert {path: path.read_text() for path in folder.iterdir()} == before
+
+
+def test_ctrl_c_before_there_is_a_plan(voltplan, folder, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("planner.api.solve", interrupted)
+    status, _, err = voltplan("solve day.json -o out.json")
+    assert status == 130 and "Nothing was written" in err and not (folder / "out.json").exists()
