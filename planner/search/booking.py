@@ -1,0 +1,112 @@
+"""Booking changed routes against the calendar, which settles what they really cost."""
+
+from math import inf
+
+from planner.search.chance import below, uniform
+from planner.search.compiled import compiled
+from planner.search.moves import NOTICEABLE, allowance, set_cost, touch
+from planner.search.plugs import Session
+from planner.search.pricers.planned import price
+from planner.search.pricers.schedule import write_schedule
+from planner.search.pricing import set_course
+from planner.search.problem import NOBODY
+from planner.search.shelf import set_booked
+from planner.search.state import Search
+
+LEAVES_LATE = 0.6  # how often, among schedules of equal cost
+CHARGES_LATE = 0.8  # every truck can use the yard's early hours, so those are best left free
+BUMPS = 0.5  # how often a route that has to give way takes the plugs of others instead
+MOST_BUMPS = 2  # in one move
+
+
+@compiled
+def booked_price(search: Search, slot: int, kind: int, previous: int, extra: int, cutoff: float) -> float:
+    """The cost around the other routes' bookings, or infinity unless it is under `cutoff`."""
+    problem, was_booked = search.problem, slot != NOBODY and search.fleet.routes[slot].booked
+    if was_booked:
+        set_booked(problem, search.fleet, search.calendar, slot, False)
+    set_course(search, slot, kind, previous, extra)
+    cost = price(search.pricer, cutoff, problem.facts.plugs_are_limited)
+    if was_booked:
+        set_booked(problem, search.fleet, search.calendar, slot, True)
+    return cost
+
+
+@compiled
+def book_as(search: Search, slot: int, cutoff: float, leaves_late: bool, charges_late: bool) -> bool:
+    """Book a touched route, if that can be done for less than `cutoff`."""
+    route, pricer = search.fleet.routes[slot], search.pricer
+    cost = booked_price(search, slot, route.kind, NOBODY, NOBODY, cutoff)
+    if cost == inf:
+        return False
+    write_schedule(pricer, leaves_late, charges_late)
+    route.leave_min, route.sessions = pricer.job.leave_min, pricer.job.sessions
+    for session in range(route.sessions):
+        search.fleet.sessions[slot, session] = pricer.sessions[session]
+    set_booked(search.problem, search.fleet, search.calendar, slot, True)
+    set_cost(search, slot, cost)
+    return True
+
+
+@compiled
+def book(search: Search, slot: int, cutoff: float) -> bool:
+    return book_as(
+        search, slot, cutoff, uniform(search.dice) < LEAVES_LATE, uniform(search.dice) < CHARGES_LATE
+    )
+
+
+@compiled
+def _bump_one(search: Search, wanted: Session) -> None:
+    fleet = search.fleet
+    offset = below(search.dice, fleet.tally.routes)
+    for position in range(fleet.tally.routes):
+        slot = fleet.slots[(position + offset) % fleet.tally.routes]
+        for number in range(fleet.routes[slot].sessions if fleet.routes[slot].booked else 0):
+            session = fleet.sessions[slot, number]
+            if (
+                session.station == wanted.station
+                and session.start < wanted.end
+                and wanted.start < session.end
+            ):
+                touch(search, slot)
+                return
+
+
+@compiled
+def _bump_rivals(search: Search, slot: int) -> None:
+    """Unbook a route for each session that this one would like to have."""
+    pricer = search.pricer
+    set_course(search, slot, search.fleet.routes[slot].kind, NOBODY, NOBODY)
+    if price(pricer, inf, False) < inf:
+        write_schedule(pricer, uniform(search.dice) < LEAVES_LATE, uniform(search.dice) < CHARGES_LATE)
+        for session in range(pricer.job.sessions):
+            if search.problem.stations[pricer.sessions[session].station].plugs:
+                _bump_one(search, pricer.sessions[session])
+
+
+@compiled
+def _pick_unbooked(search: Search) -> int:
+    touched, offset = search.move.touched, below(search.dice, search.move.touched)
+    for number in range(touched):
+        slot = search.touched[(number + offset) % touched]
+        if search.fleet.routes[slot].length > 0 and not search.fleet.routes[slot].booked:
+            return slot
+    return NOBODY
+
+
+@compiled
+def book_touched(search: Search) -> bool:
+    """Book all routes that lack bookings, in random order. False once the move costs too much."""
+    bumps = MOST_BUMPS if search.problem.facts.plugs_are_limited else 0
+    while True:
+        slot = _pick_unbooked(search)
+        if slot == NOBODY:
+            return True
+        cost = search.fleet.routes[slot].cost
+        if bumps > 0 and uniform(search.dice) < BUMPS:
+            if book(search, slot, cost + NOTICEABLE):
+                continue
+            _bump_rivals(search, slot)
+            bumps -= 1
+        if not book(search, slot, cost + allowance(search) + NOTICEABLE):
+            return False

@@ -1,0 +1,78 @@
+"""From the search's best plan to routes in the plan format."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from math import inf
+
+from planner.model import Charger, Day, Route, Stop
+from planner.search.host.packing import loading_from
+from planner.search.host.stations import group_chargers
+from planner.search.plugs import Session
+from planner.search.shelf import Shelf
+from planner.search.state import Search
+
+OVERLAP_MIN = 1e-5  # of bookings that only rounding keeps from following each other
+
+
+def best_routes(day: Day, search: Search) -> list[Route]:
+    """In order of kind and departure."""
+    best, problem, sites = search.best, search.problem, day.sites
+    charger_ids = _assign_chargers(best, group_chargers(day, on_road=bool(problem.facts.charges_on_road)))
+    routes, taken = [], 0
+    for number in range(best.contents.routes):
+        saved = best.routes[number]
+        vehicle, kind = day.vehicles[saved.kind], problem.kinds[saved.kind]
+        depot = day.depots[kind.depot]
+        charging: dict[int, list[Stop]] = defaultdict(list)
+        for position, session in _sessions(best, number):
+            booking = float(session.start), float(session.end)
+            stop = Stop(
+                id=charger_ids[number, position], target_kwh=float(session.target_kwh), booking=booking
+            )
+            charging[session.gap].append(stop)
+        # Loading comes just before leaving, unless charging in the yard has to follow it.
+        charges_in_yard = (
+            saved.sessions and problem.stations[best.sessions[number, 0].station].depot == kind.depot
+        )
+        loads_first = depot.loading == "before_charging" and charges_in_yard and charging[0]
+        loads_at = loading_from(vehicle, depot)
+        if loads_first:
+            first = best.sessions[number, 0]
+            loads_at = max(
+                loads_at, first.start - problem.stations[first.station].wait_min - depot.service_min
+            )
+        else:
+            loads_at = max(loads_at, saved.leave_min - depot.service_min)
+        stops = [Stop(id=depot.id, start_min=float(loads_at)), *charging[0]]
+        for gap, customer in enumerate(best.customers[taken : taken + saved.length], start=1):
+            stops += [Stop(id=sites[customer].id), *charging[gap]]
+        taken += saved.length
+        route = Route(vehicle=vehicle.id, leave_min=float(saved.leave_min), stops=(*stops, Stop(id=depot.id)))
+        routes.append((saved.kind, route.leave_min, number, route))
+    return [route for *_, route in sorted(routes)]
+
+
+def _sessions(best: Shelf, route: int) -> Iterator[tuple[int, Session]]:
+    return ((position, best.sessions[route, position]) for position in range(best.routes[route].sessions))
+
+
+def _assign_chargers(best: Shelf, stations: Sequence[Sequence[Charger]]) -> dict[tuple[int, int], str]:
+    """Each session's charger. Taken in order of start, a station's bookings always find a free plug."""
+    bookings = defaultdict(list)
+    for route in range(best.contents.routes):
+        for position, session in _sessions(best, route):
+            bookings[session.station].append((session.start, session.end, route, position))
+    assigned = {}
+    for station, booked in bookings.items():
+        chargers = stations[station]
+        busy_until: list[list[float]] = [[] for _ in chargers]
+        for start, end, route, position in sorted(booked):
+            for charger, ends in zip(chargers, busy_until, strict=True):
+                while ends and ends[0] <= start + OVERLAP_MIN:
+                    heapq.heappop(ends)
+                assigned[route, position] = charger.id
+                if len(ends) < (charger.plugs or inf):
+                    heapq.heappush(ends, end)
+                    break
+    return assigned

@@ -1,0 +1,156 @@
+"""From a `Day` to a `Problem`."""
+
+from collections.abc import Sequence
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.model import Charger, Day, Depot, Vehicle
+from planner.search.problem import NO_ROAD, NOBODY, Facts, Kind, Leg, Problem, Site, Station
+from planner.search.host.stations import group_chargers, number_supplies, pack_curves, rank_supplies
+from planner.search.structs import Table, row, table
+from planner.travel import Roads
+
+NEIGHBOURS = 100
+ROWS_AT_ONCE = 256  # keeps the temporaries of a large day small
+NEVER_MIN_PER_KWH = 1e18  # the pace of charging where there is no charger
+
+
+def pack(day: Day, *, charges_on_road: bool) -> Problem:
+    groups = group_chargers(day, on_road=charges_on_road)
+    roads, site_count = Roads(day), len(day.depots) + len(day.customers)
+    on_road = [roads.index[group[0].id] for group in groups if not group[0].depot]
+    legs, paces = _legs(roads, np.array([*range(site_count), *on_road], dtype=np.intp))
+    supplies, examples = number_supplies([group[0] for group in groups])
+    stations = _stations(groups, supplies, roads, first_road_place=site_count)
+    curves, bends = pack_curves(day.vehicles, examples)
+
+    facts = row(Facts)
+    facts.first_customer = len(day.depots)
+    facts.charges_on_road = charges_on_road
+    facts.plugs_are_limited = bool(stations.plugs.any())
+
+    kinds = table(Kind, len(day.vehicles))
+    for number, vehicle in enumerate(day.vehicles):
+        kind = kinds[number]
+        kind.depot = roads.index[vehicle.depot]
+        kind.count = len(day.customers) if vehicle.count is None else min(vehicle.count, len(day.customers))
+        _describe_truck(kind, vehicle)
+        _describe_hours(kind, vehicle, day.depots[kind.depot])
+        _describe_best_case(kind, stations, paces)
+        kind.least_min_per_kwh = NEVER_MIN_PER_KWH
+        if charges_on_road and groups:
+            own_bends = slice(curves[number, 0].first_bend, curves[number, -1].last_bend + 1)
+            kind.least_min_per_kwh = bends.min_per_kwh[own_bends].min()
+
+    sites, neighbours = _sites(day, legs), _neighbours(legs.km, len(day.depots), site_count)
+    return Problem(
+        facts, legs, sites, neighbours, kinds, stations, rank_supplies(curves, bends), curves, bends
+    )
+
+
+def loading_from(vehicle: Vehicle, depot: Depot) -> float:
+    opens = depot.window[0]
+    return opens if vehicle.available_min is None else max(opens, vehicle.available_min)
+
+
+def _legs(roads: Roads, places: NDArray[np.intp]) -> tuple[Table[Leg], tuple[float, float]]:
+    """All legs, and the fewest and the most minutes that a kilometre takes."""
+    legs = table(Leg, len(places), len(places))
+    fastest, slowest = inf, 0.0
+    for first in range(0, len(places), ROWS_AT_ONCE):
+        rows = slice(first, first + ROWS_AT_ONCE)
+        km, minutes = roads.legs(places[rows, None], places)
+        legs.km[rows], legs.minutes[rows] = np.minimum(km, NO_ROAD), np.minimum(minutes, NO_ROAD)
+        driven = (km > 0) & (km < inf)
+        paces = minutes[driven] / km[driven]
+        fastest, slowest = paces.min(initial=fastest), paces.max(initial=slowest)
+    return legs, (min(fastest, slowest), slowest)
+
+
+def _sites(day: Day, legs: Table[Leg]) -> Table[Site]:
+    depots = len(day.depots)
+    sites = table(Site, depots + len(day.customers))
+    windows = np.reshape([customer.window or (-inf, inf) for customer in day.customers], (-1, 2))
+    wait = np.array([customer.wait_min for customer in day.customers])
+    service = np.array([customer.service_min for customer in day.customers])
+    sites.call.ready[:depots], sites.call.due[:depots] = -inf, inf
+    sites.demand_kg[depots:] = [customer.demand_kg for customer in day.customers]
+    sites.call.span[depots:] = wait + service
+    sites.call.ready[depots:] = windows[:, 0] + service
+    sites.call.due[depots:] = windows[:, 1] - wait
+    sites.depot_km[:] = legs.km[:depots, : len(sites)].min(axis=0, initial=NO_ROAD)
+    return sites
+
+
+def _neighbours(km: NDArray[np.float64], depots: int, sites: int) -> NDArray[np.int32]:
+    count = min(NEIGHBOURS, sites - depots)
+    nearest = np.zeros((sites, count), dtype=np.int32)
+    for site in range(depots, sites):
+        apart = np.minimum(km[site, depots:sites], km[depots:sites, site])
+        apart[site - depots] = -1  # itself first, even among orders at one address
+        close = np.sort(np.argpartition(apart, count - 1)[:count])
+        nearest[site] = depots + close[np.argsort(apart[close], kind="stable")]
+    return nearest
+
+
+def _stations(
+    groups: Sequence[Sequence[Charger]], supplies: Sequence[int], roads: Roads, first_road_place: int
+) -> Table[Station]:
+    stations = table(Station, len(groups))
+    in_yards = sum(group[0].depot is not None for group in groups)
+    for number, group in enumerate(groups):
+        station, charger = stations[number], group[0]
+        station.depot = roads.index[charger.depot] if charger.depot else NOBODY
+        station.place = station.depot if charger.depot else first_road_place + number - in_yards
+        plugs = [member.plugs or 0 for member in group]
+        station.plugs = sum(plugs) if all(plugs) else 0
+        station.supply = supplies[number]
+        station.price = charger.price_per_kwh or 0.0
+        station.wait_min = charger.wait_min
+        station.opens, station.closes = charger.window or (-inf, inf)
+    return stations
+
+
+def _describe_truck(kind: Kind, vehicle: Vehicle) -> None:
+    kind.capacity_kg = inf if vehicle.capacity_kg is None else vehicle.capacity_kg
+    kind.curb_kg = vehicle.curb_kg
+    kind.start_kwh = vehicle.start_kwh
+    kind.reserve_kwh = vehicle.battery_kwh * vehicle.min_soc
+    kind.home_kwh = vehicle.battery_kwh * max(vehicle.min_soc, vehicle.end_soc)
+    kind.full_kwh = vehicle.battery_kwh * vehicle.max_soc
+    use = vehicle.consumption
+    kind.kwh_per_km, kind.kwh_per_km_kg = use.factor * use.kwh_per_km, use.factor * use.kwh_per_km_kg
+    kind.kwh_per_min, kind.kwh_per_min_kg = use.factor * use.kwh_per_min, use.factor * use.kwh_per_min_kg
+    kind.cost_fixed = vehicle.cost_fixed
+    kind.cost_per_km, kind.cost_per_min = vehicle.cost_per_km, vehicle.cost_per_min
+
+
+def _describe_hours(kind: Kind, vehicle: Vehicle, depot: Depot) -> None:
+    loaded = loading_from(vehicle, depot) + depot.service_min
+    if depot.loading == "after_charging":
+        kind.charge_from = depot.window[0] if vehicle.available_min is None else vehicle.available_min
+        kind.loading_after_min = depot.service_min
+    else:
+        kind.charge_from = loaded
+    earliest, latest = vehicle.leave_window or (-inf, inf)
+    kind.home_by = depot.window[1]
+    kind.leave_from, kind.leave_by = max(earliest, loaded), min(latest, kind.home_by)
+    kind.max_duty_min = inf if vehicle.max_duty_min is None else vehicle.max_duty_min
+    if kind.leave_from > kind.leave_by:
+        kind.count = 0
+
+
+def _describe_best_case(kind: Kind, stations: Table[Station], paces: tuple[float, float]) -> None:
+    has_yard = (stations.depot == kind.depot).any()
+    kind.leave_kwh = max(kind.start_kwh, kind.full_kwh) if has_yard else kind.start_kwh
+    kind.least_price = stations.price.min() if len(stations) else 0.0
+    kind.least_min_per_km = paces[0]
+    masses = (kind.curb_kg, kind.curb_kg + min(kind.capacity_kg, 1e12))
+    uses = [
+        kind.kwh_per_km + kind.kwh_per_km_kg * kg + (kind.kwh_per_min + kind.kwh_per_min_kg * kg) * pace
+        for kg in masses
+        for pace in paces
+    ]
+    kind.least_kwh_per_km = max(0.0, min(uses))

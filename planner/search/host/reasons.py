@@ -1,0 +1,78 @@
+"""Why an order is not on any route."""
+
+from planner.model import Customer, Day, Unserved, Vehicle
+from planner.model.clock import clock
+from planner.search.problem import NO_ROAD, NOBODY, Kind, Problem
+from planner.search.state import Search
+
+
+def unserved_orders(day: Day, search: Search) -> list[Unserved]:
+    first = len(day.depots)
+    tried = set(search.build_order[: search.run.built].tolist())
+    routes, fails_alone = search.fleet.visits.route, search.orders.fails_alone
+    unserved = []
+    for site, customer in enumerate(day.customers, start=first):
+        if routes[site] != NOBODY:
+            continue
+        if site not in tried:
+            reason = "The search ended before it got to this order. Give it more time."
+        elif fails_alone[site]:
+            reason = _why_impossible(day, search.problem, site, customer)
+        else:
+            reason = (
+                "It could be served on its own, but no room was found for it beside the other orders. "
+                "Add a truck or a plug, widen its window, or give the search more time."
+            )
+        unserved.append(Unserved(id=customer.id, reason=reason))
+    return unserved
+
+
+def _why_impossible(day: Day, problem: Problem, site: int, customer: Customer) -> str:
+    """The obstacle of the kind of truck that gets furthest."""
+    obstacles = [
+        _obstacle(problem, problem.kinds[number], vehicle, site, customer)
+        for number, vehicle in enumerate(day.vehicles)
+        if vehicle.count != 0
+    ]
+    return max(obstacles)[-1] if obstacles else "The day has no trucks. Add one to the fleet."
+
+
+def _obstacle(
+    problem: Problem, kind: Kind, vehicle: Vehicle, site: int, customer: Customer
+) -> tuple[int, float, str]:
+    """How many checks this kind of truck passes, how near it comes to passing the next, and the reason."""
+    out, back, call = problem.legs[kind.depot, site], problem.legs[site, kind.depot], problem.sites[site].call
+    if kind.leave_from > kind.leave_by:
+        cause = f"Truck {vehicle.id} is loaded at {clock(kind.leave_from)}, after its last time to leave."
+        return 0, 0, f"{cause} Widen its leave_window or its depot's window."
+    if customer.demand_kg > kind.capacity_kg:
+        cause = f"It weighs {customer.demand_kg:,.0f} kg, and no truck carries more than {kind.capacity_kg:,.0f} kg."
+        return 1, kind.capacity_kg, f"{cause} Split the order, or add a larger truck."
+    if max(out.km, back.km) >= NO_ROAD:
+        return (
+            2,
+            0,
+            "No direct road joins it and the depot both ways. Check its position and the road matrix.",
+        )
+    arrives = kind.leave_from + out.minutes
+    if customer.window and arrives > call.due:
+        cause = (
+            f"Its window closes at {clock(customer.window[1])}, and the earliest that any truck can start "
+            f"unloading is {clock(arrives + customer.wait_min)}."
+        )
+        return 3, -arrives, f"{cause} Widen the window, or let a truck leave earlier."
+    returns = max(arrives + call.span, call.ready) + back.minutes
+    if returns > kind.home_by:
+        cause = f"The earliest return is {clock(returns)}, and the depot closes at {clock(kind.home_by)}."
+        return 4, -returns, f"{cause} Keep the depot open longer, or open the order's window earlier."
+    duty_min = max(out.minutes + call.span, call.ready - kind.leave_by) + back.minutes
+    if duty_min > kind.max_duty_min:
+        cause = (
+            f"The round trip takes {duty_min:,.0f} minutes, and a shift may last {kind.max_duty_min:,.0f}."
+        )
+        return 5, -duty_min, f"{cause} Raise max_duty_min."
+    cause = (
+        f"No truck can charge enough, in the time there is, for the round trip of {out.km + back.km:,.0f} km."
+    )
+    way_out = "Add a charger on the way" if problem.facts.charges_on_road else "Allow charging on the road"
+    return 6, -out.km, f"{cause} {way_out}, charge faster or earlier in the yard, or use a larger battery."

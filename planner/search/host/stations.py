@@ -1,0 +1,63 @@
+"""Chargers as the search sees them: identical plugs in a yard are one station."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.driving import power_steps
+from planner.model import Charger, Day, Vehicle
+from planner.search.problem import Bend, Curve
+from planner.search.structs import Table, table
+
+
+def group_chargers(day: Day, *, on_road: bool) -> list[list[Charger]]:
+    """The working chargers of each station, yards first."""
+    in_yards: dict[Charger, list[Charger]] = defaultdict(list)
+    others = []
+    for charger in day.chargers:
+        if charger.plugs == 0:
+            continue
+        if charger.depot is None:
+            others.append([charger])
+        else:
+            in_yards[charger.model_copy(update={"id": "", "name": None, "plugs": 1})].append(charger)
+    return [*in_yards.values(), *(others if on_road else ())]
+
+
+def number_supplies(chargers: Sequence[Charger]) -> tuple[list[int], list[Charger]]:
+    """Each charger's supply, and a charger to stand for each supply."""
+    examples = {(charger.power_kw, charger.curve): charger for charger in chargers}
+    numbers = {limits: number for number, limits in enumerate(examples)}
+    return [numbers[charger.power_kw, charger.curve] for charger in chargers], list(examples.values())
+
+
+def pack_curves(vehicles: Sequence[Vehicle], supplies: Sequence[Charger]) -> tuple[Table[Curve], Table[Bend]]:
+    curves = table(Curve, len(vehicles), len(supplies))
+    bends: list[tuple[float, float, float]] = []
+    for kind, vehicle in enumerate(vehicles):
+        for supply, charger in enumerate(supplies):
+            first = len(bends)
+            kwh = minute = min_per_kwh = 0.0
+            for from_kwh, kw in power_steps(vehicle, charger):
+                minute += (from_kwh - kwh) * min_per_kwh
+                kwh, min_per_kwh = from_kwh, 60 / kw
+                bends.append((kwh, minute, min_per_kwh))
+            curves[kind, supply].first_bend, curves[kind, supply].last_bend = first, len(bends) - 1
+    packed = table(Bend, len(bends))
+    packed.kwh[:], packed.minute[:], packed.min_per_kwh[:] = np.reshape(bends, (-1, 3)).T
+    return curves, packed
+
+
+def rank_supplies(curves: Table[Curve], bends: Table[Bend]) -> NDArray[np.bool_]:
+    """Whether one supply charges every kind of truck at every level at least as fast as another."""
+    never_slower = np.ones((curves.shape[1],) * 2, dtype=np.bool_)
+    kwh, min_per_kwh = bends.kwh, bends.min_per_kwh
+    for firsts, lasts in zip(curves.first_bend, curves.last_bend, strict=True):
+        spans = [slice(first, last + 1) for first, last in zip(firsts, lasts, strict=True)]
+        levels = np.unique([level for span in spans for level in kwh[span]])
+        paces = [min_per_kwh[span][np.searchsorted(kwh[span], levels, side="right") - 1] for span in spans]
+        for pace in np.transpose(paces):
+            never_slower &= pace[:, None] <= pace
+    return never_slower

@@ -1,0 +1,1 @@
+"""From an order of customers to its best cost, charging stops and departure."""

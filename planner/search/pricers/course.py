@@ -1,0 +1,57 @@
+"""What is still to come at each stop of a course, which bounds every label before it."""
+
+from math import inf
+
+from planner.search.compiled import compiled
+from planner.search.pricers.corridors import corridor_between
+from planner.search.pricers.pricer import Pricer
+from planner.search.problem import NO_ROAD, NOBODY, leg_kwh
+from planner.search.timing import SLOP, Stretch, join, store, stored
+
+
+@compiled
+def measure_course(pricer: Pricer) -> bool:
+    """Sum up the course backwards. False if it fails even without charging."""
+    problem, course, last = pricer.problem, pricer.course, pricer.job.customers + 1
+    kind = problem.kinds[pricer.job.kind]
+    course[0].site = course[last].site = kind.depot
+    rest = Stretch(0.0, -inf, kind.home_by)
+    km = kwh = load_kg = 0.0
+    for position in range(last, 0, -1):
+        waypoint, before = course[position], course[position - 1]
+        store(waypoint.rest, rest)
+        waypoint.rest_km, waypoint.rest_kwh = km, kwh
+        load_kg += problem.sites[waypoint.site].demand_kg
+        before.load_kg, before.newest_label, before.later_detours_km = load_kg, NOBODY, 0.0
+        leg = problem.legs[before.site, waypoint.site]
+        km, kwh = km + leg.km, kwh + leg_kwh(kind, leg, load_kg)
+        rest = join(stored(problem.sites[before.site].call), leg.minutes, rest)
+    return km < NO_ROAD and load_kg <= kind.capacity_kg + SLOP and kind.leave_from <= rest.due + SLOP
+
+
+@compiled
+def bound_detours(pricer: Pricer) -> None:
+    """The least detours that range alone forces after each gap, as if its station stood at its end."""
+    problem, course, last_gap = pricer.problem, pricer.course, pricer.job.customers
+    kind = problem.kinds[pricer.job.kind]
+    range_kwh = kind.full_kwh - kind.reserve_kwh + SLOP
+    if course[1].rest_kwh <= kind.full_kwh - kind.home_kwh + SLOP:
+        return
+    for gap in range(1, last_gap + 1):
+        index = corridor_between(problem, pricer.corridors, course[gap].site, course[gap + 1].site)
+        course[gap].detour_km = pricer.corridors.rows[index].least_detour_km
+    farthest, best_gap, least_km = last_gap, last_gap + 1, NO_ROAD
+    for gap in range(last_gap - 1, -1, -1):
+        rest_kwh = course[gap + 1].rest_kwh
+        while rest_kwh - course[farthest].rest_kwh > range_kwh:
+            farthest -= 1
+        # A sliding minimum: look at the whole range again only when its best gap has dropped out.
+        scan_to = gap + 1
+        if best_gap > farthest:
+            scan_to, least_km = farthest, inf
+        for later in range(scan_to, gap, -1):
+            km = course[later].detour_km + course[later].later_detours_km
+            if km <= least_km:
+                best_gap, least_km = later, km
+        if rest_kwh > kind.full_kwh - kind.home_kwh + SLOP:
+            course[gap].later_detours_km = least_km

@@ -1,0 +1,103 @@
+"""The working memory of a pricer: the course to price, its labels, and the schedule that comes out."""
+
+from dataclasses import dataclass
+
+from planner.search.plugs import MOST_SESSIONS, Calendar, Session
+from planner.search.pricers.corridors import Corridors, new_corridors
+from planner.search.pricers.queue import Queue, new_queue
+from planner.search.problem import Problem
+from planner.search.structs import Bundle, Row, Table, row, table
+from planner.search.timing import StoredStretch
+
+MOST_LABELS = 4096
+MOST_REACHES = 8 * MOST_LABELS
+
+
+class Waypoint(Row):
+    """A stop of the course: the depot, each customer, the depot. Gap `i` lies after waypoint `i`."""
+
+    site: int
+    load_kg: float  # in the gap
+    rest: StoredStretch  # from arriving here to home, without charging; so are the next two
+    rest_km: float
+    rest_kwh: float
+    detour_km: float  # the least for a station in the gap
+    later_detours_km: float  # the least that still follows on filling up in the gap
+    newest_label: int  # at a station in the gap
+
+
+class Label(Row):
+    """A way to be plugged in at a station. How much to charge is left open until the next stop is known."""
+
+    parent: int
+    parent_kwh: float  # what the parent charged up to
+    older: int  # the previous label in this gap
+    gap: int
+    station: int  # NOBODY for the truck standing in its yard
+    place: int
+    sessions: int
+    in_yard: bool
+    relay_only: bool  # a beaten station, of use only on the way to another one
+    dominated: bool
+    kwh: float
+    earliest: float  # this and the next two are a `Clock`; in the yard only this one counts
+    latest: float
+    paid: float
+    money: float  # all costs so far but paid time
+    opens: float  # the opening in the calendar
+    until: float
+    bound: float  # on the route's cost, without further detours
+    idle_min: float  # waiting to come that is in the bound already
+    spare_min: float  # before the depot closes or the duty ends
+
+
+class Reach(Row):
+    """From a label's station along the course, up to driving off into a gap."""
+
+    label: int
+    gap: int
+    place: int
+    way: StoredStretch
+    km: float
+    kwh: float
+
+
+class Job(Row):
+    kind: int
+    customers: int
+    heeds_calendar: bool
+    labels: int
+    reaches: int
+    best_cost: float  # or the cutoff, until a label gets home for less
+    best_label: int
+    best_kwh: float  # what that label charges up to
+    leave_min: float
+    sessions: int
+    work: int  # steps taken, ever: a measure of effort that repeats from run to run
+
+
+@dataclass(frozen=True, eq=False)
+class Pricer(Bundle):
+    problem: Problem
+    calendar: Calendar
+    corridors: Corridors
+    job: Job
+    course: Table[Waypoint]
+    labels: Table[Label]
+    reaches: Table[Reach]
+    queue: Queue
+    sessions: Table[Session]
+
+
+def new_pricer(problem: Problem, calendar: Calendar) -> Pricer:
+    return Pricer(
+        problem,
+        calendar,
+        new_corridors(problem),
+        row(Job),
+        table(Waypoint, len(problem.sites) + 2),
+        table(Label, MOST_LABELS),
+        table(Reach, MOST_REACHES),
+        new_queue(MOST_LABELS + MOST_REACHES),
+        table(Session, MOST_SESSIONS),
+    )

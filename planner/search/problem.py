@@ -1,0 +1,115 @@
+"""A day as compiled code reads it. `packing` builds it; all threads share it and none writes to it.
+
+Sites are the depots and then the customers, numbered as in `Day.sites`. A station is a charger, or
+several identical ones in a yard. A place is a row of `legs`: every site, then each station on the road.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.search.compiled import compiled
+from planner.search.structs import Bundle, Row, Table
+from planner.search.timing import StoredStretch
+
+NO_ROAD = 1e15  # km and minutes; finite, so that a cost of 0 times it stays 0
+NOBODY = -1
+
+
+class Leg(Row):
+    km: float
+    minutes: float
+
+
+class Site(Row):
+    demand_kg: float
+    call: StoredStretch  # from arriving to driving on: queue, window and unloading
+    depot_km: float  # to the nearest depot
+
+
+class Station(Row):
+    place: int
+    depot: int  # whose yard it stands in, or NOBODY
+    plugs: int  # 0 for no limit: a charger that is out of order is no station
+    supply: int  # stations with the same power at every charge level share a number
+    price: float
+    wait_min: float
+    opens: float
+    closes: float
+
+
+class Bend(Row):
+    """From this level up to the next bend's, a truck charges at one rate."""
+
+    kwh: float
+    minute: float  # since empty
+    min_per_kwh: float
+
+
+class Curve(Row):
+    first_bend: int
+    last_bend: int
+
+
+class Kind(Row):
+    """A kind of truck, with its depot's rules folded in."""
+
+    depot: int
+    count: int
+    capacity_kg: float
+    curb_kg: float
+    start_kwh: float
+    reserve_kwh: float
+    home_kwh: float  # the least on return
+    full_kwh: float
+    kwh_per_km: float
+    kwh_per_km_kg: float
+    kwh_per_min: float
+    kwh_per_min_kg: float
+    cost_fixed: float
+    cost_per_km: float
+    cost_per_min: float
+    charge_from: float  # when it may first call at a charger in its yard
+    loading_after_min: float  # between charging in the yard and leaving
+    leave_from: float
+    leave_by: float
+    home_by: float
+    max_duty_min: float
+    # The best that any station or road offers, for lower bounds.
+    leave_kwh: float  # the most that it can leave with
+    least_price: float
+    least_min_per_kwh: float
+    least_kwh_per_km: float
+    least_min_per_km: float
+
+
+class Facts(Row):
+    first_customer: int
+    charges_on_road: bool
+    plugs_are_limited: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(Bundle):
+    facts: Facts
+    legs: Table[Leg]  # [from place, to place]
+    sites: Table[Site]
+    neighbours: NDArray[np.int32]  # [site]: the customers nearest to it, nearest first
+    kinds: Table[Kind]
+    stations: Table[Station]  # those in yards come first
+    never_slower: NDArray[np.bool_]  # [supply, other supply]
+    curves: Table[Curve]  # [kind, supply]
+    bends: Table[Bend]
+
+
+@compiled
+def linear_kwh(kind: Kind, km: float, minutes: float, load_kg: float) -> float:
+    kg = kind.curb_kg + load_kg
+    per_km = kind.kwh_per_km + kind.kwh_per_km_kg * kg
+    return per_km * km + (kind.kwh_per_min + kind.kwh_per_min_kg * kg) * minutes
+
+
+@compiled
+def leg_kwh(kind: Kind, leg: Leg, load_kg: float) -> float:
+    return max(0.0, linear_kwh(kind, leg.km, leg.minutes, load_kg))

@@ -1,0 +1,142 @@
+"""Putting the pending customers back, each in the cheapest place found."""
+
+from math import inf
+
+from planner.search.booking import book, booked_price
+from planner.search.chance import below, uniform
+from planner.search.compiled import compiled
+from planner.search.moves import NOTICEABLE, allowance, set_cost, touch, weight
+from planner.search.pricing import free_price, needs_no_charger
+from planner.search.problem import NOBODY
+from planner.search.routes import change_kind, empty_slot, has_spare_truck, link, refresh
+from planner.search.screening import NEARBY_ROUTES, screen_all_routes, screen_nearby_routes, screen_new_routes
+from planner.search.state import BOOKED, ROUGH, Candidate, Search
+
+MOST_KINDS_TRIED = 4
+
+
+@compiled
+def _sort_key(search: Search, customer: int, rule: float) -> float:
+    site = search.problem.sites[customer]
+    if rule < 0.35:
+        return uniform(search.dice)
+    if rule < 0.55:
+        return -site.demand_kg * (1 + 0.1 * uniform(search.dice)) - 1e-6 * uniform(search.dice)
+    if rule < 0.75:
+        return -site.depot_km
+    if rule < 0.82:
+        return site.depot_km
+    if site.call.due == inf:
+        return 1e9 * uniform(search.dice)
+    return site.call.due - site.call.ready if rule < 0.92 else site.call.due
+
+
+@compiled
+def _sort_pending(search: Search) -> None:
+    """By one rule, drawn at random: none, heavy first, far first, near first, tight first or early first."""
+    pending, keys, rule = search.pending, search.sort_keys, uniform(search.dice)
+    for filled in range(search.move.pending):
+        customer, hole = pending[filled], filled
+        key = _sort_key(search, customer, rule)
+        while hole > 0 and keys[hole - 1] > key:
+            pending[hole], keys[hole] = pending[hole - 1], keys[hole - 1]
+            hole -= 1
+        pending[hole], keys[hole] = customer, key
+
+
+@compiled
+def _price_candidate(
+    search: Search, candidate: Candidate, customer: int, cutoff: float
+) -> tuple[float, float]:
+    """The route's cost with the customer: with every plug free, and as the move's care sees it."""
+    if candidate.floor_cost >= cutoff:
+        return inf, inf
+    if search.move.care == ROUGH or needs_no_charger(search, candidate.kind, candidate.kwh):
+        free_cost = candidate.floor_cost
+    else:
+        free_cost = free_price(search, candidate.slot, candidate.kind, candidate.previous, customer, cutoff)
+    if search.move.care != BOOKED or free_cost == inf:
+        return free_cost, free_cost
+    return free_cost, booked_price(
+        search, candidate.slot, candidate.kind, candidate.previous, customer, cutoff
+    )
+
+
+@compiled
+def _insert_best(search: Search, customer: int, found: int, limit: float) -> bool:
+    """Price candidates in order of their bounds, until no bound is under the best extra cost."""
+    candidates, fleet = search.candidates, search.fleet
+    best, best_free_cost = NOBODY, inf
+    while True:
+        lowest, lowest_bound = NOBODY, limit
+        for number in range(found):
+            if candidates[number].bound < lowest_bound:
+                lowest, lowest_bound = number, candidates[number].bound
+        if lowest == NOBODY:
+            break
+        candidate = candidates[lowest]
+        candidate.bound = inf
+        old_cost = 0.0 if candidate.slot == NOBODY else fleet.routes[candidate.slot].cost
+        free_cost, cost = _price_candidate(search, candidate, customer, old_cost + limit)
+        if cost < inf:
+            best, best_free_cost, limit = lowest, free_cost, cost - old_cost - NOTICEABLE
+    if best == NOBODY:
+        return False
+    candidate = candidates[best]
+    slot = empty_slot(fleet, candidate.kind) if candidate.slot == NOBODY else candidate.slot
+    touch(search, slot)
+    link(fleet, slot, candidate.previous, customer)
+    refresh(search.problem, fleet, slot)
+    fleet.routes[slot].free_cost = best_free_cost
+    set_cost(search, slot, best_free_cost)
+    if search.move.care == BOOKED:
+        book(search, slot, inf)  # should it fail, so will the move when it is booked as a whole
+    return True
+
+
+@compiled
+def place(search: Search, customer: int, on_new_route: bool) -> None:
+    """Insert a customer where the move can afford it, or count it as failed."""
+    limit = allowance(search)
+    found = 0 if on_new_route else screen_nearby_routes(search, customer, limit)
+    if _insert_best(search, customer, screen_new_routes(search, customer, limit, found), limit):
+        return
+    looks_further = on_new_route or (limit == inf and search.fleet.tally.routes > NEARBY_ROUTES)
+    if looks_further and _insert_best(search, customer, screen_all_routes(search, customer, limit), limit):
+        return
+    search.move.failed += 1
+    search.move.failed_weight += weight(search, customer)
+
+
+@compiled
+def recreate(search: Search) -> bool:
+    """False as soon as the move cannot be accepted any more."""
+    _sort_pending(search)
+    # On its own, the first customer of a new route never pays; those that follow may make up for it.
+    opens_route = uniform(search.dice) < search.tuning.new_route
+    for position in range(search.move.pending):
+        place(search, search.pending[position], opens_route and position == 0)
+        if allowance(search) == -inf:
+            return False
+    return allowance(search) > 0
+
+
+@compiled
+def choose_trucks(search: Search) -> None:
+    """Give each touched route a cheaper kind of truck, if one is spare."""
+    problem, fleet = search.problem, search.fleet
+    for number in range(search.move.touched):
+        slot = search.touched[number]
+        route, offset = fleet.routes[slot], below(search.dice, len(problem.kinds))
+        for step in range(
+            min(len(problem.kinds), MOST_KINDS_TRIED) if route.length and not route.booked else 0
+        ):
+            kind = (offset + step) % len(problem.kinds)
+            if kind == route.kind or not has_spare_truck(problem, fleet, kind):
+                continue
+            cost = free_price(search, slot, kind, NOBODY, NOBODY, route.cost - NOTICEABLE)
+            if cost < inf:
+                change_kind(fleet, slot, kind)
+                refresh(problem, fleet, slot)
+                route.free_cost = cost
+                set_cost(search, slot, cost)

@@ -1,0 +1,187 @@
+"""The routes of one search, as linked lists with the sums that screen an insertion in constant time."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.search.chance import scramble
+from planner.search.compiled import compiled
+from planner.search.plugs import MOST_SESSIONS, Session
+from planner.search.problem import NOBODY, Kind, Problem, linear_kwh
+from planner.search.structs import Bundle, Row, Table, row, table
+from planner.search.timing import SLOP, StoredStretch, Stretch, join, lapse, store, stored
+
+
+class Visit(Row):
+    """A customer's place on its route."""
+
+    route: int  # or NOBODY
+    previous: int  # a customer, or NOBODY at either end
+    next: int
+    head: StoredStretch  # from leaving the yard to leaving here
+    tail: StoredStretch  # from arriving here to home
+    km: float  # driven so far
+    driving_min: float
+    load_kg: float  # on arriving
+
+
+class Route(Row):
+    kind: int
+    first: int
+    length: int  # in customers
+    position: int  # in `Fleet.slots`
+    load_kg: float
+    km: float  # this and the next three leave charging out
+    kwh: float
+    key: np.uint64  # a hash of its legs between customers, and of both ends
+    floor_cost: float
+    free_cost: float  # with every plug free
+    cost: float  # as booked; the free cost until then
+    booked: bool
+    touched: bool
+    leave_min: float
+    sessions: int
+
+
+class Tally(Row):
+    routes: int
+    most_routes: int
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet(Bundle):
+    tally: Tally
+    visits: Table[Visit]  # by site
+    routes: Table[Route]
+    sessions: Table[Session]  # [route, session]
+    slots: NDArray[np.int64]  # the routes in use come first
+    trucks_used: NDArray[np.int64]  # by kind
+
+
+def new_fleet(problem: Problem) -> Fleet:
+    room = min(len(problem.sites), int(problem.kinds.count.sum())) + 1
+    tally, visits, routes = row(Tally), table(Visit, len(problem.sites)), table(Route, room)
+    tally.most_routes, visits.route[:], routes.first[:], routes.position[:] = (
+        room,
+        NOBODY,
+        NOBODY,
+        range(room),
+    )
+    trucks_used = np.zeros(len(problem.kinds), dtype=np.int64)
+    return Fleet(tally, visits, routes, table(Session, room, MOST_SESSIONS), np.arange(room), trucks_used)
+
+
+@compiled
+def link_key(previous: int, following: int) -> np.uint64:
+    return scramble(np.uint64((previous + 2) * 65_536 + following + 2))
+
+
+@compiled
+def floor_cost(kind: Kind, way: Stretch, km: float, kwh: float) -> float:
+    """What a route costs at least, with the best charger of the day at no detour; infinite if it fails."""
+    busy_min = way.span + max(0.0, kwh + kind.home_kwh - kind.leave_kwh - SLOP) * kind.least_min_per_kwh
+    paid_min = max(busy_min, way.ready - min(kind.leave_by, way.due))
+    if kind.leave_from > min(way.due, kind.home_by - busy_min) + SLOP or paid_min > kind.max_duty_min + SLOP:
+        return inf
+    energy = max(0.0, kwh + kind.home_kwh - kind.start_kwh) * kind.least_price
+    return kind.cost_fixed + km * kind.cost_per_km + paid_min * kind.cost_per_min + energy
+
+
+@compiled
+def refresh(problem: Problem, fleet: Fleet, slot: int) -> None:
+    """Work out a route's sums after its customers or its kind changed."""
+    route, visits = fleet.routes[slot], fleet.visits
+    kind = problem.kinds[route.kind]
+    way, place, last, customer = lapse(0.0), kind.depot, NOBODY, route.first
+    km = driving_min = 0.0
+    route.key = np.uint64(0)
+    while customer != NOBODY:
+        leg, visit = problem.legs[place, customer], visits[customer]
+        way = join(way, leg.minutes, stored(problem.sites[customer].call))
+        km, driving_min = km + leg.km, driving_min + leg.minutes
+        store(visit.head, way)
+        visit.km, visit.driving_min = km, driving_min
+        route.key += link_key(last, customer)
+        place, last, customer = customer, customer, visit.next
+    route.key += link_key(last, NOBODY)
+    route.km = km + problem.legs[place, kind.depot].km
+    way, place, customer = Stretch(0.0, -inf, kind.home_by), kind.depot, last
+    load_kg = kwh = 0.0
+    while customer != NOBODY:
+        leg, visit = problem.legs[customer, place], visits[customer]
+        kwh += linear_kwh(kind, leg.km, leg.minutes, load_kg)
+        way = join(stored(problem.sites[customer].call), leg.minutes, way)
+        load_kg += problem.sites[customer].demand_kg
+        store(visit.tail, way)
+        visit.load_kg = load_kg
+        place, customer = customer, visit.previous
+    leg = problem.legs[kind.depot, place]
+    route.load_kg, route.kwh = load_kg, kwh + linear_kwh(kind, leg.km, leg.minutes, load_kg)
+    route.floor_cost = floor_cost(kind, join(lapse(0.0), leg.minutes, way), route.km, route.kwh)
+    if load_kg > kind.capacity_kg + SLOP:
+        route.floor_cost = inf
+
+
+@compiled
+def _move_slot(fleet: Fleet, slot: int, position: int) -> None:
+    other, route = fleet.slots[position], fleet.routes[slot]
+    fleet.slots[route.position], fleet.routes[other].position = other, route.position
+    fleet.slots[position], route.position = slot, position
+
+
+@compiled
+def empty_slot(fleet: Fleet, kind: int) -> int:
+    """A route of this kind, in use as soon as it gets a customer."""
+    slot = fleet.slots[fleet.tally.routes]
+    fleet.routes[slot].kind = kind
+    return slot
+
+
+@compiled
+def has_spare_truck(problem: Problem, fleet: Fleet, kind: int) -> bool:
+    return fleet.trucks_used[kind] < problem.kinds[kind].count
+
+
+@compiled
+def change_kind(fleet: Fleet, slot: int, kind: int) -> None:
+    fleet.trucks_used[fleet.routes[slot].kind] -= 1
+    fleet.trucks_used[kind] += 1
+    fleet.routes[slot].kind = kind
+
+
+@compiled
+def link(fleet: Fleet, slot: int, previous: int, customer: int) -> None:
+    route, visit = fleet.routes[slot], fleet.visits[customer]
+    if route.length == 0:
+        _move_slot(fleet, slot, fleet.tally.routes)
+        fleet.tally.routes += 1
+        fleet.trucks_used[route.kind] += 1
+    route.length += 1
+    visit.route, visit.previous = slot, previous
+    if previous == NOBODY:
+        visit.next, route.first = route.first, customer
+    else:
+        visit.next, fleet.visits[previous].next = fleet.visits[previous].next, customer
+    if visit.next != NOBODY:
+        fleet.visits[visit.next].previous = customer
+
+
+@compiled
+def unlink(fleet: Fleet, customer: int) -> None:
+    visit = fleet.visits[customer]
+    slot, route = visit.route, fleet.routes[visit.route]
+    if visit.previous == NOBODY:
+        route.first = visit.next
+    else:
+        fleet.visits[visit.previous].next = visit.next
+    if visit.next != NOBODY:
+        fleet.visits[visit.next].previous = visit.previous
+    visit.route = NOBODY
+    route.length -= 1
+    if route.length == 0:
+        fleet.tally.routes -= 1
+        _move_slot(fleet, slot, fleet.tally.routes)
+        fleet.trucks_used[route.kind] -= 1

@@ -1,0 +1,120 @@
+"""Everything that one thread of the search owns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.search.chance import Dice, new_dice
+from planner.search.plugs import Calendar, new_calendar
+from planner.search.pricers.memory import Remembered, new_memory
+from planner.search.pricers.pricer import Pricer, new_pricer
+from planner.search.problem import Problem
+from planner.search.routes import Fleet, new_fleet
+from planner.search.shelf import Shelf, new_shelf
+from planner.search.structs import Bundle, Row, Table, row, table
+
+# How carefully a move judges each insertion. Whatever it chose is booked before it is accepted.
+ROUGH, PRICED, BOOKED = range(3)
+
+
+class Order(Row):
+    """What the search has learnt about a customer."""
+
+    absences: float  # iterations spent unserved while the fleet was being squeezed
+    is_out: bool  # listed in `Search.out`
+    fails_alone: bool  # no truck can serve it on a route of its own
+
+
+class Move(Row):
+    """One ruin and recreate."""
+
+    care: int
+    touched: int
+    pending: int
+    extra_cost: float  # so far
+    threshold: float  # the extra cost that would still be accepted
+    tried: int  # unserved customers taken along
+    tried_weight: float
+    failed: int  # customers that found no place
+    failed_weight: float
+
+
+class Candidate(Row):
+    bound: float  # on the extra cost; a guess where the route already pays for charging
+    floor_cost: float
+    kwh: float
+    slot: int  # or NOBODY for a new route
+    kind: int
+    previous: int
+
+
+class Run(Row):
+    iterations: int
+    out: int
+    built: int  # how far along `Search.build_order` the first plan is
+    fewest_routes: int  # that can carry the load
+    squeezing: bool  # absences decide before cost does
+    temperature: float
+    cooling: float  # a factor for each iteration
+    spoilt_by_plugs: float  # moving shares of the moves that were good until they were booked, or priced
+    spoilt_by_price: float
+
+
+class Tuning(Row):
+    removed: float
+    string: float
+    optimism: float
+    rough: float
+    new_route: float
+
+
+@dataclass(frozen=True, eq=False)
+class Search(Bundle):
+    problem: Problem
+    fleet: Fleet
+    calendar: Calendar
+    pricer: Pricer
+    memory: Table[Remembered]
+    dice: Dice
+    run: Run
+    move: Move
+    tuning: Tuning
+    before: Shelf  # the touched routes as they were
+    best: Shelf
+    orders: Table[Order]  # by site
+    build_order: NDArray[np.int64]
+    out: NDArray[np.int64]  # unserved customers
+    pending: NDArray[np.int64]  # customers that the move has to place
+    sort_keys: NDArray[np.float64]
+    touched: NDArray[np.int64]  # routes
+    scanned: NDArray[np.bool_]  # by route
+    nearby: NDArray[np.int64]  # routes
+    candidates: Table[Candidate]
+
+
+def new_search(problem: Problem, seed: int, thread: int) -> Search:
+    fleet, calendar, sites = new_fleet(problem), new_calendar(problem), len(problem.sites)
+    routes, customers = len(fleet.routes), np.arange(problem.facts.first_customer, sites)
+    return Search(
+        problem=problem,
+        fleet=fleet,
+        calendar=calendar,
+        pricer=new_pricer(problem, calendar),
+        memory=new_memory(),
+        dice=new_dice(seed, thread),
+        run=row(Run),
+        move=row(Move),
+        tuning=row(Tuning),
+        before=new_shelf(fleet),
+        best=new_shelf(fleet),
+        orders=table(Order, sites),
+        build_order=customers[np.argsort(-problem.sites.depot_km[customers], kind="stable")],
+        out=np.zeros(sites, dtype=np.int64),
+        pending=np.zeros(sites, dtype=np.int64),
+        sort_keys=np.zeros(sites),
+        touched=np.zeros(routes, dtype=np.int64),
+        scanned=np.zeros(routes, dtype=np.bool_),
+        nearby=np.zeros(routes, dtype=np.int64),
+        candidates=table(Candidate, sites + routes + len(problem.kinds)),
+    )

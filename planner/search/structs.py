@@ -1,0 +1,129 @@
+"""Named data that Python and compiled code share: rows, tables of rows, and bundles of tables.
+
+Compiled code gets a row or a bundle as one pointer, and reads a field with one load. Numba's own
+containers count references on every call, which costs more than most of the search's functions do.
+"""
+
+import dataclasses
+from functools import cache
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
+
+import numpy as np
+from numba import typeof
+from numba.core import cgutils, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+from numba.np.arrayobj import populate_array
+
+
+class Row:
+    """Subclasses declare columns: `int`, `float`, `bool`, a NumPy scalar type or another `Row`."""
+
+
+AnyRow = TypeVar("AnyRow", bound=Row)
+
+if TYPE_CHECKING:
+
+    class Table(Generic[AnyRow]):
+        def __getitem__(self, index: int | tuple[int, int]) -> AnyRow: ...
+        def __setitem__(self, index: int | tuple[int, int], row: AnyRow) -> None: ...
+        def __len__(self) -> int: ...
+        def __getattr__(self, column: str) -> Any: ...  # noqa: ANN401
+
+else:
+    Table = np.recarray
+
+
+@cache
+def _dtype(row_type: type) -> np.dtype:
+    if not issubclass(row_type, Row):
+        return np.dtype(row_type)
+    return np.dtype([(name, _dtype(kind)) for name, kind in get_type_hints(row_type).items()], align=True)
+
+
+def table(row_type: type[AnyRow], *shape: int) -> "Table[AnyRow]":
+    """Rows of zeros."""
+    return np.zeros(shape, _dtype(row_type)).view(np.recarray)  # type: ignore[return-value]
+
+
+def row(row_type: type[AnyRow]) -> AnyRow:
+    """One row of zeros, for the numbers that compiled code changes."""
+    return table(row_type, 1)[0]
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Bundle:
+    """A frozen dataclass of C-ordered arrays, tables, rows and other bundles.
+
+    Compiled code sees it as a header with each field's address and shape.
+    """
+
+    def __post_init__(self) -> None:
+        values = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        header = np.array([_describe(value) for value in values.values()], dtype=np.intp)
+        kinds = tuple((name, typeof(value)) for name, value in values.items())
+        vars(self).update(
+            _header=header, _address=header.ctypes.data, _numba_type_=BundleType(type(self).__name__, kinds)
+        )
+
+
+_WORDS_PER_FIELD = 3  # an address and up to two dimensions
+
+
+def _describe(value: Bundle | np.ndarray | np.record) -> tuple[int, ...]:
+    if isinstance(value, Bundle):
+        return vars(value)["_address"], 0, 0
+    if isinstance(value, np.record):
+        return value.base.ctypes.data, 0, 0  # type: ignore[attr-defined]
+    assert value.flags.c_contiguous and value.ndim < _WORDS_PER_FIELD
+    return (value.ctypes.data, *value.shape, 0)[:_WORDS_PER_FIELD]
+
+
+class BundleType(types.Type):
+    def __init__(self, name: str, fields: tuple[tuple[str, types.Type], ...]) -> None:
+        self.fields = fields
+        super().__init__(name)
+
+    @property
+    def key(self) -> object:
+        return self.name, self.fields
+
+
+register_model(BundleType)(models.OpaqueModel)
+
+
+@infer_getattr
+class _FieldTypes(AttributeTemplate):
+    key = BundleType
+
+    def generic_resolve(self, bundle: BundleType, name: str) -> types.Type | None:
+        return dict(bundle.fields).get(name)
+
+
+@unbox(BundleType)
+def _address_of(_: BundleType, bundle: Any, unboxing: Any) -> NativeValue:  # noqa: ANN401
+    address = unboxing.pyapi.object_getattr_string(bundle, "_address")
+    pointer = unboxing.pyapi.long_as_voidptr(address)
+    unboxing.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+@lower_getattr_generic(BundleType)
+def _load_field(context: Any, builder: Any, bundle: BundleType, pointer: Any, name: str) -> Any:  # noqa: ANN401
+    position, kind = next((i, kind) for i, (field, kind) in enumerate(bundle.fields) if field == name)
+    header = builder.bitcast(pointer, cgutils.intp_t.as_pointer())
+
+    def word(offset: int) -> object:
+        value = builder.load(cgutils.gep(builder, header, position * _WORDS_PER_FIELD + offset))
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))  # lets loops hoist it
+        return value
+
+    if not isinstance(kind, types.Array):
+        return builder.inttoptr(word(0), context.get_value_type(kind))
+    array = context.make_array(kind)(context, builder)
+    item_size = cgutils.intp_t(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+    shape = [word(1 + axis) for axis in range(kind.ndim)]
+    strides = [item_size] if kind.ndim == 1 else [builder.mul(shape[1], item_size), item_size]
+    data = builder.inttoptr(word(0), array.data.type)
+    populate_array(array, data=data, shape=shape, strides=strides, itemsize=item_size, meminfo=None)
+    return array._getvalue()

@@ -1,0 +1,134 @@
+"""What Python asks of compiled code. One entry point, because each would be compiled with all its callees."""
+
+from math import inf
+
+from planner.search.anneal import iterate
+from planner.search.booking import book_as, book_touched
+from planner.search.compiled import compiled, entry_point
+from planner.search.moves import (
+    NOTICEABLE,
+    add_pending,
+    begin_move,
+    dissolve,
+    keep_move,
+    shelve_as_best,
+    touch,
+    undo_move,
+)
+from planner.search.pricers.planned import price
+from planner.search.pricers.schedule import write_schedule
+from planner.search.pricing import free_price
+from planner.search.problem import NOBODY
+from planner.search.recreate import place
+from planner.search.shelf import put_back, scrap
+from planner.search.state import BOOKED, Search
+
+BUILD, ANNEAL, SERVE_ALL, DROP_TRUCKS, RESUME_BEST, TIDY, PRICE_COURSE = range(7)
+
+
+@compiled
+def _build_one(search: Search) -> bool:
+    """Add the next customer to the first plan. False when none is left."""
+    problem, run = search.problem, search.run
+    customer = search.build_order[run.built]
+    order = search.orders[customer]
+    order.fails_alone = True
+    for kind in range(len(problem.kinds)):
+        if order.fails_alone and problem.kinds[kind].count > 0:
+            order.fails_alone = free_price(search, NOBODY, kind, NOBODY, customer, inf) == inf
+    begin_move(search, BOOKED, inf)
+    add_pending(search, customer)
+    place(search, customer, False)
+    if not book_touched(search):
+        undo_move(search)
+        search.move.touched = 0
+    keep_move(search)
+    run.built += 1
+    return run.built < len(search.build_order)
+
+
+@compiled
+def _only_hopeless_are_out(search: Search) -> bool:
+    for position in range(search.run.out):  # noqa: SIM110 (Numba cannot compile `all` of a generator)
+        if not search.orders[search.out[position]].fails_alone:
+            return False
+    return True
+
+
+@compiled
+def _drop_truck(search: Search) -> bool:
+    """Once all fit, give up the route whose customers have been easiest to place. False at the least."""
+    fleet = search.fleet
+    if not _only_hopeless_are_out(search):
+        return True
+    if fleet.tally.routes <= search.run.fewest_routes:
+        return False
+    easiest, fewest_absences = NOBODY, inf
+    for position in range(fleet.tally.routes):
+        slot = fleet.slots[position]
+        absences, customer = 0.0, fleet.routes[slot].first
+        while customer != NOBODY:
+            absences, customer = absences + 1 + search.orders[customer].absences, fleet.visits[customer].next
+        if absences < fewest_absences:
+            easiest, fewest_absences = slot, absences
+    begin_move(search, BOOKED, inf)
+    touch(search, easiest)
+    dissolve(search, easiest)
+    keep_move(search)
+    fleet.tally.most_routes = fleet.tally.routes
+    return True
+
+
+@compiled
+def _resume_best(search: Search) -> None:
+    fleet = search.fleet
+    while fleet.tally.routes > 0:
+        scrap(search.problem, fleet, search.calendar, fleet.slots[0])
+    put_back(search.problem, fleet, search.calendar, search.best)
+    fleet.tally.most_routes = len(fleet.routes)
+    begin_move(search, BOOKED, inf)
+    for customer in range(search.problem.facts.first_customer, len(search.problem.sites)):
+        add_pending(search, customer)
+    keep_move(search)
+
+
+@compiled
+def _tidy(search: Search) -> None:
+    """Rebook each route to leave as early as costs nothing, which keeps its slack for the road."""
+    fleet = search.fleet
+    for slot in range(len(fleet.routes)):
+        cost = fleet.routes[slot].cost
+        if fleet.routes[slot].length > 0:
+            begin_move(search, BOOKED, inf)
+            touch(search, slot)
+            if book_as(search, slot, cost + NOTICEABLE, False, False):
+                keep_move(search)
+            else:
+                undo_move(search)
+    shelve_as_best(search)
+
+
+@entry_point
+def perform(search: Search, task: int, steps: int) -> bool:
+    """Take up to so many steps of a task. False once it is done."""
+    search.run.squeezing = task in (SERVE_ALL, DROP_TRUCKS)
+    if task == RESUME_BEST:
+        _resume_best(search)
+    elif task == TIDY:
+        _tidy(search)
+    elif task == PRICE_COURSE:
+        if price(search.pricer, inf, False) < inf:
+            write_schedule(search.pricer, False, False)
+    else:
+        for _ in range(steps):
+            if task == BUILD:
+                if not _build_one(search):
+                    return False
+            elif task == SERVE_ALL and _only_hopeless_are_out(search):
+                return False
+            elif task == DROP_TRUCKS and not _drop_truck(search):
+                return False
+            else:
+                iterate(search)
+        return True
+    return False

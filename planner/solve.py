@@ -1,0 +1,83 @@
+"""From a day and settings to a plan that has passed the driving rule."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from math import inf
+
+from planner.driving import finish
+from planner.model import Day, Plan, Progress, Settings
+from planner.model.settings import DEFAULT_TIME_LIMIT_S
+from planner.search.host.budget import Budget
+from planner.search.host.engine import run_search
+from planner.search.host.instructions import best_routes
+from planner.search.host.loading import load
+from planner.search.host.packing import pack
+from planner.search.host.reasons import unserved_orders
+from planner.search.host.unsupported import refuse_unsupported
+
+MOST_DEFAULT_THREADS = 8
+FINISHING_S, FINISHING_S_PER_ORDER = 0.03, 4e-4  # kept back from the time limit, for the driving rule
+
+
+def warm_up(on_progress: Callable[[Progress], None] | None = None) -> None:
+    """Load the compiled search. The first time on a machine this compiles it, and reports that."""
+    load(lambda: on_progress(Progress("compiling")) if on_progress else None)
+
+
+def solve(
+    day: Day,
+    settings: Settings | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """The best plan found within the limit, or until `should_stop` is true or Ctrl-C is pressed."""
+    settings = _with_defaults(settings or Settings())
+    day = day.with_plugs(settings.plugs)
+    refuse_unsupported(day)
+    warm_up(on_progress)
+    budget = Budget(_search_seconds(day, settings), settings.iterations)
+
+    def report(progress: Progress) -> None:
+        if on_progress:
+            on_progress(progress)
+        if should_stop and should_stop():
+            budget.stop()
+
+    with _on_interrupt(budget.stop):
+        report(Progress("searching", unserved=len(day.customers)))
+        problem = pack(day, charges_on_road=settings.policy == "planned")
+        search = run_search(problem, budget, settings.seed, settings.threads or 1, report)
+        return finish(day, best_routes(day, search), unserved_orders(day, search), settings)
+
+
+def _with_defaults(settings: Settings) -> Settings:
+    """Spelt out, so that the plan says how to repeat it."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    settings = settings.replace(threads=settings.threads or min(cores, MOST_DEFAULT_THREADS))
+    if settings.iterations is None and settings.time_limit_s is None:
+        return settings.replace(time_limit_s=DEFAULT_TIME_LIMIT_S)
+    return settings
+
+
+def _search_seconds(day: Day, settings: Settings) -> float:
+    if settings.time_limit_s is None:
+        return inf
+    finishing_s = FINISHING_S + FINISHING_S_PER_ORDER * len(day.customers)
+    return max(settings.time_limit_s - finishing_s, settings.time_limit_s / 2)
+
+
+@contextmanager
+def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
+    """Make Ctrl-C call `stop` rather than raise, unless the program has its own use for it."""
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: stop())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
