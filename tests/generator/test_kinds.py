@@ -1,0 +1,38 @@
+import pytest
+
+from planner.driving import DayIndex, finish
+from planner.generator import KINDS, generate
+from planner.generator.servable import lone_route
+from planner.model import InputError, Settings
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_seed_gives_one_day_and_another_seed_another(kind):
+    day = generate(kind, seed=5, customers=6)
+    assert day == generate(kind, seed=5, customers=6)
+    assert day.customers != generate(kind, seed=6, customers=6).customers
+
+
+@pytest.mark.parametrize("customers", [1, 12])
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_order_can_be_served_on_its_own(kind, customers):
+    day = generate(kind, seed=customers, customers=customers)
+    assert len(day.customers) == customers
+    for order in day.customers:
+        alone = day.replace(customers=[order])
+        route = lone_route(DayIndex(alone), order)
+        assert order.id in [stop.id for stop in finish(alone, [route], [], Settings()).routes[0].stops]
+
+
+def test_every_bad_argument_is_named_at_once():
+    with pytest.raises(InputError, match="toy1, toy2") as raised:
+        generate("tiny", seed=-1, customers=0)
+    assert [fault.place for fault in raised.value.faults] == ["kind", "seed", "customers"]
+
+
+@pytest.mark.parametrize(
+    "arguments", [{"customers": 4801}, {"customers": 2.5}, {"customers": True}, {"seed": "1"}]
+)
+def test_bad_arguments(arguments):
+    with pytest.raises(InputError, match=next(iter(arguments))):
+        generate("small", **arguments)
