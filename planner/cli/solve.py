@@ -15,7 +15,7 @@ def solve(
         int | None, Option(metavar="N", help="Iterations per thread, instead of a time limit; repeatable.")
     ] = None,
     seed: options.Seed = 0,
-    threads: Annotated[int | None, Option(metavar="N", help="Default: one per core.")] = None,
+    threads: Annotated[int | None, Option(metavar="N", help="Default: one per core, up to 8.")] = None,
     plugs: options.Plugs = None,
     policy: Annotated[
         str, Option(metavar=options.POLICIES, help="Charge anywhere, or only in the truck's own yard.")

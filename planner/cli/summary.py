@@ -34,11 +34,7 @@ def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
     if plan.unserved:
         labels = {customer.id: customer.label for customer in day.customers}
         yield "\nNot served:"
-        for order in plan.unserved:
-            label = labels[order.id]
-            yield (
-                f"  - {order.reason}" if f"Order {label} " in order.reason else f"  - {label}: {order.reason}"
-            )
+        yield from (f"  - {labels[order.id]}: {order.reason}" for order in plan.unserved)
 
 
 def _table(trips: tuple[Trip, ...], currency: str) -> Iterator[str]:

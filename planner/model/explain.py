@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -49,14 +50,16 @@ def _misspelt(details: list[ErrorDetails], kind: type[BaseModel], data: object) 
     for detail in details:
         if detail["type"] == "extra_forbidden":
             *path, name = detail["loc"]
-            meant = _meant(detail["loc"], kind)
-            is_close = difflib.SequenceMatcher(None, str(name)[:99].lower(), meant).ratio() >= 0.5
+            meant, is_close = _guess(str(name), _kind_at(detail["loc"], kind))
             if is_close and fields_of(_value_at(tuple(path), data)).get(meant) is None:
                 yield (*path, meant)
 
 
-def _meant(location: Location, kind: type[BaseModel]) -> str:
-    return nearest(str(location[-1]), tuple(_kind_at(location, kind).model_fields))
+@lru_cache(maxsize=256)  # a wrong name tends to be wrong on every row
+def _guess(name: str, kind: type[BaseModel]) -> tuple[str, bool]:
+    """The nearest known field, and whether it is near enough to be the one meant."""
+    meant = nearest(name, kind.model_fields)
+    return meant, difflib.SequenceMatcher(None, name[:99].lower(), meant).ratio() >= 0.5
 
 
 def _value_at(location: Location, data: object) -> object:
@@ -85,8 +88,11 @@ def _cause_and_remedy(detail: ErrorDetails, kind: type[BaseModel]) -> tuple[str,
             field = _kind_at(detail["loc"], kind).model_fields[str(detail["loc"][-1])]
             return "is missing.", f"Give {field.description}." if field.description else "Add it."
         case "extra_forbidden":
-            meant = _meant(detail["loc"], kind)
-            return "is not a known field.", f'The nearest known one is "{meant}": rename it or remove it.'
+            holder = _kind_at(detail["loc"], kind)
+            meant, is_close = _guess(str(detail["loc"][-1]), holder)
+            others = "" if is_close else f" All are: {', '.join(holder.model_fields)}."
+            remedy = f'The nearest known one is "{meant}": rename it or remove it.{others}'
+            return "is not a known field.", remedy
         case "literal_error":
             choices = re.findall(r"'([^']*)'", context["expected"])
             return f"{given} is not a known choice.", f"Use {' or '.join(map(quote, choices))}."

@@ -6,7 +6,6 @@ import reprlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 
 MOST_PRINTED = 50
 _MOST_ALIKE = 5
@@ -75,8 +74,7 @@ def quote(value: object) -> str:
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
 
 
-@lru_cache(maxsize=256)  # a wrong name tends to be wrong on every row
-def nearest(word: str, known: tuple[str, ...]) -> str:
+def nearest(word: str, known: Iterable[str]) -> str:
     """The known word most like this one. A shared start counts extra: `latitude` is `lat`."""
     word = word[:_LONGEST_QUOTE].lower()
 

@@ -126,6 +126,11 @@ def test_an_unknown_field_names_the_nearest(part, wrong, meant, value):
     assert f'.{wrong}: is not a known field. The nearest known one is "{meant}"' in fault
 
 
+def test_a_field_unlike_any_known_one_gets_the_whole_list():
+    (fault,) = faults_of(changed(day_data(), {"customers.0.weight": 1}))
+    assert "All are: id, name, lat, lon, x_km, y_km, demand_kg, window" in fault
+
+
 def test_a_misspelt_field_is_not_also_missing():
     data = day_data()
     data["vehicles"][0]["battery"] = data["vehicles"][0].pop("battery_kwh")

@@ -48,7 +48,7 @@ def depots_exist(day: Draft) -> Iterator[Finding]:
         if (name := record.get("depot")) is not None and name not in known:
             remedy = "Add that depot: the day has none."
             if known:
-                remedy = f"Name one of the day's depots, such as {quote(nearest(name, tuple(known[:20])))}."
+                remedy = f"Name one of the day's depots, such as {quote(nearest(name, known[:20]))}."
             yield record.finding("depot", f"{quote(name)} is not a depot.", remedy)
 
 
