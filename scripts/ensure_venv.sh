@@ -28,13 +28,18 @@ create_venv() {
     fi
 }
 
+venv_works() {
+    # Scripts in a venv hold its absolute path, so pip's no longer runs once the checkout has moved.
+    is_recent_python .venv/bin/python && .venv/bin/pip --version >/dev/null 2>&1
+}
+
 ensure_venv() {
     wanted="$(cksum <pyproject.toml) $(pwd -P)"
     installed=$(cat .venv/installed-for 2>/dev/null || true)
     if is_recent_python .venv/bin/python; then
         case "$installed" in "$wanted dev" | "$wanted ${1:-}") return ;; esac
     fi
-    .venv/bin/python -m pip --version >/dev/null 2>&1 && is_recent_python .venv/bin/python || create_venv
+    venv_works || create_venv
     echo "Installing Voltplan and its libraries into .venv. The first time takes a minute or two." >&2
     if ! .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable ".${1:+[$1]}" >&2; then
         echo "The installation failed; pip says why above. Check the network, then run this again." >&2
