@@ -87,9 +87,9 @@ def build(rng: Random, customers: int) -> Day:
         depots=(HUB,),
         customers=(),
         chargers=(
-            Charger(id="Yard", depot=HUB.id, power_kw=22, plugs=for_these_orders(3), price_per_kwh=0.24),
+            Charger(id="Yard", depot=HUB.id, power_kw=22, plugs=for_these_orders(2), price_per_kwh=0.24),
         ),
-        vehicles=(VAN.replace(count=for_these_orders(5)), BOX_TRUCK.replace(count=for_these_orders(3))),
+        vehicles=(VAN.replace(count=for_these_orders(6)), BOX_TRUCK.replace(count=for_these_orders(2))),
         travel=Travel(circuity=1.4, speed_kmh=26, dev_min_per_km=0.5),
     )
     return with_servable_orders(day, customers, draw_order)

@@ -33,12 +33,12 @@ TRACTOR = Vehicle(
     depot="DC",
     capacity_kg=22_000,
     curb_kg=18_000,
-    battery_kwh=540,
+    battery_kwh=450,
     min_soc=0.1,
-    max_soc=0.95,
-    start_soc=0.3,
+    max_soc=0.9,
+    start_soc=0.15,
     curve=((0, 250), (0.8, 150)),
-    consumption=Consumption(kwh_per_km=0.52, kwh_per_km_kg=1.6e-5, kwh_per_min=0.12),
+    consumption=Consumption(kwh_per_km=0.58, kwh_per_km_kg=1.6e-5, kwh_per_min=0.12),
     energy_dev=0.15,
     cost_fixed=140,
     cost_per_km=0.14,
@@ -51,7 +51,7 @@ RIGID = TRACTOR.replace(
     id="Rigid",
     capacity_kg=11_000,
     curb_kg=12_000,
-    battery_kwh=375,
+    battery_kwh=280,
     curve=((0, 150), (0.8, 100)),
     consumption=Consumption(kwh_per_km=0.46, kwh_per_km_kg=1.8e-5, kwh_per_min=0.08),
     cost_fixed=90,
@@ -71,11 +71,11 @@ class Base:
 
 
 def one_depot(rng: Random, customers: int) -> Day:
-    return _build(rng, customers, 30, [Base("Nieuwegein", tractors=4, rigids=5, plugs=3)])
+    return _build(rng, customers, 30, [Base("Nieuwegein", tractors=4, rigids=6, plugs=2)])
 
 
 def three_depots(rng: Random, customers: int) -> Day:
-    bases = [Base("Nieuwegein", 9, 9, 6), Base("Tilburg", 7, 7, 5), Base("Meppel", 6, 6, 4)]
+    bases = [Base("Nieuwegein", 8, 12, 5), Base("Tilburg", 6, 9, 4), Base("Meppel", 5, 8, 3)]
     return _build(rng, customers, 200, bases)
 
 

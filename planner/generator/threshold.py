@@ -42,7 +42,7 @@ def build(rng: Random, customers: int) -> Day:
         return Customer(id=f"C{number + 1}", name=town.name, **town.somewhere(rng))
 
     day = Day(
-        depots=(Depot(id=VAN.depot, name=base.name, lat=base.lat, lon=base.lon, window=(420, 1200)),),
+        depots=(Depot(id=VAN.depot, name=base.name, lat=base.lat, lon=base.lon, window=(420, 1020)),),
         customers=(),
         chargers=tuple(chargers),
         vehicles=(VAN.replace(count=scaled(2, customers, USUAL_CUSTOMERS)),),
