@@ -28,7 +28,7 @@ def base_map(plane: bool) -> folium.Map:
         crs="Simple" if plane else "EPSG3857",
         location=(0, 0) if plane else (52.1, 5.3),
         zoom_start=2 if plane else 7,
-        zoom_snap=0.25,
+        zoom_snap=0.1,
         scroll_wheel_zoom=False,  # until the map is clicked, so that the wheel scrolls the page
         double_click_zoom=False,  # its two clicks would each place a site
     )

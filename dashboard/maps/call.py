@@ -22,4 +22,4 @@ class Call(MacroElement):
     def __init__(self, function: str, data: object) -> None:
         super().__init__()
         self.function = function
-        self.data = _NOT_INERT.sub(lambda match: f"\\u{ord(match[0]):04x}", json.dumps(data))
+        self.data = _NOT_INERT.sub(lambda match: f"\\u{ord(match[0]):04x}", json.dumps(data, default=vars))

@@ -1,7 +1,7 @@
 """Putting a drawing on the page, and hearing what the user does to it."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Literal
 
 import folium
@@ -11,8 +11,6 @@ from dashboard import state
 from dashboard.maps.base import base_map
 from dashboard.maps.call import Call
 from planner.workspace.places import Point
-
-HEIGHT_PX = 520
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,7 @@ def show_map(drawing: Drawing, key: str, on_event: Callable[[MapEvent], None] | 
 
     layer = folium.FeatureGroup()
     # Redrawing after every event puts back a marker whose move was refused.
-    data = {**asdict(drawing), "editable": on_event is not None, "events": state.tab().map_events}
+    data = {**vars(drawing), "editable": on_event is not None, "events": state.tab().map_events}
     Call("drawSites", data).add_to(layer)
     st_folium(
         base_map(drawing.plane),
@@ -68,6 +66,5 @@ def show_map(drawing: Drawing, key: str, on_event: Callable[[MapEvent], None] | 
         feature_group_to_add=layer,
         returned_objects=[],  # or each pan would rerun the page; drawing.js reports what matters
         on_change=heard,
-        height=HEIGHT_PX,
-        use_container_width=True,
+        use_container_width=True,  # the height is set in page.css
     )

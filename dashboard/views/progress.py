@@ -7,19 +7,18 @@ from planner.figures.words import count, money
 from planner.workspace import Job, Workspace
 
 COMPILE_S = 90  # at most, on a first start
-LOAD_S = 6  # any longer, and the solver is being compiled, not loaded
 FIRST_START = "Preparing the solver for this computer. This happens once and takes up to 90 s"
 
 
 def show_warming(workspace: Workspace) -> None:
-    if workspace.solver.warming_s is not None:
+    if workspace.solver.is_warming:
         _warming(workspace)
 
 
 @st.fragment(run_every=2)
 def _warming(workspace: Workspace) -> None:
-    seconds, job = workspace.solver.warming_s, workspace.solver.job
-    if seconds is not None and seconds > LOAD_S and not (job and job.running):
+    seconds, job = workspace.solver.compiling_s, workspace.solver.job
+    if seconds is not None and not (job and job.running):
         look.muted(f"{FIRST_START} ({seconds:.0f} s so far).", style="vp-warming")
 
 
@@ -28,7 +27,7 @@ def show_job(workspace: Workspace) -> None:
     job = workspace.solver.job
     if job is None or not job.running:
         st.rerun()
-    share, words = _status(job, workspace.solver.warming_s)
+    share, words = _status(job, workspace.solver.compiling_s)
     with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium"):
         with st.container(gap="xsmall"):
             look.muted(words, style="vp-progress")
@@ -36,11 +35,14 @@ def show_job(workspace: Workspace) -> None:
         st.button("Stop", on_click=workspace.solver.stop, disabled=job.stopping, width=110)
 
 
-def _status(job: Job, warming_s: float | None) -> tuple[float, str]:
-    if warming_s is not None and warming_s > LOAD_S:
-        return warming_s / COMPILE_S, f"{FIRST_START} ({warming_s:.0f} s so far). Planning follows by itself."
+def _status(job: Job, compiling_s: float | None) -> tuple[float, str]:
+    if compiling_s is not None:
+        return (
+            compiling_s / COMPILE_S,
+            f"{FIRST_START} ({compiling_s:.0f} s so far). Planning follows by itself.",
+        )
     progress = job.progress
-    if progress is None or progress.phase != "searching":
+    if progress is None:
         return 0, "Starting the solver."
     if job.stopping:
         return progress.share_done, "Stopping, with the best plan so far."

@@ -5,12 +5,10 @@ from html import escape
 
 import streamlit as st
 
-from dashboard.maps.canvas import HEIGHT_PX
 from planner.figures import Truck
 from planner.figures.words import span
 
 HEADINGS = ("Truck", "On the road", "Orders", "km", "Lowest charge")
-CHOICE_PX = 54
 
 
 def show(trucks: Sequence[Truck]) -> Sequence[Truck]:
@@ -29,7 +27,7 @@ def show(trucks: Sequence[Truck]) -> Sequence[Truck]:
     head = "".join(f"<th>{heading}</th>" for heading in HEADINGS)
     rows = "".join(_row(truck, faded=chosen not in (None, truck.label)) for truck in trucks)
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
-    st.html(f'<div class="vp-trucks" style="max-height: {HEIGHT_PX - CHOICE_PX}px">{table}</div>')
+    st.html(f'<div class="vp-trucks">{table}</div>')
     return focus
 
 

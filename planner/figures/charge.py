@@ -10,7 +10,6 @@ from planner.figures.style import ALARM, GRID, MUTED, blank_figure, clock_axis, 
 from planner.figures.trucks import Truck
 from planner.model.clock import clock
 
-MOST_PANELS = 16  # a larger fleet shares one panel
 COLUMNS = 4
 PANEL_PX, GAP_PX = 120, 58
 
@@ -29,33 +28,30 @@ def charge_points(truck: Truck) -> list[tuple[float, float, str]]:
 
 
 def charge_figure(trucks: Sequence[Truck]) -> go.Figure:
-    panels = [[truck] for truck in trucks] if 0 < len(trucks) <= MOST_PANELS else [list(trucks)]
-    rows = math.ceil(len(panels) / COLUMNS)
-    columns = math.ceil(len(panels) / rows)
-    plot_px = 260 if len(panels) == 1 else rows * (PANEL_PX + GAP_PX) - GAP_PX
-    figure = blank_figure(plot_px + 64)
-    figure.update_layout(
-        grid={"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.14},
-        grid_ygap=GAP_PX / (PANEL_PX + GAP_PX),
-        margin_l=44,
-        showlegend=False,
-    )
+    """A panel for each truck, all on the same scales."""
+    if not trucks:
+        return blank_figure(PANEL_PX)
+    rows = math.ceil(len(trucks) / COLUMNS)
+    columns = math.ceil(len(trucks) / rows)
     times = [point[0] for truck in trucks for point in charge_points(truck)]
-    notes = []
-    for number, panel in enumerate(panels, start=1):
+    time_axis = clock_axis(times, most_ticks=14 // columns + 1)
+    layout: dict[str, Any] = {"annotations": []}
+    traces = []
+    for number, truck in enumerate(trucks, start=1):
         suffix = str(number) if number > 1 else ""
         axes = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
-        time_axis = clock_axis(times, most_ticks=14 // columns + 1)
-        figure.update_layout({f"xaxis{suffix}": time_axis, f"yaxis{suffix}": _share_axis(panel)})
-        figure.add_traces([_line(truck, filled=len(panel) == 1).update(axes) for truck in panel])
-        reserves = sorted({truck.trip.vehicle.min_soc for truck in panel})
-        figure.add_traces([_reserve(soc, time_axis["range"]).update(axes) for soc in reserves])
-        place = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "y": 1, "yanchor": "bottom"}
-        notes += [{**place, **note, "showarrow": False} for note in _heading(panel, reserves)]
-    return figure.update_layout(annotations=notes)
+        traces += [_line(truck).update(axes), _reserve(truck, time_axis["range"]).update(axes)]
+        layout |= {f"xaxis{suffix}": time_axis, f"yaxis{suffix}": _share_axis(truck)}
+        above = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "y": 1, "yanchor": "bottom"}
+        layout["annotations"] += [{**above, **note, "showarrow": False} for note in _heading(truck)]
+
+    figure = blank_figure(rows * (PANEL_PX + GAP_PX) - GAP_PX + 64).add_traces(traces)
+    gaps = {"xgap": 0.04 * columns, "ygap": GAP_PX / (PANEL_PX + GAP_PX)}
+    grid = {"rows": rows, "columns": columns, "pattern": "independent", **gaps}
+    return figure.update_layout(layout, grid=grid, margin_l=44, showlegend=False)
 
 
-def _line(truck: Truck, filled: bool) -> go.Scatter:
+def _line(truck: Truck) -> go.Scatter:
     points = charge_points(truck)
     red, green, blue = bytes.fromhex(truck.colour[1:])
     return go.Scatter(
@@ -63,25 +59,22 @@ def _line(truck: Truck, filled: bool) -> go.Scatter:
         x=[minute for minute, _, _ in points],
         y=[soc for _, soc, _ in points],
         mode="lines",
-        line={"color": truck.colour, "width": 2, "dash": "dash" if truck.dashed and not filled else "solid"},
-        fill="tozeroy" if filled else None,
+        line={"color": truck.colour, "width": 2},
+        fill="tozeroy",
         fillcolor=f"rgba({red},{green},{blue},0.13)",
-        hovertext=[
-            plain(truck.label, f"{soc:.0%} at {clock(minute)}", place) for minute, soc, place in points
-        ],
+        hovertext=[plain(f"{soc:.0%} at {clock(minute)}", place) for minute, soc, place in points],
         hoverinfo="text",
     )
 
 
-def _reserve(soc: float, times: Sequence[float]) -> go.Scatter:
-    line = {"color": ALARM, "width": 1.2, "dash": "dot"}
+def _reserve(truck: Truck, times: Sequence[float]) -> go.Scatter:
+    soc, line = truck.trip.vehicle.min_soc, {"color": ALARM, "width": 1.2, "dash": "dot"}
     return go.Scatter(name="Reserve", x=times, y=[soc, soc], mode="lines", line=line, hoverinfo="skip")
 
 
-def _share_axis(panel: Sequence[Truck]) -> dict[str, Any]:
-    lowest = min((truck.trip.lowest_soc for truck in panel), default=0)  # under 0 only in a broken plan
+def _share_axis(truck: Truck) -> dict[str, Any]:
     return {
-        "range": [min(lowest, 0) - 0.02, 1.02],
+        "range": [min(truck.trip.lowest_soc, 0) - 0.02, 1.02],  # a broken plan may go under 0
         "tickvals": [0, 0.5, 1],
         "tickformat": ".0%",
         "tickfont": {"color": MUTED},
@@ -90,14 +83,10 @@ def _share_axis(panel: Sequence[Truck]) -> dict[str, Any]:
     }
 
 
-def _heading(panel: Sequence[Truck], reserves: Sequence[float]) -> list[dict[str, Any]]:
-    if not panel:
-        return []
-    name = panel[0].label if len(panel) == 1 else f"{len(panel)} trucks"
-    lowest = min(truck.trip.lowest_soc for truck in panel)
-    reserve = ", ".join(f"{soc:.0%}" for soc in reserves)
-    levels = f"lowest {lowest:.0%}, <span style='color:{ALARM}'>reserve {reserve}</span>"
+def _heading(truck: Truck) -> list[dict[str, Any]]:
+    reserve = f"<span style='color:{ALARM}'>reserve {truck.trip.vehicle.min_soc:.0%}</span>"
+    levels = f"lowest {truck.trip.lowest_soc:.0%}, {reserve}"
     return [
-        {"text": f"<b>{plain(name)}</b>", "x": 0, "xanchor": "left"},
+        {"text": f"<b>{plain(truck.label)}</b>", "x": 0, "xanchor": "left"},
         {"text": levels, "x": 1, "xanchor": "right", "font": {"color": MUTED, "size": 12}},
     ]

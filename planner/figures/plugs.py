@@ -26,7 +26,8 @@ class Session:
 
 
 def plugs_figure(day: Day, trucks: Sequence[Truck], focus: Collection[int] | None = None) -> go.Figure:
-    """A row for each plug in use, yards first. Trucks outside `focus` are there too, in grey."""
+    """A row for each plug that a truck in `focus` uses, yards first. Other trucks on those plugs are grey."""
+    focus = {truck.number for truck in trucks} if focus is None else focus
     sessions: dict[str, dict[int, list[Session]]] = defaultdict(lambda: defaultdict(list))
     for truck in trucks:
         for visit in truck.trip.visits:
@@ -37,13 +38,15 @@ def plugs_figure(day: Day, trucks: Sequence[Truck], focus: Collection[int] | Non
     booked, queued = [], []
     for charger in sorted(day.chargers, key=lambda charger: charger.depot is None):
         for plug, on_plug in sorted(sessions[charger.id].items()):
+            if not any(session.truck.number in focus for session in on_plug):
+                continue
             for session in on_plug:
-                booked.append(_booking(len(labels), session, focus is None or session.truck.number in focus))
+                booked.append(_booking(len(labels), session, session.truck.number in focus))
                 if not session.visit.in_yard and session.start_min - session.visit.arrive_min >= 1:
                     queued.append(_queue(len(labels), session))
             labels.append(_plug_label(charger, plug))
 
-    times = [visit.end_min for truck in trucks for visit in truck.trip.visits]
+    times = [truck.trip.return_min for truck in trucks]
     times += [
         truck.trip.visits[0].start_min for truck in trucks
     ]  # as on the timeline, so that the two line up
@@ -54,15 +57,15 @@ def plugs_figure(day: Day, trucks: Sequence[Truck], focus: Collection[int] | Non
     figure = blank_figure(64 + ROW_PX * len(labels))
     outline = {"color": LIGHT, "width": 1}
     names = {"textposition": places, "outsidetextfont_color": DARK, "constraintext": "inside"}
-    figure.add_trace(bars_trace("Booked", booked, 0.66, marker_line=outline, **names))
+    figure.add_trace(bars_trace("Booked", booked, 0.76, marker_line=outline, **names))
     if queued:
-        figure.add_trace(bars_trace("Waiting to charge", queued, 0.14, offset=0.35))
+        figure.add_trace(bars_trace("Waiting to charge", queued, 0.12, offset=0.38))
         figure.add_trace(legend_key("Waiting to charge", 0.14, WAITING))
     return figure.update_layout(
         xaxis=axis,
         yaxis=row_axis(labels),
         showlegend=bool(queued),
-        uniformtext={"mode": "hide", "minsize": 11},
+        uniformtext={"mode": "hide", "minsize": 10},
     )
 
 
@@ -80,7 +83,7 @@ def _name_places(booked: Sequence[Bar], first_min: float, last_min: float) -> li
 
 
 def _plug_label(charger: Charger, plug: int) -> str:
-    place = f"{charger.label} in the yard" if charger.depot and not charger.name else charger.label
+    place = f"{charger.label} at {charger.depot}" if charger.depot else charger.label
     return place if charger.plugs == 1 and plug == 1 else f"{place}, plug {plug}"
 
 

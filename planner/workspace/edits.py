@@ -1,10 +1,11 @@
 """Changes to a day. Each returns a new, valid day, or raises InputError."""
 
 from collections.abc import Iterable, Mapping
+from string import digits
 from typing import Any
 
 from planner.model import Day, InputError, Site, parse_day
-from planner.workspace.places import Kind, Point, kind_of, on_plane
+from planner.workspace.places import Kind, Point, kind_of, on_plane, yard_of
 from planner.workspace.road_table import road_table_for
 from planner.workspace.starters import starter_fleet, starter_site, starter_truck
 
@@ -36,7 +37,9 @@ def starter_record(day: Day, part: str) -> Fields:
     if part == "vehicles":
         home = day.depots[0].id if day.depots else None
         return {"id": _free_id("kind-", (kind.id for kind in day.vehicles)), "depot": home, **starter_truck()}
-    return {"id": _free_id(ID_PREFIX[part], (site.id for site in day.sites)), **starter_site(day, part)}
+    numbered = [site.id for site in getattr(day, part) if site.id[-1] in digits and not yard_of(site)]
+    prefix = numbered[-1].rstrip(digits) if numbered else ID_PREFIX[part]  # the day's own way of numbering
+    return {"id": _free_id(prefix, (site.id for site in day.sites)), **starter_site(day, part)}
 
 
 def add_site(day: Day, kind: Kind, point: Point) -> tuple[Day, str]:

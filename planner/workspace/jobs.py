@@ -43,9 +43,13 @@ class Solver:
         return self._process.pid
 
     @property
-    def warming_s(self) -> float | None:
-        """How long the process has been loading or compiling the search; None once it is done."""
-        return time.monotonic() - self._launched if self._alive and not self._ready else None
+    def is_warming(self) -> bool:
+        return self._alive and not self._ready
+
+    @property
+    def compiling_s(self) -> float | None:
+        """How long the search has been compiling; None when it only has to be loaded, or is ready."""
+        return time.monotonic() - self._launched if self.is_warming and self._compiles else None
 
     def start(self, day: Day, settings: Settings) -> Job:
         with self._lock:
@@ -79,7 +83,8 @@ class Solver:
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", serve], stdin=subprocess.PIPE, stdout=subprocess.PIPE
         )
-        self._alive, self._ready, self._launched = True, False, time.monotonic()
+        self._alive, self._ready, self._compiles = True, False, False
+        self._launched = time.monotonic()
         self._reader = threading.Thread(target=self._read, args=(self._process,), daemon=True)
         self._reader.start()
 
@@ -112,6 +117,8 @@ class Solver:
                 self._ready = True
                 if job:
                     self._send((job.day, job.settings))
+            elif isinstance(answer, Progress) and answer.phase == "compiling":
+                self._compiles = True
             elif job and isinstance(answer, Progress):
                 job.progress = answer
             elif job and isinstance(answer, Plan):

@@ -31,9 +31,10 @@ def browser():
         message = "The browser tests need `chromium` on PATH; on Debian: apt-get install chromium."
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
     expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright, contextlib.closing(
-        playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
-    ) as browser:
+    with (
+        sync_playwright() as playwright,
+        contextlib.closing(playwright.chromium.launch(executable_path=chromium, args=OFFLINE)) as browser,
+    ):
         yield browser
 
 

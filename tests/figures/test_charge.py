@@ -1,8 +1,8 @@
 import pytest
 
 from planner.driving import check
-from planner.figures import Truck, charge_figure, trucks_of
-from planner.figures.charge import MOST_PANELS, charge_points
+from planner.figures import charge_figure, trucks_of
+from planner.figures.charge import charge_points
 
 
 def levels(truck):
@@ -37,11 +37,6 @@ def test_each_truck_has_a_panel_with_its_reserve(trucks):
     ]
     assert figure.data[1].y == pytest.approx((0.1, 0.1))
     assert figure.data[2].line.color == trucks[1].colour
-
-
-def test_a_large_fleet_shares_one_panel(trucks):
-    figure = charge_figure([Truck(trucks[0].trip, number) for number in range(MOST_PANELS + 1)])
-    assert [trace.yaxis for trace in figure.data] == ["y"] * (MOST_PANELS + 2)
 
 
 def test_no_trucks():

@@ -1,10 +1,10 @@
-from planner.figures import plugs_figure
+from planner.figures import Truck, plugs_figure
 from planner.figures.plugs import FADED
 
 
 def test_a_row_for_each_plug_in_use_with_yards_first(day, trucks):
     figure = plugs_figure(day, trucks)
-    assert [label.strip() for label in figure.layout.yaxis.ticktext] == ["yard in the yard, plug 2", "road"]
+    assert [label.strip() for label in figure.layout.yaxis.ticktext] == ["yard at D, plug 2", "road"]
     booked = figure.data[0]
     assert (booked.y, booked.base, booked.x, booked.text) == (
         (0, 1),
@@ -19,5 +19,7 @@ def test_waiting_shows_on_the_road_only(day, trucks):
     assert (waiting.y, waiting.base, waiting.x) == ((1,), (440,), (10,))
 
 
-def test_other_trucks_stay_on_their_plugs_in_grey(day, trucks):
-    assert plugs_figure(day, trucks, focus=[1]).data[0].marker.color == (FADED, trucks[1].colour)
+def test_one_trucks_plugs_show_the_others_on_them_in_grey(day, trucks):
+    sharing = Truck(trucks[1].trip, 2)
+    booked = plugs_figure(day, [*trucks, sharing], focus=[2]).data[0]
+    assert (booked.y, booked.marker.color) == ((0, 0), (FADED, sharing.colour))

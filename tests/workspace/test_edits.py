@@ -13,6 +13,11 @@ def test_a_new_customer_is_like_the_others(day):
     assert changed.replace(customers=changed.customers[:-1]) == day
 
 
+def test_a_new_id_continues_the_days_own_numbering(day):
+    day = day.replace(customers=[day.customers[0].replace(id="4430"), day.customers[1].replace(id="4401")])
+    assert add_site(day, "customer", (52, 5))[1] == "4431"
+
+
 def test_a_click_on_a_repeated_world_lands_on_the_real_one(day):
     assert add_site(day, "charger", (52, 365))[0].chargers[-1].lon == 5
 

@@ -1,7 +1,7 @@
 // Draws a `Drawing` (see canvas.py) and reports clicks and drags back to Python.
 
 const CROWDED = 150; // markers; beyond this they shrink to dots
-const STACKING = { idle: -500, faded: -400, charger: -100, unserved: 500, depot: 1000, selected: 2000 };
+const STACKING = { idle: -500, faded: -400, charger: -200, depot: -100, unserved: 500, selected: 2000 };
 const shown = { drawing: null, view: null, userMoved: false, legend: null };
 
 function drawSites(layer, drawing) {
