@@ -20,13 +20,15 @@ MOST_BUMPS = 2  # in one move
 
 
 @compiled
-def booked_price(search: Search, slot: int, kind: int, previous: int, extra: int, cutoff: float) -> float:
+def booked_price(
+    search: Search, slot: int, kind: int, previous: int, extra: int, free_cost: float, cutoff: float
+) -> float:
     """The cost around the other routes' bookings, or infinity unless it is under `cutoff`."""
     problem, was_booked = search.problem, slot != NOBODY and search.fleet.routes[slot].booked
     if was_booked:
         set_booked(problem, search.fleet, search.calendar, slot, False)
     set_course(search, slot, kind, previous, extra)
-    cost = price(search.pricer, cutoff, problem.facts.plugs_are_limited)
+    cost = price(search.pricer, free_cost, cutoff, problem.facts.plugs_are_limited)
     if was_booked:
         set_booked(problem, search.fleet, search.calendar, slot, True)
     return cost
@@ -36,7 +38,7 @@ def booked_price(search: Search, slot: int, kind: int, previous: int, extra: int
 def book_as(search: Search, slot: int, cutoff: float, leaves_late: bool, charges_late: bool) -> bool:
     """Book a touched route, if that can be done for less than `cutoff`."""
     route, pricer = search.fleet.routes[slot], search.pricer
-    cost = booked_price(search, slot, route.kind, NOBODY, NOBODY, cutoff)
+    cost = booked_price(search, slot, route.kind, NOBODY, NOBODY, route.free_cost, cutoff)
     if cost == inf:
         return False
     write_schedule(pricer, leaves_late, charges_late)
@@ -77,7 +79,7 @@ def _bump_rivals(search: Search, slot: int) -> None:
     """Unbook a route for each session that this one would like to have."""
     pricer = search.pricer
     set_course(search, slot, search.fleet.routes[slot].kind, NOBODY, NOBODY)
-    if price(pricer, inf, False) < inf:
+    if price(pricer, search.fleet.routes[slot].free_cost, inf, False) < inf:
         write_schedule(pricer, uniform(search.dice) < LEAVES_LATE, uniform(search.dice) < CHARGES_LATE)
         for session in range(pricer.job.sessions):
             if search.problem.stations[pricer.sessions[session].station].plugs:

@@ -10,9 +10,8 @@ from planner.search.moves import set_cost
 from planner.search.pricers.memory import recall, remember
 from planner.search.pricers.planned import price
 from planner.search.problem import NOBODY
-from planner.search.routes import link_key
+from planner.search.routes import link_key, needs_no_charger
 from planner.search.state import ROUGH, Search
-from planner.search.timing import SLOP
 
 
 @compiled
@@ -50,16 +49,9 @@ def free_price(search: Search, slot: int, kind: int, previous: int, extra: int, 
     cost = recall(search.memory, key, cutoff)
     if isnan(cost):
         set_course(search, slot, kind, previous, extra)
-        cost = price(search.pricer, cutoff, False)
+        cost = price(search.pricer, -inf, cutoff, False)
         remember(search.memory, key, cutoff, cost)
     return cost
-
-
-@compiled
-def needs_no_charger(search: Search, kind_index: int, kwh: float) -> bool:
-    """Then the floor cost is the price."""
-    kind = search.problem.kinds[kind_index]
-    return kwh + kind.home_kwh <= kind.start_kwh + SLOP
 
 
 @compiled
@@ -67,7 +59,7 @@ def reprice(search: Search, slot: int, care: int, cutoff: float) -> bool:
     """Bring the cost of a refreshed route up to date. False, and no change, unless it is under `cutoff`."""
     route = search.fleet.routes[slot]
     cost = route.floor_cost
-    if cost < cutoff and care != ROUGH and not needs_no_charger(search, route.kind, route.kwh):
+    if cost < cutoff and care != ROUGH and not needs_no_charger(search.problem.kinds[route.kind], route.kwh):
         cost = free_price(search, slot, route.kind, NOBODY, NOBODY, cutoff)
     if cost == inf or cost >= cutoff:
         return False

@@ -79,6 +79,7 @@ class Kind(Row):
     # The best that any station or road offers, for lower bounds.
     leave_kwh: float  # the most that it can leave with
     least_price: float
+    road_price: float  # the least outside the yards
     least_min_per_kwh: float
     least_kwh_per_km: float
     least_min_per_km: float
@@ -88,6 +89,7 @@ class Facts(Row):
     first_customer: int
     charges_on_road: bool
     plugs_are_limited: bool
+    yard_stations: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,7 @@ class Problem(Bundle):
     sites: Table[Site]
     neighbours: NDArray[np.int32]  # [site]: the customers nearest to it, nearest first
     kinds: Table[Kind]
-    stations: Table[Station]  # those in yards come first
+    stations: Table[Station]  # those in yards come first, the weakest first
     never_slower: NDArray[np.bool_]  # [supply, other supply]
     curves: Table[Curve]  # [kind, supply]
     bends: Table[Bend]

@@ -6,11 +6,11 @@ from planner.search.booking import book, booked_price
 from planner.search.chance import below, uniform
 from planner.search.compiled import compiled
 from planner.search.moves import NOTICEABLE, allowance, set_cost, touch, weight
-from planner.search.pricing import free_price, needs_no_charger
+from planner.search.pricing import free_price
 from planner.search.problem import NOBODY
-from planner.search.routes import change_kind, empty_slot, has_spare_truck, link, refresh
-from planner.search.screening import NEARBY_ROUTES, screen_all_routes, screen_nearby_routes, screen_new_routes
-from planner.search.state import BOOKED, ROUGH, Candidate, Search
+from planner.search.routes import change_kind, empty_slot, has_spare_truck, link, needs_no_charger, refresh
+from planner.search.screening import NEARBY_ROUTES, screen_new_routes, screen_routes, start_shortlist
+from planner.search.state import BOOKED, LONG_LIST, ROUGH, Candidate, Search
 
 MOST_KINDS_TRIED = 4
 
@@ -49,37 +49,29 @@ def _price_candidate(
     search: Search, candidate: Candidate, customer: int, cutoff: float
 ) -> tuple[float, float]:
     """The route's cost with the customer: with every plug free, and as the move's care sees it."""
-    if candidate.floor_cost >= cutoff:
+    slot, kind, previous, free_cost = candidate.slot, candidate.kind, candidate.previous, candidate.floor_cost
+    if free_cost >= cutoff:
         return inf, inf
-    if search.move.care == ROUGH or needs_no_charger(search, candidate.kind, candidate.kwh):
-        free_cost = candidate.floor_cost
-    else:
-        free_cost = free_price(search, candidate.slot, candidate.kind, candidate.previous, customer, cutoff)
+    if search.move.care != ROUGH and not needs_no_charger(search.problem.kinds[kind], candidate.kwh):
+        free_cost = free_price(search, slot, kind, previous, customer, cutoff)
     if search.move.care != BOOKED or free_cost == inf:
         return free_cost, free_cost
-    return free_cost, booked_price(
-        search, candidate.slot, candidate.kind, candidate.previous, customer, cutoff
-    )
+    return free_cost, booked_price(search, slot, kind, previous, customer, free_cost, cutoff)
 
 
 @compiled
-def _insert_best(search: Search, customer: int, found: int, limit: float) -> bool:
-    """Price candidates in order of their bounds, until no bound is under the best extra cost."""
+def _insert_best(search: Search, customer: int, limit: float) -> bool:
+    """Price the shortlist in order, until no bound is under the best extra cost."""
     candidates, fleet = search.candidates, search.fleet
     best, best_free_cost = NOBODY, inf
-    while True:
-        lowest, lowest_bound = NOBODY, limit
-        for number in range(found):
-            if candidates[number].bound < lowest_bound:
-                lowest, lowest_bound = number, candidates[number].bound
-        if lowest == NOBODY:
+    for number in range(search.shortlist.length):
+        candidate = candidates[number]
+        if candidate.bound >= limit:
             break
-        candidate = candidates[lowest]
-        candidate.bound = inf
         old_cost = 0.0 if candidate.slot == NOBODY else fleet.routes[candidate.slot].cost
         free_cost, cost = _price_candidate(search, candidate, customer, old_cost + limit)
         if cost < inf:
-            best, best_free_cost, limit = lowest, free_cost, cost - old_cost - NOTICEABLE
+            best, best_free_cost, limit = number, free_cost, cost - old_cost - NOTICEABLE
     if best == NOBODY:
         return False
     candidate = candidates[best]
@@ -98,12 +90,24 @@ def _insert_best(search: Search, customer: int, found: int, limit: float) -> boo
 def place(search: Search, customer: int, on_new_route: bool) -> None:
     """Insert a customer where the move can afford it, or count it as failed."""
     limit = allowance(search)
-    found = 0 if on_new_route else screen_nearby_routes(search, customer, limit)
-    if _insert_best(search, customer, screen_new_routes(search, customer, limit, found), limit):
+    start_shortlist(search, int(search.tuning.short), limit)
+    if not on_new_route:
+        screen_routes(search, customer, True)
+    screen_new_routes(search, customer)
+    if _insert_best(search, customer, limit):
         return
-    looks_further = on_new_route or (limit == inf and search.fleet.tally.routes > NEARBY_ROUTES)
-    if looks_further and _insert_best(search, customer, screen_all_routes(search, customer, limit), limit):
-        return
+    skipped_routes = on_new_route or search.fleet.tally.routes > NEARBY_ROUTES
+    if search.shortlist.is_cut or (skipped_routes and limit == inf):
+        start_shortlist(search, LONG_LIST if limit == inf else int(search.tuning.long), limit)
+        screen_routes(search, customer, limit < inf)
+        screen_new_routes(search, customer)
+        if _insert_best(search, customer, limit):
+            return
+    if search.shortlist.is_cut:  # a route of its own may have been crowded off the list
+        start_shortlist(search, LONG_LIST, limit)
+        screen_new_routes(search, customer)
+        if _insert_best(search, customer, limit):
+            return
     search.move.failed += 1
     search.move.failed_weight += weight(search, customer)
 

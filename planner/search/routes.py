@@ -37,6 +37,7 @@ class Route(Row):
     kwh: float
     key: np.uint64  # a hash of its legs between customers, and of both ends
     floor_cost: float
+    idle_min: float  # waiting that no departure time avoids
     free_cost: float  # with every plug free
     cost: float  # as booked; the free cost until then
     booked: bool
@@ -91,6 +92,18 @@ def floor_cost(kind: Kind, way: Stretch, km: float, kwh: float) -> float:
 
 
 @compiled
+def road_surcharge(kind: Kind, kwh: float) -> float:
+    """What the floor cost most likely lacks: energy beyond the yard's is seldom had at the yard's price."""
+    return max(0.0, kwh + kind.reserve_kwh - kind.leave_kwh) * (kind.road_price - kind.least_price)
+
+
+@compiled
+def needs_no_charger(kind: Kind, kwh: float) -> bool:
+    """Then the floor cost is the price."""
+    return kwh + kind.home_kwh <= kind.start_kwh + SLOP
+
+
+@compiled
 def refresh(problem: Problem, fleet: Fleet, slot: int) -> None:
     """Work out a route's sums after its customers or its kind changed."""
     route, visits = fleet.routes[slot], fleet.visits
@@ -120,7 +133,9 @@ def refresh(problem: Problem, fleet: Fleet, slot: int) -> None:
         place, customer = customer, visit.previous
     leg = problem.legs[kind.depot, place]
     route.load_kg, route.kwh = load_kg, kwh + linear_kwh(kind, leg.km, leg.minutes, load_kg)
-    route.floor_cost = floor_cost(kind, join(lapse(0.0), leg.minutes, way), route.km, route.kwh)
+    way = join(lapse(0.0), leg.minutes, way)
+    route.idle_min = max(0.0, way.ready - min(kind.leave_by, way.due) - way.span)
+    route.floor_cost = floor_cost(kind, way, route.km, route.kwh)
     if load_kg > kind.capacity_kg + SLOP:
         route.floor_cost = inf
 

@@ -16,6 +16,7 @@ from planner.search.structs import Bundle, Row, Table, row, table
 
 # How carefully a move judges each insertion. Whatever it chose is booked before it is accepted.
 ROUGH, PRICED, BOOKED = range(3)
+SHORT_LIST, LONG_LIST = 4, 64  # candidates for one insertion
 
 
 class Order(Row):
@@ -49,6 +50,15 @@ class Candidate(Row):
     previous: int
 
 
+class Shortlist(Row):
+    """The candidates with the lowest bounds, which `Search.candidates` holds in order."""
+
+    length: int
+    room: int
+    limit: float  # what a bound has to be under
+    is_cut: bool  # one was left off for lack of room
+
+
 class Run(Row):
     iterations: int
     out: int
@@ -67,6 +77,8 @@ class Tuning(Row):
     optimism: float
     rough: float
     new_route: float
+    short: float
+    long: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +102,7 @@ class Search(Bundle):
     touched: NDArray[np.int64]  # routes
     scanned: NDArray[np.bool_]  # by route
     nearby: NDArray[np.int64]  # routes
+    shortlist: Shortlist
     candidates: Table[Candidate]
 
 
@@ -116,5 +129,6 @@ def new_search(problem: Problem, seed: int, thread: int) -> Search:
         touched=np.zeros(routes, dtype=np.int64),
         scanned=np.zeros(routes, dtype=np.bool_),
         nearby=np.zeros(routes, dtype=np.int64),
-        candidates=table(Candidate, sites + routes + len(problem.kinds)),
+        shortlist=row(Shortlist),
+        candidates=table(Candidate, LONG_LIST + 1),
     )

@@ -117,7 +117,7 @@ def perform(search: Search, task: int, steps: int) -> bool:
     elif task == TIDY:
         _tidy(search)
     elif task == PRICE_COURSE:
-        if price(search.pricer, inf, False) < inf:
+        if price(search.pricer, -inf, inf, False) < inf:
             write_schedule(search.pricer, False, False)
     else:
         for _ in range(steps):

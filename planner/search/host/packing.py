@@ -29,6 +29,7 @@ def pack(day: Day, *, charges_on_road: bool) -> Problem:
     facts = row(Facts)
     facts.first_customer = len(day.depots)
     facts.charges_on_road = charges_on_road
+    facts.yard_stations = len(groups) - len(on_road)
     facts.plugs_are_limited = bool(stations.plugs.any())
 
     kinds = table(Kind, len(day.vehicles))
@@ -146,6 +147,8 @@ def _describe_best_case(kind: Kind, stations: Table[Station], paces: tuple[float
     has_yard = (stations.depot == kind.depot).any()
     kind.leave_kwh = max(kind.start_kwh, kind.full_kwh) if has_yard else kind.start_kwh
     kind.least_price = stations.price.min() if len(stations) else 0.0
+    road_prices = stations.price[stations.depot == NOBODY]
+    kind.road_price = road_prices.min() if len(road_prices) else kind.least_price
     kind.least_min_per_km = paces[0]
     masses = (kind.curb_kg, kind.curb_kg + min(kind.capacity_kg, 1e12))
     uses = [

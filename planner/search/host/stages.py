@@ -81,6 +81,7 @@ def build(search: Search, budget: Budget) -> None:
     tuning = search.tuning
     tuning.removed, tuning.string, tuning.optimism = T("REMOVED", 10), T("STRING", 10), T("OPT", 0.3)
     tuning.rough, tuning.new_route = T("ROUGH", 0), T("NEW", 0.02)
+    tuning.short, tuning.long = T("SL", 4), T("LL", 16)
     steps, goes_on = 1, True
     while goes_on and budget.allows_building():
         began = time.monotonic()

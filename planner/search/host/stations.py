@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +24,11 @@ def group_chargers(day: Day, *, on_road: bool) -> list[list[Charger]]:
             others.append([charger])
         else:
             in_yards[charger.model_copy(update={"id": "", "name": None, "plugs": 1})].append(charger)
-    return [*in_yards.values(), *(others if on_road else ())]
+    return [*sorted(in_yards.values(), key=lambda group: _most_kw(group[0])), *(others if on_road else ())]
+
+
+def _most_kw(charger: Charger) -> float:
+    return min(charger.power_kw or inf, max((kw for _, kw in charger.curve or ()), default=inf))
 
 
 def number_supplies(chargers: Sequence[Charger]) -> tuple[list[int], list[Charger]]:

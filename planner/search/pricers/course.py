@@ -22,11 +22,26 @@ def measure_course(pricer: Pricer) -> bool:
         store(waypoint.rest, rest)
         waypoint.rest_km, waypoint.rest_kwh = km, kwh
         load_kg += problem.sites[waypoint.site].demand_kg
-        before.load_kg, before.newest_label, before.later_detours_km = load_kg, NOBODY, 0.0
+        before.load_kg, before.newest_label = load_kg, NOBODY
+        before.later_detours_km = before.bargain_km = 0.0
         leg = problem.legs[before.site, waypoint.site]
         km, kwh = km + leg.km, kwh + leg_kwh(kind, leg, load_kg)
         rest = join(stored(problem.sites[before.site].call), leg.minutes, rest)
     return km < NO_ROAD and load_kg <= kind.capacity_kg + SLOP and kind.leave_from <= rest.due + SLOP
+
+
+@compiled
+def bargain_detour_km(pricer: Pricer, gap: int, origin: int) -> float:
+    """To a yard that is cheaper than the road. The truck's own does not count at either end of the route."""
+    problem, destination = pricer.problem, pricer.course[gap + 1].site
+    kind, legs, least_km = problem.kinds[pricer.job.kind], problem.legs, NO_ROAD
+    at_an_end = gap == pricer.job.customers or origin == kind.depot
+    for number in range(problem.facts.yard_stations):
+        yard = problem.stations[number]
+        if yard.price < kind.road_price and not (at_an_end and yard.depot == kind.depot):
+            via_km = legs[origin, yard.place].km + legs[yard.place, destination].km
+            least_km = min(least_km, via_km - legs[origin, destination].km)
+    return least_km
 
 
 @compiled
@@ -35,11 +50,14 @@ def bound_detours(pricer: Pricer) -> None:
     problem, course, last_gap = pricer.problem, pricer.course, pricer.job.customers
     kind = problem.kinds[pricer.job.kind]
     range_kwh = kind.full_kwh - kind.reserve_kwh + SLOP
-    if course[1].rest_kwh <= kind.full_kwh - kind.home_kwh + SLOP:
-        return
-    for gap in range(1, last_gap + 1):
+    pricer.job.detours_known = True
+    bargain_km = course[last_gap + 1].bargain_km = NO_ROAD
+    for gap in range(last_gap, 0, -1):
         index = corridor_between(problem, pricer.corridors, course[gap].site, course[gap + 1].site)
         course[gap].detour_km = pricer.corridors.rows[index].least_detour_km
+        course[gap].bargain_km = bargain_km = min(
+            bargain_km, bargain_detour_km(pricer, gap, course[gap].site)
+        )
     farthest, best_gap, least_km = last_gap, last_gap + 1, NO_ROAD
     for gap in range(last_gap - 1, -1, -1):
         rest_kwh = course[gap + 1].rest_kwh

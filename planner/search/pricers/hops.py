@@ -32,11 +32,9 @@ class Hop(NamedTuple):
     gap: int
     station: int
     in_yard: bool
-    relay_only: bool
     way: Stretch  # up to the start of charging
     km: float
     kwh: float
-    opens: float
     until: float
     unplug_by: float  # at the station, for the rest of the course to be in time
     home_kwh: float  # the level at the station that gets the truck home
@@ -63,8 +61,7 @@ def _arrive_from(pricer: Pricer, hop: Hop, kwh: float) -> None:
     label = pricer.labels[pricer.job.labels]
     label.parent, label.parent_kwh, label.sessions = hop.label, kwh, parent.sessions + 1
     label.gap, label.station, label.place = hop.gap, hop.station, problem.stations[hop.station].place
-    label.in_yard, label.relay_only = hop.in_yard, hop.relay_only
-    label.opens, label.until = hop.opens, hop.until
+    label.in_yard, label.until = hop.in_yard, hop.until
     label.kwh, label.money = kwh - hop.kwh, parent.money + money + hop.km * kind.cost_per_km
     label.earliest, label.latest, label.paid = _arrival(pricer, hop, minutes)
     pricer.job.work += 1
@@ -143,7 +140,7 @@ def _plugging_in(opens: float, closes: float, opening: Opening, unplug_by: float
 
 
 @compiled
-def hop_to(pricer: Pricer, reach: Reach, station_index: int, in_yard: bool, relay_only: bool) -> None:
+def hop_to(pricer: Pricer, reach: Reach, station_index: int, in_yard: bool) -> None:
     """Make labels at a station, for each opening in its calendar and each amount worth charging before."""
     problem, label = pricer.problem, pricer.labels[reach.label]
     kind, station = problem.kinds[pricer.job.kind], problem.stations[station_index]
@@ -166,11 +163,9 @@ def hop_to(pricer: Pricer, reach: Reach, station_index: int, in_yard: bool, rela
                 reach.gap,
                 station_index,
                 in_yard,
-                relay_only,
                 way,
                 km,
                 kwh,
-                plugging_in.ready,
                 opening.end,
                 min(opening.end, off_by),
                 rest_kwh + kind.home_kwh,

@@ -18,11 +18,14 @@ from planner.search.pricers.labels import (
     bound_with_detours,
     most_kwh,
     unplug_by,
+    way_home,
 )
-from planner.search.pricers.pricer import MOST_REACHES, Pricer
+from planner.search.pricers.pricer import MOST_REACHES, Label, Pricer
 from planner.search.pricers.queue import pop, push
-from planner.search.problem import NOBODY, leg_kwh
+from planner.search.problem import NOBODY, Kind, leg_kwh
 from planner.search.timing import SLOP, join, lapse, store, stored
+
+LONG_LEG = 0.5  # of the range; on such a leg a beaten station may be the better link in a chain
 
 
 @compiled
@@ -32,19 +35,25 @@ def _queue_station(pricer: Pricer, reach_index: int, first_rank: int) -> bool:
     kind, label, legs = problem.kinds[job.kind], pricer.labels[reach.label], problem.legs
     waypoint, destination = pricer.course[reach.gap], pricer.course[reach.gap + 1].site
     index = corridor_between(problem, pricer.corridors, reach.place, destination)
-    corridor = pricer.corridors.rows[index]
+    corridor, direct = pricer.corridors.rows[index], legs[reach.place, destination]
     range_kwh = most_kwh(kind, label) - kind.reserve_kwh - reach.kwh + SLOP
+    needs_spares = job.heeds_calendar or (
+        leg_kwh(kind, direct, waypoint.load_kg) > LONG_LEG * (kind.full_kwh - kind.reserve_kwh)
+    )
     for rank in range(first_rank, corridor.size):
+        if not needs_spares and (corridor.spares >> rank) & 1:
+            continue
         station = problem.stations[pricer.corridors.stations[index, rank]]
         leg = legs[reach.place, station.place]
-        detour_km = leg.km + legs[station.place, destination].km - legs[reach.place, destination].km
+        still_home = label.in_yard and reach.gap == 0 and station.depot == kind.depot
+        if still_home or leg_kwh(kind, leg, waypoint.load_kg) > range_kwh:
+            continue
+        detour_km = leg.km + legs[station.place, destination].km - direct.km
         bound = bound_with_detours(kind, label, detour_km + waypoint.later_detours_km)
         if bound >= job.best_cost - WORTHWHILE:
             break
-        still_home = label.in_yard and reach.gap == 0 and station.depot == kind.depot
-        if not still_home and leg_kwh(kind, leg, waypoint.load_kg) <= range_kwh:
-            push(pricer.queue, bound, reach_index, rank)
-            return True
+        push(pricer.queue, bound, reach_index, rank)
+        return True
     return False
 
 
@@ -52,10 +61,14 @@ def _queue_station(pricer: Pricer, reach_index: int, first_rank: int) -> bool:
 def _visit_station(pricer: Pricer, reach_index: int, rank: int) -> None:
     reach = pricer.reaches[reach_index]
     index = corridor_between(pricer.problem, pricer.corridors, reach.place, pricer.course[reach.gap + 1].site)
-    is_spare = (pricer.corridors.rows[index].spares >> rank) & 1 == 1
-    station = int(np.int64(pricer.corridors.stations[index, rank]))
-    hop_to(pricer, reach, station, False, is_spare and not pricer.job.heeds_calendar)
+    hop_to(pricer, reach, int(np.int64(pricer.corridors.stations[index, rank])), False)
     _queue_station(pricer, reach_index, rank + 1)
+
+
+@compiled
+def _is_settled(pricer: Pricer, kind: Kind, label: Label, detour_km: float) -> bool:
+    """Whether nothing is to be gained from a label that makes this much detour."""
+    return bound_with_detours(kind, label, detour_km) >= pricer.job.best_cost - WORTHWHILE
 
 
 @compiled
@@ -71,17 +84,17 @@ def _expand(pricer: Pricer, label_index: int) -> None:
         reach = pricer.reaches[job.reaches]
         reach.label, reach.gap, reach.place, reach.km, reach.kwh = label_index, gap, place, km, kwh
         store(reach.way, way)
-        if label.in_yard and gap == 0:
-            for station in range(len(problem.stations)):
-                if problem.stations[station].depot == NOBODY:
-                    break
-                if problem.stations[station].depot == kind.depot:
-                    hop_to(pricer, reach, station, True, False)
-        if not problem.facts.charges_on_road or label.bound >= job.best_cost - WORTHWHILE:
-            return
-        job.reaches += _queue_station(pricer, job.reaches, 0)
-        if label.relay_only or gap == job.customers:
-            return
+        for station in range(problem.facts.yard_stations - 1 if label.in_yard and gap == 0 else -1, -1, -1):
+            if problem.stations[station].depot == kind.depot:
+                hop_to(pricer, reach, station, True)
+        if gap == label.gap:
+            if not problem.facts.charges_on_road or _is_settled(pricer, kind, label, 0.0):
+                return
+            if not job.detours_known:
+                bound_detours(pricer)
+        detour_km = course[gap].later_detours_km + (course[gap].detour_km if gap > label.gap else 0.0)
+        if not _is_settled(pricer, kind, label, detour_km):
+            job.reaches += _queue_station(pricer, job.reaches, 0)
         leg = problem.legs[place, course[gap + 1].site]
         place, km, kwh = course[gap + 1].site, km + leg.km, kwh + leg_kwh(kind, leg, course[gap].load_kg)
         way = join(way, leg.minutes, stored(problem.sites[place].call))
@@ -93,25 +106,34 @@ def _expand(pricer: Pricer, label_index: int) -> None:
 def _start_in_yard(pricer: Pricer) -> None:
     kind, label = pricer.problem.kinds[pricer.job.kind], pricer.labels[0]
     label.parent = label.station = NOBODY
-    label.gap, label.place, label.sessions, label.in_yard, label.relay_only = 0, kind.depot, 0, True, False
+    label.gap, label.place, label.sessions, label.in_yard = 0, kind.depot, 0, True
     label.kwh, label.money = kind.start_kwh, kind.cost_fixed
     label.earliest, label.latest, label.paid, label.until = kind.charge_from, inf, 0.0, inf
     admit_label(pricer)
 
 
 @compiled
-def price(pricer: Pricer, cutoff: float, heeds_calendar: bool) -> float:
-    """The cost of the course in `pricer`, or infinity if it cannot be driven for less than `cutoff`."""
-    job = pricer.job
+def price(pricer: Pricer, good_enough: float, cutoff: float, heeds_calendar: bool) -> float:
+    """The cost of the course in `pricer`, or infinity if it cannot be driven for less than `cutoff`.
+
+    A cost known to be the least possible, as `good_enough`, saves proving that again.
+    """
+    job, kind = pricer.job, pricer.problem.kinds[pricer.job.kind]
     job.heeds_calendar, job.best_cost, job.best_label = heeds_calendar, cutoff, NOBODY
     job.labels = job.reaches = pricer.queue.fill.size = 0
+    job.detours_known = False
     job.work += 1 + job.customers // 4
     if not measure_course(pricer):
         return inf
-    if pricer.problem.facts.charges_on_road:
+    if (
+        pricer.problem.facts.charges_on_road
+        and way_home(pricer, 0, kind.depot)[2] + kind.home_kwh > kind.leave_kwh
+    ):
         bound_detours(pricer)
     _start_in_yard(pricer)
-    while pricer.queue.fill.size > 0:
+    while pricer.queue.fill.size > 0 and (
+        job.best_label == NOBODY or job.best_cost > good_enough + WORTHWHILE
+    ):
         bound, subject, rank = pop(pricer.queue)
         job.work += 1
         if bound >= job.best_cost - WORTHWHILE:

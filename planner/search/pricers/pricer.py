@@ -23,6 +23,7 @@ class Waypoint(Row):
     rest_kwh: float
     detour_km: float  # the least for a station in the gap
     later_detours_km: float  # the least that still follows on filling up in the gap
+    bargain_km: float  # the least detour, from this gap on, for a yard that is cheaper than the road
     newest_label: int  # at a station in the gap
 
 
@@ -37,16 +38,16 @@ class Label(Row):
     place: int
     sessions: int
     in_yard: bool
-    relay_only: bool  # a beaten station, of use only on the way to another one
     dominated: bool
     kwh: float
     earliest: float  # this and the next two are a `Clock`; in the yard only this one counts
     latest: float
     paid: float
     money: float  # all costs so far but paid time
-    opens: float  # the opening in the calendar
-    until: float
+    until: float  # when its opening in the calendar ends
     bound: float  # on the route's cost, without further detours
+    bargain: float  # how much lower it is by way of such a yard
+    bargain_km: float
     idle_min: float  # waiting to come that is in the bound already
     spare_min: float  # before the depot closes or the duty ends
 
@@ -66,6 +67,7 @@ class Job(Row):
     kind: int
     customers: int
     heeds_calendar: bool
+    detours_known: bool
     labels: int
     reaches: int
     best_cost: float  # or the cutoff, until a label gets home for less

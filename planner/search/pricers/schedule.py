@@ -1,9 +1,11 @@
 """From the winning label to a departure time and bookings."""
 
 from planner.search.compiled import compiled
-from planner.search.pricers.labels import charge_to, drive_off, way_home
+from planner.search.plugs import Session, find_openings
+from planner.search.pricers.curves import minutes_between
+from planner.search.pricers.labels import charge_to, curve_of, drive_off, way_home
 from planner.search.pricers.pricer import Pricer
-from planner.search.timing import advance
+from planner.search.timing import SLOP, advance
 
 
 @compiled
@@ -17,27 +19,41 @@ def _choose_departure(pricer: Pricer, leaves_late: bool) -> float:
 
 
 @compiled
-def _list_sessions(pricer: Pricer, charges_late: bool) -> int:
-    """Walk back from the winner. Returns how many sessions are in the yard; those get their times.
-
-    For the others, `start` is for now when their plug opens, and `end` how long they take.
-    """
-    problem, job = pricer.problem, pricer.job
+def _list_sessions(pricer: Pricer) -> int:
+    """Each at the earliest that its label allows. Returns how many are in the yard."""
+    job = pricer.job
     label, target_kwh = pricer.labels[job.best_label], job.best_kwh
     job.sessions, in_yard = label.sessions, 0
-    done_by = job.leave_min - problem.kinds[job.kind].loading_after_min
     for number in range(job.sessions - 1, -1, -1):
-        session, station = pricer.sessions[number], problem.stations[label.station]
-        minutes, _ = charge_to(pricer, label, target_kwh)
+        session = pricer.sessions[number]
         session.station, session.gap, session.target_kwh = label.station, label.gap, target_kwh
-        session.start = label.earliest if label.in_yard else label.opens
-        if label.in_yard and charges_late:
-            session.start = max(session.start, min(min(done_by, label.until) - minutes, station.closes))
-            done_by = session.start - station.wait_min
-        session.end = session.start + minutes if label.in_yard else minutes
+        session.start = label.earliest
+        session.end = session.start + charge_to(pricer, label, target_kwh)[0]
         in_yard += label.in_yard
         label, target_kwh = pricer.labels[label.parent], label.parent_kwh
     return in_yard
+
+
+@compiled
+def _take_weakest_plug(pricer: Pricer, session: Session, charges_late: bool) -> None:
+    """Move a truck's only yard session to the weakest plug that does the job, which frees the strong ones."""
+    problem, job, openings = pricer.problem, pricer.job, pricer.calendar.openings
+    kind = problem.kinds[job.kind]
+    for index in range(session.station + 1):
+        station = problem.stations[index]
+        if station.depot != kind.depot or station.price > problem.stations[session.station].price:
+            continue
+        minutes = minutes_between(problem, curve_of(pricer, index), kind.start_kwh, session.target_kwh)
+        first = max(kind.charge_from + station.wait_min, station.opens)
+        last = min(job.leave_min - kind.loading_after_min - minutes, station.closes)
+        count = find_openings(pricer.calendar, index, station.plugs if job.heeds_calendar else 0)
+        for number in range(count):
+            opening = openings[count - 1 - number if charges_late else number]
+            earliest, latest = max(first, opening.start), min(last, opening.end - minutes)
+            if earliest <= latest + SLOP:
+                session.station, session.start = index, max(earliest, latest) if charges_late else earliest
+                session.end = session.start + minutes
+                return
 
 
 @compiled
@@ -49,8 +65,11 @@ def write_schedule(pricer: Pricer, leaves_late: bool, charges_late: bool) -> Non
     """
     problem, job = pricer.problem, pricer.job
     job.leave_min = _choose_departure(pricer, leaves_late)
+    in_yard = _list_sessions(pricer)
+    if in_yard == 1:
+        _take_weakest_plug(pricer, pricer.sessions[0], charges_late)
     now, place, passed = job.leave_min, pricer.course[0].site, 0
-    for number in range(_list_sessions(pricer, charges_late), job.sessions):
+    for number in range(in_yard, job.sessions):
         session = pricer.sessions[number]
         while passed < session.gap:
             passed += 1
@@ -58,8 +77,6 @@ def write_schedule(pricer: Pricer, leaves_late: bool, charges_late: bool) -> Non
             call = problem.sites[site].call
             now, place = max(now + problem.legs[place, site].minutes + call.span, call.ready), site
         station = problem.stations[session.station]
-        session.start = max(
-            session.start, now + problem.legs[place, station.place].minutes + station.wait_min
-        )
-        session.end += session.start
+        delay = max(0.0, now + problem.legs[place, station.place].minutes + station.wait_min - session.start)
+        session.start, session.end = session.start + delay, session.end + delay
         now, place = session.end, station.place
