@@ -23,7 +23,7 @@ def title(text: str, under: str) -> None:
 
 
 def heading(text: str, aside: str = "") -> None:
-    st.html(f'<h2 class="vp-heading">{escape(text)}<span class="vp-muted">{escape(aside)}</span></h2>')
+    st.html(f'<h2 class="vp-heading">{escape(text)} <span class="vp-muted">{escape(aside)}</span></h2>')
 
 
 def muted(text: str, style: str = "vp-muted") -> None:

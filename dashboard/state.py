@@ -19,6 +19,7 @@ class Sheet:
 
     base: Day
     revision: int  # of the workspace, after this table's last edit
+    refusal: str | None = None  # why what is typed in it has not been applied
     key: str = field(default_factory=lambda: f"sheet-{uuid4().hex}")
 
 

@@ -62,7 +62,7 @@ def _deliveries(truck: Truck, where: dict[str, Point], faded: bool) -> Iterator[
     for point, stops in by_address.items():
         tip = []
         for number, visit in stops:
-            arrival = f"arrives with {truck.soc(visit.arrive_kwh):.0%}"
+            arrival = f"arrives with {truck.soc(visit.arrive_kwh):z.0%}"
             tip += [visit.site.label, f"{truck.label}, stop {number}", f"{_doing(truck, visit)}, {arrival}"]
         first_number, first = stops[0]
         label = f"{first_number}{'+' * (len(stops) > 1)}"

@@ -64,7 +64,12 @@ def _open(workspace: Workspace, read: Callable[[], Day]) -> None:
 
 def _open_upload(workspace: Workspace, key: str) -> None:
     if upload := state.widget(key):
-        _open(workspace, partial(load_day, upload.getvalue(), upload.name))
+        _open(workspace, partial(_read_upload, upload.getvalue(), upload.name))
+
+
+def _read_upload(content: bytes, file_name: str) -> Day:
+    day = load_day(content, file_name)
+    return day if day.name else day.replace(name=Path(file_name).stem)
 
 
 def _undo(workspace: Workspace) -> None:

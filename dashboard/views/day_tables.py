@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import look, state
-from planner.model import Day
+from planner.model import Day, InputError
 from planner.workspace import Workspace
 from planner.workspace.columns import Column, columns_of
 from planner.workspace.tables import TableEdit, apply_edit, new_row, rows_of, unshown_fields
@@ -17,14 +17,14 @@ DTYPES = {"text": "string", "clock": "string", "choice": "string", "whole": "Int
 def show(workspace: Workspace, part: str) -> None:
     tab = state.tab()
     sheet = tab.sheets.get(part)
-    # Streamlit forgets a table's edits when it leaves the page, so then too it starts from the day as it is.
-    if sheet is None or sheet.revision != workspace.revision or state.widget(sheet.key) is None:
-        sheet = tab.sheets[part] = state.Sheet(workspace.day, workspace.revision)
-        tab.refusals.pop(part, None)
-
     with st.container():
-        if refusal := tab.refusals.get(part):
-            look.notice("error", f"{refusal}\nThe day is as it was until you correct this.")
+        # Streamlit forgets the edits of a table that leaves the page, so then too it starts afresh.
+        if sheet is None or sheet.revision != workspace.revision or state.widget(sheet.key) is None:
+            if sheet and sheet.refusal:
+                look.notice("warning", "What you last typed here was not applied. This is the day as it is.")
+            sheet = tab.sheets[part] = state.Sheet(workspace.day, workspace.revision)
+        if sheet.refusal:
+            look.notice("error", f"{sheet.refusal}\nThe day is as it was until you correct this.")
             st.button("Discard what I typed", key=f"discard-{part}", on_click=_redraw, args=(part,))
     columns, defaults = columns_of(sheet.base, part), new_row(sheet.base, part)
     st.data_editor(
@@ -63,14 +63,17 @@ def _on_edit(workspace: Workspace, part: str, sheet: state.Sheet) -> None:
     typed = state.widget(sheet.key)
     changed = {int(row): cells for row, cells in typed["edited_rows"].items()}
     edit = TableEdit(changed, typed["added_rows"], typed["deleted_rows"])
-    with state.refusals_at(part):
+    try:
         day = apply_edit(sheet.base, part, edit)
         workspace.change(day, sheet.revision)
-        # A table that already shows the new day is left alone, so it keeps its cursor and its scroll.
-        if edit.applied_to(rows_of(sheet.base, part)) == rows_of(day, part):
-            sheet.revision = workspace.revision
-        else:
-            _redraw(part)
+    except InputError as refusal:
+        sheet.refusal = str(refusal)
+        return
+    # A table that already shows the new day is left alone, so it keeps its cursor and its scroll.
+    if edit.applied_to(rows_of(sheet.base, part)) == rows_of(day, part):
+        sheet.revision, sheet.refusal = workspace.revision, None
+    else:
+        _redraw(part)
 
 
 def _redraw(part: str) -> None:

@@ -41,7 +41,7 @@ def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> Non
             on_click="ignore",
             icon=":material/download:",
         )
-    st.dataframe(stops_table(focus), hide_index=True)
+    st.dataframe(stops_table(focus), hide_index=True, column_config={"Task": {"width": 240}})
 
 
 def _pick_some(trucks: Sequence[Truck]) -> Sequence[Truck]:

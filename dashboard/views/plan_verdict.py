@@ -12,10 +12,7 @@ def show(result: Result, stale: bool) -> None:
         made_for = f' for "{day.name}"' if day.name else ""
         changed = f"The day has changed since this plan was made{made_for}."
         look.notice("warning", f"{changed} Press Plan routes for a new one.")
-    tone: look.Tone = (
-        "error" if report.violations else "warning" if plan.unserved else "info" if stale else "good"
-    )
-    look.verdict(tone, verdict(day, report), totals(day, report) if report.trips else {})
+    look.verdict(_tone(result, stale), verdict(day, report), totals(day, report) if report.trips else {})
     if not day.customers:
         look.notice("info", "Add customers on the Day page, then plan again.")
     if report.violations:
@@ -30,3 +27,11 @@ def show(result: Result, stale: bool) -> None:
         remarks.append("The search was stopped early; a full one may find a cheaper plan.")
     if remarks:
         look.muted(" ".join(remarks))
+
+
+def _tone(result: Result, stale: bool) -> look.Tone:
+    if result.report.violations:
+        return "error"
+    if result.plan.unserved:
+        return "warning"
+    return "info" if stale or not result.report.trips else "good"

@@ -39,6 +39,6 @@ def _row(truck: Truck, faded: bool) -> str:
         span(trip.leave_min, trip.return_min),
         f"{truck.orders}",
         f"{trip.km:,.0f}",
-        f"{trip.lowest_soc:.0%}",
+        f"{trip.lowest_soc:z.0%}",
     )
     return f'<tr class="{"vp-faded" * faded}">{"".join(f"<td>{cell}</td>" for cell in cells)}</tr>'

@@ -62,7 +62,7 @@ def _line(truck: Truck) -> go.Scatter:
         line={"color": truck.colour, "width": 2},
         fill="tozeroy",
         fillcolor=f"rgba({red},{green},{blue},0.13)",
-        hovertext=[plain(f"{soc:.0%} at {clock(minute)}", place) for minute, soc, place in points],
+        hovertext=[plain(f"{soc:z.0%} at {clock(minute)}", place) for minute, soc, place in points],
         hoverinfo="text",
     )
 
@@ -84,8 +84,8 @@ def _share_axis(truck: Truck) -> dict[str, Any]:
 
 
 def _heading(truck: Truck) -> list[dict[str, Any]]:
-    reserve = f"<span style='color:{ALARM}'>reserve {truck.trip.vehicle.min_soc:.0%}</span>"
-    levels = f"lowest {truck.trip.lowest_soc:.0%}, {reserve}"
+    reserve = f"<span style='color:{ALARM}'>reserve {truck.trip.vehicle.min_soc:z.0%}</span>"
+    levels = f"lowest {truck.trip.lowest_soc:z.0%}, {reserve}"
     return [
         {"text": f"<b>{plain(truck.label)}</b>", "x": 0, "xanchor": "left"},
         {"text": levels, "x": 1, "xanchor": "right", "font": {"color": MUTED, "size": 12}},

@@ -47,9 +47,7 @@ def plugs_figure(day: Day, trucks: Sequence[Truck], focus: Collection[int] | Non
             labels.append(_plug_label(charger, plug))
 
     times = [truck.trip.return_min for truck in trucks]
-    times += [
-        truck.trip.visits[0].start_min for truck in trucks
-    ]  # as on the timeline, so that the two line up
+    times += [truck.trip.visits[0].start_min for truck in trucks]
     times += [time for bar in booked for time in (bar.start_min, bar.end_min)]
     axis = clock_axis(times)
     places = _name_places(booked, *axis["range"])

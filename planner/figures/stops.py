@@ -1,6 +1,7 @@
 """Every stop of a plan, as a table for people."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -12,11 +13,27 @@ from planner.model.clock import clock
 
 
 def stops_table(trucks: Sequence[Truck]) -> pd.DataFrame:
-    return pd.DataFrame([_row(truck, number, visit) for truck in trucks for number, visit in truck.stops()])
+    return pd.DataFrame([_row(truck, *stop) for truck in trucks for stop in _in_order_of_time(truck)])
+
+
+def _in_order_of_time(truck: Truck) -> list[tuple[int | None, Visit]]:
+    """A route lists loading first, even where the truck is loaded after it has charged."""
+    stops = truck.stops()
+    dock, *chargers = (visit for _, visit in stops if visit.in_yard)
+    if not chargers or dock.start_min < chargers[-1].end_min - 1e-6:
+        return stops
+    *earlier, last = chargers
+    yard = [
+        *earlier,
+        replace(last, depart_min=last.end_min, load_kg=dock.load_kg),
+        replace(dock, depart_min=last.depart_min, load_kg=last.load_kg, arrive_kwh=last.depart_kwh),
+    ]
+    return [(None, visit) for visit in yard] + stops[len(yard) :]
 
 
 def _row(truck: Truck, number: int | None, visit: Visit) -> dict[str, object]:
     home = visit is truck.trip.visits[-1]
+    stays_in_yard = visit.in_yard and visit.depart_min < truck.trip.leave_min
     window = visit.site.window if isinstance(visit.site, Customer) else None
     return {
         "Truck": truck.label,
@@ -25,9 +42,9 @@ def _row(truck: Truck, number: int | None, visit: Visit) -> dict[str, object]:
         "Task": work(truck, visit) + (f", plug {visit.plug}" if visit.plug else ""),
         "Arrive": "" if visit.in_yard else clock(visit.arrive_min),
         "Work": "" if home else span(visit.start_min, visit.end_min),
-        "Leave": "" if home else clock(visit.depart_min),
+        "Leave": "" if home or stays_in_yard else clock(visit.depart_min),
         "Window": span(*window) if window else "",
         "Leg (km)": round(visit.leg_km, 1),
-        "Charge on arrival (%)": round(100 * truck.soc(visit.arrive_kwh), 1),
+        "Charge on arrival (%)": round(100 * truck.soc(visit.arrive_kwh), 1) + 0,  # never "-0"
         "Load after (kg)": round(visit.load_kg),
     }

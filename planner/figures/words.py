@@ -26,4 +26,4 @@ def work(truck: Truck, visit: Visit) -> str:
     if visit.booking is None:
         return "Rest"
     before, after = truck.soc(visit.arrive_kwh), truck.soc(visit.depart_kwh)
-    return f"Charge from {before:.0%} to {after:.0%}"
+    return f"Charge from {before:z.0%} to {after:z.0%}"

@@ -11,7 +11,7 @@ def test_one_click_leads_from_the_opening_page_to_a_plan(open_dashboard):
     dashboard, day = open_dashboard(), read_day(DEFAULT_SAMPLE)
     page, orders = dashboard.page, len(day.customers)
     expect(dashboard.map.locator(".pin.customer")).to_have_count(orders)
-    expect(dashboard.map.get_by_text("Rotterdam")).to_be_attached()  # the map reads without tiles
+    expect(dashboard.map.locator(".town").nth(10)).to_be_attached()  # the map reads without tiles
 
     dashboard.plan(f"All {orders} orders served.")
     plan = parse_plan(dashboard.download("Download plan"))

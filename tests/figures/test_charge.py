@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from planner.driving import check
@@ -37,6 +39,11 @@ def test_each_truck_has_a_panel_with_its_reserve(trucks):
     ]
     assert figure.data[1].y == pytest.approx((0.1, 0.1))
     assert figure.data[2].line.color == trucks[1].colour
+
+
+def test_a_rounding_error_under_empty_is_not_minus_zero(trucks):
+    truck = replace(trucks[0], trip=replace(trucks[0].trip, lowest_soc=-1e-12))
+    assert charge_figure([truck]).layout.annotations[1].text.startswith("lowest 0%")
 
 
 def test_no_trucks():

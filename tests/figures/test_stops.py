@@ -1,3 +1,5 @@
+from planner.driving import check
+from planner.figures import trucks_of
 from planner.figures.stops import stops_table
 
 
@@ -8,3 +10,13 @@ def test_a_row_for_each_stop_in_clock_times_and_percentages(trucks):
     assert list(table["Window"]) == ["", "", "07:00\N{EN DASH}10:00", ""]
     assert list(table["Charge on arrival (%)"]) == [50, 50, 40, 10]
     assert list(table["Load after (kg)"]) == [100, 100, 0, 0]
+
+
+def test_loading_after_charging_is_listed_after_it(day, plan):
+    """Van 1 has charged by 06:50, is loaded for 30 minutes, and so leaves late."""
+    day = day.replace(depots=[day.depots[0].replace(loading="after_charging")])
+    yard = stops_table(trucks_of(check(day, plan))[:1]).head(2)
+    assert list(yard["Place"]) == ["yard", "D"]
+    assert list(yard["Leave"]) == ["", "07:20"]
+    assert list(yard["Charge on arrival (%)"]) == [50, 70]
+    assert list(yard["Load after (kg)"]) == [0, 100]

@@ -1,7 +1,7 @@
 // Draws a `Drawing` (see canvas.py) and reports clicks and drags back to Python.
 
 const CROWDED = 150; // markers; beyond this they shrink to dots
-const STACKING = { idle: -500, faded: -400, charger: -200, depot: -100, unserved: 500, selected: 2000 };
+const STACKING = { idle: -500, faded: -400, charger: -100, depot: 500, unserved: 1000, selected: 2000 };
 const shown = { drawing: null, view: null, userMoved: false, legend: null };
 
 function drawSites(layer, drawing) {
@@ -72,6 +72,8 @@ function drawMarker(layer, { id, at, classes, tip, label, colour, ink }, { edita
     icon: L.divIcon({ className: "site", html: pin, iconSize: [0, 0] }),
     draggable: editable && names.includes("selected"),
     zIndexOffset: names.reduce((sum, name) => sum + (STACKING[name] ?? 0), 0),
+    riseOnHover: true,
+    riseOffset: 3000,
     keyboard: false,
   });
   const lines = document.createElement("div");
