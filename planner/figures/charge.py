@@ -10,7 +10,7 @@ from planner.figures.style import ALARM, GRID, MUTED, blank_figure, clock_axis, 
 from planner.figures.trucks import Truck
 from planner.model.clock import clock
 
-COLUMNS = 4
+SHORT_NAME = 14  # letters; four panels abreast leave no room for more beside the levels
 PANEL_PX, GAP_PX = 120, 58
 
 
@@ -31,7 +31,8 @@ def charge_figure(trucks: Sequence[Truck]) -> go.Figure:
     """A panel for each truck, all on the same scales."""
     if not trucks:
         return blank_figure(PANEL_PX)
-    rows = math.ceil(len(trucks) / COLUMNS)
+    abreast = 4 if all(len(truck.label) <= SHORT_NAME for truck in trucks) else 3
+    rows = math.ceil(len(trucks) / abreast)
     columns = math.ceil(len(trucks) / rows)
     times = [point[0] for truck in trucks for point in charge_points(truck)]
     time_axis = clock_axis(times, most_ticks=14 // columns + 1)

@@ -1,6 +1,6 @@
 // Draws a `Drawing` (see canvas.py) and reports clicks and drags back to Python.
 
-const CROWDED = 150; // markers; beyond this they shrink to dots
+const CROWDED = 150; // markers in view; beyond this they shrink to dots
 const STACKING = { idle: -500, faded: -400, charger: -100, depot: 500, unserved: 1000, selected: 2000 };
 const shown = { drawing: null, view: null, userMoved: false, legend: null };
 
@@ -10,9 +10,7 @@ function drawSites(layer, drawing) {
   shown.drawing = drawing;
   if (first) prepare(map);
 
-  const classes = map.getContainer().classList;
-  classes.toggle("aiming", drawing.aiming);
-  classes.toggle("crowded", drawing.markers.filter((marker) => !marker.classes.includes("faded")).length > CROWDED);
+  map.getContainer().classList.toggle("aiming", drawing.aiming);
   [...drawing.lines].sort((a, b) => b.faded - a.faded).forEach((line) => drawLine(layer, line));
   drawing.markers.forEach((marker) => drawMarker(layer, marker, drawing));
   drawLegend(drawing.legend);
@@ -20,6 +18,13 @@ function drawSites(layer, drawing) {
   const lost = !drawing.markers.some((marker) => map.getBounds().contains(marker.at));
   if (drawing.view !== shown.view || lost) showAll(map);
   shown.view = drawing.view;
+  shrinkIfCrowded(map);
+}
+
+function shrinkIfCrowded(map) {
+  const view = map.getBounds();
+  const inView = shown.drawing.markers.filter(({ at, classes }) => !classes.includes("faded") && view.contains(at));
+  map.getContainer().classList.toggle("crowded", inView.length > CROWDED);
 }
 
 function prepare(map) {
@@ -27,6 +32,7 @@ function prepare(map) {
     map.scrollWheelZoom.enable();
     report("click", event.latlng);
   });
+  map.on("moveend", () => shrinkIfCrowded(map));
   map.on("mouseout", () => map.scrollWheelZoom.disable());
   map.getContainer().addEventListener("pointerdown", () => (shown.userMoved = true), true);
   // The frame gets its size, and its styles, after the first drawing.
