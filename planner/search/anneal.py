@@ -1,29 +1,21 @@
 """One iteration of the search: ruin, recreate, book, and keep or undo."""
 
-from math import inf, log
+from math import log
 
 import numpy as np
 
 from planner.search.booking import book_touched
+from planner.search.care import PRICED, REVIEW_EVERY, ROUGH, choose_care, review_care
 from planner.search.chance import uniform
 from planner.search.compiled import compiled
 from planner.search.moves import NOTICEABLE, allowance, begin_move, keep_move, undo_move
 from planner.search.pricing import reprice
 from planner.search.recreate import choose_trucks, recreate
 from planner.search.ruin import ruin, take_unserved
-from planner.search.state import BOOKED, PRICED, ROUGH, Search
+from planner.search.state import Search
 
-MEMORY = 0.01  # the weight of the last move in a moving share
-MOST_BOOKED = 0.9
-
-
-@compiled
-def _choose_care(search: Search) -> int:
-    """Care is slow, so it is taken only as often as going without it has been spoiling moves."""
-    run = search.run
-    if uniform(search.dice) < MOST_BOOKED * run.spoilt_by_plugs**2:
-        return BOOKED
-    return ROUGH if uniform(search.dice) < search.tuning.rough else PRICED
+POSITIONS_PER_STEP = 20  # screened in the time of one step of the pricer
+MOST_SCREENED = 200
 
 
 @compiled
@@ -52,37 +44,31 @@ def _changed_nothing(search: Search) -> bool:
 
 @compiled
 def _try_move(search: Search) -> bool:
-    run, move = search.run, search.move
     take_unserved(search)
     ruin(search)
-    if not recreate(search):
+    if not recreate(search) or (search.move.care == ROUGH and not _price_touched(search)):
         return False
-    if move.care == ROUGH:
-        holds = _price_touched(search)
-        run.spoilt_by_price += MEMORY * ((not holds) - run.spoilt_by_price)
-        if not holds:
-            return False
     if len(search.problem.kinds) > 1:
         choose_trucks(search)
-    if _changed_nothing(search):
-        return False
-    holds = book_touched(search)
-    if move.care != BOOKED and search.problem.facts.plugs_are_limited:
-        run.spoilt_by_plugs += MEMORY * ((not holds) - run.spoilt_by_plugs)
-    return holds
+    return not _changed_nothing(search) and book_touched(search)
 
 
 @compiled
 def iterate(search: Search) -> None:
-    run = search.run
-    threshold = -run.temperature * log(1.0 - uniform(search.dice)) if run.temperature < inf else inf
-    begin_move(search, _choose_care(search), threshold)
+    run, care = search.run, choose_care(search.care_levels)
+    level, work_before = search.care_levels[care], search.pricer.job.work
+    begin_move(search, care, -run.temperature * log(1.0 - uniform(search.dice)))
     if _try_move(search):
         keep_move(search)
+        level.accepted += 1
     else:
         undo_move(search)
+    screened = search.move.pending * min(len(search.problem.sites), MOST_SCREENED)
+    level.work += 1 + search.pricer.job.work - work_before + screened / POSITIONS_PER_STEP
     if run.squeezing:
         for position in range(run.out):
             search.orders[search.out[position]].absences += 1
     run.iterations += 1
     run.temperature *= run.cooling
+    if run.iterations % REVIEW_EVERY == 0:
+        review_care(search.care_levels)

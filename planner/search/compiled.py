@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,7 +14,8 @@ from platformdirs import user_cache_path
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Python owns all memory (see `structs`), so compiled code needs no allocator and counts no references.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_njit: Any = partial(numba.njit, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+_config: Any = numba.config
 
 
 def _cache_folder() -> Path:
@@ -28,7 +30,7 @@ def _cache_folder() -> Path:
 
 def compiled(function: Function) -> Function:
     """A function that only compiled code calls. Calling it from Python crashes the process."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    dispatcher = _njit(no_cpython_wrapper=True)(function)
     # Numba would compile the function anew for each constant that it is called with.
     template_for = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kwargs: template_for(tuple(map(unliteral, args)), kwargs)
@@ -37,11 +39,11 @@ def compiled(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and is cached on disk with all its callees."""
-    users_choice = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder())
+    users_choice = _config.CACHE_DIR
+    _config.CACHE_DIR = str(_cache_folder())
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        return _njit(cache=True, nogil=True)(function)
     except RuntimeError:  # no folder is writable: compile on every start
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+        return _njit(nogil=True)(function)
     finally:
-        numba.config.CACHE_DIR = users_choice
+        _config.CACHE_DIR = users_choice

@@ -4,6 +4,7 @@ from math import inf, isnan
 
 import numpy as np
 
+from planner.search.care import ROUGH
 from planner.search.chance import scramble
 from planner.search.compiled import compiled
 from planner.search.moves import set_cost
@@ -11,7 +12,7 @@ from planner.search.pricers.memory import recall, remember
 from planner.search.pricers.planned import price
 from planner.search.problem import NOBODY
 from planner.search.routes import link_key, needs_no_charger
-from planner.search.state import ROUGH, Search
+from planner.search.state import Search
 
 
 @compiled

@@ -3,6 +3,7 @@
 from math import inf
 
 from planner.search.booking import book, booked_price
+from planner.search.care import BOOKED, ROUGH
 from planner.search.chance import below, uniform
 from planner.search.compiled import compiled
 from planner.search.moves import NOTICEABLE, allowance, set_cost, touch, weight
@@ -10,7 +11,7 @@ from planner.search.pricing import free_price
 from planner.search.problem import NOBODY
 from planner.search.routes import change_kind, empty_slot, has_spare_truck, link, needs_no_charger, refresh
 from planner.search.screening import NEARBY_ROUTES, screen_new_routes, screen_routes, start_shortlist
-from planner.search.state import BOOKED, LONG_LIST, ROUGH, Candidate, Search
+from planner.search.state import LONG_LIST, SHORT_LIST, Candidate, Search
 
 MOST_KINDS_TRIED = 4
 
@@ -60,10 +61,10 @@ def _price_candidate(
 
 
 @compiled
-def _insert_best(search: Search, customer: int, limit: float) -> bool:
+def _insert_best(search: Search, customer: int) -> bool:
     """Price the shortlist in order, until no bound is under the best extra cost."""
     candidates, fleet = search.candidates, search.fleet
-    best, best_free_cost = NOBODY, inf
+    best, best_free_cost, limit = NOBODY, inf, allowance(search)
     for number in range(search.shortlist.length):
         candidate = candidates[number]
         if candidate.bound >= limit:
@@ -87,39 +88,48 @@ def _insert_best(search: Search, customer: int, limit: float) -> bool:
 
 
 @compiled
-def place(search: Search, customer: int, on_new_route: bool) -> None:
-    """Insert a customer where the move can afford it, or count it as failed."""
-    limit = allowance(search)
-    start_shortlist(search, int(search.tuning.short), limit)
-    if not on_new_route:
-        screen_routes(search, customer, True)
-    screen_new_routes(search, customer)
-    if _insert_best(search, customer, limit):
+def _place_on_new_route(search: Search, customer: int, only_kind: int) -> bool:
+    start_shortlist(search, LONG_LIST, allowance(search))
+    screen_new_routes(search, customer, only_kind)
+    return _insert_best(search, customer)
+
+
+@compiled
+def _place_anywhere(search: Search, customer: int, room: int, only_nearby: bool) -> bool:
+    start_shortlist(search, room, allowance(search))
+    screen_routes(search, customer, only_nearby)
+    screen_new_routes(search, customer, NOBODY)
+    return _insert_best(search, customer)
+
+
+@compiled
+def place(search: Search, customer: int) -> None:
+    """Insert a customer where the move can afford it, looking harder each time, or count it as failed."""
+    if _place_anywhere(search, customer, SHORT_LIST, True):
         return
-    skipped_routes = on_new_route or search.fleet.tally.routes > NEARBY_ROUTES
-    if search.shortlist.is_cut or (skipped_routes and limit == inf):
-        start_shortlist(search, LONG_LIST if limit == inf else int(search.tuning.long), limit)
-        screen_routes(search, customer, limit < inf)
-        screen_new_routes(search, customer)
-        if _insert_best(search, customer, limit):
-            return
-    if search.shortlist.is_cut:  # a route of its own may have been crowded off the list
-        start_shortlist(search, LONG_LIST, limit)
-        screen_new_routes(search, customer)
-        if _insert_best(search, customer, limit):
-            return
-    search.move.failed += 1
-    search.move.failed_weight += weight(search, customer)
+    if allowance(search) < inf:
+        placed = search.shortlist.is_cut and _place_anywhere(search, customer, int(search.tuning.long), True)
+    else:  # an order is at stake
+        skipped_some = search.shortlist.is_cut or search.fleet.tally.routes > NEARBY_ROUTES
+        placed = skipped_some and _place_anywhere(search, customer, LONG_LIST, False)
+    if not placed and not (search.shortlist.is_cut and _place_on_new_route(search, customer, NOBODY)):
+        search.move.failed += 1
+        search.move.failed_weight += weight(search, customer)
 
 
 @compiled
 def recreate(search: Search) -> bool:
     """False as soon as the move cannot be accepted any more."""
     _sort_pending(search)
-    # On its own, the first customer of a new route never pays; those that follow may make up for it.
-    opens_route = uniform(search.dice) < search.tuning.new_route
+    # A new route or a larger truck never pays for one customer; those that follow may make up for it.
+    kinds = len(search.problem.kinds)
+    opens_route = uniform(search.dice) < search.tuning.new_route * min(kinds, MOST_KINDS_TRIED) ** 1.5
     for position in range(search.move.pending):
-        place(search, search.pending[position], opens_route and position == 0)
+        customer = search.pending[position]
+        if not (
+            opens_route and position == 0 and _place_on_new_route(search, customer, below(search.dice, kinds))
+        ):
+            place(search, customer)
         if allowance(search) == -inf:
             return False
     return allowance(search) > 0

@@ -3,13 +3,14 @@
 from math import inf
 
 from planner.search.booking import book
+from planner.search.care import BOOKED
 from planner.search.chance import below, uniform
 from planner.search.compiled import compiled
 from planner.search.moves import add_pending, dissolve, touch, weight
 from planner.search.pricing import reprice
 from planner.search.problem import NOBODY
 from planner.search.routes import change_kind, has_spare_truck, refresh, unlink
-from planner.search.state import BOOKED, Search
+from planner.search.state import Search
 
 SPLITS = 0.5  # how often a string keeps some customers in its middle
 KEEPS_MORE = 0.8  # the chance of each further one

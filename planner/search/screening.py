@@ -2,11 +2,12 @@
 
 from math import inf
 
+from planner.search.care import PRICED, ROUGH
 from planner.search.chance import uniform
 from planner.search.compiled import compiled
 from planner.search.problem import NOBODY, Kind, linear_kwh
 from planner.search.routes import floor_cost, has_spare_truck, needs_no_charger, road_surcharge
-from planner.search.state import PRICED, ROUGH, Candidate, Search
+from planner.search.state import Candidate, Search
 from planner.search.timing import SLOP, Stretch, join, lapse, stored
 
 BLINKS = 0.01  # the chance of overlooking a position
@@ -56,7 +57,7 @@ def _screen_route(search: Search, slot: int, customer: int) -> None:
         return
     # A new customer may lie on the way to a charger, so part of what charging costs now may fall away.
     guess = route.floor_cost + road_surcharge(kind, route.kwh)
-    rebate = search.tuning.optimism * max(0.0, route.cost - guess)
+    rebate = 0.0 if search.move.care == ROUGH else search.tuning.optimism * max(0.0, route.cost - guess)
     previous, following, origin = NOBODY, route.first, kind.depot
     head, km, driving_min = lapse(0.0), 0.0, 0.0
     while max(kind.leave_from + head.span, head.ready) <= site.call.due + SLOP:
@@ -92,13 +93,15 @@ def _screen_route(search: Search, slot: int, customer: int) -> None:
 
 
 @compiled
-def screen_new_routes(search: Search, customer: int) -> None:
-    """A candidate for each kind of truck that is spare."""
+def screen_new_routes(search: Search, customer: int, only_kind: int) -> None:
+    """A candidate for each kind of truck that is spare, or for `only_kind` unless that is NOBODY."""
     problem, site = search.problem, search.problem.sites[customer]
     if search.fleet.tally.routes >= search.fleet.tally.most_routes:
         return
     for number in range(len(problem.kinds)):
         kind = problem.kinds[number]
+        if only_kind != NOBODY and number != only_kind:
+            continue
         if site.demand_kg > kind.capacity_kg + SLOP or not has_spare_truck(problem, search.fleet, number):
             continue
         outward, back = problem.legs[kind.depot, customer], problem.legs[customer, kind.depot]
@@ -114,7 +117,7 @@ def screen_new_routes(search: Search, customer: int) -> None:
 
 @compiled
 def screen_routes(search: Search, customer: int, only_nearby: bool) -> None:
-    """Keeping to the routes of the nearest customers makes a large day's iteration as cheap as a small one's."""
+    """Keeping to the routes of the nearest customers keeps a large day's iterations cheap."""
     fleet, neighbours, routes = search.fleet, search.problem.neighbours, 0
     if not only_nearby or fleet.tally.routes <= NEARBY_ROUTES:
         for position in range(fleet.tally.routes):

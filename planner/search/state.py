@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.search.care import CareLevel, new_care_levels
 from planner.search.chance import Dice, new_dice
 from planner.search.plugs import Calendar, new_calendar
 from planner.search.pricers.memory import Remembered, new_memory
@@ -14,8 +15,6 @@ from planner.search.routes import Fleet, new_fleet
 from planner.search.shelf import Shelf, new_shelf
 from planner.search.structs import Bundle, Row, Table, row, table
 
-# How carefully a move judges each insertion. Whatever it chose is booked before it is accepted.
-ROUGH, PRICED, BOOKED = range(3)
 SHORT_LIST, LONG_LIST = 4, 64  # candidates for one insertion
 
 
@@ -67,8 +66,6 @@ class Run(Row):
     squeezing: bool  # absences decide before cost does
     temperature: float
     cooling: float  # a factor for each iteration
-    spoilt_by_plugs: float  # moving shares of the moves that were good until they were booked, or priced
-    spoilt_by_price: float
 
 
 class Tuning(Row):
@@ -91,6 +88,7 @@ class Search(Bundle):
     dice: Dice
     run: Run
     move: Move
+    care_levels: Table[CareLevel]
     tuning: Tuning
     before: Shelf  # the touched routes as they were
     best: Shelf
@@ -118,6 +116,7 @@ def new_search(problem: Problem, seed: int, thread: int) -> Search:
         dice=new_dice(seed, thread),
         run=row(Run),
         move=row(Move),
+        care_levels=new_care_levels(problem.facts.plugs_are_limited),
         tuning=row(Tuning),
         before=new_shelf(fleet),
         best=new_shelf(fleet),

@@ -5,8 +5,7 @@ containers count references on every call, which costs more than most of the sea
 """
 
 import dataclasses
-from functools import cache
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints, overload
 
 import numpy as np
 from numba import typeof
@@ -25,8 +24,14 @@ AnyRow = TypeVar("AnyRow", bound=Row)
 if TYPE_CHECKING:
 
     class Table(Generic[AnyRow]):
+        @overload
         def __getitem__(self, index: int | tuple[int, int]) -> AnyRow: ...
-        def __setitem__(self, index: int | tuple[int, int], row: AnyRow) -> None: ...
+        @overload
+        def __getitem__(self, index: slice | np.ndarray) -> "Table[AnyRow]": ...
+        def __getitem__(self, index: object) -> object: ...
+        def __setitem__(
+            self, index: int | tuple[int, int] | slice, rows: "AnyRow | Table[AnyRow]"
+        ) -> None: ...
         def __len__(self) -> int: ...
         def __getattr__(self, column: str) -> Any: ...  # noqa: ANN401
 
@@ -34,7 +39,6 @@ else:
     Table = np.recarray
 
 
-@cache
 def _dtype(row_type: type) -> np.dtype:
     if not issubclass(row_type, Row):
         return np.dtype(row_type)
@@ -96,7 +100,7 @@ register_model(BundleType)(models.OpaqueModel)
 class _FieldTypes(AttributeTemplate):
     key = BundleType
 
-    def generic_resolve(self, bundle: BundleType, name: str) -> types.Type | None:
+    def generic_resolve(self, bundle: BundleType, name: str) -> types.Type | None:  # type: ignore[override]
         return dict(bundle.fields).get(name)
 
 

@@ -3,15 +3,14 @@
 from math import inf
 
 from planner.search.anneal import iterate
-from planner.search.booking import book_as, book_touched
+from planner.search.booking import book_touched
+from planner.search.care import BOOKED
 from planner.search.compiled import compiled, entry_point
 from planner.search.moves import (
-    NOTICEABLE,
     add_pending,
     begin_move,
     dissolve,
     keep_move,
-    shelve_as_best,
     touch,
     undo_move,
 )
@@ -21,7 +20,8 @@ from planner.search.pricing import free_price
 from planner.search.problem import NOBODY
 from planner.search.recreate import place
 from planner.search.shelf import put_back, scrap
-from planner.search.state import BOOKED, Search
+from planner.search.state import Search
+from planner.search.tidy import tidy
 
 BUILD, ANNEAL, SERVE_ALL, DROP_TRUCKS, RESUME_BEST, TIDY, PRICE_COURSE = range(7)
 
@@ -38,7 +38,7 @@ def _build_one(search: Search) -> bool:
             order.fails_alone = free_price(search, NOBODY, kind, NOBODY, customer, inf) == inf
     begin_move(search, BOOKED, inf)
     add_pending(search, customer)
-    place(search, customer, False)
+    place(search, customer)
     if not book_touched(search):
         undo_move(search)
         search.move.touched = 0
@@ -57,10 +57,8 @@ def _only_hopeless_are_out(search: Search) -> bool:
 
 @compiled
 def _drop_truck(search: Search) -> bool:
-    """Once all fit, give up the route whose customers have been easiest to place. False at the least."""
+    """Give up the route whose customers have been easiest to place. False if none can be spared."""
     fleet = search.fleet
-    if not _only_hopeless_are_out(search):
-        return True
     if fleet.tally.routes <= search.run.fewest_routes:
         return False
     easiest, fewest_absences = NOBODY, inf
@@ -92,22 +90,6 @@ def _resume_best(search: Search) -> None:
     keep_move(search)
 
 
-@compiled
-def _tidy(search: Search) -> None:
-    """Rebook each route to leave as early as costs nothing, which keeps its slack for the road."""
-    fleet = search.fleet
-    for slot in range(len(fleet.routes)):
-        cost = fleet.routes[slot].cost
-        if fleet.routes[slot].length > 0:
-            begin_move(search, BOOKED, inf)
-            touch(search, slot)
-            if book_as(search, slot, cost + NOTICEABLE, False, False):
-                keep_move(search)
-            else:
-                undo_move(search)
-    shelve_as_best(search)
-
-
 @entry_point
 def perform(search: Search, task: int, steps: int) -> bool:
     """Take up to so many steps of a task. False once it is done."""
@@ -115,7 +97,7 @@ def perform(search: Search, task: int, steps: int) -> bool:
     if task == RESUME_BEST:
         _resume_best(search)
     elif task == TIDY:
-        _tidy(search)
+        tidy(search)
     elif task == PRICE_COURSE:
         if price(search.pricer, -inf, inf, False) < inf:
             write_schedule(search.pricer, False, False)
@@ -124,11 +106,9 @@ def perform(search: Search, task: int, steps: int) -> bool:
             if task == BUILD:
                 if not _build_one(search):
                     return False
-            elif task == SERVE_ALL and _only_hopeless_are_out(search):
-                return False
-            elif task == DROP_TRUCKS and not _drop_truck(search):
-                return False
-            else:
+            elif task == ANNEAL or not _only_hopeless_are_out(search):
                 iterate(search)
+            elif task == SERVE_ALL or not _drop_truck(search):
+                return False
         return True
     return False

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.model import Charger, Day, Depot, Vehicle
-from planner.search.problem import NO_ROAD, NOBODY, Facts, Kind, Leg, Problem, Site, Station
 from planner.search.host.stations import group_chargers, number_supplies, pack_curves, rank_supplies
+from planner.search.problem import NO_ROAD, NOBODY, Facts, Kind, Leg, Problem, Site, Station
 from planner.search.structs import Table, row, table
 from planner.travel import Roads
 

@@ -46,7 +46,10 @@ def _obstacle(
         cause = f"Truck {vehicle.id} is loaded at {clock(kind.leave_from)}, after its last time to leave."
         return 0, 0, f"{cause} Widen its leave_window or its depot's window."
     if customer.demand_kg > kind.capacity_kg:
-        cause = f"It weighs {customer.demand_kg:,.0f} kg, and no truck carries more than {kind.capacity_kg:,.0f} kg."
+        cause = (
+            f"It weighs {customer.demand_kg:,.0f} kg, "
+            f"and no truck carries more than {kind.capacity_kg:,.0f} kg."
+        )
         return 1, kind.capacity_kg, f"{cause} Split the order, or add a larger truck."
     if max(out.km, back.km) >= NO_ROAD:
         return (

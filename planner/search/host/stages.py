@@ -68,7 +68,7 @@ def _fewest_routes(search: Search) -> int:
     """By weight alone."""
     problem = search.problem
     load_kg = problem.sites.demand_kg[~search.orders.fails_alone].sum()
-    capacity_kg = problem.kinds.capacity_kg.max()
+    capacity_kg = problem.kinds.capacity_kg.max(initial=0)
     return max(1, ceil(load_kg / capacity_kg - 1e-9)) if capacity_kg > 0 else 1
 
 

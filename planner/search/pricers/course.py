@@ -27,7 +27,8 @@ def measure_course(pricer: Pricer) -> bool:
         leg = problem.legs[before.site, waypoint.site]
         km, kwh = km + leg.km, kwh + leg_kwh(kind, leg, load_kg)
         rest = join(stored(problem.sites[before.site].call), leg.minutes, rest)
-    return km < NO_ROAD and load_kg <= kind.capacity_kg + SLOP and kind.leave_from <= rest.due + SLOP
+    in_time = kind.leave_from <= min(kind.leave_by, rest.due) + SLOP
+    return in_time and km < NO_ROAD and load_kg <= kind.capacity_kg + SLOP
 
 
 @compiled
@@ -49,7 +50,7 @@ def bound_detours(pricer: Pricer) -> None:
     """The least detours that range alone forces after each gap, as if its station stood at its end."""
     problem, course, last_gap = pricer.problem, pricer.course, pricer.job.customers
     kind = problem.kinds[pricer.job.kind]
-    range_kwh = kind.full_kwh - kind.reserve_kwh + SLOP
+    most_kwh = max(kind.full_kwh, kind.start_kwh) + SLOP
     pricer.job.detours_known = True
     bargain_km = course[last_gap + 1].bargain_km = NO_ROAD
     for gap in range(last_gap, 0, -1):
@@ -61,7 +62,7 @@ def bound_detours(pricer: Pricer) -> None:
     farthest, best_gap, least_km = last_gap, last_gap + 1, NO_ROAD
     for gap in range(last_gap - 1, -1, -1):
         rest_kwh = course[gap + 1].rest_kwh
-        while rest_kwh - course[farthest].rest_kwh > range_kwh:
+        while rest_kwh - course[farthest].rest_kwh > most_kwh - kind.reserve_kwh:
             farthest -= 1
         # A sliding minimum: look at the whole range again only when its best gap has dropped out.
         scan_to = gap + 1
@@ -71,5 +72,5 @@ def bound_detours(pricer: Pricer) -> None:
             km = course[later].detour_km + course[later].later_detours_km
             if km <= least_km:
                 best_gap, least_km = later, km
-        if rest_kwh > kind.full_kwh - kind.home_kwh + SLOP:
+        if rest_kwh > most_kwh - kind.home_kwh:
             course[gap].later_detours_km = least_km

@@ -1,8 +1,8 @@
 """From one label to the next station: choosing how much to charge before setting off.
 
 Cost and time are piecewise linear in that amount, so only the corners are tried: just enough, as much
-as fits, each bend of the curve, what waiting further on makes free, and the most that leaves time to
-finish at the next station.
+as fits, each bend of the curve, what waiting further on makes free, and the split with the next station
+that is just in time. A corner that only a window beyond a third station makes is missed.
 """
 
 from math import inf
@@ -25,6 +25,7 @@ from planner.search.problem import NOBODY, leg_kwh
 from planner.search.timing import SLOP, Clock, Stretch, advance, join, stored
 
 LEAST_CHARGE_KWH = 1e-5
+MOST_REFINEMENTS = 8
 
 
 class Hop(NamedTuple):
@@ -79,22 +80,24 @@ def _overrun(pricer: Pricer, hop: Hop, kwh: float) -> float:
 
 
 @compiled
-def _most_in_time(pricer: Pricer, hop: Hop, least: float, most: float) -> float:
+def _just_in_time(pricer: Pricer, hop: Hop, least: float, most: float) -> float:
     """Where the overrun crosses 0 between two levels, by false position; `least` if it does not."""
-    late = _overrun(pricer, hop, most)
-    if late <= SLOP:
+    good, early = least, _overrun(pricer, hop, least)
+    bad, late = most, _overrun(pricer, hop, most)
+    if early > late:  # this station is the faster of the two
+        good, early, bad, late = bad, late, good, early
+    if late <= SLOP or early > SLOP:
         return least
-    early = _overrun(pricer, hop, least)
-    for _ in range(8):
-        if early > -SLOP:
-            break
-        middle = least + (most - least) * early / (early - late)
+    for _ in range(MOST_REFINEMENTS):
+        middle = good + (bad - good) * early / (early - late)
         overrun = _overrun(pricer, hop, middle)
         if overrun > SLOP:
-            most, late = middle, overrun
+            bad, late = middle, overrun
         else:
-            least, early = middle, overrun
-    return least
+            good, early = middle, overrun
+            if overrun > -SLOP:
+                break
+    return good
 
 
 @compiled
@@ -124,7 +127,7 @@ def _try_amounts(pricer: Pricer, hop: Hop) -> None:
         free_kwh = kwh_after(problem, curve, label.kwh, free_until - label.earliest)
     if kind.cost_per_min > 0 or kind.max_duty_min < inf:
         unpaid_kwh = kwh_after(problem, curve, label.kwh, max(0.0, min(free_until, done_by) - label.latest))
-    for kwh in (free_kwh, unpaid_kwh, _most_in_time(pricer, hop, max(least, min(free_kwh, most)), most)):
+    for kwh in (free_kwh, unpaid_kwh, _just_in_time(pricer, hop, max(least, min(free_kwh, most)), most)):
         if least + LEAST_CHARGE_KWH < kwh < most - LEAST_CHARGE_KWH:
             _arrive_from(pricer, hop, kwh)
     for bend in range(curve.last_bend, curve.first_bend, -1):

@@ -1,0 +1,1 @@
+"""Measurements against the shared instances, each plan judged by the independent referee."""

@@ -1,0 +1,45 @@
+"""Run the suites named, or all of them. Exits 1 if one misses its target."""
+
+import argparse
+import io
+import sys
+from collections.abc import Callable, Sequence
+
+from benchmarks import days, fixed_routes, montoya, schneider, start_up
+from benchmarks.shared import SHARED
+from planner.solve import warm_up
+
+SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
+    "days": days.run,
+    "schneider-small": schneider.run_small,
+    "schneider-100": schneider.run_large,
+    "montoya": montoya.run,
+    "montoya-one-plug": lambda seeds: montoya.run(seeds, plugs=1),
+    "fixed-routes": lambda _: fixed_routes.run(),
+    "start-up": lambda _: start_up.run(),
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
+    parser.add_argument("--seeds", type=int, default=1, help="how many, counting from 0")
+    options = parser.parse_args()
+    if unknown := [name for name in options.suites if name not in SUITES]:
+        parser.error(f"no suite {unknown[0]}; choose from {', '.join(SUITES)}")
+    if not (SHARED / "referee").is_dir():
+        parser.error(f"no referee in {SHARED}; set VOLTPLAN_SHARED to the folder of shared material")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True)
+    warm_up()
+    missed = []
+    for name in options.suites or SUITES:
+        print(f"\n## {name}\n")
+        if not SUITES[name](range(max(1, options.seeds))):
+            missed.append(name)
+    print(f"\nMissed: {', '.join(missed)}." if missed else "\nEvery target was reached.")
+    return int(bool(missed))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,70 @@
+"""Among bookings of equal cost, choosing those that people would rather carry out."""
+
+from math import inf
+
+from planner.search.booking import book_as
+from planner.search.care import BOOKED
+from planner.search.chance import below, uniform
+from planner.search.compiled import compiled
+from planner.search.moves import NOTICEABLE, begin_move, keep_move, shelve_as_best, touch, undo_move
+from planner.search.state import Search
+
+REPACKINGS = 300
+MOST_REPACKED = 8  # routes at once
+
+
+@compiled
+def _rebook_touched(search: Search, leaves_late: bool, charges_late: bool) -> None:
+    """Book the touched routes in their order. Kept only if that takes no more money and no more sessions."""
+    extra_sessions = 0
+    for number in range(search.move.touched):
+        slot = search.touched[number]
+        route = search.fleet.routes[slot]
+        extra_sessions -= route.sessions
+        if not book_as(
+            search, slot, route.cost - search.move.extra_cost + NOTICEABLE, leaves_late, charges_late
+        ):
+            undo_move(search)
+            return
+        extra_sessions += route.sessions
+    if extra_sessions <= 0:
+        keep_move(search)
+    else:
+        undo_move(search)
+
+
+@compiled
+def _find_split_route(search: Search) -> int:
+    """The position of a route that plugs in twice before its first customer, or the number of routes."""
+    fleet = search.fleet
+    offset = below(search.dice, fleet.tally.routes)
+    for step in range(fleet.tally.routes):
+        position = (offset + step) % fleet.tally.routes
+        slot = fleet.slots[position]
+        if fleet.routes[slot].sessions > 1 and fleet.sessions[slot, 1].gap == 0:
+            return position
+    return fleet.tally.routes
+
+
+@compiled
+def tidy(search: Search) -> None:
+    """Mend yard charges that were cut up to fit, then leave early: slack is of use on the road."""
+    fleet, dice = search.fleet, search.dice
+    for _ in range(REPACKINGS if search.problem.facts.plugs_are_limited else 0):
+        split = _find_split_route(search)
+        if split == fleet.tally.routes:
+            break
+        begin_move(search, BOOKED, inf)
+        others = 1 + below(dice, MOST_REPACKED)
+        turn = below(dice, others)
+        for number in range(others + 1):
+            touch(search, fleet.slots[split if number == turn else below(dice, fleet.tally.routes)])
+        _rebook_touched(search, True, uniform(dice) < 0.5)
+    # Undoing a move can change a route's slot, so routes are found by their first customers.
+    for customer in range(search.problem.facts.first_customer, len(search.problem.sites)):
+        slot = fleet.visits[customer].route
+        if slot >= 0 and fleet.routes[slot].first == customer:
+            begin_move(search, BOOKED, inf)
+            touch(search, slot)
+            _rebook_touched(search, False, False)
+    shelve_as_best(search)

@@ -1,0 +1,142 @@
+"""Days for the search's tests: one on a line, where numbers can be worked out by hand, and random ones."""
+
+from hypothesis import strategies as st
+
+from planner.model import parse_day
+
+
+def line_day(customers, chargers=(), vehicles=({},), depots=({},), travel=None):
+    """Sites lie on the x axis. A km takes a minute and a kWh and costs 1; the battery holds 100."""
+
+    def placed(site, name):
+        return {"id": name, **({} if "depot" in site else {"x_km": 0, "y_km": 0}), **site}
+
+    truck = {"depot": "D1", "battery_kwh": 100, "consumption": {"kwh_per_km": 1}, "cost_per_km": 1}
+    return parse_day(
+        {
+            "format": "voltplan.instance/1",
+            "depots": [placed(site, f"D{n}") for n, site in enumerate(depots, 1)],
+            "customers": [placed(site, f"C{n}") for n, site in enumerate(customers, 1)],
+            "chargers": [placed(site, f"F{n}") for n, site in enumerate(chargers, 1)],
+            "vehicles": [{"id": f"T{n}", **truck, **kind} for n, kind in enumerate(vehicles, 1)],
+            "travel": travel or {"circuity": 1, "speed_kmh": 60},
+        }
+    )
+
+
+def stop_ids(route):
+    return [stop.id for stop in route.stops]
+
+
+def _one_of(*values):
+    return st.sampled_from(values)
+
+
+def _windows(opens, lengths):
+    return st.none() | st.builds(lambda start, length: [start, start + length], opens, lengths)
+
+
+_POINT = {"x_km": st.integers(-4, 4).map(lambda n: 12.5 * n), "y_km": _one_of(0, 0, 7.3, -21, 33)}
+_CURVES = _one_of(None, None, [[0, 120], [0.6, 60], [0.85, 20]], [[0, 30], [0.2, 150], [0.7, 45]])
+
+_DEPOTS = st.fixed_dictionaries(
+    {
+        **_POINT,
+        "window": _one_of([0, 1440], [0, 1440], [-120, 900], [240, 720]),
+        "service_min": _one_of(0, 25),
+        "loading": _one_of("before_charging", "after_charging"),
+    }
+)
+_CUSTOMERS = st.fixed_dictionaries(
+    {
+        **_POINT,
+        "demand_kg": _one_of(0, 0, 300, 700, 1200),
+        "window": _windows(st.integers(0, 600), _one_of(300, 120, 30, 0)),
+        "service_min": _one_of(0, 10, 35),
+        "wait_min": _one_of(0, 0, 8),
+    }
+)
+_PLUG = {
+    "power_kw": _one_of(150, 50, 11),
+    "curve": _CURVES,
+    "plugs": _one_of(1, 1, 1, 2, None, 0),
+    "price_per_kwh": _one_of(0.25, 0.6, 0, 0.25, -0.05),
+    "window": st.none() | _windows(st.integers(-60, 400), _one_of(600, 120)),
+    "wait_min": _one_of(0, 0, 6),
+}
+_CONSUMPTIONS = _one_of(
+    {"kwh_per_km": 1},
+    {"kwh_per_km": 0.4, "kwh_per_km_kg": 1e-4, "kwh_per_min": 0.1, "factor": 1.2},
+    {"kwh_per_km": 1.6, "kwh_per_km_kg": -1e-4, "kwh_per_min": -0.9, "kwh_per_min_kg": 1e-4},
+)
+
+
+def _vehicles(depot_ids):
+    return st.fixed_dictionaries(
+        {
+            "depot": st.sampled_from(depot_ids),
+            "count": _one_of(None, 3, 2, 1, 0),
+            "capacity_kg": _one_of(None, 2500, 1000),
+            "curb_kg": _one_of(0, 3000),
+            "battery_kwh": _one_of(120, 70, 300),
+            "min_soc": _one_of(0, 0.1),
+            "max_soc": _one_of(1, 0.9),
+            "end_soc": _one_of(0, 0, 0.4),
+            "start_soc": _one_of(None, 0.05, 0.3, 1),
+            "power_kw": _one_of(None, 100),
+            "curve": _CURVES,
+            "consumption": _CONSUMPTIONS,
+            "cost_fixed": _one_of(0, 80, 5000),
+            "cost_per_km": _one_of(0.3, 0),
+            "cost_per_min": _one_of(0.8, 0),
+            "available_min": _one_of(None, None, -200, 150),
+            "leave_window": st.none() | _windows(st.integers(0, 400), _one_of(400, 60, 0)),
+            "max_duty_min": _one_of(None, None, 420, 200),
+        }
+    )
+
+
+@st.composite
+def _matrices(draw, sites):
+    """One-way detours that break the triangle inequality, speeds that differ by road, and missing roads."""
+    random, missing = draw(st.randoms(use_true_random=True)), draw(_one_of(0, 0.1, 0.4))
+
+    def leg(a, b):
+        if a is not b and random.random() < missing:
+            return None, None
+        km = abs(complex(a["x_km"] - b["x_km"], a["y_km"] - b["y_km"])) * random.uniform(0.7, 1.6)
+        return km, km * random.uniform(0.6, 2.5)
+
+    legs = [[leg(a, b) for b in sites] for a in sites]
+    return {
+        "ids": [site["id"] for site in sites],
+        "distance_km": [[km for km, _ in row] for row in legs],
+        "duration_min": [[minutes for _, minutes in row] for row in legs],
+    }
+
+
+@st.composite
+def random_days(draw, most_customers=9):
+    """Every rule that the search honours. The coarse grid often puts orders at one address."""
+
+    def named(prefix, strategy, least, most):
+        items = draw(st.lists(strategy, min_size=least, max_size=most))
+        return [{"id": f"{prefix}{n}", **item} for n, item in enumerate(items)]
+
+    depots = named("D", _DEPOTS, 1, 2)
+    depot_ids = [depot["id"] for depot in depots]
+    customers = named("C", _CUSTOMERS, 0, most_customers)
+    on_road = named("F", st.fixed_dictionaries({**_POINT, **_PLUG}), 0, 4)
+    in_yards = named("Y", st.fixed_dictionaries({"depot": st.sampled_from(depot_ids), **_PLUG}), 0, 3)
+    twins = [{**charger, "id": charger["id"] + "b"} for charger in in_yards if draw(st.booleans())]
+    travel = draw(st.just({"circuity": 1.2, "speed_kmh": 55}) | _matrices(depots + customers + on_road))
+    return parse_day(
+        {
+            "format": "voltplan.instance/1",
+            "depots": depots,
+            "customers": customers,
+            "chargers": on_road + in_yards + twins,
+            "vehicles": named("T", _vehicles(depot_ids), 1, 3),
+            "travel": travel,
+        }
+    )

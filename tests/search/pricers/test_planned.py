@@ -1,0 +1,126 @@
+"""The pricer on routes along a line, where a km takes a minute and a kWh, and costs 1."""
+
+import pytest
+
+from planner.search.host.fixed_route import FixedRoutePricer
+from tests.search.days import line_day, stop_ids
+
+BY_THE_MINUTE = {"cost_per_km": 0, "cost_per_min": 1}
+
+
+def priced(day, **options):
+    return FixedRoutePricer(day, **options).price("T1", [customer.id for customer in day.customers])
+
+
+def targets(route):
+    return pytest.approx([stop.target_kwh for stop in route.stops if stop.booking], abs=1e-4)
+
+
+def test_a_route_within_range_passes_the_chargers_by():
+    cost, route = priced(line_day([{"x_km": 50}], [{"x_km": 25, "power_kw": 60}]))
+    assert (cost, stop_ids(route)) == (100, ["D1", "C1", "D1"])
+
+
+def test_it_buys_only_what_gets_it_home_with_its_reserve():
+    """140 km and a reserve of 10 need 50 kWh more than the battery holds."""
+    day = line_day([{"x_km": 70}], [{"x_km": 70, "power_kw": 60, "price_per_kwh": 2}], [{"min_soc": 0.1}])
+    cost, route = priced(day)
+    assert (cost, [80]) == (140 + 2 * 50, targets(route))
+
+
+def test_depot_only_does_not_charge_on_the_road():
+    assert priced(line_day([{"x_km": 70}], [{"x_km": 70, "power_kw": 60}]), charges_on_road=False) is None
+
+
+def test_a_long_leg_takes_several_chargers_in_a_row():
+    chargers = [{"x_km": x, "power_kw": 60} for x in (90, 180, 270)]
+    cost, route = priced(line_day([{"x_km": 300}], chargers))
+    assert (cost, stop_ids(route)) == (600, ["D1", "F1", "F2", "F3", "C1", "F3", "F2", "F1", "D1"])
+
+
+def test_it_fills_up_where_it_is_cheap_and_tops_up_where_it_is_dear():
+    """Out to 120 and back needs 140 kWh more. The cheap charger at 40 sells 40 going and 40 returning."""
+    chargers = [
+        {"x_km": 40, "power_kw": 60, "price_per_kwh": 1},
+        {"x_km": 110, "power_kw": 60, "price_per_kwh": 3},
+    ]
+    cost, _ = priced(line_day([{"x_km": 120}], chargers))
+    assert cost == pytest.approx(240 + 80 * 1 + 60 * 3)
+
+
+def test_it_unplugs_where_the_curve_falls_below_the_next_chargers_power():
+    """F1 takes half a minute a kWh up to 60 and two beyond; F2 takes one. It calls at F1 both ways.
+
+    Going: 40 to 60 at F1 (10 min). At F2, 20 to 60 (40 min). Returning: 0 to 60 at F1 (30 min).
+    """
+    chargers = [{"x_km": 60, "curve": [[0, 120], [0.6, 30]]}, {"x_km": 100, "power_kw": 60}]
+    cost, _ = priced(line_day([{"x_km": 110}], chargers, [BY_THE_MINUTE]))
+    assert cost == pytest.approx(220 + 10 + 40 + 30)
+
+
+def test_it_charges_while_it_would_have_to_wait():
+    """It must leave at 0, is at the charger at 60, and may unload at 100. The 20 kWh take no extra time."""
+    truck = {**BY_THE_MINUTE, "leave_window": [0, 0]}
+    day = line_day([{"x_km": 60, "window": [100, 200]}], [{"x_km": 60, "power_kw": 60}], [truck])
+    cost, route = priced(day)
+    assert (cost, stop_ids(route)) == (160, ["D1", "F1", "C1", "D1"])
+
+
+@pytest.mark.parametrize(("leave_window", "leaves", "cost"), [(None, 470, 60), ([0, 400], 400, 130)])
+def test_it_leaves_as_late_as_saves_paid_waiting(leave_window, leaves, cost):
+    day = line_day(
+        [{"x_km": 30, "window": [500, 600]}], vehicles=[{**BY_THE_MINUTE, "leave_window": leave_window}]
+    )
+    price, route = priced(day)
+    assert (price, route.leave_min) == (cost, leaves)
+
+
+@pytest.mark.parametrize(("max_duty_min", "fits"), [(130, True), (129, False)])
+def test_waiting_counts_as_duty(max_duty_min, fits):
+    truck = {"leave_window": [0, 400], "max_duty_min": max_duty_min}
+    assert (priced(line_day([{"x_km": 30, "window": [500, 600]}], vehicles=[truck])) is not None) == fits
+
+
+def test_the_load_uses_energy_only_while_it_is_on_board():
+    """Out at 2 kWh a km, back at 1: 90 kWh from an empty battery."""
+    truck = {"start_soc": 0, "consumption": {"kwh_per_km": 1, "kwh_per_km_kg": 0.001}}
+    _, route = priced(line_day([{"x_km": 30, "demand_kg": 1000}], [{"depot": "D1", "power_kw": 60}], [truck]))
+    assert targets(route) == [90]
+
+
+@pytest.mark.parametrize(
+    ("loading", "leaves"), [("before_charging", 300 + 20 + 60), ("after_charging", 300 + 20)]
+)
+def test_charging_before_loading_uses_the_night(loading, leaves):
+    depot = {"window": [300, 1440], "service_min": 20, "loading": loading}
+    truck = {"start_soc": 0, "available_min": 0}
+    _, route = priced(line_day([{"x_km": 30}], [{"depot": "D1", "power_kw": 60}], [truck], [depot]))
+    assert route.leave_min == leaves
+
+
+def test_the_slow_cheap_plug_is_used_for_as_long_as_the_window_allows():
+    """80 kWh by minute 100: 2 minutes a kWh for x, then half a minute for the rest, gives x = 40."""
+    yard = [
+        {"depot": "D1", "power_kw": 30, "price_per_kwh": 1},
+        {"depot": "D1", "power_kw": 120, "price_per_kwh": 2},
+    ]
+    cost, _ = priced(line_day([{"x_km": 40, "window": [0, 140]}], yard, [{"start_soc": 0}]))
+    assert cost == pytest.approx(80 + 40 * 1 + 40 * 2, abs=1e-3)
+
+
+def test_the_weakest_plug_that_does_the_job_is_taken():
+    yard = [{"depot": "D1", "power_kw": 400}, {"depot": "D1", "power_kw": 20}]
+    for opens, plug in [(600, "F2"), (100, "F1")]:
+        day = line_day([{"x_km": 40, "window": [opens, opens]}], yard, [{"start_soc": 0}])
+        assert stop_ids(priced(day)[1])[1] == plug
+
+
+def test_end_soc_is_made_up_in_the_yard_on_return():
+    _, route = priced(line_day([{"x_km": 40}], [{"depot": "D1", "power_kw": 60}], [{"end_soc": 0.5}]))
+    assert (stop_ids(route), [50]) == (["D1", "C1", "F1", "D1"], targets(route))
+
+
+def test_a_closed_charger_is_passed_over_for_one_further_away():
+    chargers = [{"x_km": 70, "power_kw": 60, "window": [0, 10]}, {"x_km": 80, "power_kw": 60}]
+    cost, route = priced(line_day([{"x_km": 70}], chargers))
+    assert cost == 160 and "F1" not in stop_ids(route)

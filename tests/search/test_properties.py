@@ -1,0 +1,67 @@
+"""On random days, the search and the driving rule, which share no arithmetic, must agree."""
+
+from itertools import permutations
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from planner.driving import check, finish
+from planner.model import Settings, Unserved
+from planner.search.host.budget import Budget
+from planner.search.host.engine import run_search
+from planner.search.host.fixed_route import FixedRoutePricer
+from planner.search.host.instructions import best_routes
+from planner.search.host.packing import pack
+from planner.search.host.reasons import unserved_orders
+from planner.solve import solve
+from tests.search.days import line_day, random_days
+
+MANY = settings(max_examples=max(400, settings().max_examples))
+
+
+@MANY
+@given(random_days(), st.sampled_from(["planned", "depot-only"]), st.integers(0, 99))
+@example(line_day([]), "planned", 0)
+@example(line_day([{"x_km": 10}]), "planned", 0)
+@example(line_day([{"x_km": 10, "demand_kg": 0}] * 6), "planned", 0)
+@example(line_day([{"x_km": 0}] * 3, vehicles=[{"cost_per_km": 0}]), "planned", 0)
+@example(line_day([{"x_km": 10}], vehicles=[]), "planned", 0)
+def test_every_plan_passes_the_rule_at_the_cost_that_the_search_believes(day, policy, seed):
+    problem = pack(day, charges_on_road=policy == "planned")
+    search = run_search(problem, Budget(iterations=400), seed, threads=1, report=lambda _: None)
+    plan = finish(day, best_routes(day, search), unserved_orders(day, search), Settings(policy=policy))
+    report = check(day, plan)
+    assert report.violations == ()
+    assert report.cost.total == pytest.approx(search.best.contents.cost, abs=1e-4)
+    assert all(order.reason for order in plan.unserved)
+
+
+@MANY
+@given(random_days(most_customers=6), st.data())
+def test_any_priced_route_passes_the_rule_at_its_price(day, data):
+    """Unlike the search's plans, these routes are in poor order, which takes more and odder charging."""
+    pricer, vehicle = FixedRoutePricer(day), data.draw(st.sampled_from(day.vehicles))
+    order = data.draw(st.permutations([customer.id for customer in day.customers]))
+    for length in range(1, len(order) + 1):
+        priced = pricer.price(vehicle.id, order[:length])
+        if priced and vehicle.count != 0:
+            left_out = [Unserved(id=customer) for customer in order[length:]]
+            plan = finish(day, [priced[1]], left_out, Settings())
+            assert plan.cost.total == pytest.approx(priced[0], abs=1e-4)
+
+
+@given(random_days(most_customers=4))
+def test_one_truck_does_as_well_as_the_best_of_all_orders(day):
+    """Prices are kept above 0, and roads as the crow flies, so that a route's parts are routes too."""
+    if day.travel.ids is not None:
+        day = day.replace(travel={"circuity": 1, "speed_kmh": 55})
+    chargers = [charger.replace(price_per_kwh=abs(charger.price_per_kwh)) for charger in day.chargers]
+    day = day.replace(vehicles=[day.vehicles[0].replace(count=1)], chargers=chargers)
+    pricer, ids = FixedRoutePricer(day), [customer.id for customer in day.customers]
+    orders = (order for length in range(1, len(ids) + 1) for order in permutations(ids, length))
+    prices = ((order, pricer.price(day.vehicles[0].id, order)) for order in orders)
+    left_out, cost = min([(len(ids), 0.0), *((len(ids) - len(o), p[0]) for o, p in prices if p)])
+    plan = solve(day, Settings(iterations=3000, threads=1))
+    assert len(plan.unserved) == left_out
+    assert plan.cost.total == pytest.approx(cost, abs=1e-3)
