@@ -1,10 +1,14 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from planner.cli import options
+from planner.cli.interrupts import CtrlC, watching_ctrl_c
 from planner.cli.terminal import Status, say, warn
+
+if TYPE_CHECKING:
+    from planner.model import Day, Plan, Progress, Settings
 
 
 def solve(
@@ -30,7 +34,6 @@ def solve(
     """
     from planner import api
     from planner.cli.output import check_output
-    from planner.cli.progress import progress_display
     from planner.cli.summary import summary
     from planner.files import read_day, write_plan
 
@@ -47,14 +50,27 @@ def solve(
     )
     check_output(output, day_file)
     day = read_day(day_file)
+    with watching_ctrl_c() as ctrl_c:
+        plan = _search(day, settings, ctrl_c)
+        write_plan(plan, output)
+        say("\n".join(summary(day, plan, api.check(day, plan))))
+        say(f"\nWrote {output}.")
+    if plan.unserved:
+        raise Exit(Status.UNSERVED)
+
+
+def _search(day: "Day", settings: "Settings", ctrl_c: CtrlC) -> "Plan":
+    from planner import api
+    from planner.cli.progress import progress_display
+
     try:
-        with progress_display(day.currency) as on_progress:
-            plan = api.solve(day, settings, on_progress)
+        with progress_display(day.currency) as show:
+
+            def on_progress(progress: "Progress") -> None:
+                ctrl_c.raises = progress.phase == "compiling"
+                show(progress)
+
+            return api.solve(day, settings, on_progress, lambda: ctrl_c.pressed)
     except KeyboardInterrupt:
         warn("Stopped before there was a plan. Nothing was written.")
         raise Exit(Status.INTERRUPTED) from None
-    write_plan(plan, output)
-    say("\n".join(summary(day, plan, api.check(day, plan))))
-    say(f"\nWrote {output}.")
-    if plan.unserved:
-        raise Exit(Status.UNSERVED)

@@ -7,7 +7,7 @@ from planner.driving import Report, Trip
 from planner.model import Day, Plan
 from planner.model.clock import clock
 
-MOST_TRUCKS_LISTED = 25
+MOST_LISTED = 25  # trucks, and unserved orders: more would scroll the verdict away
 
 
 def verdict(day: Day, plan: Plan, report: Report) -> str:
@@ -28,13 +28,18 @@ def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
         yield "Distances are estimated from straight lines, not measured on roads."
     if report.trips:
         yield ""
-        yield from _table(report.trips[:MOST_TRUCKS_LISTED], day.currency)
-    if len(report.trips) > MOST_TRUCKS_LISTED:
-        yield f"... and {len(report.trips) - MOST_TRUCKS_LISTED:,} more in the plan."
+        yield from _table(report.trips[:MOST_LISTED], day.currency)
+        yield from _more(len(report.trips))
     if plan.unserved:
         labels = {customer.id: customer.label for customer in day.customers}
         yield "\nNot served:"
-        yield from (f"  - {labels[order.id]}: {order.reason}" for order in plan.unserved)
+        yield from (f"  - {labels[order.id]}: {order.reason}" for order in plan.unserved[:MOST_LISTED])
+        yield from _more(len(plan.unserved))
+
+
+def _more(count: int) -> Iterator[str]:
+    if count > MOST_LISTED:
+        yield f"... and {count - MOST_LISTED:,} more in the plan."
 
 
 def _table(trips: tuple[Trip, ...], currency: str) -> Iterator[str]:

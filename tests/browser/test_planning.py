@@ -27,6 +27,10 @@ def test_one_click_leads_from_the_opening_page_to_a_plan(open_dashboard):
     page.reload()
     expect(dashboard.map.locator("path.route")).to_have_count(len(plan.routes))
 
+    page.set_viewport_size({"width": 800, "height": 900})  # half a screen: a truck still takes one line
+    dashboard.until(lambda: page.locator(".vp-trucks").bounding_box()["width"] < 300)
+    assert page.locator(".vp-trucks tbody tr").first.bounding_box()["height"] < 45
+
 
 def test_a_day_clicked_together_on_an_empty_map_is_planned(open_dashboard):
     dashboard = open_dashboard(small_day(depots=[], customers=[], chargers=[], vehicles=[]))

@@ -1,8 +1,9 @@
 import json
+import signal
 
 import pytest
 
-from planner.files import read_plan
+from planner.files import read_plan, write_plan
 from planner.model import Settings
 from tests.model.examples import changed, day_data
 
@@ -61,3 +62,35 @@ def test_ctrl_c_before_there_is_a_plan(voltplan, folder, monkeypatch):
     monkeypatch.setattr("planner.api.solve", interrupted)
     status, _, err = voltplan("solve day.json -o out.json")
     assert status == 130 and "Nothing was written" in err and not (folder / "out.json").exists()
+
+
+def test_a_second_ctrl_c_does_not_lose_the_plan(voltplan, monkeypatch):
+    """The first ends a search that would take hours; the second comes just before the plan is written."""
+
+    def press_when_searching(progress):
+        if progress.phase == "searching":
+            signal.raise_signal(signal.SIGINT)
+
+    def press_and_write(plan, path):
+        signal.raise_signal(signal.SIGINT)
+        write_plan(plan, path)
+
+    monkeypatch.setattr("planner.cli.progress._plain_lines", lambda: press_when_searching)
+    monkeypatch.setattr("planner.files.write_plan", press_and_write)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    try:
+        status, out, _ = voltplan("solve day.json -o out.json --threads 1 --time-limit 10000")
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert status == 0 and out.startswith("All 2 orders served.")
+    assert read_plan("out.json").unserved == ()
+
+
+def test_a_long_list_of_unserved_orders_is_cut_short(voltplan, folder):
+    day = day_data()
+    day["customers"] = [day["customers"][0] | {"id": f"C{n}", "demand_kg": 5000} for n in range(40)]
+    (folder / "day.json").write_text(json.dumps(day))
+    status, out, _ = voltplan(f"solve day.json -o out.json {QUICK}")
+    assert (status, out.count("\n  - "), len(read_plan("out.json").unserved)) == (3, 25, 40)
+    assert "... and 15 more in the plan." in out
