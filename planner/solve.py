@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from math import inf
 
 from planner.driving import finish
-from planner.model import Day, Plan, Progress, Settings
+from planner.model import Day, Plan, Progress, Settings, Unserved
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
-from planner.search.host.budget import Budget
+from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.engine import run_search
 from planner.search.host.instructions import best_routes
 from planner.search.host.loading import load
 from planner.search.host.packing import pack
-from planner.search.host.reasons import unserved_orders
+from planner.search.host.reasons import NOT_TRIED, unserved_orders
 from planner.search.host.unsupported import refuse_unsupported
 
 MOST_DEFAULT_THREADS = 8
@@ -48,7 +48,12 @@ def solve(
 
     with _on_interrupt(budget.stop):
         report(Progress("searching", unserved=len(day.customers)))
-        problem = pack(day, charges_on_road=settings.policy == "planned")
+        try:
+            problem = pack(day, charges_on_road=settings.policy == "planned", checkpoint=budget.require_time)
+        except OutOfTimeError:
+            return finish(
+                day, [], [Unserved(id=order.id, reason=NOT_TRIED) for order in day.customers], settings
+            )
         search = run_search(problem, budget, settings.seed, settings.threads or 1, report)
         return finish(day, best_routes(day, search), unserved_orders(day, search), settings)
 

@@ -1,5 +1,15 @@
 """The `voltplan` command. Each command imports what it needs when it runs, so that all start fast."""
 
-from planner.cli.app import main
+import sys
+from collections.abc import Sequence
 
 __all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        from planner.cli.app import run
+
+        run(arguments)
+    except KeyboardInterrupt:  # while still importing; later, the commands deal with it
+        sys.exit(130)

@@ -8,7 +8,7 @@ from planner.search.booking import book_touched
 from planner.search.care import PRICED, REVIEW_EVERY, ROUGH, choose_care, review_care
 from planner.search.chance import uniform
 from planner.search.compiled import compiled
-from planner.search.moves import NOTICEABLE, allowance, begin_move, keep_move, undo_move
+from planner.search.moves import NOTICEABLE, allowance, begin_move, keep_move, undo_move, work_done
 from planner.search.pricing import reprice
 from planner.search.recreate import choose_trucks, recreate
 from planner.search.ruin import ruin, take_unserved
@@ -56,7 +56,7 @@ def _try_move(search: Search) -> bool:
 @compiled
 def iterate(search: Search) -> None:
     run, care = search.run, choose_care(search.care_levels)
-    level, work_before = search.care_levels[care], search.pricer.job.work
+    level = search.care_levels[care]
     begin_move(search, care, -run.temperature * log(1.0 - uniform(search.dice)))
     if _try_move(search):
         keep_move(search)
@@ -64,7 +64,7 @@ def iterate(search: Search) -> None:
     else:
         undo_move(search)
     screened = search.move.pending * min(len(search.problem.sites), MOST_SCREENED)
-    level.work += 1 + search.pricer.job.work - work_before + screened / POSITIONS_PER_STEP
+    level.work += 1 + work_done(search) + screened / POSITIONS_PER_STEP
     if run.squeezing:
         for position in range(run.out):
             search.orders[search.out[position]].absences += 1

@@ -14,10 +14,15 @@ NOTICEABLE = 1e-5  # the least difference in cost that counts
 @compiled
 def begin_move(search: Search, care: int, threshold: float) -> None:
     move = search.move
-    move.care, move.threshold = care, threshold
+    move.care, move.threshold, move.work_before = care, threshold, search.pricer.job.work
     move.touched = move.pending = move.tried = move.failed = 0
     move.extra_cost = move.tried_weight = move.failed_weight = 0.0
     clear_shelf(search.before)
+
+
+@compiled
+def work_done(search: Search) -> int:
+    return search.pricer.job.work - search.move.work_before
 
 
 @compiled

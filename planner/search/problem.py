@@ -1,7 +1,7 @@
 """A day as compiled code reads it. `packing` builds it; all threads share it and none writes to it.
 
 Sites are the depots and then the customers, numbered as in `Day.sites`. A station is a charger, or
-several identical ones in a yard. A place is a row of `legs`: every site, then each station on the road.
+several identical ones at one place. A place is a row of `legs`: every site, then each station on the road.
 """
 
 from dataclasses import dataclass
@@ -83,6 +83,7 @@ class Kind(Row):
     least_min_per_kwh: float
     least_kwh_per_km: float
     least_min_per_km: float
+    usual_markup_per_kwh: float  # what energy on the road tends to cost beyond all that
 
 
 class Facts(Row):

@@ -6,14 +6,16 @@ from planner.search.booking import book, booked_price
 from planner.search.care import BOOKED, ROUGH
 from planner.search.chance import below, uniform
 from planner.search.compiled import compiled
-from planner.search.moves import NOTICEABLE, allowance, set_cost, touch, weight
+from planner.search.moves import NOTICEABLE, allowance, set_cost, touch, weight, work_done
 from planner.search.pricing import free_price
 from planner.search.problem import NOBODY
 from planner.search.routes import change_kind, empty_slot, has_spare_truck, link, needs_no_charger, refresh
 from planner.search.screening import NEARBY_ROUTES, screen_new_routes, screen_routes, start_shortlist
-from planner.search.state import LONG_LIST, SHORT_LIST, Candidate, Search
+from planner.search.state import LONG_LIST, LONGER_LIST, SHORT_LIST, Candidate, Search
 
 MOST_KINDS_TRIED = 4
+OPENS_ROUTE, OPENS_ROUTE_IN_MIXED_FLEET = 0.02, 0.08  # how often a move starts by doing so
+MOST_WORK = 10_000  # steps of the pricer in one move, some 5 ms: Python must get to look at the clock
 
 
 @compiled
@@ -67,7 +69,7 @@ def _insert_best(search: Search, customer: int) -> bool:
     best, best_free_cost, limit = NOBODY, inf, allowance(search)
     for number in range(search.shortlist.length):
         candidate = candidates[number]
-        if candidate.bound >= limit:
+        if candidate.bound >= limit or (number > 0 and work_done(search) > MOST_WORK):
             break
         old_cost = 0.0 if candidate.slot == NOBODY else fleet.routes[candidate.slot].cost
         free_cost, cost = _price_candidate(search, candidate, customer, old_cost + limit)
@@ -108,7 +110,7 @@ def place(search: Search, customer: int) -> None:
     if _place_anywhere(search, customer, SHORT_LIST, True):
         return
     if allowance(search) < inf:
-        placed = search.shortlist.is_cut and _place_anywhere(search, customer, int(search.tuning.long), True)
+        placed = search.shortlist.is_cut and _place_anywhere(search, customer, LONGER_LIST, True)
     else:  # an order is at stake
         skipped_some = search.shortlist.is_cut or search.fleet.tally.routes > NEARBY_ROUTES
         placed = skipped_some and _place_anywhere(search, customer, LONG_LIST, False)
@@ -123,14 +125,14 @@ def recreate(search: Search) -> bool:
     _sort_pending(search)
     # A new route or a larger truck never pays for one customer; those that follow may make up for it.
     kinds = len(search.problem.kinds)
-    opens_route = uniform(search.dice) < search.tuning.new_route * min(kinds, MOST_KINDS_TRIED) ** 1.5
+    opens_route = uniform(search.dice) < (OPENS_ROUTE if kinds == 1 else OPENS_ROUTE_IN_MIXED_FLEET)
     for position in range(search.move.pending):
         customer = search.pending[position]
         if not (
             opens_route and position == 0 and _place_on_new_route(search, customer, below(search.dice, kinds))
         ):
             place(search, customer)
-        if allowance(search) == -inf:
+        if allowance(search) == -inf or work_done(search) > 10 * MOST_WORK:
             return False
     return allowance(search) > 0
 

@@ -12,6 +12,8 @@ from planner.search.problem import NOBODY
 from planner.search.routes import change_kind, has_spare_truck, refresh, unlink
 from planner.search.state import Search
 
+REMOVED = 10  # customers, on average
+LONGEST_STRING = 20
 SPLITS = 0.5  # how often a string keeps some customers in its middle
 KEEPS_MORE = 0.8  # the chance of each further one
 CHANGES_KIND = 0.1  # how often a ruined route tries another kind of truck
@@ -88,8 +90,8 @@ def ruin(search: Search) -> None:
     if fleet.tally.routes == 0:
         return
     served = len(problem.sites) - problem.facts.first_customer - search.run.out
-    longest = min(search.tuning.string, served / fleet.tally.routes)
-    strings = 1 + int(uniform(search.dice) * max(2.0, 4 * search.tuning.removed / (1 + longest) - 1))
+    longest = min(LONGEST_STRING, served / fleet.tally.routes)
+    strings = 1 + int(uniform(search.dice) * max(2.0, 4 * REMOVED / (1 + longest) - 1))
     seed = _pick_seed(search)
     for rank in range(problem.neighbours.shape[1]):
         customer = int(problem.neighbours[seed, rank])

@@ -12,6 +12,7 @@ from planner.search.timing import SLOP, Stretch, join, lapse, stored
 
 BLINKS = 0.01  # the chance of overlooking a position
 NEARBY_ROUTES = 24
+OPTIMISM = 0.3  # the share of a route's detours for charging that one more customer may save
 
 
 @compiled
@@ -55,9 +56,8 @@ def _screen_route(search: Search, slot: int, customer: int) -> None:
     )
     if route.load_kg + site.demand_kg > kind.capacity_kg + SLOP:
         return
-    # A new customer may lie on the way to a charger, so part of what charging costs now may fall away.
     guess = route.floor_cost + road_surcharge(kind, route.kwh)
-    rebate = 0.0 if search.move.care == ROUGH else search.tuning.optimism * max(0.0, route.cost - guess)
+    rebate = 0.0 if search.move.care == ROUGH else OPTIMISM * max(0.0, route.cost - guess)
     previous, following, origin = NOBODY, route.first, kind.depot
     head, km, driving_min = lapse(0.0), 0.0, 0.0
     while max(kind.leave_from + head.span, head.ready) <= site.call.due + SLOP:

@@ -15,7 +15,7 @@ from planner.search.routes import Fleet, new_fleet
 from planner.search.shelf import Shelf, new_shelf
 from planner.search.structs import Bundle, Row, Table, row, table
 
-SHORT_LIST, LONG_LIST = 4, 64  # candidates for one insertion
+SHORT_LIST, LONGER_LIST, LONG_LIST = 4, 16, 64  # candidates for one insertion, at each try
 
 
 class Order(Row):
@@ -30,6 +30,7 @@ class Move(Row):
     """One ruin and recreate."""
 
     care: int
+    work_before: int  # the pricer's count of steps
     touched: int
     pending: int
     extra_cost: float  # so far
@@ -62,20 +63,11 @@ class Run(Row):
     iterations: int
     out: int
     built: int  # how far along `Search.build_order` the first plan is
+    tidied: int  # the last customer whose route was made to leave early
     fewest_routes: int  # that can carry the load
     squeezing: bool  # absences decide before cost does
     temperature: float
     cooling: float  # a factor for each iteration
-
-
-class Tuning(Row):
-    removed: float
-    string: float
-    optimism: float
-    rough: float
-    new_route: float
-    short: float
-    long: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +81,6 @@ class Search(Bundle):
     run: Run
     move: Move
     care_levels: Table[CareLevel]
-    tuning: Tuning
     before: Shelf  # the touched routes as they were
     best: Shelf
     orders: Table[Order]  # by site
@@ -104,9 +95,17 @@ class Search(Bundle):
     candidates: Table[Candidate]
 
 
+def _build_order(problem: Problem) -> NDArray[np.int64]:
+    """Far first, which makes good routes; but last those out of range, which may take long to rule out."""
+    customers, kinds = np.arange(problem.facts.first_customer, len(problem.sites)), problem.kinds
+    km = problem.sites.depot_km[customers]
+    range_km = (kinds.full_kwh - kinds.reserve_kwh) / np.maximum(kinds.least_kwh_per_km, 1e-9)
+    return customers[np.argsort(np.where(km > range_km.max(initial=0), km, -km), kind="stable")]
+
+
 def new_search(problem: Problem, seed: int, thread: int) -> Search:
     fleet, calendar, sites = new_fleet(problem), new_calendar(problem), len(problem.sites)
-    routes, customers = len(fleet.routes), np.arange(problem.facts.first_customer, sites)
+    routes = len(fleet.routes)
     return Search(
         problem=problem,
         fleet=fleet,
@@ -117,11 +116,10 @@ def new_search(problem: Problem, seed: int, thread: int) -> Search:
         run=row(Run),
         move=row(Move),
         care_levels=new_care_levels(problem.facts.plugs_are_limited),
-        tuning=row(Tuning),
         before=new_shelf(fleet),
         best=new_shelf(fleet),
         orders=table(Order, sites),
-        build_order=customers[np.argsort(-problem.sites.depot_km[customers], kind="stable")],
+        build_order=_build_order(problem),
         out=np.zeros(sites, dtype=np.int64),
         pending=np.zeros(sites, dtype=np.int64),
         sort_keys=np.zeros(sites),

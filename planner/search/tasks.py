@@ -11,6 +11,7 @@ from planner.search.moves import (
     begin_move,
     dissolve,
     keep_move,
+    shelve_as_best,
     touch,
     undo_move,
 )
@@ -21,9 +22,9 @@ from planner.search.problem import NOBODY
 from planner.search.recreate import place
 from planner.search.shelf import put_back, scrap
 from planner.search.state import Search
-from planner.search.tidy import tidy
+from planner.search.tidy import leave_early, mend_a_split
 
-BUILD, ANNEAL, SERVE_ALL, DROP_TRUCKS, RESUME_BEST, TIDY, PRICE_COURSE = range(7)
+BUILD, SERVE_ALL, DROP_TRUCKS, ANNEAL, RESUME_BEST, MEND_SPLITS, LEAVE_EARLY, PRICE_COURSE = range(8)
 
 
 @compiled
@@ -38,7 +39,8 @@ def _build_one(search: Search) -> bool:
             order.fails_alone = free_price(search, NOBODY, kind, NOBODY, customer, inf) == inf
     begin_move(search, BOOKED, inf)
     add_pending(search, customer)
-    place(search, customer)
+    if not order.fails_alone:
+        place(search, customer)
     if not book_touched(search):
         undo_move(search)
         search.move.touched = 0
@@ -90,25 +92,32 @@ def _resume_best(search: Search) -> None:
     keep_move(search)
 
 
+@compiled
+def _step(search: Search, task: int) -> bool:
+    if task == BUILD:
+        return _build_one(search)
+    if task == MEND_SPLITS:
+        return mend_a_split(search)
+    if task == LEAVE_EARLY:
+        return leave_early(search)
+    if task == RESUME_BEST:
+        _resume_best(search)
+    elif task == PRICE_COURSE:
+        if price(search.pricer, -inf, inf, False) < inf:
+            write_schedule(search.pricer, False, False)
+    elif task == ANNEAL or not _only_hopeless_are_out(search):
+        iterate(search)
+        return True
+    return task == DROP_TRUCKS and _drop_truck(search)
+
+
 @entry_point
 def perform(search: Search, task: int, steps: int) -> bool:
     """Take up to so many steps of a task. False once it is done."""
     search.run.squeezing = task in (SERVE_ALL, DROP_TRUCKS)
-    if task == RESUME_BEST:
-        _resume_best(search)
-    elif task == TIDY:
-        tidy(search)
-    elif task == PRICE_COURSE:
-        if price(search.pricer, -inf, inf, False) < inf:
-            write_schedule(search.pricer, False, False)
-    else:
-        for _ in range(steps):
-            if task == BUILD:
-                if not _build_one(search):
-                    return False
-            elif task == ANNEAL or not _only_hopeless_are_out(search):
-                iterate(search)
-            elif task == SERVE_ALL or not _drop_truck(search):
-                return False
-        return True
-    return False
+    goes_on = True
+    while goes_on and steps > 0:
+        goes_on, steps = _step(search, task), steps - 1
+    if task in (MEND_SPLITS, LEAVE_EARLY):  # these change the best plan without lowering its cost
+        shelve_as_best(search)
+    return goes_on

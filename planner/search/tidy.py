@@ -6,10 +6,10 @@ from planner.search.booking import book_as
 from planner.search.care import BOOKED
 from planner.search.chance import below, uniform
 from planner.search.compiled import compiled
-from planner.search.moves import NOTICEABLE, begin_move, keep_move, shelve_as_best, touch, undo_move
+from planner.search.moves import NOTICEABLE, begin_move, keep_move, touch, undo_move
+from planner.search.problem import NOBODY
 from planner.search.state import Search
 
-REPACKINGS = 300
 MOST_REPACKED = 8  # routes at once
 
 
@@ -47,24 +47,31 @@ def _find_split_route(search: Search) -> int:
 
 
 @compiled
-def tidy(search: Search) -> None:
-    """Mend yard charges that were cut up to fit, then leave early: slack is of use on the road."""
-    fleet, dice = search.fleet, search.dice
-    for _ in range(REPACKINGS if search.problem.facts.plugs_are_limited else 0):
-        split = _find_split_route(search)
-        if split == fleet.tally.routes:
-            break
-        begin_move(search, BOOKED, inf)
-        others = 1 + below(dice, MOST_REPACKED)
-        turn = below(dice, others)
-        for number in range(others + 1):
-            touch(search, fleet.slots[split if number == turn else below(dice, fleet.tally.routes)])
-        _rebook_touched(search, True, uniform(dice) < 0.5)
+def mend_a_split(search: Search) -> bool:
+    """Try once to make one session of a yard charge that was cut up to fit. False if there is none."""
+    fleet, dice, split = search.fleet, search.dice, _find_split_route(search)
+    if split == fleet.tally.routes or not search.problem.facts.plugs_are_limited:
+        return False
+    begin_move(search, BOOKED, inf)
+    others = 1 + below(dice, MOST_REPACKED)
+    turn = below(dice, others)
+    for number in range(others + 1):
+        touch(search, fleet.slots[split if number == turn else below(dice, fleet.tally.routes)])
+    _rebook_touched(search, True, uniform(dice) < 0.5)
+    return True
+
+
+@compiled
+def leave_early(search: Search) -> bool:
+    """Make the next route leave as early as costs nothing, for slack on the road. False after the last."""
+    fleet = search.fleet
     # Undoing a move can change a route's slot, so routes are found by their first customers.
-    for customer in range(search.problem.facts.first_customer, len(search.problem.sites)):
+    for customer in range(search.run.tidied + 1, len(search.problem.sites)):
         slot = fleet.visits[customer].route
-        if slot >= 0 and fleet.routes[slot].first == customer:
+        if slot != NOBODY and fleet.routes[slot].first == customer:
+            search.run.tidied = customer
             begin_move(search, BOOKED, inf)
             touch(search, slot)
             _rebook_touched(search, False, False)
-    shelve_as_best(search)
+            return True
+    return False

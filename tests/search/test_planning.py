@@ -97,7 +97,7 @@ def test_an_order_with_no_road_home_is_served_on_the_way_to_another():
         (
             {"window": [0, 20]},
             {},
-            "closes at 00:20, and the earliest that any truck can start unloading is 00:30",
+            "closes at 00:20, and driving straight there a truck cannot start unloading before 00:30",
         ),
         ({"window": [1430, 1440]}, {}, "earliest return is 00:20 (+1 d)"),
         ({"service_min": 50}, {"max_duty_min": 100}, "takes 110 minutes, and a shift may last 100"),
@@ -108,3 +108,25 @@ def test_an_impossible_order_says_why_and_sinks_no_other(order, truck, reason):
     plan = plan_for(line_day([{"x_km": 10}, {"x_km": 30, **order}], vehicles=[truck]))
     (left_out,) = plan.unserved
     assert (left_out.id, plan.cost.total) == ("C2", 20) and reason in left_out.reason
+
+
+def test_a_plaza_of_single_chargers_serves_a_truck_on_each():
+    """All 20 must charge from 60 to 80, to be back by closing time."""
+    orders, plaza = [{"x_km": 60, "demand_kg": 1}] * 20, [{"x_km": 60, "power_kw": 60}] * 20
+    plan = plan_for(line_day(orders, plaza, [ONE_ORDER_EACH], [{"window": [0, 140]}]))
+    assert len({charger for _, charger in bookings(plan)}) == 20
+
+
+def test_the_reason_is_that_of_the_truck_that_gets_furthest():
+    fleet = [{"capacity_kg": 1000}, {"capacity_kg": 9000, "available_min": 30, "leave_window": [0, 10]}]
+    (left_out,) = plan_for(line_day([{"x_km": 5, "demand_kg": 5000}], vehicles=fleet)).unserved
+    assert left_out.reason.startswith("Truck T2 is loaded at 00:30")
+
+
+def test_a_yard_charge_is_not_cut_up_where_one_session_does():
+    """Five trucks need the one plug for 60 minutes each, with 400 minutes to do it in."""
+    orders = [{"x_km": 30, "demand_kg": 1, "window": [430 - 7 * n] * 2} for n in range(5)]
+    day = line_day(
+        orders, [{"depot": "D1", "power_kw": 60}], [{"capacity_kg": 1, "count": 5, "start_soc": 0}]
+    )
+    assert [len(bookings(plan_for(day, seed=seed))) for seed in range(5)] == [5] * 5

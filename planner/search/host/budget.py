@@ -6,7 +6,12 @@ from math import inf
 
 from planner.search.state import Search
 
-STOP_GRACE_S = 2.0  # for finishing the first plan, which is worth far more than a part of one
+STOP_GRACE_S = 2.0  # for finishing the first plan, which is worth far more than a part of one, and tidying
+TIDYING = 0.01  # the share of a time limit that is kept for it
+
+
+class OutOfTimeError(Exception):
+    """The time ran out before the search could start."""
 
 
 @dataclass
@@ -20,11 +25,16 @@ class Budget:
         self.stopped_at = min(self.stopped_at, time.monotonic())
 
     def share_spent(self, search: Search) -> float:
+        """Of what is there for improving the first plan."""
         if self.stopped_at < inf:
             return 1.0
         if self.iterations is None:
-            return (time.monotonic() - self.started) / self.seconds
+            return (time.monotonic() - self.started) / (self.seconds * (1 - TIDYING))
         return search.run.iterations / self.iterations if self.iterations else 1.0
 
-    def allows_building(self) -> bool:
-        return time.monotonic() < min(self.started + self.seconds, self.stopped_at + STOP_GRACE_S)
+    def seconds_left(self) -> float:
+        return min(self.started + self.seconds, self.stopped_at + STOP_GRACE_S) - time.monotonic()
+
+    def require_time(self) -> None:
+        if self.seconds_left() <= 0:
+            raise OutOfTimeError

@@ -6,10 +6,9 @@ from functools import partial
 
 from planner.model import Progress
 from planner.search.host.budget import Budget
-from planner.search.host.stages import build, run_stage, stages_after_build, typical_leg_cost
+from planner.search.host.stages import build, run_stage, stages_after_build, tidy, typical_leg_cost
 from planner.search.problem import Problem
 from planner.search.state import Search, new_search
-from planner.search.tasks import RESUME_BEST, TIDY, perform
 
 REPORT_EVERY_S = 0.2
 
@@ -39,14 +38,12 @@ def run_search(
 
         leader = on_all_threads(partial(build, budget=budget))
         if leader.run.built == len(leader.build_order):
-            for stage in stages_after_build(leader):
+            for stage in stages_after_build(leader, budget):
                 for search in searches if stage.from_best else ():
                     search.best.copy_from(leader.best)
                 work = partial(run_stage, budget=budget, stage=stage, leg_cost=typical_leg_cost(leader))
                 leader = on_all_threads(work)
-
-    perform(leader, RESUME_BEST, 1)
-    perform(leader, TIDY, 1)
+        on_all_threads(lambda search: tidy(search, budget) if search is leader else None)
     return leader
 
 

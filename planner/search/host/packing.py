@@ -1,6 +1,6 @@
 """From a `Day` to a `Problem`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf
 
 import numpy as np
@@ -13,15 +13,17 @@ from planner.search.structs import Table, row, table
 from planner.travel import Roads
 
 NEIGHBOURS = 100
+USUAL_DETOUR = 0.15  # km, for each km of range that is bought on the road
 ROWS_AT_ONCE = 256  # keeps the temporaries of a large day small
 NEVER_MIN_PER_KWH = 1e18  # the pace of charging where there is no charger
 
 
-def pack(day: Day, *, charges_on_road: bool) -> Problem:
+def pack(day: Day, *, charges_on_road: bool, checkpoint: Callable[[], None] = lambda: None) -> Problem:
+    """This takes seconds on the largest days; `checkpoint` is called along the way, and may raise."""
     groups = group_chargers(day, on_road=charges_on_road)
     roads, site_count = Roads(day), len(day.depots) + len(day.customers)
     on_road = [roads.index[group[0].id] for group in groups if not group[0].depot]
-    legs, paces = _legs(roads, np.array([*range(site_count), *on_road], dtype=np.intp))
+    legs, paces = _legs(roads, np.array([*range(site_count), *on_road], dtype=np.intp), checkpoint)
     supplies, examples = number_supplies([group[0] for group in groups])
     stations = _stations(groups, supplies, roads, first_road_place=site_count)
     curves, bends = pack_curves(day.vehicles, examples)
@@ -44,8 +46,9 @@ def pack(day: Day, *, charges_on_road: bool) -> Problem:
         if charges_on_road and groups:
             own_bends = slice(curves[number, 0].first_bend, curves[number, -1].last_bend + 1)
             kind.least_min_per_kwh = bends.min_per_kwh[own_bends].min()
+            kind.usual_markup_per_kwh = _usual_markup(kind, stations, bends.min_per_kwh[own_bends])
 
-    sites, neighbours = _sites(day, legs), _neighbours(legs.km, len(day.depots), site_count)
+    sites, neighbours = _sites(day, legs), _neighbours(legs.km, len(day.depots), site_count, checkpoint)
     return Problem(
         facts, legs, sites, neighbours, kinds, stations, rank_supplies(curves, bends), curves, bends
     )
@@ -56,11 +59,14 @@ def loading_from(vehicle: Vehicle, depot: Depot) -> float:
     return opens if vehicle.available_min is None else max(opens, vehicle.available_min)
 
 
-def _legs(roads: Roads, places: NDArray[np.intp]) -> tuple[Table[Leg], tuple[float, float]]:
+def _legs(
+    roads: Roads, places: NDArray[np.intp], checkpoint: Callable[[], None]
+) -> tuple[Table[Leg], tuple[float, float]]:
     """All legs, and the fewest and the most minutes that a kilometre takes."""
     legs = table(Leg, len(places), len(places))
     fastest, slowest = inf, 0.0
     for first in range(0, len(places), ROWS_AT_ONCE):
+        checkpoint()
         rows = slice(first, first + ROWS_AT_ONCE)
         km, minutes = roads.legs(places[rows, None], places)
         legs.km[rows], legs.minutes[rows] = np.minimum(km, NO_ROAD), np.minimum(minutes, NO_ROAD)
@@ -85,10 +91,13 @@ def _sites(day: Day, legs: Table[Leg]) -> Table[Site]:
     return sites
 
 
-def _neighbours(km: NDArray[np.float64], depots: int, sites: int) -> NDArray[np.int32]:
+def _neighbours(
+    km: NDArray[np.float64], depots: int, sites: int, checkpoint: Callable[[], None]
+) -> NDArray[np.int32]:
     count = min(NEIGHBOURS, sites - depots)
     nearest = np.zeros((sites, count), dtype=np.int32)
     for site in range(depots, sites):
+        checkpoint()
         apart = np.minimum(km[site, depots:sites], km[depots:sites, site])
         apart[site - depots] = -1  # itself first, even among orders at one address
         close = np.sort(np.argpartition(apart, count - 1)[:count])
@@ -157,3 +166,11 @@ def _describe_best_case(kind: Kind, stations: Table[Station], paces: tuple[float
         for pace in paces
     ]
     kind.least_kwh_per_km = max(0.0, min(uses))
+
+
+def _usual_markup(kind: Kind, stations: Table[Station], min_per_kwh: NDArray[np.float64]) -> float:
+    """For an average station rather than the best, and the detour to it."""
+    dearer = stations.price.mean() - kind.least_price
+    slower = kind.cost_per_min * (np.median(min_per_kwh) - kind.least_min_per_kwh)
+    cost_per_km = kind.cost_per_km + kind.cost_per_min * kind.least_min_per_km
+    return dearer + slower + USUAL_DETOUR * cost_per_km / (kind.least_kwh_per_km or 1.0)

@@ -5,6 +5,8 @@ from planner.model.clock import clock
 from planner.search.problem import NO_ROAD, NOBODY, Kind, Problem
 from planner.search.state import Search
 
+NOT_TRIED = "The search ended before it got to this order. Give it more time."
+
 
 def unserved_orders(day: Day, search: Search) -> list[Unserved]:
     first = len(day.depots)
@@ -15,7 +17,7 @@ def unserved_orders(day: Day, search: Search) -> list[Unserved]:
         if routes[site] != NOBODY:
             continue
         if site not in tried:
-            reason = "The search ended before it got to this order. Give it more time."
+            reason = NOT_TRIED
         elif fails_alone[site]:
             reason = _why_impossible(day, search.problem, site, customer)
         else:
@@ -42,26 +44,26 @@ def _obstacle(
 ) -> tuple[int, float, str]:
     """How many checks this kind of truck passes, how near it comes to passing the next, and the reason."""
     out, back, call = problem.legs[kind.depot, site], problem.legs[site, kind.depot], problem.sites[site].call
-    if kind.leave_from > kind.leave_by:
-        cause = f"Truck {vehicle.id} is loaded at {clock(kind.leave_from)}, after its last time to leave."
-        return 0, 0, f"{cause} Widen its leave_window or its depot's window."
     if customer.demand_kg > kind.capacity_kg:
         cause = (
             f"It weighs {customer.demand_kg:,.0f} kg, "
             f"and no truck carries more than {kind.capacity_kg:,.0f} kg."
         )
-        return 1, kind.capacity_kg, f"{cause} Split the order, or add a larger truck."
+        return 0, kind.capacity_kg, f"{cause} Split the order, or add a larger truck."
+    if kind.leave_from > kind.leave_by:
+        cause = f"Truck {vehicle.id} is loaded at {clock(kind.leave_from)}, after its last time to leave."
+        return 1, 0, f"{cause} Widen its leave_window or its depot's window."
     if max(out.km, back.km) >= NO_ROAD:
         return (
             2,
             0,
-            "No direct road joins it and the depot both ways. Check its position and the road matrix.",
+            "No direct road joins it and the depot both ways. Check its position, or fill in the matrix.",
         )
     arrives = kind.leave_from + out.minutes
     if customer.window and arrives > call.due:
         cause = (
-            f"Its window closes at {clock(customer.window[1])}, and the earliest that any truck can start "
-            f"unloading is {clock(arrives + customer.wait_min)}."
+            f"Its window closes at {clock(customer.window[1])}, and driving straight there a truck "
+            f"cannot start unloading before {clock(arrives + customer.wait_min)}."
         )
         return 3, -arrives, f"{cause} Widen the window, or let a truck leave earlier."
     returns = max(arrives + call.span, call.ready) + back.minutes

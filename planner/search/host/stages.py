@@ -1,8 +1,7 @@
 """What each thread does, from the first plan to the last anneal."""
 
-import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import ceil, inf
 
@@ -10,13 +9,25 @@ import numpy as np
 
 from planner.search.host.budget import Budget
 from planner.search.state import Search
-from planner.search.tasks import ANNEAL, BUILD, DROP_TRUCKS, RESUME_BEST, SERVE_ALL, perform
+from planner.search.tasks import (
+    ANNEAL,
+    BUILD,
+    DROP_TRUCKS,
+    LEAVE_EARLY,
+    MEND_SPLITS,
+    RESUME_BEST,
+    SERVE_ALL,
+    perform,
+)
 
 SLICE_S = 0.02  # between looks at the clock
-
-
-def T(name, default):
-    return float(os.environ.get(name, default))
+# Where each stage ends at the latest, as shares of the budget, and how long the probe lasts.
+SERVE_ALL_BY, DROP_TRUCKS_BY, HOT_ANNEALS_BY, PROBE = 0.3, 0.2, 0.65, 0.02
+# Temperatures, in units of `typical_leg_cost`.
+HOT, WARM, MILD, COOL, COLD = 5.0, 2.0, 0.5, 0.2, 0.02
+ANNEAL_EFFORT = 2500  # iterations per customer that make one hot anneal worth its time
+MOST_HOT_ANNEALS = 6
+MENDING_TRIES = 300
 
 
 @dataclass(frozen=True)
@@ -25,22 +36,24 @@ class Stage:
 
     task: int
     until: float  # a share of the budget
-    hot: float = 1.0  # temperatures, in units of `typical_leg_cost`
-    cold: float = 1.0
+    hot: float  # the temperature at its start
+    cold: float
     from_best: bool = False  # start from the best plan of all threads
 
 
-def stages_after_build(search: Search) -> Iterator[Stage]:
-    yield Stage(SERVE_ALL, 0.3, T("SQ", 3), T("SQ", 3))
-    start = 0.0
+def stages_after_build(search: Search, budget: Budget) -> Iterator[Stage]:
+    """Each is chosen when the last one has ended, by how `search` fared."""
+    yield Stage(SERVE_ALL, SERVE_ALL_BY, MILD, MILD)
     if _trucks_are_dear(search):
-        start = T("FLEET", 0.25)
-        yield Stage(DROP_TRUCKS, start, T("SQ", 3), T("SQ", 3), from_best=True)
-    short, last = int(T("SHORT", 3)), T("LAST", 0.6)
-    for number in range(short):
-        until = start + (last - start) * (number + 1) / short
-        yield Stage(ANNEAL, until, T("HOT", 2), T("COLD", 0.1), from_best=number == 0 or bool(T("SHARE", 0)))
-    yield Stage(ANNEAL, 1.0, T("HOT2", 1), T("COLD2", 0.03), from_best=True)
+        yield Stage(DROP_TRUCKS, DROP_TRUCKS_BY, MILD, MILD, from_best=True)
+    start, before = min(budget.share_spent(search) + PROBE, 1.0), search.run.iterations
+    yield Stage(ANNEAL, start, COOL, COLD, from_best=True)
+    # With few iterations per customer there is time for one gentle anneal; with many, for hot ones first.
+    effort = (search.run.iterations - before) / PROBE / len(search.build_order) / ANNEAL_EFFORT
+    hot_anneals = min(int(effort), MOST_HOT_ANNEALS) if start < HOT_ANNEALS_BY else 0
+    for number in range(1, hot_anneals + 1):
+        yield Stage(ANNEAL, start + (HOT_ANNEALS_BY - start) * number / hot_anneals, HOT, COOL)
+    yield Stage(ANNEAL, 1.0, COLD + WARM * min(effort, 1) ** 0.5, COLD, from_best=True)
 
 
 def _running_cost(search: Search) -> float:
@@ -72,40 +85,43 @@ def _fewest_routes(search: Search) -> int:
     return max(1, ceil(load_kg / capacity_kg - 1e-9)) if capacity_kg > 0 else 1
 
 
-def _next_slice(steps: int, took_s: float) -> int:
-    return max(1, min(2 * steps, int(steps * SLICE_S / max(took_s, 1e-9))))
+def _perform_while(search: Search, task: int, most_steps: float, has_time: Callable[[], bool]) -> None:
+    """In slices of about `SLICE_S`. How they fall makes no difference to the result."""
+    steps, goes_on = 1, True
+    while goes_on and most_steps > 0 and has_time():
+        steps, began = int(min(steps, most_steps)), time.monotonic()
+        goes_on, most_steps = perform(search, task, steps), most_steps - steps
+        steps = max(1, min(2 * steps, int(steps * SLICE_S / max(time.monotonic() - began, 1e-9))))
 
 
 def build(search: Search, budget: Budget) -> None:
     """The first plan, one customer at a time."""
-    tuning = search.tuning
-    tuning.removed, tuning.string, tuning.optimism = T("REMOVED", 10), T("STRING", 10), T("OPT", 0.3)
-    tuning.rough, tuning.new_route = T("ROUGH", 0), T("NEW", 0.02)
-    tuning.short, tuning.long = T("SL", 4), T("LL", 16)
-    steps, goes_on = 1, True
-    while goes_on and budget.allows_building():
-        began = time.monotonic()
-        goes_on = perform(search, BUILD, steps)
-        steps = _next_slice(steps, time.monotonic() - began)
+    _perform_while(search, BUILD, inf, lambda: budget.seconds_left() > 0)
     search.run.fewest_routes = _fewest_routes(search)
 
 
 def run_stage(search: Search, budget: Budget, stage: Stage, leg_cost: float) -> None:
-    run, first_share = search.run, budget.share_spent(search)
+    run, first_share, ratio = search.run, budget.share_spent(search), stage.cold / stage.hot
     if stage.from_best:
         perform(search, RESUME_BEST, 1)
-    last_iteration = inf if budget.iterations is None else ceil(stage.until * budget.iterations)
-    ratio = stage.cold / stage.hot
-    run.temperature, run.cooling = (
-        leg_cost * stage.hot,
-        ratio ** (1 / max(1, last_iteration - run.iterations)),
-    )
-    steps, goes_on = 1, True
-    while goes_on and run.iterations < last_iteration and (share := budget.share_spent(search)) < stage.until:
-        if budget.iterations is None:
+    steps = inf if budget.iterations is None else round(stage.until * budget.iterations) - run.iterations
+    run.temperature, run.cooling = leg_cost * stage.hot, ratio ** (1 / max(1, steps))
+
+    def has_time() -> bool:
+        share = budget.share_spent(search)
+        if budget.iterations is not None:
+            return share < 1
+        if share < stage.until:
             run.temperature = (
                 leg_cost * stage.hot * ratio ** ((share - first_share) / (stage.until - first_share))
             )
-        began = time.monotonic()
-        goes_on = perform(search, stage.task, int(min(steps, last_iteration - run.iterations)))
-        steps = _next_slice(steps, time.monotonic() - began)
+        return share < stage.until
+
+    _perform_while(search, stage.task, steps, has_time)
+
+
+def tidy(search: Search, budget: Budget) -> None:
+    perform(search, RESUME_BEST, 1)
+    half_s = budget.seconds_left() / 2 if budget.seconds_left() < inf else 0.0
+    _perform_while(search, MEND_SPLITS, MENDING_TRIES, lambda: budget.seconds_left() > half_s)
+    _perform_while(search, LEAVE_EARLY, inf, lambda: budget.seconds_left() > 0)

@@ -1,4 +1,4 @@
-"""Chargers as the search sees them: identical plugs in a yard are one station."""
+"""Chargers as the search sees them: identical plugs at one place are one station."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,17 +14,14 @@ from planner.search.structs import Table, table
 
 
 def group_chargers(day: Day, *, on_road: bool) -> list[list[Charger]]:
-    """The working chargers of each station, yards first."""
-    in_yards: dict[Charger, list[Charger]] = defaultdict(list)
-    others = []
+    """The working chargers of each station: those in yards, the weakest first, then those on the road."""
+    groups: dict[Charger, list[Charger]] = defaultdict(list)
     for charger in day.chargers:
-        if charger.plugs == 0:
-            continue
-        if charger.depot is None:
-            others.append([charger])
-        else:
-            in_yards[charger.model_copy(update={"id": "", "name": None, "plugs": 1})].append(charger)
-    return [*sorted(in_yards.values(), key=lambda group: _most_kw(group[0])), *(others if on_road else ())]
+        if charger.plugs != 0 and (on_road or charger.depot):
+            has_own_roads = charger.depot is None and day.travel.ids is not None
+            likeness = {"id": charger.id if has_own_roads else "", "name": None, "plugs": 1}
+            groups[charger.model_copy(update=likeness)].append(charger)
+    return sorted(groups.values(), key=lambda group: _most_kw(group[0]) if group[0].depot else inf)
 
 
 def _most_kw(charger: Charger) -> float:

@@ -5,7 +5,7 @@ from math import inf
 from planner.search.compiled import compiled
 from planner.search.pricers.corridors import corridor_between
 from planner.search.pricers.pricer import Pricer
-from planner.search.problem import NO_ROAD, NOBODY, leg_kwh
+from planner.search.problem import NO_ROAD, leg_kwh
 from planner.search.timing import SLOP, Stretch, join, store, stored
 
 
@@ -22,7 +22,7 @@ def measure_course(pricer: Pricer) -> bool:
         store(waypoint.rest, rest)
         waypoint.rest_km, waypoint.rest_kwh = km, kwh
         load_kg += problem.sites[waypoint.site].demand_kg
-        before.load_kg, before.newest_label = load_kg, NOBODY
+        before.load_kg = load_kg
         before.later_detours_km = before.bargain_km = 0.0
         leg = problem.legs[before.site, waypoint.site]
         km, kwh = km + leg.km, kwh + leg_kwh(kind, leg, load_kg)

@@ -2,7 +2,7 @@
 
 Cost and time are piecewise linear in that amount, so only the corners are tried: just enough, as much
 as fits, each bend of the curve, what waiting further on makes free, and the split with the next station
-that is just in time. A corner that only a window beyond a third station makes is missed.
+that is just in time. Corners that depend on a third station are left to `balance`.
 """
 
 from math import inf
@@ -13,19 +13,20 @@ from planner.search.plugs import MOST_SESSIONS, Opening, find_openings
 from planner.search.pricers.curves import kwh_after, minutes_between
 from planner.search.pricers.labels import (
     admit_label,
+    arrival,
     charge_to,
     curve_of,
-    drive_off,
+    leave_station_by,
     most_kwh,
-    unplug_by,
     way_home,
 )
 from planner.search.pricers.pricer import MOST_LABELS, Pricer, Reach
 from planner.search.problem import NOBODY, leg_kwh
-from planner.search.timing import SLOP, Clock, Stretch, advance, join, stored
+from planner.search.timing import SLOP, Stretch, join, store, stored
 
 LEAST_CHARGE_KWH = 1e-5
 MOST_REFINEMENTS = 8
+MOST_IN_YARD = 3  # sessions before leaving
 
 
 class Hop(NamedTuple):
@@ -42,21 +43,13 @@ class Hop(NamedTuple):
 
 
 @compiled
-def _arrival(pricer: Pricer, hop: Hop, charging_min: float) -> Clock:
-    label = pricer.labels[hop.label]
-    if hop.in_yard:
-        return Clock(max(label.earliest + charging_min + hop.way.span, hop.way.ready), inf, 0.0)
-    return advance(drive_off(pricer.problem.kinds[pricer.job.kind], label, charging_min), hop.way)
-
-
-@compiled
 def _arrive_from(pricer: Pricer, hop: Hop, kwh: float) -> None:
     """Make the label that follows from charging up to `kwh` before the hop."""
     problem, parent = pricer.problem, pricer.labels[hop.label]
     kind = problem.kinds[pricer.job.kind]
     charges_before = parent.station == NOBODY or kwh > parent.kwh + LEAST_CHARGE_KWH
-    charges_after = kwh - hop.kwh < min(kind.full_kwh, hop.home_kwh) - LEAST_CHARGE_KWH
-    if not (charges_before and charges_after) or pricer.job.labels == MOST_LABELS:
+    charges_after = kwh - hop.kwh < min(kind.full_kwh, hop.home_kwh) - SLOP / 2
+    if not (charges_before and charges_after) or pricer.job.labels >= MOST_LABELS:
         return
     minutes, money = charge_to(pricer, parent, kwh)
     label = pricer.labels[pricer.job.labels]
@@ -64,7 +57,9 @@ def _arrive_from(pricer: Pricer, hop: Hop, kwh: float) -> None:
     label.gap, label.station, label.place = hop.gap, hop.station, problem.stations[hop.station].place
     label.in_yard, label.until = hop.in_yard, hop.until
     label.kwh, label.money = kwh - hop.kwh, parent.money + money + hop.km * kind.cost_per_km
-    label.earliest, label.latest, label.paid = _arrival(pricer, hop, minutes)
+    label.earliest, label.latest, label.paid = arrival(kind, parent, minutes, hop.way, hop.in_yard)
+    label.km = hop.km
+    store(label.way, hop.way)
     pricer.job.work += 1
     admit_label(pricer)
 
@@ -72,11 +67,12 @@ def _arrive_from(pricer: Pricer, hop: Hop, kwh: float) -> None:
 @compiled
 def _overrun(pricer: Pricer, hop: Hop, kwh: float) -> float:
     """Minutes too late, after charging up to `kwh` here and for the way home at the hop's station."""
-    problem = pricer.problem
-    minutes, _ = charge_to(pricer, pricer.labels[hop.label], kwh)
-    target_kwh = min(hop.home_kwh, problem.kinds[pricer.job.kind].full_kwh)
+    problem, label = pricer.problem, pricer.labels[hop.label]
+    kind = problem.kinds[pricer.job.kind]
+    minutes, _ = charge_to(pricer, label, kwh)
+    target_kwh = min(hop.home_kwh, kind.full_kwh)
     then_min = minutes_between(problem, curve_of(pricer, hop.station), kwh - hop.kwh, target_kwh)
-    return _arrival(pricer, hop, minutes).earliest + max(0.0, then_min) - hop.unplug_by
+    return arrival(kind, label, minutes, hop.way, hop.in_yard).earliest + max(0.0, then_min) - hop.unplug_by
 
 
 @compiled
@@ -105,7 +101,7 @@ def _try_amounts(pricer: Pricer, hop: Hop) -> None:
     problem, label = pricer.problem, pricer.labels[hop.label]
     kind, way = problem.kinds[pricer.job.kind], hop.way
     least = label.kwh if hop.in_yard else max(label.kwh, kind.reserve_kwh + hop.kwh)
-    done_by = min(label.until, way.due) if hop.in_yard else unplug_by(kind, label, way.due)
+    done_by = leave_station_by(kind, label, hop.in_yard, way.due)
     if label.earliest > done_by + SLOP or least > most_kwh(kind, label) + SLOP:
         return
     if label.station == NOBODY:
@@ -147,7 +143,7 @@ def hop_to(pricer: Pricer, reach: Reach, station_index: int, in_yard: bool) -> N
     """Make labels at a station, for each opening in its calendar and each amount worth charging before."""
     problem, label = pricer.problem, pricer.labels[reach.label]
     kind, station = problem.kinds[pricer.job.kind], problem.stations[station_index]
-    if label.sessions == MOST_SESSIONS:
+    if label.sessions == (MOST_IN_YARD if in_yard else MOST_SESSIONS):
         return
     leg = problem.legs[reach.place, station.place]
     km, kwh = reach.km + leg.km, reach.kwh + leg_kwh(kind, leg, pricer.course[reach.gap].load_kg)
@@ -156,6 +152,7 @@ def hop_to(pricer: Pricer, reach: Reach, station_index: int, in_yard: bool) -> N
     plugs = station.plugs if pricer.job.heeds_calendar else 0
     for number in range(find_openings(pricer.calendar, station_index, plugs)):
         opening = pricer.calendar.openings[number]
+        pricer.job.work += number > 0
         if opening.end <= label.earliest or (station_index == label.station and km == 0 and not plugs):
             continue
         plugging_in = _plugging_in(station.opens, station.closes, opening, off_by)

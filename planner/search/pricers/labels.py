@@ -54,6 +54,20 @@ def unplug_by(kind: Kind, label: Label, due: float) -> float:
 
 
 @compiled
+def leave_station_by(kind: Kind, label: Label, stays_in_yard: bool, due: float) -> float:
+    """When charging must end, on the way to another station."""
+    return min(label.until, due) if stays_in_yard else unplug_by(kind, label, due)
+
+
+@compiled
+def arrival(kind: Kind, label: Label, charging_min: float, way: Stretch, stays_in_yard: bool) -> Clock:
+    """The clock on plugging in at the next station."""
+    if stays_in_yard:
+        return Clock(max(label.earliest + charging_min + way.span, way.ready), inf, 0.0)
+    return advance(drive_off(kind, label, charging_min), way)
+
+
+@compiled
 def way_home(pricer: Pricer, gap: int, place: int) -> tuple[Stretch, float, float]:
     """Time, km and kWh from a place in a gap to the end of the course, without charging."""
     following = pricer.course[gap + 1]
@@ -88,7 +102,8 @@ def bound_with_detours(kind: Kind, label: Label, km: float) -> float:
 @compiled
 def _set_energy_bound(pricer: Pricer, kind: Kind, label: Label, lacking_kwh: float) -> None:
     """Energy that cannot be had here or on return costs the road's price, or a detour to a yard."""
-    label.bound += lacking_kwh * kind.least_price
+    later_kwh = max(0.0, lacking_kwh - (kind.full_kwh - label.kwh))
+    label.bound += lacking_kwh * kind.least_price + later_kwh * pricer.job.markup_per_kwh
     label.bargain = 0.0
     if kind.road_price > kind.least_price and pricer.job.detours_known:
         room_kwh, price = kind.leave_kwh - label.kwh, kind.least_price
@@ -166,17 +181,17 @@ def _beats_rivals(pricer: Pricer, kind: Kind, label: Label, home_kwh: float) -> 
 
 
 @compiled
-def _try_home(pricer: Pricer, kind: Kind, index: int, way: Stretch, km: float, home_kwh: float) -> None:
-    label, job = pricer.labels[index], pricer.job
+def cost_of_going_home(
+    pricer: Pricer, kind: Kind, label: Label, way: Stretch, km: float, home_kwh: float
+) -> float:
+    """The whole route's, if this label's station is its last; infinite if that cannot be."""
     if home_kwh > most_kwh(kind, label) + SLOP:
-        return
+        return inf
     minutes, money = charge_to(pricer, label, home_kwh)
-    if label.earliest + minutes > unplug_by(kind, label, way.due) + SLOP:
-        return
     paid = advance(drive_off(kind, label, minutes), way).paid
-    cost = label.money + money + km * kind.cost_per_km + paid * kind.cost_per_min
-    if cost < job.best_cost - WORTHWHILE and paid <= kind.max_duty_min + SLOP:
-        job.best_cost, job.best_label, job.best_kwh = cost, index, home_kwh
+    if label.earliest + minutes > unplug_by(kind, label, way.due) + SLOP or paid > kind.max_duty_min + SLOP:
+        return inf
+    return label.money + money + km * kind.cost_per_km + paid * kind.cost_per_min
 
 
 @compiled
@@ -196,6 +211,8 @@ def admit_label(pricer: Pricer) -> None:
         return
     label.dominated, label.older, waypoint.newest_label = False, waypoint.newest_label, index
     job.labels += 1
-    _try_home(pricer, kind, index, way, km, home_kwh)
+    cost = cost_of_going_home(pricer, kind, label, way, km, home_kwh)
+    if cost < job.best_cost - WORTHWHILE:
+        job.best_cost, job.best_label, job.best_kwh = cost, index, home_kwh
     if bound < job.best_cost - WORTHWHILE:
         push(pricer.queue, bound, index, EXPAND)

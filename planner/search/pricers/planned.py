@@ -8,6 +8,7 @@ from math import inf
 import numpy as np
 
 from planner.search.compiled import compiled
+from planner.search.pricers.balance import balance
 from planner.search.pricers.corridors import corridor_between
 from planner.search.pricers.course import bound_detours, measure_course
 from planner.search.pricers.hops import hop_to
@@ -25,6 +26,7 @@ from planner.search.pricers.queue import pop, push
 from planner.search.problem import NOBODY, Kind, leg_kwh
 from planner.search.timing import SLOP, join, lapse, store, stored
 
+CAREFUL_STEPS, HASTY_STEPS = 1500, 10_000
 LONG_LEG = 0.5  # of the range; on such a leg a beaten station may be the better link in a chain
 
 
@@ -104,12 +106,37 @@ def _expand(pricer: Pricer, label_index: int) -> None:
 
 @compiled
 def _start_in_yard(pricer: Pricer) -> None:
-    kind, label = pricer.problem.kinds[pricer.job.kind], pricer.labels[0]
+    kind, label = pricer.problem.kinds[pricer.job.kind], pricer.labels[pricer.job.labels]
     label.parent = label.station = NOBODY
     label.gap, label.place, label.sessions, label.in_yard = 0, kind.depot, 0, True
     label.kwh, label.money = kind.start_kwh, kind.cost_fixed
     label.earliest, label.latest, label.paid, label.until = kind.charge_from, inf, 0.0, inf
     admit_label(pricer)
+
+
+@compiled
+def _label(pricer: Pricer, good_enough: float, most_steps: int) -> bool:
+    """Take steps until none can beat the best way home. False if there were too few."""
+    job, last_step = pricer.job, pricer.job.work + most_steps
+    pricer.queue.fill.size = job.reaches = 0
+    for gap in range(job.customers + 1):
+        pricer.course[gap].newest_label = NOBODY
+    _start_in_yard(pricer)
+    while pricer.queue.fill.size > 0 and (
+        job.best_label == NOBODY or job.best_cost > good_enough + WORTHWHILE
+    ):
+        bound, subject, rank = pop(pricer.queue)
+        job.work += 1
+        if bound >= job.best_cost - WORTHWHILE:
+            break
+        if job.work > last_step:
+            return False
+        if rank != EXPAND:
+            if not pricer.labels[pricer.reaches[subject].label].dominated:
+                _visit_station(pricer, subject, rank)
+        elif not pricer.labels[subject].dominated:
+            _expand(pricer, subject)
+    return True
 
 
 @compiled
@@ -120,8 +147,7 @@ def price(pricer: Pricer, good_enough: float, cutoff: float, heeds_calendar: boo
     """
     job, kind = pricer.job, pricer.problem.kinds[pricer.job.kind]
     job.heeds_calendar, job.best_cost, job.best_label = heeds_calendar, cutoff, NOBODY
-    job.labels = job.reaches = pricer.queue.fill.size = 0
-    job.detours_known = False
+    job.labels, job.detours_known, job.markup_per_kwh = 0, False, 0.0
     job.work += 1 + job.customers // 4
     if not measure_course(pricer):
         return inf
@@ -130,17 +156,11 @@ def price(pricer: Pricer, good_enough: float, cutoff: float, heeds_calendar: boo
         and way_home(pricer, 0, kind.depot)[2] + kind.home_kwh > kind.leave_kwh
     ):
         bound_detours(pricer)
-    _start_in_yard(pricer)
-    while pricer.queue.fill.size > 0 and (
-        job.best_label == NOBODY or job.best_cost > good_enough + WORTHWHILE
-    ):
-        bound, subject, rank = pop(pricer.queue)
-        job.work += 1
-        if bound >= job.best_cost - WORTHWHILE:
-            break
-        if rank != EXPAND:
-            if not pricer.labels[pricer.reaches[subject].label].dominated:
-                _visit_station(pricer, subject, rank)
-        elif not pricer.labels[subject].dominated:
-            _expand(pricer, subject)
-    return inf if job.best_label == NOBODY else job.best_cost
+    if not _label(pricer, good_enough, CAREFUL_STEPS):
+        # Many charges at many prices leave true bounds too weak. Start again on likely ones, which rush home.
+        job.markup_per_kwh = kind.usual_markup_per_kwh
+        _label(pricer, good_enough, HASTY_STEPS)
+    if job.best_label == NOBODY:
+        return inf
+    balance(pricer)
+    return job.best_cost

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from planner.search.plugs import MOST_SESSIONS, Calendar, Session
 from planner.search.pricers.corridors import Corridors, new_corridors
 from planner.search.pricers.queue import Queue, new_queue
@@ -9,8 +12,8 @@ from planner.search.problem import Problem
 from planner.search.structs import Bundle, Row, Table, row, table
 from planner.search.timing import StoredStretch
 
-MOST_LABELS = 4096
-MOST_REACHES = 8 * MOST_LABELS
+MOST_LABELS = 8192  # the tables hold one more, for the start of a second pass
+MOST_REACHES = 4 * MOST_LABELS
 
 
 class Waypoint(Row):
@@ -32,6 +35,8 @@ class Label(Row):
 
     parent: int
     parent_kwh: float  # what the parent charged up to
+    way: StoredStretch  # from the parent's station
+    km: float
     older: int  # the previous label in this gap
     gap: int
     station: int  # NOBODY for the truck standing in its yard
@@ -68,6 +73,7 @@ class Job(Row):
     customers: int
     heeds_calendar: bool
     detours_known: bool
+    markup_per_kwh: float  # added to bounds for energy that has to be bought at later stations
     labels: int
     reaches: int
     best_cost: float  # or the cutoff, until a label gets home for less
@@ -88,6 +94,7 @@ class Pricer(Bundle):
     labels: Table[Label]
     reaches: Table[Reach]
     queue: Queue
+    chain: NDArray[np.int64]  # the winning label and its ancestors, by their number of sessions
     sessions: Table[Session]
 
 
@@ -98,8 +105,9 @@ def new_pricer(problem: Problem, calendar: Calendar) -> Pricer:
         new_corridors(problem),
         row(Job),
         table(Waypoint, len(problem.sites) + 2),
-        table(Label, MOST_LABELS),
+        table(Label, MOST_LABELS + 1),
         table(Reach, MOST_REACHES),
-        new_queue(MOST_LABELS + MOST_REACHES),
+        new_queue(MOST_LABELS + 1 + MOST_REACHES),
+        np.zeros(MOST_SESSIONS + 1, dtype=np.int64),
         table(Session, MOST_SESSIONS),
     )

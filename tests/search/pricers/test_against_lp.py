@@ -65,7 +65,7 @@ def best_with_one_charger_per_leg(day):
 
 
 def test_the_pricer_is_seldom_dearer_than_any_such_list_and_never_misses_a_way():
-    """Not never dearer: `hops` looks one station ahead, and these days often need three."""
+    """Not never dearer: a station that only pays at an odd amount can be missed."""
     excesses = []
     for day in map(draw_day, range(150)):
         priced, best = (

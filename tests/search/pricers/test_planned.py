@@ -1,5 +1,7 @@
 """The pricer on routes along a line, where a km takes a minute and a kWh, and costs 1."""
 
+import random
+
 import pytest
 
 from planner.search.host.fixed_route import FixedRoutePricer
@@ -124,3 +126,40 @@ def test_a_closed_charger_is_passed_over_for_one_further_away():
     chargers = [{"x_km": 70, "power_kw": 60, "window": [0, 10]}, {"x_km": 80, "power_kw": 60}]
     cost, route = priced(line_day([{"x_km": 70}], chargers))
     assert cost == 160 and "F1" not in stop_ids(route)
+
+
+def test_a_town_full_of_chargers_does_not_hide_the_one_halfway():
+    """Halfway is 40 km off the line: 85 km from both ends. Each of the town's 40 is less of a detour."""
+    town = [{"x_km": 150 - n / 10, "y_km": n / 50, "power_kw": 60} for n in range(40)]
+    cost, route = priced(line_day([{"x_km": 150}], [*town, {"x_km": 75, "y_km": 40, "power_kw": 60}]))
+    assert cost == pytest.approx(4 * 85, rel=1e-3) and stop_ids(route).count("F41") == 2
+
+
+def test_the_smallest_shortfall_is_charged_too():
+    cost, route = priced(
+        line_day([{"x_km": 25.000002}], [{"depot": "D1", "power_kw": 60}], [{"start_soc": 0.5}])
+    )
+    assert (cost, stop_ids(route)) == (50.000004, ["D1", "F1", "C1", "D1"])
+
+
+def test_many_charges_at_many_prices_still_find_a_good_way():
+    """Too many ways to weigh them all. Of 1,100 kWh, most can be had at 0.2 to 0.3; the average is 0.55."""
+    draw = random.Random(1)
+    chargers = [
+        {
+            "x_km": x,
+            "y_km": draw.uniform(-1, 1),
+            "power_kw": draw.uniform(200, 400),
+            "price_per_kwh": draw.uniform(0.2, 0.9),
+        }
+        for x in range(5, 600, 5)
+    ]
+    cost, _ = priced(
+        line_day(
+            [{"x_km": x} for x in range(50, 601, 50)],
+            chargers,
+            [{"cost_per_min": 0.01}],
+            [{"window": [0, 9000]}],
+        )
+    )
+    assert 1200 + 0.2 * 1100 < cost < 1200 + 0.55 * 1100
