@@ -13,6 +13,8 @@ from planner.search.routes import change_kind, empty_slot, has_spare_truck, link
 from planner.search.screening import NEARBY_ROUTES, screen_new_routes, screen_routes, start_shortlist
 from planner.search.state import LONG_LIST, LONGER_LIST, SHORT_LIST, Candidate, Search
 
+# The rules for sorting, by where their part of the range from 0 to 1 ends. The rest is for "early first".
+AT_RANDOM, HEAVY_FIRST, FAR_FIRST, NEAR_FIRST, TIGHT_FIRST = 0.35, 0.55, 0.75, 0.82, 0.92
 MOST_KINDS_TRIED = 4
 OPENS_ROUTE, OPENS_ROUTE_IN_MIXED_FLEET = 0.02, 0.08  # how often a move starts by doing so
 MOST_WORK = 10_000  # steps of the pricer in one move, some 5 ms: Python must get to look at the clock
@@ -21,22 +23,22 @@ MOST_WORK = 10_000  # steps of the pricer in one move, some 5 ms: Python must ge
 @compiled
 def _sort_key(search: Search, customer: int, rule: float) -> float:
     site = search.problem.sites[customer]
-    if rule < 0.35:
+    if rule < AT_RANDOM:
         return uniform(search.dice)
-    if rule < 0.55:
+    if rule < HEAVY_FIRST:
         return -site.demand_kg * (1 + 0.1 * uniform(search.dice)) - 1e-6 * uniform(search.dice)
-    if rule < 0.75:
+    if rule < FAR_FIRST:
         return -site.depot_km
-    if rule < 0.82:
+    if rule < NEAR_FIRST:
         return site.depot_km
     if site.call.due == inf:
         return 1e9 * uniform(search.dice)
-    return site.call.due - site.call.ready if rule < 0.92 else site.call.due
+    return site.call.due - site.call.ready if rule < TIGHT_FIRST else site.call.due
 
 
 @compiled
 def _sort_pending(search: Search) -> None:
-    """By one rule, drawn at random: none, heavy first, far first, near first, tight first or early first."""
+    """By one rule, drawn at random."""
     pending, keys, rule = search.pending, search.sort_keys, uniform(search.dice)
     for filled in range(search.move.pending):
         customer, hole = pending[filled], filled
@@ -128,9 +130,8 @@ def recreate(search: Search) -> bool:
     opens_route = uniform(search.dice) < (OPENS_ROUTE if kinds == 1 else OPENS_ROUTE_IN_MIXED_FLEET)
     for position in range(search.move.pending):
         customer = search.pending[position]
-        if not (
-            opens_route and position == 0 and _place_on_new_route(search, customer, below(search.dice, kinds))
-        ):
+        opens_it = opens_route and position == 0
+        if not (opens_it and _place_on_new_route(search, customer, below(search.dice, kinds))):
             place(search, customer)
         if allowance(search) == -inf or work_done(search) > 10 * MOST_WORK:
             return False
@@ -144,9 +145,9 @@ def choose_trucks(search: Search) -> None:
     for number in range(search.move.touched):
         slot = search.touched[number]
         route, offset = fleet.routes[slot], below(search.dice, len(problem.kinds))
-        for step in range(
-            min(len(problem.kinds), MOST_KINDS_TRIED) if route.length and not route.booked else 0
-        ):
+        if route.length == 0 or route.booked:
+            continue
+        for step in range(min(len(problem.kinds), MOST_KINDS_TRIED)):
             kind = (offset + step) % len(problem.kinds)
             if kind == route.kind or not has_spare_truck(problem, fleet, kind):
                 continue

@@ -65,12 +65,10 @@ class Fleet(Bundle):
 def new_fleet(problem: Problem) -> Fleet:
     room = min(len(problem.sites), int(problem.kinds.count.sum())) + 1
     tally, visits, routes = row(Tally), table(Visit, len(problem.sites)), table(Route, room)
-    tally.most_routes, visits.route[:], routes.first[:], routes.position[:] = (
-        room,
-        NOBODY,
-        NOBODY,
-        range(room),
-    )
+    tally.most_routes = room
+    visits.route[:] = NOBODY
+    routes.first[:] = NOBODY
+    routes.position[:] = range(room)
     trucks_used = np.zeros(len(problem.kinds), dtype=np.int64)
     return Fleet(tally, visits, routes, table(Session, room, MOST_SESSIONS), np.arange(room), trucks_used)
 

@@ -48,12 +48,10 @@ def _is_sure(search: Search, kind: Kind, kwh: float) -> bool:
 @compiled
 def _screen_route(search: Search, slot: int, customer: int) -> None:
     problem, visits, route = search.problem, search.fleet.visits, search.fleet.routes[slot]
-    kind, site, legs, shortlist = (
-        problem.kinds[route.kind],
-        problem.sites[customer],
-        problem.legs,
-        search.shortlist,
-    )
+    kind = problem.kinds[route.kind]
+    site = problem.sites[customer]
+    legs = problem.legs
+    shortlist = search.shortlist
     if route.load_kg + site.demand_kg > kind.capacity_kg + SLOP:
         return
     guess = route.floor_cost + road_surcharge(kind, route.kwh)
@@ -62,15 +60,11 @@ def _screen_route(search: Search, slot: int, customer: int) -> None:
     head, km, driving_min = lapse(0.0), 0.0, 0.0
     while max(kind.leave_from + head.span, head.ready) <= site.call.due + SLOP:
         destination = kind.depot if following == NOBODY else following
-        inward, outward, direct = (
-            legs[origin, customer],
-            legs[customer, destination],
-            legs[origin, destination],
-        )
-        extra_km, extra_min = (
-            inward.km + outward.km - direct.km,
-            inward.minutes + outward.minutes - direct.minutes,
-        )
+        inward = legs[origin, customer]
+        outward = legs[customer, destination]
+        direct = legs[origin, destination]
+        extra_km = inward.km + outward.km - direct.km
+        extra_min = inward.minutes + outward.minutes - direct.minutes
         paid_min = max(0.0, extra_min + site.call.span - route.idle_min)
         if extra_km * kind.cost_per_km + paid_min * kind.cost_per_min - rebate < shortlist.limit:
             tail = _home(kind) if following == NOBODY else stored(visits[following].tail)

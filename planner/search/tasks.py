@@ -43,8 +43,7 @@ def _build_one(search: Search) -> bool:
         place(search, customer)
     if not book_touched(search):
         undo_move(search)
-        search.move.touched = 0
-    keep_move(search)
+    keep_move(search)  # also after an undo, to list the customer as out
     run.built += 1
     return run.built < len(search.build_order)
 

@@ -28,11 +28,9 @@ class FixedRoutePricer:
         perform(self._search, PRICE_COURSE, 1)
         if job.best_label == NOBODY:
             return None
-        saved.kind, saved.length, saved.leave_min, saved.sessions = (
-            job.kind,
-            len(sites),
-            job.leave_min,
-            job.sessions,
-        )
+        saved.kind = job.kind
+        saved.length = len(sites)
+        saved.leave_min = job.leave_min
+        saved.sessions = job.sessions
         shelf.contents.routes, shelf.customers[: len(sites)], shelf.sessions[0] = 1, sites, pricer.sessions
         return float(job.best_cost), best_routes(self._day, self._search)[0]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from planner.model import Charger, Day, Route, Stop
+from planner.model import Charger, Day, Depot, Route, Stop, Vehicle
 from planner.search.host.packing import loading_from
 from planner.search.host.stations import group_chargers
 from planner.search.plugs import Session
@@ -22,35 +22,30 @@ def best_routes(day: Day, search: Search) -> list[Route]:
     routes, taken = [], 0
     for number in range(best.contents.routes):
         saved = best.routes[number]
-        vehicle, kind = day.vehicles[saved.kind], problem.kinds[saved.kind]
-        depot = day.depots[kind.depot]
+        vehicle, depot = day.vehicles[saved.kind], day.depots[problem.kinds[saved.kind].depot]
         charging: dict[int, list[Stop]] = defaultdict(list)
         for position, session in _sessions(best, number):
             booking = float(session.start), float(session.end)
-            stop = Stop(
-                id=charger_ids[number, position], target_kwh=float(session.target_kwh), booking=booking
-            )
-            charging[session.gap].append(stop)
-        # Loading comes just before leaving, unless charging in the yard has to follow it.
-        charges_in_yard = (
-            saved.sessions and problem.stations[best.sessions[number, 0].station].depot == kind.depot
-        )
-        loads_first = depot.loading == "before_charging" and charges_in_yard and charging[0]
-        loads_at = loading_from(vehicle, depot)
-        if loads_first:
-            first = best.sessions[number, 0]
-            loads_at = max(
-                loads_at, first.start - problem.stations[first.station].wait_min - depot.service_min
-            )
-        else:
-            loads_at = max(loads_at, saved.leave_min - depot.service_min)
-        stops = [Stop(id=depot.id, start_min=float(loads_at)), *charging[0]]
+            charger_id, target_kwh = charger_ids[number, position], float(session.target_kwh)
+            charging[session.gap].append(Stop(id=charger_id, target_kwh=target_kwh, booking=booking))
+        stops = [Stop(id=depot.id, start_min=_loading_min(search, number, vehicle, depot)), *charging[0]]
         for gap, customer in enumerate(best.customers[taken : taken + saved.length], start=1):
             stops += [Stop(id=sites[customer].id), *charging[gap]]
         taken += saved.length
         route = Route(vehicle=vehicle.id, leave_min=float(saved.leave_min), stops=(*stops, Stop(id=depot.id)))
         routes.append((saved.kind, route.leave_min, number, route))
     return [route for *_, route in sorted(routes)]
+
+
+def _loading_min(search: Search, route: int, vehicle: Vehicle, depot: Depot) -> float:
+    """As late as can be: just before leaving, or before the charging in the yard that has to follow it."""
+    saved, first = search.best.routes[route], search.best.sessions[route, 0]
+    loaded_by = saved.leave_min
+    if depot.loading == "before_charging" and saved.sessions and first.gap == 0:
+        station = search.problem.stations[first.station]
+        if station.depot == search.problem.kinds[saved.kind].depot:
+            loaded_by = first.start - station.wait_min
+    return float(max(loading_from(vehicle, depot), loaded_by - depot.service_min))
 
 
 def _sessions(best: Shelf, route: int) -> Iterator[tuple[int, Session]]:

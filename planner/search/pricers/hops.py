@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from planner.search.compiled import compiled
 from planner.search.plugs import MOST_SESSIONS, Opening, find_openings
+from planner.search.pricers.admission import admit_label
 from planner.search.pricers.curves import kwh_after, minutes_between
 from planner.search.pricers.labels import (
-    admit_label,
     arrival,
     charge_to,
     curve_of,

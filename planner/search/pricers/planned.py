@@ -8,19 +8,13 @@ from math import inf
 import numpy as np
 
 from planner.search.compiled import compiled
+from planner.search.pricers.admission import EXPAND, admit_label
 from planner.search.pricers.balance import balance
+from planner.search.pricers.bounds import bound_with_detours
 from planner.search.pricers.corridors import corridor_between
 from planner.search.pricers.course import bound_detours, measure_course
 from planner.search.pricers.hops import hop_to
-from planner.search.pricers.labels import (
-    EXPAND,
-    WORTHWHILE,
-    admit_label,
-    bound_with_detours,
-    most_kwh,
-    unplug_by,
-    way_home,
-)
+from planner.search.pricers.labels import WORTHWHILE, most_kwh, unplug_by, way_home
 from planner.search.pricers.pricer import MOST_REACHES, Label, Pricer
 from planner.search.pricers.queue import pop, push
 from planner.search.problem import NOBODY, Kind, leg_kwh
@@ -86,9 +80,10 @@ def _expand(pricer: Pricer, label_index: int) -> None:
         reach = pricer.reaches[job.reaches]
         reach.label, reach.gap, reach.place, reach.km, reach.kwh = label_index, gap, place, km, kwh
         store(reach.way, way)
-        for station in range(problem.facts.yard_stations - 1 if label.in_yard and gap == 0 else -1, -1, -1):
-            if problem.stations[station].depot == kind.depot:
-                hop_to(pricer, reach, station, True)
+        if label.in_yard and gap == 0:
+            for station in range(problem.facts.yard_stations - 1, -1, -1):  # the strongest first
+                if problem.stations[station].depot == kind.depot:
+                    hop_to(pricer, reach, station, True)
         if gap == label.gap:
             if not problem.facts.charges_on_road or _is_settled(pricer, kind, label, 0.0):
                 return
@@ -122,9 +117,9 @@ def _label(pricer: Pricer, good_enough: float, most_steps: int) -> bool:
     for gap in range(job.customers + 1):
         pricer.course[gap].newest_label = NOBODY
     _start_in_yard(pricer)
-    while pricer.queue.fill.size > 0 and (
-        job.best_label == NOBODY or job.best_cost > good_enough + WORTHWHILE
-    ):
+    while pricer.queue.fill.size > 0:
+        if job.best_label != NOBODY and job.best_cost <= good_enough + WORTHWHILE:
+            break
         bound, subject, rank = pop(pricer.queue)
         job.work += 1
         if bound >= job.best_cost - WORTHWHILE:

@@ -36,20 +36,16 @@ def best_cost(day, stops):
     now, level, cost = leaves, 30 + bought, bought * stops[0].price_per_kwh
     for before, stop in pairwise(stops):
         km = dist(*((site.x_km or 0, site.y_km or 0) for site in (before, stop)))
-        start, level, cost = (
-            lp.addVariable(*(stop.window or (0, inf))),
-            level - km,
-            cost + km * truck.cost_per_km,
-        )
+        start = lp.addVariable(*(stop.window or (0, inf)))
+        level = level - km
+        cost = cost + km * truck.cost_per_km
         lp.addConstr(start >= now + km)
         lp.addConstr(level >= 10)
         if stop in day.chargers:
             bought = lp.addVariable()
-            now, level, cost = (
-                start + bought * (60 / stop.power_kw),
-                level + bought,
-                cost + bought * stop.price_per_kwh,
-            )
+            now = start + bought * (60 / stop.power_kw)
+            level = level + bought
+            cost = cost + bought * stop.price_per_kwh
             lp.addConstr(level <= 100)
         else:
             now = start + stop.service_min
@@ -68,10 +64,8 @@ def test_the_pricer_is_seldom_dearer_than_any_such_list_and_never_misses_a_way()
     """Not never dearer: a station that only pays at an odd amount can be missed."""
     excesses = []
     for day in map(draw_day, range(150)):
-        priced, best = (
-            FixedRoutePricer(day).price("T1", ["C1", "C2", "C3"]),
-            best_with_one_charger_per_leg(day),
-        )
+        priced = FixedRoutePricer(day).price("T1", ["C1", "C2", "C3"])
+        best = best_with_one_charger_per_leg(day)
         if best < inf:
             assert priced is not None
             excesses.append(max(0, priced[0] / best - 1))

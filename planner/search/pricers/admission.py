@@ -1,0 +1,85 @@
+"""Whether a new label is worth keeping, by its bound and by its rivals at the same place."""
+
+from math import inf
+
+from planner.search.compiled import compiled
+from planner.search.pricers.bounds import bound_with_detours, set_energy_bound, set_time_bound
+from planner.search.pricers.labels import WORTHWHILE, charge_to, cost_of_going_home, unplug_by, way_home
+from planner.search.pricers.pricer import Label, Pricer
+from planner.search.pricers.queue import push
+from planner.search.problem import NOBODY, Kind
+from planner.search.timing import SLOP
+
+EXPAND = -1  # the rank of a step that extends a label, where other steps visit a corridor's station
+MOST_RIVALS = 8  # labels at one station in one gap
+
+
+@compiled
+def _has_as_good_a_plug(pricer: Pricer, kind: Kind, one: Label, other: Label) -> bool:
+    if one.station != other.station:
+        first, second = pricer.problem.stations[one.station], pricer.problem.stations[other.station]
+        if first.price > second.price or not pricer.problem.never_slower[first.supply, second.supply]:
+            return False
+    if one.until >= other.until:
+        return True
+    return one.in_yard and one.earliest + charge_to(pricer, one, kind.full_kwh)[0] <= one.until
+
+
+@compiled
+def _dominates(pricer: Pricer, kind: Kind, one: Label, other: Label, lacking_kwh: float) -> bool:
+    """Whether `one`, charged up to the other's level if it is lower, is no later and no dearer."""
+    if one.earliest > other.earliest + SLOP or not _has_as_good_a_plug(pricer, kind, one, other):
+        return False
+    minutes, money = charge_to(pricer, one, other.kwh)
+    if one.earliest + minutes > other.earliest + SLOP:
+        return False
+    if one.kwh > other.kwh:  # the other has yet to buy the difference
+        money -= min(one.kwh - other.kwh, max(0.0, lacking_kwh)) * kind.least_price
+    extra_min = 0.0
+    if not one.in_yard:  # a clock that cannot run as late may have more paid waiting ahead
+        extra_min = one.paid + minutes - other.paid + max(0.0, other.latest - one.latest - minutes)
+    if extra_min > SLOP and kind.max_duty_min < inf:
+        return False
+    return one.money + money + extra_min * kind.cost_per_min <= other.money + SLOP
+
+
+@compiled
+def _beats_rivals(pricer: Pricer, kind: Kind, label: Label, home_kwh: float) -> bool:
+    """Whether to keep a new label. Marks the older ones that it dominates."""
+    rivals, index = 0, pricer.course[label.gap].newest_label
+    while index != NOBODY:
+        rival = pricer.labels[index]
+        index = rival.older
+        if rival.place != label.place or rival.in_yard != label.in_yard:
+            continue
+        if rival.dominated or rival.station == NOBODY:
+            continue
+        if _dominates(pricer, kind, rival, label, home_kwh - label.kwh):
+            return False
+        rival.dominated = _dominates(pricer, kind, label, rival, home_kwh - rival.kwh)
+        rivals += not rival.dominated and rival.station == label.station and rival.until == label.until
+    return rivals < MOST_RIVALS
+
+
+@compiled
+def admit_label(pricer: Pricer) -> None:
+    """Judge the label just past the last one: try its way home, and queue it if it may do better."""
+    job, index = pricer.job, pricer.job.labels
+    kind, label = pricer.problem.kinds[job.kind], pricer.labels[index]
+    way, km, kwh = way_home(pricer, label.gap, label.place)
+    home_kwh = kwh + kind.home_kwh
+    if label.earliest > unplug_by(kind, label, way.due) + SLOP:
+        return
+    set_time_bound(kind, label, way, km, home_kwh - label.kwh)
+    set_energy_bound(pricer, kind, label, max(0.0, home_kwh - label.kwh))
+    waypoint = pricer.course[label.gap]
+    bound = bound_with_detours(kind, label, waypoint.later_detours_km)
+    if bound >= job.best_cost - WORTHWHILE or not _beats_rivals(pricer, kind, label, home_kwh):
+        return
+    label.dominated, label.older, waypoint.newest_label = False, waypoint.newest_label, index
+    job.labels += 1
+    cost = cost_of_going_home(pricer, kind, label, way, km, home_kwh)
+    if cost < job.best_cost - WORTHWHILE:
+        job.best_cost, job.best_label, job.best_kwh = cost, index, home_kwh
+    if bound < job.best_cost - WORTHWHILE:
+        push(pricer.queue, bound, index, EXPAND)
