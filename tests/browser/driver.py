@@ -37,7 +37,8 @@ def small_day(**changes):
 class Dashboard:
     def __init__(self, page, home):
         self.page, self.store = page, Store(home)
-        self.map = page.frame_locator("iframe")
+        # While Streamlit replaces a map, the old one lingers for a moment behind the new.
+        self.map = page.locator("iframe").first.content_frame
         self.verdict = page.locator(".vp-verdict strong")
         self.blocked = []
 
