@@ -1,12 +1,10 @@
 """From a day and settings to a plan that has passed the driving rule."""
 
 import os
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from math import inf
 
+from planner.ctrl_c import on_ctrl_c
 from planner.driving import finish
 from planner.model import Day, Plan, Progress, Settings, Unserved
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
@@ -46,7 +44,7 @@ def solve(
         if should_stop and should_stop():
             budget.stop()
 
-    with _on_interrupt(budget.stop):
+    with on_ctrl_c(budget.stop):
         report(Progress("searching", unserved=len(day.customers)))
         try:
             problem = pack(day, charges_on_road=settings.policy == "planned", checkpoint=budget.require_time)
@@ -72,17 +70,3 @@ def _search_seconds(day: Day, settings: Settings) -> float:
         return inf
     finishing_s = FINISHING_S + FINISHING_S_PER_ORDER * len(day.customers)
     return max(settings.time_limit_s - finishing_s, settings.time_limit_s / 2)
-
-
-@contextmanager
-def _on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
-    """Make Ctrl-C call `stop` rather than raise, unless the program has its own use for it."""
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: stop())
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

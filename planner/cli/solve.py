@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from planner.cli import options
-from planner.cli.interrupts import CtrlC, watching_ctrl_c
+from planner.cli.interrupts import CtrlC
 from planner.cli.terminal import Status, say, warn
+from planner.ctrl_c import on_ctrl_c
 
 if TYPE_CHECKING:
     from planner.model import Day, Plan, Progress, Settings
@@ -50,7 +51,8 @@ def solve(
     )
     check_output(output, day_file)
     day = read_day(day_file)
-    with watching_ctrl_c() as ctrl_c:
+    ctrl_c = CtrlC()
+    with on_ctrl_c(ctrl_c.press):
         plan = _search(day, settings, ctrl_c)
         write_plan(plan, output)
         say("\n".join(summary(day, plan, api.check(day, plan))))

@@ -49,7 +49,6 @@ class Route(Row):
 class Tally(Row):
     routes: int
     most_routes: int
-    cost: float
 
 
 @dataclass(frozen=True, eq=False)
