@@ -15,6 +15,7 @@ from planner.search.host.loading import load
 from planner.search.host.packing import pack
 from planner.search.host.reasons import NOT_TRIED, unserved_orders
 from planner.search.host.unsupported import refuse_unsupported
+from planner.uncertainty import Protection
 
 MOST_DEFAULT_THREADS = 8
 FINISHING_S, FINISHING_S_PER_ORDER = 0.03, 4e-4  # kept back from the time limit, for the driving rule
@@ -34,6 +35,7 @@ def solve(
     """The best plan found within the limit, or until `should_stop` is true or Ctrl-C is pressed."""
     settings = _with_defaults(settings or Settings())
     day = day.with_plugs(settings.plugs)
+    protection = Protection.of(settings)
     refuse_unsupported(day)
     warm_up(on_progress)
     budget = Budget(_search_seconds(day, settings), settings.iterations)
@@ -47,13 +49,18 @@ def solve(
     with on_ctrl_c(budget.stop):
         report(Progress("searching", unserved=len(day.customers)))
         try:
-            problem = pack(day, charges_on_road=settings.policy == "planned", checkpoint=budget.require_time)
+            problem = pack(
+                day,
+                charges_on_road=settings.policy == "planned",
+                protection=protection,
+                checkpoint=budget.require_time,
+            )
         except OutOfTimeError:
             return finish(
                 day, [], [Unserved(id=order.id, reason=NOT_TRIED) for order in day.customers], settings
             )
         search = run_search(problem, budget, settings.seed, settings.threads or 1, report)
-        return finish(day, best_routes(day, search), unserved_orders(day, search), settings)
+        return finish(day, best_routes(day, search, protection), unserved_orders(day, search), settings)
 
 
 def _with_defaults(settings: Settings) -> Settings:

@@ -17,8 +17,19 @@ DayOutput = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random choices.")]
 Plugs = Annotated[int | None, Option(metavar="N", help="Give every charger this many plugs.")]
-Uncertainty = Annotated[str, Option(metavar="none", help="Delays that the plan must withstand.")]
-EnergySet = Annotated[str, Option(metavar="none", help="Extra consumption that the plan must withstand.")]
+Uncertainty = Annotated[str | None, Option(metavar="SET", help="Delays to withstand: none, box or budget.")]
+EnergySet = Annotated[
+    str | None,
+    Option(metavar="SET", help="Extra consumption: none, box, budget, route-budget, ball or ellipsoid."),
+]
+Budget = Annotated[
+    list[str] | None,
+    Option(metavar="KIND=N,...", help="Deviations a route, of travel, service, wait, charging or energy."),
+]
+Risk = Annotated[
+    float | None, Option(metavar="P", help="Chance that a route passes its energy set. Default: 0.05.")
+]
+Correlation = Annotated[float | None, Option(metavar="C", help="Between a route's legs. Default: 0.9.")]
 POLICIES = "planned|depot-only"
 
 

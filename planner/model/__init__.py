@@ -2,26 +2,33 @@
 
 from planner.model.day import Charger, Consumption, Customer, Day, Depot, Site, Vehicle
 from planner.model.faults import Fault, InputError
+from planner.model.guarantees import Adaptation, AddedScenario, Certificate, Extreme, Scenario
 from planner.model.matrix import Matrix
 from planner.model.parse import parse_day, parse_plan, parse_settings
 from planner.model.plan import Cost, Plan, Route, Stop, Unserved
 from planner.model.progress import Progress
-from planner.model.settings import Settings
+from planner.model.settings import Budgets, Settings
 from planner.model.travel import Travel
 
 __all__ = [
+    "Adaptation",
+    "AddedScenario",
+    "Budgets",
+    "Certificate",
     "Charger",
     "Consumption",
     "Cost",
     "Customer",
     "Day",
     "Depot",
+    "Extreme",
     "Fault",
     "InputError",
     "Matrix",
     "Plan",
     "Progress",
     "Route",
+    "Scenario",
     "Settings",
     "Site",
     "Stop",

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from planner.model.base import Record
+from planner.model.guarantees import Adaptation, Certificate
 from planner.model.rules import trucks
 from planner.model.settings import Settings
 from planner.model.values import Amount, Booking, Figure, Id, Ordinal, Positive, Text
@@ -25,6 +26,13 @@ class Stop(Record):
     depart_min: Figure | None = None
     arrive_soc: Figure | None = None
     depart_soc: Figure | None = None
+    # In a robust plan, for readers: the worst that its set allows at this stop.
+    latest_start_min: Figure | None = None  # of unloading or charging; at the last stop, the return
+    lowest_arrive_soc: Figure | None = None
+    lowest_depart_soc: Figure | None = None
+    safety_kwh: Figure | None = None  # the part of `target_kwh` that the expected day would not need
+    # In an adaptive plan: a plug is kept for this truck throughout, and its booking moves within it.
+    plug_window: Booking | None = None
 
     rules = (trucks.booking_has_target,)
 
@@ -34,6 +42,7 @@ class Route(Record):
     truck: Ordinal | None = None
     leave_min: Figure = Field(description="the minute at which the truck leaves its yard")
     stops: tuple[Stop, ...] = Field(description="the list of stops, with the depot first and last")
+    certificate: Certificate | None = None
 
     rules = (trucks.route_starts_with_loading,)
 
@@ -60,6 +69,7 @@ class Plan(Record):
     worst_cost: Figure | None = None
     status: Literal["optimal", "feasible"] = "feasible"
     bound: Figure | None = None
+    adaptation: Adaptation | None = None
 
     @classmethod
     def refuse_at_once(cls, fields: Mapping[str, object]) -> None:

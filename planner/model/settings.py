@@ -1,6 +1,7 @@
 """The options of one solve."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, ConfigDict
@@ -8,15 +9,20 @@ from pydantic import BeforeValidator, ConfigDict
 from planner.model.base import Record
 from planner.model.draft import Draft, Finding
 from planner.model.faults import quote
+from planner.model.rules import protection
 from planner.model.values import Refusal, number, whole
 
 DEFAULT_TIME_LIMIT_S = 10.0
+DEFAULT_RISK, DEFAULT_CORRELATION = 0.05, 0.9
 
 Seed = Annotated[int, whole(0, 2**32 - 1)]
 Seconds = Annotated[float, number(1e-3, 1e7, "Give seconds, from 0.001 to 1e7.")]
 Iterations = Annotated[int, whole(0, 10**12)]
 Threads = Annotated[int, whole(1, 256)]
 Plugs = Annotated[int, whole(0, 1_000_000)]
+Budget = Annotated[float, number(0, inf, "Give how many legs or stops of a route may go wrong: 0 or more.")]
+Risk = Annotated[float, number(1e-12, 0.5, "Give a chance above 0, up to 0.5: 5% is 0.05.")]
+Correlation = Annotated[float, number(0, 1, "Give a number from 0 (independent legs) to 1 (all alike).")]
 
 
 def _not_yet(*later: str, instead: str) -> BeforeValidator:
@@ -33,16 +39,24 @@ def _not_yet(*later: str, instead: str) -> BeforeValidator:
 Policy = Annotated[
     Literal["planned", "depot-only"], _not_yet("threshold", instead='"planned" or "depot-only"')
 ]
-Uncertainty = Annotated[Literal["none"], _not_yet("box", "budget", instead='"none"')]
-EnergySet = Annotated[
-    Literal["none"], _not_yet("box", "budget", "route-budget", "ball", "ellipsoid", instead='"none"')
-]
+Uncertainty = Literal["none", "box", "budget"]
+EnergySet = Literal["none", "box", "budget", "route-budget", "ball", "ellipsoid"]
 Solver = Annotated[Literal["search"], _not_yet("exact", instead='"search"')]
 
 
 def _one_way_to_stop(settings: Draft) -> Iterator[Finding]:
     if settings.has("time_limit_s") and settings.has("iterations"):
         yield settings.finding("iterations", "is given together with a time limit.", "Keep one of the two.")
+
+
+class Budgets(Record):
+    """The most that the shares of each kind add up to on one route."""
+
+    travel: Budget | None = None
+    service: Budget | None = None
+    wait: Budget | None = None
+    charging: Budget | None = None
+    energy: Budget | None = None
 
 
 class Settings(Record):
@@ -57,5 +71,9 @@ class Settings(Record):
     iterations: Iterations | None = None  # per thread
     threads: Threads | None = None  # None is one per core
     plugs: Plugs | None = None  # overrides every charger's; None keeps the day's
+    budget: Budgets | None = None
+    risk: Risk | None = None  # None is DEFAULT_RISK
+    correlation: Correlation | None = None  # None is DEFAULT_CORRELATION
+    adaptive: bool = False
 
-    rules = (_one_way_to_stop,)
+    rules = (_one_way_to_stop, protection.budgets_fit_the_sets, protection.options_have_a_set)

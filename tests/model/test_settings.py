@@ -12,8 +12,9 @@ def test_null_settings_are_the_defaults():
     [
         ("policy", "threshold", "not available"),
         ("solver", "exact", "not available"),
-        ("uncertainty", "box", "not available"),
-        ("energy_set", "route-budget", "not available"),
+        ("uncertainty", "ball", "not a known choice"),
+        ("risk", 5, "too high"),
+        ("correlation", -0.1, "too low"),
         ("policy", "planed", "not a known choice"),
         ("seed", -1, "too low"),
         ("threads", 0, "too low"),
@@ -25,3 +26,24 @@ def test_null_settings_are_the_defaults():
 def test_a_wrong_setting_is_refused_by_name(field, value, cause):
     with pytest.raises(InputError, match=f"{field}: .* is {cause}"):
         Settings(**{field: value})
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"uncertainty": "budget", "budget": {"travel": -1}}, "budget.travel: -1 is too low"),
+        ({"uncertainty": "budget", "budget": {"trafel": 1}}, 'budget.trafel: .*"travel"'),
+        ({"uncertainty": "budget"}, "budget: .*travel=2"),
+        ({"uncertainty": "budget", "energy_set": "budget", "budget": {"energy": 1}}, "budget: .*travel=2"),
+        ({"energy_set": "budget"}, "budget: .*energy=2"),
+        ({"budget": {"travel": 2}}, 'budget.travel: .*uncertainty is "none"'),
+        ({"uncertainty": "box", "budget": {"wait": 2}}, 'budget.wait: .*uncertainty is "box"'),
+        ({"energy_set": "ball", "budget": {"energy": 2}}, 'budget.energy: .*energy set is "ball"'),
+        ({"risk": 0.01}, "risk: .*no energy set"),
+        ({"uncertainty": "box", "correlation": 0.5}, "correlation: .*no energy set"),
+        ({"adaptive": True}, "adaptive: .*nothing to adapt to"),
+    ],
+)
+def test_protection_that_would_not_protect_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        parse_settings(options)

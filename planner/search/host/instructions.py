@@ -7,16 +7,19 @@ from math import inf
 
 from planner.model import Charger, Day, Depot, Route, Stop, Vehicle
 from planner.search.host.packing import loading_from
+from planner.search.host.padding import Padding, padded
 from planner.search.host.stations import group_chargers
 from planner.search.plugs import Session
 from planner.search.shelf import Shelf
 from planner.search.state import Search
+from planner.uncertainty import UNPROTECTED, Protection
 
 OVERLAP_MIN = 1e-5  # of bookings that only rounding keeps from following each other
 
 
-def best_routes(day: Day, search: Search) -> list[Route]:
+def best_routes(day: Day, search: Search, protection: Protection = UNPROTECTED) -> list[Route]:
     """In order of kind and departure."""
+    day = padded(day, Padding.of(protection))
     best, problem, sites = search.best, search.problem, day.sites
     charger_ids = _assign_chargers(best, group_chargers(day, on_road=bool(problem.facts.charges_on_road)))
     routes, taken = [], 0

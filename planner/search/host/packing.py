@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.model import Charger, Day, Depot, Vehicle
+from planner.search.host.padding import Padding, padded
 from planner.search.host.stations import group_chargers, number_supplies, pack_curves, rank_supplies
 from planner.search.problem import NO_ROAD, NOBODY, Facts, Kind, Leg, Problem, Site, Station
 from planner.search.structs import Table, row, table
 from planner.travel import Roads
+from planner.uncertainty import UNPROTECTED, Protection
 
 NEIGHBOURS = 100
 USUAL_DETOUR = 0.15  # km, for each km of range that is bought on the road
@@ -18,15 +20,24 @@ ROWS_AT_ONCE = 256  # keeps the temporaries of a large day small
 NEVER_MIN_PER_KWH = 1e18  # the pace of charging where there is no charger
 
 
-def pack(day: Day, *, charges_on_road: bool, checkpoint: Callable[[], None] = lambda: None) -> Problem:
+def pack(
+    day: Day,
+    *,
+    charges_on_road: bool,
+    protection: Protection = UNPROTECTED,
+    checkpoint: Callable[[], None] = lambda: None,
+) -> Problem:
     """This takes seconds on the largest days; `checkpoint` is called along the way, and may raise."""
+    padding = Padding.of(protection)
     groups = group_chargers(day, on_road=charges_on_road)
+    day = padded(day, padding)
     roads, site_count = Roads(day), len(day.depots) + len(day.customers)
     on_road = [roads.index[group[0].id] for group in groups if not group[0].depot]
-    legs, paces = _legs(roads, np.array([*range(site_count), *on_road], dtype=np.intp), checkpoint)
-    supplies, examples = number_supplies([group[0] for group in groups])
-    stations = _stations(groups, supplies, roads, first_road_place=site_count)
-    curves, bends = pack_curves(day.vehicles, examples)
+    places = np.array([*range(site_count), *on_road], dtype=np.intp)
+    legs, paces = _legs(roads, places, padding.travel * day.travel.dev_min_per_km, checkpoint)
+    supplies, examples = number_supplies([group[0] for group in groups], padding.slowdown)
+    stations = _stations(groups, supplies, roads, padding, first_road_place=site_count)
+    curves, bends = pack_curves(day.vehicles, examples, padding.slowdown)
 
     facts = row(Facts)
     facts.first_customer = len(day.depots)
@@ -60,7 +71,7 @@ def loading_from(vehicle: Vehicle, depot: Depot) -> float:
 
 
 def _legs(
-    roads: Roads, places: NDArray[np.intp], checkpoint: Callable[[], None]
+    roads: Roads, places: NDArray[np.intp], delay_per_km: float, checkpoint: Callable[[], None]
 ) -> tuple[Table[Leg], tuple[float, float]]:
     """All legs, and the fewest and the most minutes that a kilometre takes."""
     legs = table(Leg, len(places), len(places))
@@ -69,6 +80,8 @@ def _legs(
         checkpoint()
         rows = slice(first, first + ROWS_AT_ONCE)
         km, minutes = roads.legs(places[rows, None], places)
+        if delay_per_km:
+            minutes = minutes + delay_per_km * km
         legs.km[rows], legs.minutes[rows] = np.minimum(km, NO_ROAD), np.minimum(minutes, NO_ROAD)
         driven = (km > 0) & (km < inf)
         paces = minutes[driven] / km[driven]
@@ -106,7 +119,11 @@ def _neighbours(
 
 
 def _stations(
-    groups: Sequence[Sequence[Charger]], supplies: Sequence[int], roads: Roads, first_road_place: int
+    groups: Sequence[Sequence[Charger]],
+    supplies: Sequence[int],
+    roads: Roads,
+    padding: Padding,
+    first_road_place: int,
 ) -> Table[Station]:
     stations = table(Station, len(groups))
     in_yards = sum(group[0].depot is not None for group in groups)
@@ -118,7 +135,7 @@ def _stations(
         station.plugs = sum(plugs) if all(plugs) else 0
         station.supply = supplies[number]
         station.price = charger.price_per_kwh or 0.0
-        station.wait_min = charger.wait_min
+        station.wait_min = charger.wait_min + padding.charger_wait * charger.wait_dev_min
         station.opens, station.closes = charger.window or (-inf, inf)
     return stations
 

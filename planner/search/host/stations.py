@@ -28,14 +28,17 @@ def _most_kw(charger: Charger) -> float:
     return min(charger.power_kw or inf, max((kw for _, kw in charger.curve or ()), default=inf))
 
 
-def number_supplies(chargers: Sequence[Charger]) -> tuple[list[int], list[Charger]]:
+def number_supplies(chargers: Sequence[Charger], slowdown: float) -> tuple[list[int], list[Charger]]:
     """Each charger's supply, and a charger to stand for each supply."""
-    examples = {(charger.power_kw, charger.curve): charger for charger in chargers}
-    numbers = {limits: number for number, limits in enumerate(examples)}
-    return [numbers[charger.power_kw, charger.curve] for charger in chargers], list(examples.values())
+    limits = [(charger.power_kw, charger.curve, slowdown * charger.slowdown_dev) for charger in chargers]
+    examples = dict(zip(limits, chargers, strict=True))
+    numbers = {limit: number for number, limit in enumerate(examples)}
+    return [numbers[limit] for limit in limits], list(examples.values())
 
 
-def pack_curves(vehicles: Sequence[Vehicle], supplies: Sequence[Charger]) -> tuple[Table[Curve], Table[Bend]]:
+def pack_curves(
+    vehicles: Sequence[Vehicle], supplies: Sequence[Charger], slowdown: float
+) -> tuple[Table[Curve], Table[Bend]]:
     curves = table(Curve, len(vehicles), len(supplies))
     bends: list[tuple[float, float, float]] = []
     for kind, vehicle in enumerate(vehicles):
@@ -44,7 +47,7 @@ def pack_curves(vehicles: Sequence[Vehicle], supplies: Sequence[Charger]) -> tup
             kwh = minute = min_per_kwh = 0.0
             for from_kwh, kw in power_steps(vehicle, charger):
                 minute += (from_kwh - kwh) * min_per_kwh
-                kwh, min_per_kwh = from_kwh, 60 / kw
+                kwh, min_per_kwh = from_kwh, 60 / kw * (1 + slowdown * charger.slowdown_dev)
                 bends.append((kwh, minute, min_per_kwh))
             curves[kind, supply].first_bend, curves[kind, supply].last_bend = first, len(bends) - 1
     packed = table(Bend, len(bends))

@@ -1,0 +1,1 @@
+"""Plans on bad days: their certificates, adaptive plans, and simulation."""
