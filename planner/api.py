@@ -1,5 +1,6 @@
 """`planner.solve` and `planner.check`. They validate again, since `model_copy` can make an invalid record."""
 
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ def solve(
 ) -> Plan:
     """The best plan found within the settings' limit, or until `should_stop` is true or Ctrl-C is pressed."""
     day, settings = parse_day(day), parse_settings({} if settings is None else settings)
+    _warn_of_idle_options(day, settings)
     from planner.solve import solve as run
 
     return run(day, settings, on_progress, should_stop)
@@ -35,3 +37,10 @@ def rules_for(plan: Plan, policy: str | None, plugs: int | None) -> Settings:
     """The plan's own settings, but for those given."""
     given = {name: value for name, value in (("policy", policy), ("plugs", plugs)) if value is not None}
     return (plan.settings or Settings()).replace(**given)
+
+
+def _warn_of_idle_options(day: Day, settings: Settings) -> None:
+    from planner.robust.certificates.idle import IdleOptionWarning, idle_options
+
+    for sentence in idle_options(day, settings):
+        warnings.warn(sentence, IdleOptionWarning, stacklevel=3)

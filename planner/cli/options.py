@@ -1,13 +1,18 @@
 """Arguments that several commands share."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from planner.cli.terminal import warn
+
 if TYPE_CHECKING:
-    from planner.model import Settings
+    from planner.model import Day, Settings
 
 DayFile = Annotated[
     Path, Argument(metavar="DAY", help="A day's .json, or a Schneider .txt, Montoya .xml or VRPLIB .vrp.")
@@ -33,12 +38,35 @@ Correlation = Annotated[float | None, Option(metavar="C", help="Between a route'
 POLICIES = "planned|depot-only"
 
 
-def settings_from(**options: object) -> "Settings":
+def settings_from(budget: list[str] | None = None, **options: object) -> "Settings":
     """The model judges the values; its faults are told here by the names of the flags."""
+    from planner.cli.budgets import read_budgets
     from planner.model import InputError, parse_settings
 
+    budgets, faults = read_budgets(budget or [])
     try:
-        return parse_settings(options)
+        settings = parse_settings(options | {"budget": budgets or None})
     except InputError as error:
-        faults = (replace(f, place="--" + f.place.removesuffix("_s").replace("_", "-")) for f in error.faults)
-        raise InputError.listing("The command", faults) from None
+        # That a budget is missing is no news when it could not be read.
+        faults += [
+            replace(f, place=_flag(f.place)) for f in error.faults if f.place != "budget" or not faults
+        ]
+    if faults:
+        raise InputError.listing("The command", faults)
+    return settings
+
+
+def _flag(place: str) -> str:
+    return "--" + place.removesuffix("_s").replace("_", "-").replace(".", " ")
+
+
+@contextmanager
+def idle_options_told(day: "Day", settings: "Settings") -> Iterator[None]:
+    """Says at once which options have no effect, and keeps the Python API from saying it again."""
+    from planner.robust.certificates.idle import IdleOptionWarning, idle_options
+
+    for sentence in idle_options(day, settings):
+        warn(f"Warning: {sentence}")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", IdleOptionWarning)
+        yield

@@ -28,6 +28,12 @@ def solve(
     solver: Annotated[str, Option(metavar="search", help="How the plan is found.")] = "search",
     uncertainty: options.Uncertainty = "none",
     energy_set: options.EnergySet = "none",
+    budget: options.Budget = None,
+    risk: options.Risk = None,
+    correlation: options.Correlation = None,
+    adaptive: Annotated[
+        bool, Option("--adaptive", help="Fix only the stops; times and charging follow the day.")
+    ] = False,
 ) -> None:
     """Plan routes and charging for a day.
 
@@ -43,6 +49,10 @@ def solve(
         solver=solver,
         uncertainty=uncertainty,
         energy_set=energy_set,
+        budget=budget,
+        risk=risk,
+        correlation=correlation,
+        adaptive=adaptive,
         seed=seed,
         time_limit_s=time_limit,
         iterations=iterations,
@@ -52,7 +62,7 @@ def solve(
     check_output(output, day_file)
     day = read_day(day_file)
     ctrl_c = CtrlC()
-    with on_ctrl_c(ctrl_c.press):
+    with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):
         plan = _search(day, settings, ctrl_c)
         write_plan(plan, output)
         say("\n".join(summary(day, plan, api.check(day, plan))))

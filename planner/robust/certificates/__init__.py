@@ -1,0 +1,1 @@
+"""Proof that a route holds on every day of a set, and what the worst of those days does to it."""
