@@ -30,11 +30,13 @@ def show() -> None:
                 look.notice("error", refusal)
         selection.show(workspace)
 
-    *tables, distances, labels = st.tabs([*TABLES, "Distances", "Name and date"])
+    *tables, distances, traffic, labels = st.tabs([*TABLES, "Distances", "Traffic", "Name and date"])
     for table, part in zip(tables, TABLES.values(), strict=True):
         with table:
             day_tables.show(workspace, part)
     with distances:
         day_details.show_distances(workspace)
+    with traffic:
+        day_details.show_traffic(workspace)
     with labels:
         day_details.show_labels(workspace)

@@ -32,6 +32,24 @@ def show_distances(workspace: Workspace) -> None:
         look.notice("error", refusal)
 
 
+def show_traffic(workspace: Workspace) -> None:
+    day, revision = workspace.day, workspace.revision
+    look.muted("On a bad day: the most that traffic may delay a leg. 0.1 is 10 minutes on 100 km.")
+    with (
+        st.form(f"traffic-{revision}", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        delay = st.number_input(
+            "Delay (min per km)", value=float(day.travel.dev_min_per_km), step=0.05, format="%g", width=220
+        )
+        if st.form_submit_button("Apply delay"):
+            with state.refusals_at("traffic"):
+                workspace.change(edits.with_traffic_delay(day, delay), revision)
+            st.rerun()
+    if refusal := state.tab().refusals.get("traffic"):
+        look.notice("error", refusal)
+
+
 def show_labels(workspace: Workspace) -> None:
     day, revision = workspace.day, workspace.revision
     with (

@@ -19,6 +19,7 @@ class Column:
     inner: int | str | None = None  # which end of a window, or which field of a nested record
     help: str | None = None
     choices: tuple[str, ...] = ()
+    most_percent: int = 100
 
     def show(self, record: dict[str, Any]) -> object:
         value = record.get(self.field)
@@ -39,8 +40,8 @@ class Column:
         if self.shape == "clock":
             return _minutes(str(cell))
         if self.shape == "percent":
-            if not isinstance(cell, int | float) or not 0 <= cell <= 100:
-                raise ValueError("Give a percentage from 0 to 100.")
+            if not isinstance(cell, int | float) or not 0 <= cell <= self.most_percent:
+                raise ValueError(f"Give a percentage from 0 to {self.most_percent}.")
             return cell / 100
         return cell
 
@@ -57,6 +58,19 @@ def _minutes(text: str) -> int:
 def _window(first: str, last: str, meaning: str, field: str = "window") -> list[Column]:
     meaning += " 22:00 (-1 d) is the evening before."
     return [Column(first, field, "clock", 0, meaning), Column(last, field, "clock", 1, meaning)]
+
+
+def _duration(task: str, kind: str, meaning: str | None = None) -> list[Column]:
+    overrun = f"On a bad day: the most that the {task.lower()} may take longer."
+    return [
+        Column(f"{task} (min)", f"{kind}_min", help=meaning),
+        Column(f"{task} overrun (min)", f"{kind}_dev_min", help=overrun),
+    ]
+
+
+def _growth(title: str, field: str, what: str) -> Column:
+    meaning = f"On a bad day: the most that {what} may grow."
+    return Column(title, field, "percent", help=meaning, most_percent=500)
 
 
 def columns_of(day: Day, part: str) -> list[Column]:
@@ -76,15 +90,15 @@ def _customers(_: Day) -> list[Column]:
     return [
         Column("Load (kg)", "demand_kg"),
         *_window("From", "Until", "When unloading may start; empty is any time."),
-        Column("Unloading (min)", "service_min"),
-        Column("Queue (min)", "wait_min", help="At the gate, before unloading."),
+        *_duration("Unloading", "service"),
+        *_duration("Queue", "wait", "At the gate, before unloading."),
     ]
 
 
 def _depots(_: Day) -> list[Column]:
     return [
         *_window("Opens", "Closes", "The earliest loading and the latest return."),
-        Column("Loading (min)", "service_min"),
+        *_duration("Loading", "service"),
         Column("Loads", "loading", "choice", choices=("before_charging", "after_charging")),
     ]
 
@@ -98,7 +112,8 @@ def _chargers(day: Day) -> list[Column]:
         Column("Plugs", "plugs", "whole", help="Empty is no limit; 0 is out of order."),
         Column("Price per kWh", "price_per_kwh"),
         *_window("From", "Until", "When charging may start; empty is any time."),
-        Column("Queue (min)", "wait_min"),
+        *_duration("Queue", "wait"),
+        _growth("Slowdown", "slowdown_dev", "the charging time"),
     ]
 
 
@@ -114,6 +129,7 @@ def _fleet(day: Day) -> list[Column]:
         Column("Reserve", "min_soc", "percent", help="Never arrive anywhere with less."),
         Column("Ceiling", "max_soc", "percent", help="Never charge beyond this."),
         Column("Home with", "end_soc", "percent", help="The least charge on return."),
+        _growth("Extra energy", "energy_dev", "a leg's energy"),
         Column("Accepts (kW)", "power_kw", help="The most charging power that the truck takes."),
         Column("In yard from", "available_min", "clock", help="Empty is when the depot opens."),
         *_window("Leave from", "Leave by", "When the truck may leave; empty is any time.", "leave_window"),

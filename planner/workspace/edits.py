@@ -78,6 +78,10 @@ def with_estimate(day: Day, circuity: float | None, speed_kmh: float | None) -> 
     return parse_day({**dict(day), "travel": travel})
 
 
+def with_traffic_delay(day: Day, dev_min_per_km: float | None) -> Day:
+    return parse_day({**dict(day), "travel": {**dict(day.travel), "dev_min_per_km": dev_min_per_km}})
+
+
 def _site(day: Day, site_id: str) -> Site:
     for site in day.sites:
         if site.id == site_id:

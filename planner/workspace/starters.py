@@ -15,7 +15,7 @@ FIRST_OF_ITS_KIND: dict[str, dict[str, Any]] = {
         "wait_min": 0,
         "wait_dev_min": 0,
     },
-    "chargers": {"power_kw": 350, "plugs": 2, "price_per_kwh": 0.6},
+    "chargers": {"power_kw": 350, "plugs": 2, "price_per_kwh": 0.6, "wait_dev_min": 0, "slowdown_dev": 0},
 }
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from planner.model import InputError
+from planner.workspace.columns import columns_of
 from planner.workspace.tables import TableEdit, apply_edit, new_row, rows_of, unshown_fields
 
 
@@ -30,7 +31,20 @@ def test_no_edit_is_no_change(day, part):
 
 
 def test_unshown_fields_are_named(day):
-    assert unshown_fields(day, "vehicles") == ["curve", "energy_dev"]
+    assert unshown_fields(day, "vehicles") == ["curve"]
+
+
+@pytest.mark.parametrize("part", ["depots", "customers", "chargers", "vehicles"])
+def test_every_deviation_has_a_column(day, part):
+    deviations = {name for name in type(getattr(day, part)[0]).model_fields if "_dev" in name}
+    assert deviations
+    assert deviations <= {column.field for column in columns_of(day, part)}
+
+
+def test_charging_may_take_more_than_twice_as_long(day):
+    assert apply_edit(day, "chargers", TableEdit({0: {"Slowdown": 150}})).chargers[0].slowdown_dev == 1.5
+    with pytest.raises(InputError, match="from 0 to 500"):
+        apply_edit(day, "chargers", TableEdit({0: {"Slowdown": 501}}))
 
 
 def test_half_a_window_runs_to_the_end_of_the_day_and_an_empty_one_is_none(day):
