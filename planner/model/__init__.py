@@ -4,10 +4,11 @@ from planner.model.day import Charger, Consumption, Customer, Day, Depot, Site, 
 from planner.model.faults import Fault, InputError
 from planner.model.guarantees import Adaptation, AddedScenario, Certificate, Extreme, Scenario
 from planner.model.matrix import Matrix
-from planner.model.parse import parse_day, parse_plan, parse_settings
+from planner.model.parse import parse_day, parse_plan, parse_settings, parse_stress
 from planner.model.plan import Cost, Plan, Route, Stop, Unserved
 from planner.model.progress import Progress
 from planner.model.settings import Budgets, Settings
+from planner.model.stress import Stress
 from planner.model.travel import Travel
 
 __all__ = [
@@ -32,10 +33,12 @@ __all__ = [
     "Settings",
     "Site",
     "Stop",
+    "Stress",
     "Travel",
     "Unserved",
     "Vehicle",
     "parse_day",
     "parse_plan",
     "parse_settings",
+    "parse_stress",
 ]

@@ -3,6 +3,7 @@
 from planner.model.day import Day
 from planner.model.plan import Plan
 from planner.model.settings import Settings
+from planner.model.stress import Stress
 
 
 def parse_day(data: object) -> Day:
@@ -15,3 +16,7 @@ def parse_plan(data: object) -> Plan:
 
 def parse_settings(data: object) -> Settings:
     return Settings.model_validate(data)
+
+
+def parse_stress(data: object) -> Stress:
+    return Stress.model_validate(data)

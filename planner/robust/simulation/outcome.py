@@ -47,3 +47,11 @@ class Outcome:
     late_by_customer: dict[str, float]
     trucks: tuple[TruckRisk, ...]
     cost: CostSpread
+    # Every customer on time and no truck under its reserve, whatever became of bookings and other rules.
+    on_time_rate: float = 0.0
+    on_time_interval: tuple[float, float] = (0.0, 1.0)
+    # With hindsight, the success rate of the same days as simply driven. None without.
+    as_driven_rate: float | None = None
+    as_driven_interval: tuple[float, float] | None = None
+    dead_charger: str | None = None  # its id, on that bad day
+    notes: tuple[str, ...] = ()  # sentences to show with the figures, such as that all days were alike
