@@ -1,0 +1,43 @@
+"""What sessions compete for: a charger's plugs and a yard's connection to the grid."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from planner.driving.bookings import bookings_of
+from planner.driving.core.records import TOLERANCE
+from planner.driving.course import Course
+from planner.model import Day
+from planner.robust.recourse.columns import Span
+
+SessionKey = tuple[int, int]  # the route and the stop
+
+
+@dataclass
+class Supply:
+    capacity: float
+    draws: dict[SessionKey, float] = field(default_factory=dict)
+
+    def overload(self, spans: Mapping[SessionKey, Span]) -> list[SessionKey]:
+        """The first sessions that together draw too much, or none. Those without a span are left out."""
+        running: list[SessionKey] = []
+        for key in sorted((key for key in self.draws if key in spans), key=spans.__getitem__):
+            from_min, to_min = spans[key]
+            if to_min - from_min > TOLERANCE:
+                running = [*(other for other in running if spans[other][1] - from_min > TOLERANCE), key]
+                if sum(self.draws[other] for other in running) > self.capacity + TOLERANCE:
+                    return running
+        return []
+
+
+def supplies_of(day: Day, courses: Iterable[Course]) -> list[Supply]:
+    """Only those that can run short. A dead charger gives nothing, so nobody competes for it."""
+    plugs = {charger.id: Supply(charger.plugs) for charger in day.chargers if charger.plugs}
+    grids = {depot.id: Supply(depot.grid_limit_kw) for depot in day.depots if depot.grid_limit_kw is not None}
+    for booking in bookings_of(courses):
+        key, charger = (booking.route, booking.stop), booking.charger
+        if charger.id in plugs:
+            plugs[charger.id].draws[key] = 1.0
+        if charger.depot in grids and charger.plugs != 0:
+            grids[charger.depot].draws[key] = booking.peak_kw
+    every = (*plugs.values(), *grids.values())
+    return [supply for supply in every if sum(supply.draws.values()) > supply.capacity + TOLERANCE]

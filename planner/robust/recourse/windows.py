@@ -1,0 +1,96 @@
+"""Plug windows: each booking, widened into the free time around it.
+
+The windows together keep within the plugs and the grid limits, so within them the routes are independent.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
+from math import inf
+
+from planner.driving.core.records import TOLERANCE
+from planner.robust.recourse.columns import Span
+from planner.robust.recourse.recourse import Recourse
+from planner.robust.recourse.supplies import SessionKey, Supply
+
+Windows = Mapping[SessionKey, Span]
+
+
+def keys_of(route: Recourse) -> list[SessionKey]:
+    return [(route.course.index, at) for at in route.outline.sessions]
+
+
+def windows_of(route: Recourse, windows: Windows) -> tuple[Span, ...]:
+    return tuple(windows[key] for key in keys_of(route))
+
+
+def written_windows(routes: Sequence[Recourse]) -> Windows | None:
+    """The plan's own, if every session has one."""
+    windows = {}
+    for route in routes:
+        for key in keys_of(route):
+            window = route.course.route.stops[key[1]].plug_window
+            if window is None:
+                return None
+            windows[key] = window
+    return windows
+
+
+def widened_bookings(routes: Sequence[Recourse], supplies: Sequence[Supply]) -> Windows:
+    """Each window contains its booking, unless that finds no plug: then it has no length."""
+    bookings, reach, windows = {}, {}, {}
+    for route in routes:
+        day_begins, day_ends = route.outline.start_min, route.tables.stops[-1]["closes_min"]
+        for key, booking, usable in zip(keys_of(route), route.bookings, _reach(route), strict=True):
+            bookings[key], reach[key] = booking, usable
+            windows[key] = min(day_begins, booking[0]), max(day_ends, booking[1])
+    crowded_out: list[SessionKey] = []
+    for supply in supplies:
+        for earlier, later in _handovers(supply, bookings, crowded_out):
+            # Halve the part of the gap that both could use.
+            gap_from, gap_to = bookings[earlier][1], bookings[later][0]
+            middle = (max(gap_from, reach[later][0]) + min(gap_to, reach[earlier][1])) / 2
+            windows[earlier] = (
+                windows[earlier][0],
+                min(windows[earlier][1], max(gap_from, min(middle, gap_to))),
+            )
+            windows[later] = max(windows[later][0], min(gap_to, max(middle, gap_from))), windows[later][1]
+    return windows | {key: (bookings[key][0], bookings[key][0]) for key in crowded_out}
+
+
+def _handovers(
+    supply: Supply, bookings: Windows, crowded_out: list[SessionKey]
+) -> Iterator[tuple[SessionKey, SessionKey]]:
+    """Each session takes what has been free the longest, from the sessions that had it last."""
+    parcels: list[tuple[float, float, SessionKey | None]] = [(-inf, supply.capacity, None)]
+    for key in sorted(supply.draws, key=bookings.__getitem__):
+        (from_min, to_min), needed = bookings[key], supply.draws[key]
+        parcels.sort(key=lambda parcel: parcel[0])
+        if sum(size for since, size, _ in parcels if since <= from_min + TOLERANCE) < needed - TOLERANCE:
+            crowded_out.append(key)
+            continue
+        taken = 0.0
+        while taken < needed - TOLERANCE:
+            since, size, holder = parcels.pop(0)
+            if size > needed - taken:
+                parcels.insert(0, (since, size - (needed - taken), holder))
+            taken = min(needed, taken + size)
+            if holder is not None:
+                yield holder, key
+        parcels.append((to_min, taken, key))
+
+
+def _reach(route: Recourse) -> list[Span]:
+    """For each session, its earliest start and latest end on the expected day, if no other took any time."""
+    demands, stretches = route.expected_day.demands, route.outline.stretches
+    earliest = accumulate(
+        demands,
+        lambda minute, demand: max(minute + demand.minutes, demand.earliest_end_min),
+        initial=route.outline.start_min,
+    )
+    latest = accumulate(
+        reversed(demands),
+        lambda minute, demand: min(minute - demand.minutes, demand.latest_start_min),
+        initial=route.tables.stops[-1]["closes_min"],
+    )
+    between = list(zip(earliest, reversed(list(latest)), strict=True))[1:]
+    return [span for span, stretch in zip(between, stretches, strict=True) if stretch.session is not None]
