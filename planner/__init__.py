@@ -11,10 +11,10 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from planner.api import check, solve
+    from planner.api import check, simulate, solve
     from planner.files import read_day, read_plan, write_day, write_plan
     from planner.generator import generate
-    from planner.model import Day, InputError, Plan, Progress, Settings
+    from planner.model import Day, InputError, Plan, Progress, Settings, Stress
 
 __all__ = [
     "Day",
@@ -22,10 +22,12 @@ __all__ = [
     "Plan",
     "Progress",
     "Settings",
+    "Stress",
     "check",
     "generate",
     "read_day",
     "read_plan",
+    "simulate",
     "solve",
     "write_day",
     "write_plan",
@@ -33,9 +35,9 @@ __all__ = [
 
 # Each is imported on first use, so that a command loads only what it needs.
 _HOMES = {
-    **dict.fromkeys(("check", "solve"), "planner.api"),
+    **dict.fromkeys(("check", "simulate", "solve"), "planner.api"),
     **dict.fromkeys(("read_day", "read_plan", "write_day", "write_plan"), "planner.files"),
-    **dict.fromkeys(("Day", "InputError", "Plan", "Progress", "Settings"), "planner.model"),
+    **dict.fromkeys(("Day", "InputError", "Plan", "Progress", "Settings", "Stress"), "planner.model"),
     "generate": "planner.generator",
 }
 

@@ -12,6 +12,7 @@ from planner.cli.check import check
 from planner.cli.convert import convert
 from planner.cli.dashboard import dashboard
 from planner.cli.generate import generate
+from planner.cli.simulate import simulate
 from planner.cli.solve import solve
 from planner.cli.terminal import Status, say, warn
 
@@ -22,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (dashboard, solve, check, convert, generate):
+for command in (dashboard, solve, check, simulate, convert, generate):
     app.command()(command)
 
 

@@ -12,6 +12,11 @@ def record_json(record: Record, always: Collection[str]) -> str:
     return _layout(_plain(record, always), "") + "\n"
 
 
+def data_json(data: dict[str, object]) -> str:
+    """The same layout for plain data."""
+    return _layout(_plain(data, ()), "") + "\n"
+
+
 def _plain(value: object, always: Collection[str]) -> object:
     if isinstance(value, Record):
         return {
@@ -19,6 +24,8 @@ def _plain(value: object, always: Collection[str]) -> object:
             for name, field in value
             if field != type(value).model_fields[name].default or _is_kept(value, name, always)
         }
+    if isinstance(value, dict):
+        return {name: _plain(field, always) for name, field in value.items()}
     if isinstance(value, tuple | list):
         return [_plain(item, always) for item in value]
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:

@@ -62,7 +62,7 @@ def _dead_charger_has_its_day(stress: Draft) -> Iterator[Finding]:
 
 
 class Stress(Record):
-    """The days are corners of a set if one is chosen, and drawn otherwise. The rest comes on top of either."""
+    """The days are corners of a set if one is chosen, or else drawn. The rest comes on top of either."""
 
     model_config = ConfigDict(title="choice of days")
 

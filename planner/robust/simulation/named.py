@@ -24,7 +24,8 @@ class Incidents(Named):
 BAD_DAYS = {
     "frost": Named(
         "Frost",
-        f"Trucks use {FROST_CONSUMPTION - 1:.0%} more energy and charge at {FROST_POWER:.0%} of the usual power.",
+        f"Trucks use {FROST_CONSUMPTION - 1:.0%} more energy "
+        f"and charge at {FROST_POWER:.0%} of the usual power.",
     ),
     "heavy-traffic": Named("Heavy traffic", f"Every leg takes {TRAFFIC_DURATION - 1:.0%} longer."),
     "slow-docks": Named(

@@ -1,0 +1,54 @@
+"""The one entry point: a fleet driven through a batch of days."""
+
+from planner.driving.core.limits import measure
+from planner.driving.core.motion import cost_parts
+from planner.driving.core.records import TOLERANCE
+from planner.robust.simulation.core.compiled import compiled, entry_point
+from planner.robust.simulation.core.queueing import drive_alone, take_turns
+from planner.robust.simulation.core.records import Table, Workings
+
+
+@entry_point
+def drive_days(
+    fleet: Workings,
+    planned_stops: Table,
+    shares: Table,
+    extra_leg_min: Table,
+    excess: Table,
+    excess_columns: Table,
+    results: Table,
+    costs: Table,
+) -> None:
+    """Fills `results` and `costs`. `excess_columns` is the memory of `excess`, seen as plain numbers."""
+    for day in range(len(costs)):
+        for at in range(len(planned_stops)):
+            fleet.stops[at]["leg_min"] = planned_stops[at]["leg_min"] + extra_leg_min[day, at]
+            fleet.stops[at]["booked_from_min"] = planned_stops[at]["booked_from_min"]
+        for index in range(len(fleet.routes)):
+            drive_alone(fleet, index, shares[day])
+        take_turns(fleet, shares[day])
+        costs[day] = judge(fleet, excess)
+        for at in range(len(planned_stops)):
+            note(fleet.log[at], excess_columns[at], results[day, at])
+
+
+@compiled
+def judge(fleet: Workings, excess: Table) -> float:
+    """Measures the limits, and returns the day's cost."""
+    cost = 0.0
+    for index in range(len(fleet.routes)):
+        first, end = fleet.routes[index]["stops_from"], fleet.routes[index]["stops_to"]
+        truck, stops, log = fleet.trucks[index], fleet.stops[first:end], fleet.log[first:end]
+        measure(truck, stops, log, excess[first:end])  # type: ignore[arg-type]
+        fixed, distance, time, energy = cost_parts(truck, stops, log)  # type: ignore[arg-type]
+        cost += fixed + distance + time + energy
+    return cost
+
+
+@compiled
+def note(here: Table, excess: Table, result: Table) -> None:
+    passed = 0
+    for limit in range(len(excess)):
+        passed |= (excess[limit] > TOLERANCE) << limit
+    result["passed"], result["arrive_min"] = passed, here["arrive_min"]
+    result["arrive_kwh"], result["depart_kwh"] = here["arrive_kwh"], here["depart_kwh"]

@@ -1,0 +1,51 @@
+"""The Python side of the compiled code: loading it, and handing it days."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numba.core import event
+
+from planner.driving import DayIndex
+from planner.driving.core.records import EXCESS, LOG
+from planner.model import Day, Travel
+from planner.robust.simulation.core.days import drive_days
+from planner.robust.simulation.core.records import RESULT, Table, Workings
+from planner.robust.simulation.fleet import Fleet
+from planner.robust.simulation.sampling import Days
+
+
+class Driven(NamedTuple):
+    results: Table  # RESULT, by day and stop
+    costs: Table  # by day
+
+
+def drive(fleet: Fleet, days: Days) -> Driven:
+    count, rows = days.shares.shape
+    workings = Workings(
+        fleet.trucks, fleet.routes, fleet.sessions, fleet.steps, fleet.stops.copy(), np.zeros(rows, LOG)
+    )
+    columns = np.full((rows, len(EXCESS)), -math.inf)
+    driven = Driven(np.empty((count, rows), RESULT), np.empty(count))
+    drive_days(workings, fleet.stops, *days, columns.view(EXCESS).reshape(rows), columns, *driven)
+    return driven
+
+
+class _Announcer(event.Listener):
+    def __init__(self, announce: Callable[[], None] | None) -> None:
+        self._announce = announce
+
+    def on_start(self, started: event.Event) -> None:
+        if self._announce and started.data["dispatcher"] is drive_days:
+            self._announce()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def warm_up(on_compile: Callable[[], None] | None = None) -> None:
+    """Loads the compiled code. `on_compile` is called first if the cache does not have it."""
+    empty = Day(depots=(), customers=(), vehicles=(), travel=Travel(circuity=1, speed_kmh=1))
+    with event.install_listener("numba:compile", _Announcer(on_compile)):
+        drive(Fleet(DayIndex(empty), ()), Days.expected(0, 0))
