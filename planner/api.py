@@ -1,13 +1,28 @@
-"""`planner.solve` and `planner.check`. They validate again, since `model_copy` can make an invalid record."""
+"""The functions of `planner`. They validate again, since `model_copy` can make an invalid record."""
 
 import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from planner.model import Day, Plan, Progress, Settings, parse_day, parse_plan, parse_settings
+from planner.driving import Report
+from planner.model import (
+    Day,
+    Plan,
+    Progress,
+    Settings,
+    Stress,
+    parse_day,
+    parse_plan,
+    parse_settings,
+    parse_stress,
+)
+from planner.robust.certificates import check_under, names_a_set
+from planner.robust.certificates.idle import IdleOptionWarning, idle_options
 
 if TYPE_CHECKING:
-    from planner.driving import Report
+    from planner.robust.simulation.outcome import Outcome
+
+SET_OPTIONS = ("uncertainty", "energy_set", "budget", "risk", "correlation")
 
 
 def solve(
@@ -24,23 +39,44 @@ def solve(
     return run(day, settings, on_progress, should_stop)
 
 
-def check(day: Day, plan: Plan, policy: str | None = None, plugs: int | None = None) -> "Report":
-    """The trips, cost and violations of the plan as driven; by default under its own settings."""
+def check(
+    day: Day,
+    plan: Plan,
+    policy: str | None = None,
+    plugs: int | None = None,
+    protection: Settings | None = None,
+) -> Report:
+    """The trips, cost and violations of the plan as driven; by default under its own settings.
+
+    `protection` names another set of days to withstand; `Settings()` is the expected day alone.
+    """
     day, plan = parse_day(day), parse_plan(plan)
-    rules = rules_for(plan, policy, plugs)
-    from planner import driving
+    rules = rules_for(plan, policy, plugs, None if protection is None else parse_settings(protection))
+    _warn_of_idle_options(day, rules)
+    return check_under(day, plan, rules)
 
-    return driving.check(day.with_plugs(rules.plugs), plan, rules.policy)
+
+def simulate(day: Day, plan: Plan, stress: Stress | None = None) -> "Outcome":
+    """How the plan fares on many days."""
+    day, plan, stress = parse_day(day), parse_plan(plan), parse_stress({} if stress is None else stress)
+    from planner.robust.simulation import simulate as run
+
+    return run(day, plan, stress)
 
 
-def rules_for(plan: Plan, policy: str | None, plugs: int | None) -> Settings:
+def rules_for(
+    plan: Plan, policy: str | None, plugs: int | None, protection: Settings | None = None
+) -> Settings:
     """The plan's own settings, but for those given."""
-    given = {name: value for name, value in (("policy", policy), ("plugs", plugs)) if value is not None}
-    return (plan.settings or Settings()).replace(**given)
+    own, given = plan.settings or Settings(), {}
+    if protection is not None:
+        given = {name: getattr(protection, name) for name in SET_OPTIONS}
+        given |= protection.model_dump(include={"policy", "plugs"}, exclude_defaults=True)
+        given["adaptive"] = protection.adaptive or (own.adaptive and names_a_set(protection))
+    given |= {name: value for name, value in (("policy", policy), ("plugs", plugs)) if value is not None}
+    return own.replace(**given)
 
 
 def _warn_of_idle_options(day: Day, settings: Settings) -> None:
-    from planner.robust.certificates.idle import IdleOptionWarning, idle_options
-
     for sentence in idle_options(day, settings):
         warnings.warn(sentence, IdleOptionWarning, stacklevel=3)

@@ -1,13 +1,14 @@
 """From a day and settings to a plan that has passed the driving rule."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import inf
 
 from planner.ctrl_c import on_ctrl_c
 from planner.driving import finish
-from planner.model import Day, Plan, Progress, Settings, Unserved
+from planner.model import Day, Plan, Progress, Route, Settings, Unserved
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
+from planner.robust.certificates import certified, names_a_set, opened_earlier
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.engine import run_search
 from planner.search.host.instructions import best_routes
@@ -56,11 +57,18 @@ def solve(
                 checkpoint=budget.require_time,
             )
         except OutOfTimeError:
-            return finish(
+            return _finished(
                 day, [], [Unserved(id=order.id, reason=NOT_TRIED) for order in day.customers], settings
             )
         search = run_search(problem, budget, settings.seed, settings.threads or 1, report)
-        return finish(day, best_routes(day, search, protection), unserved_orders(day, search), settings)
+        return _finished(day, best_routes(day, search, protection), unserved_orders(day, search), settings)
+
+
+def _finished(day: Day, routes: Sequence[Route], unserved: Sequence[Unserved], settings: Settings) -> Plan:
+    if not names_a_set(settings):
+        return finish(day, routes, unserved, settings)
+    routes = opened_earlier(day, routes, Protection.of(settings))
+    return certified(day, finish(day, routes, unserved, settings))
 
 
 def _with_defaults(settings: Settings) -> Settings:

@@ -1,10 +1,13 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from planner.cli import options
 from planner.cli.terminal import Status, say
+
+if TYPE_CHECKING:
+    from planner.model import Settings
 
 
 def check(
@@ -12,28 +15,50 @@ def check(
     plan_file: Annotated[Path, Argument(metavar="PLAN", help="The plan to judge.")],
     plugs: options.Plugs = None,
     policy: Annotated[str | None, Option(metavar=options.POLICIES, help="Where trucks may charge.")] = None,
-    uncertainty: options.Uncertainty = "none",
-    energy_set: options.EnergySet = "none",
+    uncertainty: options.Uncertainty = None,
+    energy_set: options.EnergySet = None,
+    budget: options.Budget = None,
+    risk: options.Risk = None,
+    correlation: options.Correlation = None,
 ) -> None:
-    """Drive a plan and list every rule that it breaks.
+    """Drive a plan and list every rule that it breaks, on the expected day or any day of a set.
 
-    Without --plugs or --policy, the plan's own settings hold. Exits with 1 if a rule is broken.
+    Without --plugs, --policy or any option of uncertainty, the plan's own settings hold. --uncertainty none
+    checks the expected day alone. Exits with 1 if a rule is broken, or cannot be proved to hold.
     """
     from planner import api
+    from planner.cli.protection import protection_summary
     from planner.cli.summary import verdict
     from planner.cli.violations import violation_lines
     from planner.files import read_day, read_plan
 
-    options.settings_from(policy=policy, plugs=plugs, uncertainty=uncertainty, energy_set=energy_set)
+    chosen = {"uncertainty": uncertainty, "energy_set": energy_set, "risk": risk, "correlation": correlation}
+    given = options.settings_from(budget, policy=policy, plugs=plugs, **chosen)
+    protection = given if budget or any(value is not None for value in chosen.values()) else None
     day, plan = read_day(day_file), read_plan(plan_file)
-    report = api.check(day, plan, policy, plugs)
+    rules = api.rules_for(plan, policy, plugs, protection)
+    with options.idle_options_told(day, rules):
+        report = api.check(day, plan, policy, plugs, protection)
 
-    if own := plan.settings:
-        taken = [f"--policy {own.policy}"] if policy is None else []
-        taken += [f"--plugs {own.plugs}"] if plugs is None and own.plugs is not None else []
-        if taken:
-            say(f"Checked with the plan's own settings: {' '.join(taken)}.")
+    if plan.settings and (taken := _taken_from_plan(rules, policy, plugs, protection)):
+        say(f"Checked with the plan's own settings: {taken}.")
     if report.violations:
         say("\n".join(violation_lines(day, plan, report.violations)))
         raise Exit(Status.RULE_BROKEN)
     say(f"The plan breaks no rule. {verdict(day, plan, report)}")
+    for line in protection_summary(day, plan, report, rules):
+        say(line)
+
+
+def _taken_from_plan(
+    rules: "Settings", policy: str | None, plugs: int | None, protection: "Settings | None"
+) -> str:
+    from planner.cli.protection import set_flags
+
+    flags = [
+        f"--policy {rules.policy}" if policy is None else "",
+        f"--plugs {rules.plugs}" if plugs is None and rules.plugs is not None else "",
+        set_flags(rules) if protection is None else "",
+        "--adaptive" if rules.adaptive else "",
+    ]
+    return " ".join(filter(None, flags))

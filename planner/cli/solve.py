@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +10,7 @@ from planner.cli.terminal import Status, say, warn
 from planner.ctrl_c import on_ctrl_c
 
 if TYPE_CHECKING:
+    from planner.driving import Report
     from planner.model import Day, Plan, Progress, Settings
 
 
@@ -39,7 +41,6 @@ def solve(
 
     Ctrl-C ends the search and writes the best plan so far. Exits with 3 if orders stay unserved.
     """
-    from planner import api
     from planner.cli.output import check_output
     from planner.cli.summary import summary
     from planner.files import read_day, write_plan
@@ -65,10 +66,18 @@ def solve(
     with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):
         plan = _search(day, settings, ctrl_c)
         write_plan(plan, output)
-        say("\n".join(summary(day, plan, api.check(day, plan))))
+        say("\n".join(summary(day, plan, _report(day, plan))))
         say(f"\nWrote {output}.")
     if plan.unserved:
         raise Exit(Status.UNSERVED)
+
+
+def _report(day: "Day", plan: "Plan") -> "Report":
+    """The plan was proved a moment ago, so only the expected day is driven again."""
+    from planner.driving import check
+
+    report = check(day.with_plugs(plan.settings.plugs if plan.settings else None), plan)
+    return replace(report, worst_cost=plan.worst_cost, certified=plan.routes)
 
 
 def _search(day: "Day", settings: "Settings", ctrl_c: CtrlC) -> "Plan":

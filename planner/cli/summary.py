@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from planner.cli.protection import protection_summary
+from planner.cli.table import MOST_LISTED, aligned, more
 from planner.cli.terminal import counted
 from planner.driving import Report, Trip
 from planner.model import Day, Plan
 from planner.model.clock import clock
-
-MOST_LISTED = 25  # trucks, and unserved orders: more would scroll the verdict away
 
 
 def verdict(day: Day, plan: Plan, report: Report) -> str:
@@ -29,26 +29,20 @@ def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
     if report.trips:
         yield ""
         yield from _table(report.trips[:MOST_LISTED], day.currency)
-        yield from _more(len(report.trips))
+        yield from more(len(report.trips))
+    if plan.settings:
+        yield from protection_summary(day, plan, report, plan.settings)
     if plan.unserved:
         labels = {customer.id: customer.label for customer in day.customers}
         yield "\nNot served:"
         yield from (f"  - {labels[order.id]}: {order.reason}" for order in plan.unserved[:MOST_LISTED])
-        yield from _more(len(plan.unserved))
-
-
-def _more(count: int) -> Iterator[str]:
-    if count > MOST_LISTED:
-        yield f"... and {count - MOST_LISTED:,} more in the plan."
+        yield from more(len(plan.unserved))
 
 
 def _table(trips: tuple[Trip, ...], currency: str) -> Iterator[str]:
     rows = [("Truck", "Leaves", "Returns", "Orders", "km", "Road charges", "Lowest", currency)]
     rows += [_row(trip) for trip in trips]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for name, *figures in rows:
-        cells = (figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=True))
-        yield "  ".join([name.ljust(widths[0]), *cells])
+    return aligned(rows)
 
 
 def _row(trip: Trip) -> tuple[str, str, str, str, str, str, str, str]:

@@ -6,10 +6,17 @@ from collections.abc import Iterator
 from planner.cli.terminal import counted
 from planner.driving import Violation
 from planner.model import Day, Plan
+from planner.robust.certificates.breaches import UNPROVED
 
 
 def violation_lines(day: Day, plan: Plan, violations: tuple[Violation, ...]) -> Iterator[str]:
-    yield f"The plan has {counted(len(violations), 'violation')}."
+    unproved = sum(violation.rule == UNPROVED for violation in violations)
+    broken = len(violations) - unproved
+    if broken:
+        yield f"The plan has {counted(broken, 'violation')}."
+    if unproved:
+        no_day = "" if broken else "No day was found that breaks the plan, but "
+        yield f"{no_day}{counted(unproved, 'limit')} could not be proved."
     labels = {site.id: site.label for site in day.sites}
     by_route: defaultdict[int | None, list[Violation]] = defaultdict(list)
     for violation in violations:

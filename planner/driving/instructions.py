@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 
-from planner.driving.course import Course
+from planner.driving.core.records import TOLERANCE
+from planner.driving.course import Call, Course
 from planner.driving.report import Violation
 from planner.model import Charger
+from planner.model.clock import clock
 
-CHARGING_FIELDS = ("target_kwh", "booking", "plug", "power_kw")
+CHARGING_FIELDS = ("target_kwh", "booking", "plug", "power_kw", "plug_window")
 
 
 def instruction_faults(course: Course) -> Iterator[Violation]:
     for call in course.calls:
         stray = ", ".join(name for name in CHARGING_FIELDS if getattr(call.stop, name) is not None)
+        if call.is_session:
+            yield from _plug_window_faults(course, call)
         if not stray or call.is_session:
             continue
         if isinstance(call.site, Charger):
@@ -20,6 +24,16 @@ def instruction_faults(course: Course) -> Iterator[Violation]:
             )
         else:
             message = f"{call.site.label} is not a charger: remove {stray}."
+        yield Violation("instruction", message, course.index, call.index)
+
+
+def _plug_window_faults(course: Course, call: Call) -> Iterator[Violation]:
+    booking, window = call.stop.booking, call.stop.plug_window
+    if booking and window and max(window[0] - booking[0], booking[1] - window[1]) > TOLERANCE:
+        message = (
+            f"The booking of {clock(booking[0])} to {clock(booking[1])} at {call.site.label} is not within "
+            f"its plug_window of {clock(window[0])} to {clock(window[1])}: move the one, or widen the other."
+        )
         yield Violation("instruction", message, course.index, call.index)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -65,7 +65,7 @@ def drive_plan(day: Day, plan: Plan, policy: str | None = None) -> Report:
             violations += policy_faults(course)
     violations += [*plug_faults(bookings), *grid_faults(day.depots, bookings)]
     violations += [*fleet_faults(courses), *coverage_faults(day, plan)]
-    return Report(tuple(trips), _total_cost(trips), tuple(sorted(violations, key=_reading_order)))
+    return Report(tuple(trips), _total_cost(trips), in_reading_order(violations))
 
 
 def _total_cost(trips: Sequence[Trip]) -> Cost:
@@ -73,7 +73,11 @@ def _total_cost(trips: Sequence[Trip]) -> Cost:
     return Cost.model_construct(**parts)  # not validated: a wrong plan may cost more than a file can hold
 
 
-def _reading_order(violation: Violation) -> tuple[float, int]:
+def in_reading_order(violations: Iterable[Violation]) -> tuple[Violation, ...]:
     """Route by route and stop by stop; what concerns the whole plan comes last."""
+    return tuple(sorted(violations, key=_place))
+
+
+def _place(violation: Violation) -> tuple[float, int]:
     route, stop = violation.route, violation.stop
     return math.inf if route is None else route, -1 if stop is None else stop

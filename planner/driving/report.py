@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from planner.model import Cost, Site, Vehicle
+from planner.model import Cost, Route, Scenario, Site, Vehicle
 
 
 @dataclass(frozen=True)
@@ -12,6 +12,7 @@ class Violation:
     message: str
     route: int | None = None  # index into the plan's routes
     stop: int | None = None  # index into that route's stops
+    scenario: Scenario | None = None  # the bad day that it is about; None for the expected day
 
     def __str__(self) -> str:
         """With its place, counted from 1 as in the messages."""
@@ -69,3 +70,6 @@ class Report:
     trips: tuple[Trip, ...]
     cost: Cost
     violations: tuple[Violation, ...]
+    # When checked against a set: worked out anew, whatever the plan claims.
+    worst_cost: float | None = None
+    certified: tuple[Route, ...] = ()  # the plan's routes, with their certificates

@@ -20,8 +20,8 @@ class IdleOptionWarning(UserWarning):
 def deviating_kinds(day: Day) -> set[str]:
     deviates = {
         "travel": day.travel.dev_min_per_km > 0,
-        "service": any(site.service_dev_min for site in (*day.depots, *day.customers)),
-        "wait": any(site.wait_dev_min for site in (*day.customers, *day.chargers)),
+        "service": any(site.service_dev_min for site in day.depots + day.customers),
+        "wait": any(site.wait_dev_min for site in day.customers + day.chargers),
         "charging": any(charger.slowdown_dev for charger in day.chargers),
         "energy": any(vehicle.energy_dev for vehicle in day.vehicles),
     }
