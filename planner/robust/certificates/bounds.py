@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.driving.core.motion import cost_parts, deviated
 from planner.driving.core.records import CHARGE, Rows
-from planner.robust.certificates.days import CHARGING, Bound, RouteDays
+from planner.robust.certificates.days import CHARGING, ROUNDING, Bound, RouteDays
 from planner.robust.certificates.levels import arrival_levels
 from planner.robust.certificates.sessions import Line, Session
 from planner.robust.certificates.times import Place, Timing, highest_of, longest_driving
@@ -44,8 +44,19 @@ class Bounds:
             log[at][field] = bound.value
         return log
 
-    def day_of(self, place: Place) -> Vector:
-        return self.days.worst_day(self.worst[place].form, self.worst[place].slowdowns)
+    def day_of(self, place: Place) -> tuple[Vector, float]:
+        """A day that reaches the worst value here, or comes close; and by how much it falls short."""
+        days, (at, field), bound = self.days, place, self.worst[place]
+
+        def with_gap(day: Vector) -> tuple[Vector, float]:
+            return day, abs(bound.value - days.drive(day)[at][field])
+
+        day, gap = with_gap(days.worst_day(bound.form, bound.slowdowns))
+        if gap <= ROUNDING:
+            return day, gap
+        # A form gives no weight to what it takes for granted, such as an arrival under an earlier target.
+        fuller, fuller_gap = with_gap(days.fully_spent(day))
+        return (fuller, fuller_gap) if fuller_gap < gap - ROUNDING else (day, gap)
 
     def cost_forms(self) -> Vector:
         """On every day, one of these is at least the cost."""

@@ -45,7 +45,7 @@ def bad_day_faults(bounds: Bounds, worst_excess: Rows) -> Iterator[Violation]:
         if expected[at][limit] > TOLERANCE:
             continue
         stop = days.truck["first_away"] - 1 if limit == "late_leave" else at
-        day, harm = bounds.day_of((stop, FIELDS[limit])), partial(_excess, days, at, limit)
+        (day, _), harm = bounds.day_of((stop, FIELDS[limit])), partial(_excess, days, at, limit)
         if harm(day) <= TOLERANCE and climbs < MOST_CLIMBS:
             day, climbs = climbed(days, day, harm), climbs + 1
         words = day_in_words(days, day, stop)
@@ -74,6 +74,7 @@ def _unproved(limit: str, bound: float, spare: float, words: str) -> str:
         return amount(value, "kWh") if FIELDS[limit] == "arrive_kwh" else minutes(value)
 
     return (
-        f'The rule "{RULES.get(limit, limit)}" could not be proved: a safe bound passes it by {sized(bound)}, '
-        f"but no day was found that does. The closest, {words}, has {sized(max(0.0, spare))} to spare."
+        f'The rule "{RULES.get(limit, limit)}" could not be proved: a safe bound passes it by '
+        f"{sized(bound)}, but no day was found that does. "
+        f"The closest, {words}, has {sized(max(0.0, spare))} to spare."
     )

@@ -49,7 +49,7 @@ class _TooManyError(Exception):
 
 def dearest_corner(bounds: Bounds, worst_day: Vector, worst_day_cost: float) -> Corner:
     days = bounds.days
-    day = _fully_spent(days, worst_day)
+    day = days.fully_spent(worst_day)
     cost = worst_day_cost if np.array_equal(day, worst_day) else days.cost(days.drive(day))
     is_only = all(days.is_box(kind) or not days.budgets[kind] for kind in range(len(KINDS)))
     if is_only or cost >= bounds.cost.value - ROUNDING:
@@ -60,15 +60,6 @@ def dearest_corner(bounds: Bounds, worst_day: Vector, worst_day_cost: float) -> 
         return Corner(day, cost, False)
     cost, day = max([(cost, day), *rivals], key=lambda pair: pair[0])
     return Corner(day, cost, True)
-
-
-def _fully_spent(days: RouteDays, day: Vector) -> Vector:
-    spent = np.zeros_like(day)
-    for kind, pool in enumerate(days.pools):
-        if budget := days.budgets[kind]:
-            for rank, at in enumerate(sorted(pool, key=day[kind].tolist().__getitem__, reverse=True)):
-                spent[kind, at] = min(1.0, max(0.0, budget - rank))
-    return spent
 
 
 class _Sweep:

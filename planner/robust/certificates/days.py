@@ -90,6 +90,15 @@ class RouteDays:
             day[CHARGING] = slowdowns
         return day
 
+    def fully_spent(self, day: Vector) -> Vector:
+        """The corner with this day's largest shares, and what it leaves of a budget on the first stops."""
+        spent = day.copy()
+        for kind, pool in enumerate(self.pools):
+            if budget := self.budgets[kind]:
+                for rank, at in enumerate(sorted(pool, key=day[kind].tolist().__getitem__, reverse=True)):
+                    spent[kind, at] = min(1.0, max(0.0, budget - rank))
+        return spent
+
     def drive(self, day: Vector) -> Rows:
         log = records.blank(records.LOG, self.size)
         shares = [dict(zip(KINDS, column, strict=True)) for column in day.T.tolist()]

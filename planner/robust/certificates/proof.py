@@ -82,20 +82,20 @@ def _costs(bounds: Bounds) -> tuple[Extreme, float, float, float]:
 def _lowest_soc(bounds: Bounds, log: Rows) -> tuple[Extreme, float]:
     days = bounds.days
     at = min(range(days.truck["first_away"], days.size), key=lambda at: log[at]["arrive_kwh"])
-    day, kwh = bounds.day_of((at, "arrive_kwh")), log[at]["arrive_kwh"]
+    (day, gap), kwh = bounds.day_of((at, "arrive_kwh")), log[at]["arrive_kwh"]
     soc, stop = kwh / days.course.vehicle.battery_kwh, days.course.calls[at].index
     extreme = Extreme.model_construct(value=soc, stop=stop, scenario=days.scenario(day))
-    return extreme, days.drive(day)[at]["arrive_kwh"] - kwh
+    return extreme, gap
 
 
 def _least_slack(bounds: Bounds, excess: Rows) -> tuple[Extreme, float]:
     days = bounds.days
     slacks = {(at, "start_min"): -excess[at]["window"] for at in range(1, days.size - 1)}
     slacks[days.size - 1, "arrive_min"] = -excess[-1]["closing"]
-    at, field = place = min(slacks, key=slacks.__getitem__)
-    day, stop = bounds.day_of(place), days.course.calls[at].index
+    place = min(slacks, key=slacks.__getitem__)
+    (day, gap), stop = bounds.day_of(place), days.course.calls[place[0]].index
     extreme = Extreme.model_construct(value=slacks[place], stop=stop, scenario=days.scenario(day))
-    return extreme, bounds.worst[place].value - days.drive(day)[at][field]
+    return extreme, gap
 
 
 def _worst_at_stop(bounds: Bounds, log: Rows, at: int) -> dict[str, float | None]:
