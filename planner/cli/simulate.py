@@ -1,3 +1,7 @@
+import atexit
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,6 +18,7 @@ if TYPE_CHECKING:
 _PRESETS = ", ".join(f"{name} (p={one.chance:g}, n={one.scale:g})" for name, one in INCIDENTS.items())
 _BAD_DAYS = " ".join(f"{name}: {one.sentence}" for name, one in BAD_DAYS.items())
 _CORRELATION = "Between a route's deviations of one kind. Default: 0, and 0.9 for the ellipsoid."
+_COMPILING = "Compiling the simulation for this computer. This happens once and takes a few seconds."
 
 
 def simulate(
@@ -51,12 +56,13 @@ def simulate(
     With --uncertainty or --energy-set, the days are corners of that set; otherwise they are drawn.
     Incidents and a bad day come on top of either. Exits with 0 however the plan does.
     """
-    from planner.cli.output import check_output
-    from planner.cli.stress_progress import days_display
-    from planner.cli.stress_summary import stress_summary
-    from planner.files import read_day, read_plan
-    from planner.robust import simulation
-    from planner.robust.simulation.file import write_outcome
+    with _loading():
+        from planner.cli.output import check_output
+        from planner.cli.stress_progress import days_display
+        from planner.cli.stress_summary import stress_summary
+        from planner.files import read_day, read_plan
+        from planner.robust import simulation
+        from planner.robust.simulation.file import write_outcome
 
     stress = _stress_from(
         budget,
@@ -79,9 +85,8 @@ def simulate(
         check_output(output, source)
     day, plan = read_day(day_file), read_plan(plan_file)
     try:
-        simulation.warm_up(
-            lambda: warn("Compiling the simulation for this computer: once, in a few seconds.")
-        )
+        with _loading():
+            simulation.warm_up(lambda: warn(_COMPILING))
         with days_display() as show:
             outcome = simulation.simulate(day, plan, stress, show)
     except KeyboardInterrupt:
@@ -92,6 +97,17 @@ def simulate(
         warn(f"Note: {note}")
     say("\n".join(stress_summary(day, outcome)))
     say(f"\nWrote {output}.")
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Searching Numba's many objects for garbage, now and again at exit, would be a quarter of a run."""
+    atexit.register(gc.freeze)
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _stress_from(budget: list[str] | None, **given: object) -> "Stress":

@@ -12,9 +12,11 @@ def stress_summary(day: Day, outcome: Outcome) -> Iterator[str]:
     opening = "The plan" if outcome.as_driven_rate is None else "With hindsight, the plan"
     yield f"{opening} breaks no rule on {_of_days(outcome.success_rate, outcome.success_interval)}."
     if outcome.as_driven_rate is not None and outcome.as_driven_interval:
-        yield f"Simply driven, it breaks none on {_of_days(outcome.as_driven_rate, outcome.as_driven_interval)}."
+        as_driven = _of_days(outcome.as_driven_rate, outcome.as_driven_interval)
+        yield f"Simply driven, it breaks none on {as_driven}."
     on_time = _of_days(outcome.on_time_rate, outcome.on_time_interval)
-    yield f"All customers are on time and no truck is under its reserve on {on_time}."
+    opening = "All" if outcome.as_driven_rate is None else "With hindsight, all"
+    yield f"{opening} customers are on time and no truck is under its reserve on {on_time}."
     cost = outcome.cost
     low, high = (cost.quantiles[QUANTILES.index(level)] for level in (0.05, 0.95))
     yield (

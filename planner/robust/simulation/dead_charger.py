@@ -4,7 +4,7 @@ They know before they get there. An identical charger in the same yard honours t
 has lost its booking, and queues at the charger nearby that suits its route best, or drives on without.
 """
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,7 +30,7 @@ def chosen_charger(day: Day, report: Report, wanted: str | None) -> Charger | No
     """The one named, or else the one that gives most energy on the expected day, if the plan uses any."""
     chargers = {charger.id: charger for charger in day.chargers}
     if wanted is None:
-        given_kwh: dict[str, float] = Counter()
+        given_kwh: dict[str, float] = defaultdict(float)
         for visit in (visit for trip in report.trips for visit in trip.visits if visit.booking):
             given_kwh[visit.site.id] += visit.depart_kwh - visit.arrive_kwh
         return chargers[max(given_kwh, key=given_kwh.__getitem__)] if given_kwh else None

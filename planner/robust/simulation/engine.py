@@ -14,6 +14,7 @@ from planner.robust.simulation.core.days import drive_days
 from planner.robust.simulation.core.records import RESULT, Table, Workings
 from planner.robust.simulation.fleet import Fleet
 from planner.robust.simulation.sampling import Days
+from planner.robust.simulation.standing import LIMIT_RULES
 
 
 class Driven(NamedTuple):
@@ -26,7 +27,7 @@ def drive(fleet: Fleet, days: Days) -> Driven:
     workings = Workings(
         fleet.trucks, fleet.routes, fleet.sessions, fleet.steps, fleet.stops.copy(), np.zeros(rows, LOG)
     )
-    columns = np.full((rows, len(EXCESS)), -math.inf)
+    columns = np.full((rows, len(LIMIT_RULES)), -math.inf)
     driven = Driven(np.empty((count, rows), RESULT), np.empty(count))
     drive_days(workings, fleet.stops, *days, columns.view(EXCESS).reshape(rows), columns, *driven)
     return driven

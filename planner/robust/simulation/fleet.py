@@ -26,7 +26,7 @@ def station_of(charger: Charger) -> Hashable:
 
 
 class Fleet:
-    """The routes must be whole: each stop is then one row of `stops`. At `unbooked` places, no plug is kept."""
+    """The routes must be whole, so that each stop is a row of `stops`. `unbooked` places keep no plug."""
 
     def __init__(self, known: DayIndex, routes: Sequence[Route], unbooked: Collection[Place] = ()) -> None:
         looked_up = (look_up(known, route, index)[0] for index, route in enumerate(routes))
@@ -87,7 +87,7 @@ def _stations(chargers: Sequence[Charger]) -> dict[str, tuple[int, float]]:
     members: dict[Hashable, list[Charger]] = {}
     for charger in chargers:
         members.setdefault(station_of(charger), []).append(charger)
-    stations = {}
+    stations: dict[str, tuple[int, float]] = {}
     for number, alike in enumerate(members.values()):
         plugs = sum(math.inf if charger.plugs is None else charger.plugs for charger in alike)
         stations |= {charger.id: (number, plugs) for charger in alike}

@@ -58,7 +58,11 @@ class Replanner:
         ]
         unbooked = {(route, at) for route, at in self._fleet.unbooked if answers[route] is None}
         fleet = Fleet(self._known, routes, unbooked)
-        return Judged(drive(fleet, day), self._faults_of(fleet))
+        driven = drive(fleet, day)
+        # The others were free to take the plugs of a route that was given up: that overlap is no new fault.
+        passed = driven.results["passed"][0]
+        lost = {index for index, span in enumerate(fleet.spans) if not answers[index] and passed[span].any()}
+        return Judged(driven, self._faults_of(fleet, lost))
 
     def _past_dead_chargers(self, route: Route) -> Route:
         """An empty booking at a charger that is out of order means that the truck does without it."""
@@ -68,9 +72,10 @@ class Replanner:
                 stops[at] = Stop(id=stop.id, break_min=stop.break_min)
         return route.model_copy(update={"stops": tuple(stops)})
 
-    def _faults_of(self, fleet: Fleet) -> list[Violation]:
+    def _faults_of(self, fleet: Fleet, lost: set[int]) -> list[Violation]:
         faults = [fault for fault in self._faults if fault.rule in _LASTING]
-        bookings = [b for b in bookings_of(fleet.courses) if (b.route, b.stop) not in fleet.unbooked]
+        booked = bookings_of(course for course in fleet.courses if course.index not in lost)
+        bookings = [b for b in booked if (b.route, b.stop) not in fleet.unbooked]
         # Bookings that fit the plugs can always be numbered.
         faults += [fault for fault in plug_faults(bookings) if fault.rule != "plug-number"]
         faults += grid_faults(self._known.day.depots, bookings)

@@ -79,6 +79,6 @@ def about_the_days(day: Day, stress: Stress, sampler: Sampler) -> Iterator[str]:
         yield "The set has only one such corner on these routes, so all simulated days are the same."
     else:
         yield (
-            "Nothing on these routes can deviate, so all simulated days are the same. Give the day deviations "
-            "such as dev_min_per_km, service_dev_min or energy_dev, or choose incidents."
+            "Nothing on these routes can deviate, so all simulated days are the same. Give the day "
+            "deviations such as dev_min_per_km, service_dev_min or energy_dev, or choose incidents."
         )
