@@ -6,7 +6,7 @@ from planner.search.chance import below, uniform
 from planner.search.compiled import compiled
 from planner.search.moves import NOTICEABLE, allowance, set_cost, touch
 from planner.search.plugs import Session
-from planner.search.pricers.planned import price
+from planner.search.pricers.price import price
 from planner.search.pricers.schedule import write_schedule
 from planner.search.pricing import set_course
 from planner.search.problem import NOBODY

@@ -22,8 +22,9 @@ def _cache_folder() -> Path:
     """Numba misses a change to a callee in another file, so the folder is named after all the sources."""
     digest = hashlib.sha256()
     package = Path(__file__).parent
-    for source in sorted([*package.glob("*.py"), *package.glob("pricers/*.py")]):
-        digest.update(source.read_bytes())
+    for source in sorted(package.rglob("*.py")):
+        if source.parent.name != "host":
+            digest.update(source.read_bytes())
     root = os.environ.get("VOLTPLAN_CACHE") or user_cache_path("voltplan")
     return Path(root) / f"search-{digest.hexdigest()[:16]}"
 

@@ -7,12 +7,24 @@ import numpy as np
 from planner.search.care import ROUGH
 from planner.search.chance import scramble
 from planner.search.compiled import compiled
+from planner.search.lessons import lesson_for
 from planner.search.moves import set_cost
 from planner.search.pricers.memory import recall, remember
-from planner.search.pricers.planned import price
+from planner.search.pricers.price import price
 from planner.search.problem import NOBODY
-from planner.search.routes import link_key, needs_no_charger
+from planner.search.routes import floor_is_price, link_key
 from planner.search.state import Search
+
+
+@compiled
+def _key(search: Search, slot: int, kind: int, previous: int, extra: int) -> np.uint64:
+    key, following = link_key(NOBODY, NOBODY), NOBODY
+    if slot != NOBODY:
+        route = search.fleet.routes[slot]
+        key, following = route.key, route.first if previous == NOBODY else search.fleet.visits[previous].next
+    if extra != NOBODY:
+        key += link_key(previous, extra) + link_key(extra, following) - link_key(previous, following)
+    return key + np.uint64(kind)
 
 
 @compiled
@@ -30,23 +42,16 @@ def set_course(search: Search, slot: int, kind: int, previous: int, extra: int) 
         course[size].site = last = customer
         customer = search.fleet.visits[customer].next
     search.pricer.job.kind, search.pricer.job.customers = kind, size
-
-
-@compiled
-def _key(search: Search, slot: int, kind: int, previous: int, extra: int) -> np.uint64:
-    key, following = link_key(NOBODY, NOBODY), NOBODY
-    if slot != NOBODY:
-        route = search.fleet.routes[slot]
-        key, following = route.key, route.first if previous == NOBODY else search.fleet.visits[previous].next
-    if extra != NOBODY:
-        key += link_key(previous, extra) + link_key(extra, following) - link_key(previous, following)
-    return scramble(key + np.uint64(kind))
+    if search.run.adapts:
+        lesson = lesson_for(search.lessons, _key(search, slot, kind, previous, extra))
+        search.pricer.caution.is_hopeful = not lesson.fails
+        search.pricer.job.least_cost = -inf if lesson.fails else lesson.least_cost
 
 
 @compiled
 def free_price(search: Search, slot: int, kind: int, previous: int, extra: int, cutoff: float) -> float:
     """The cost with every plug free, or infinity unless it is under `cutoff`."""
-    key = _key(search, slot, kind, previous, extra)
+    key = scramble(_key(search, slot, kind, previous, extra))
     cost = recall(search.memory, key, cutoff)
     if isnan(cost):
         set_course(search, slot, kind, previous, extra)
@@ -60,7 +65,7 @@ def reprice(search: Search, slot: int, care: int, cutoff: float) -> bool:
     """Bring the cost of a refreshed route up to date. False, and no change, unless it is under `cutoff`."""
     route = search.fleet.routes[slot]
     cost = route.floor_cost
-    if cost < cutoff and care != ROUGH and not needs_no_charger(search.problem.kinds[route.kind], route.kwh):
+    if cost < cutoff and care != ROUGH and not floor_is_price(search.problem.kinds[route.kind], route.kwh):
         cost = free_price(search, slot, route.kind, NOBODY, NOBODY, cutoff)
     if cost == inf or cost >= cutoff:
         return False

@@ -15,6 +15,7 @@ from planner.search.timing import StoredStretch
 
 NO_ROAD = 1e15  # km and minutes; finite, so that a cost of 0 times it stays 0
 NOBODY = -1
+BUDGET, BALL, ELLIPSOID = range(3)  # the shapes of an energy set
 
 
 class Leg(Row):
@@ -26,6 +27,8 @@ class Site(Row):
     demand_kg: float
     call: StoredStretch  # from arriving to driving on: queue, window and unloading
     depot_km: float  # to the nearest depot
+    service_dev_min: float
+    wait_dev_min: float
 
 
 class Station(Row):
@@ -37,6 +40,8 @@ class Station(Row):
     wait_min: float
     opens: float
     closes: float
+    wait_dev_min: float
+    slowdown_dev: float
 
 
 class Bend(Row):
@@ -67,6 +72,7 @@ class Kind(Row):
     kwh_per_km_kg: float
     kwh_per_min: float
     kwh_per_min_kg: float
+    energy_dev: float
     cost_fixed: float
     cost_per_km: float
     cost_per_min: float
@@ -76,6 +82,7 @@ class Kind(Row):
     leave_by: float
     home_by: float
     max_duty_min: float
+    needs_pricer_kwh: float  # a route that uses more than this costs more than its floor, or may
     # The best that any station or road offers, for lower bounds.
     leave_kwh: float  # the most that it can leave with
     least_price: float
@@ -93,16 +100,34 @@ class Facts(Row):
     yard_stations: int
 
 
+class Guard(Row):
+    """The part of the protection that is not padded into the day. Every `*_dev` here is of that part."""
+
+    is_on: bool
+    on_time: bool
+    on_energy: bool
+    travel: float  # this and the next three are budgets
+    service: float
+    wait: float
+    charging: float
+    delay_per_km: float
+    energy_shape: int
+    radius: float
+    correlation: float
+
+
 @dataclass(frozen=True, eq=False)
 class Problem(Bundle):
     facts: Facts
+    guard: Guard
+    energy_budgets: NDArray[np.float64]  # by the legs of a route
     legs: Table[Leg]  # [from place, to place]
     sites: Table[Site]
     neighbours: NDArray[np.int32]  # [site]: the customers nearest to it, nearest first
     kinds: Table[Kind]
     stations: Table[Station]  # those in yards come first, the weakest first
     never_slower: NDArray[np.bool_]  # [supply, other supply]
-    curves: Table[Curve]  # [kind, supply]
+    curves: Table[Curve]  # [kind, supply]; then each kind again, with the slowdown of stations on the road
     bends: Table[Bend]
 
 
@@ -116,3 +141,9 @@ def linear_kwh(kind: Kind, km: float, minutes: float, load_kg: float) -> float:
 @compiled
 def leg_kwh(kind: Kind, leg: Leg, load_kg: float) -> float:
     return max(0.0, linear_kwh(kind, leg.km, leg.minutes, load_kg))
+
+
+@compiled
+def is_leg(leg: Leg) -> bool:
+    """A move within one place is none."""
+    return leg.km > 0 or leg.minutes > 0

@@ -8,23 +8,13 @@ from numpy.typing import NDArray
 
 from planner.search.chance import scramble
 from planner.search.compiled import compiled
+from planner.search.guard.extras import Extras, new_extras
+from planner.search.guard.floors import least_delay_min, least_margin_kwh
 from planner.search.plugs import MOST_SESSIONS, Session
 from planner.search.problem import NOBODY, Kind, Problem, linear_kwh
 from planner.search.structs import Bundle, Row, Table, row, table
-from planner.search.timing import SLOP, StoredStretch, Stretch, join, lapse, store, stored
-
-
-class Visit(Row):
-    """A customer's place on its route."""
-
-    route: int  # or NOBODY
-    previous: int  # a customer, or NOBODY at either end
-    next: int
-    head: StoredStretch  # from leaving the yard to leaving here
-    tail: StoredStretch  # from arriving here to home
-    km: float  # driven so far
-    driving_min: float
-    load_kg: float  # on arriving
+from planner.search.timing import SLOP, Stretch, join, lapse, store, stored
+from planner.search.visits import Visit
 
 
 class Route(Row):
@@ -34,7 +24,8 @@ class Route(Row):
     position: int  # in `Fleet.slots`
     load_kg: float
     km: float  # this and the next three leave charging out
-    kwh: float
+    kwh: float  # on the worst day
+    delay_min: float  # the least that budgets add
     key: np.uint64  # a hash of its legs between customers, and of both ends
     floor_cost: float
     idle_min: float  # waiting that no departure time avoids
@@ -59,6 +50,7 @@ class Fleet(Bundle):
     sessions: Table[Session]  # [route, session]
     slots: NDArray[np.int64]  # the routes in use come first
     trucks_used: NDArray[np.int64]  # by kind
+    extras: Extras
 
 
 def new_fleet(problem: Problem) -> Fleet:
@@ -69,7 +61,8 @@ def new_fleet(problem: Problem) -> Fleet:
     routes.first[:] = NOBODY
     routes.position[:] = range(room)
     trucks_used = np.zeros(len(problem.kinds), dtype=np.int64)
-    return Fleet(tally, visits, routes, table(Session, room, MOST_SESSIONS), np.arange(room), trucks_used)
+    sessions = table(Session, room, MOST_SESSIONS)
+    return Fleet(tally, visits, routes, sessions, np.arange(room), trucks_used, new_extras(problem))
 
 
 @compiled
@@ -78,9 +71,10 @@ def link_key(previous: int, following: int) -> np.uint64:
 
 
 @compiled
-def floor_cost(kind: Kind, way: Stretch, km: float, kwh: float) -> float:
+def floor_cost(kind: Kind, way: Stretch, late_min: float, km: float, kwh: float) -> float:
     """What a route costs at least, with the best charger of the day at no detour; infinite if it fails."""
-    busy_min = way.span + max(0.0, kwh + kind.home_kwh - kind.leave_kwh - SLOP) * kind.least_min_per_kwh
+    charging_min = max(0.0, kwh + kind.home_kwh - kind.leave_kwh - SLOP) * kind.least_min_per_kwh
+    busy_min = way.span + late_min + charging_min
     paid_min = max(busy_min, way.ready - min(kind.leave_by, way.due))
     if kind.leave_from > min(way.due, kind.home_by - busy_min) + SLOP or paid_min > kind.max_duty_min + SLOP:
         return inf
@@ -95,9 +89,9 @@ def road_surcharge(kind: Kind, kwh: float) -> float:
 
 
 @compiled
-def needs_no_charger(kind: Kind, kwh: float) -> bool:
-    """Then the floor cost is the price."""
-    return kwh + kind.home_kwh <= kind.start_kwh + SLOP
+def floor_is_price(kind: Kind, kwh: float) -> bool:
+    """It is for a route that needs no charger, unless there are budgets to spend."""
+    return kwh <= kind.needs_pricer_kwh + SLOP
 
 
 @compiled
@@ -132,7 +126,10 @@ def refresh(problem: Problem, fleet: Fleet, slot: int) -> None:
     route.load_kg, route.kwh = load_kg, kwh + linear_kwh(kind, leg.km, leg.minutes, load_kg)
     way = join(lapse(0.0), leg.minutes, way)
     route.idle_min = max(0.0, way.ready - min(kind.leave_by, way.due) - way.span)
-    route.floor_cost = floor_cost(kind, way, route.km, route.kwh)
+    if problem.guard.is_on:
+        route.kwh += least_margin_kwh(problem, fleet.extras, visits, kind, route.first)
+        route.delay_min = least_delay_min(problem, fleet.extras, visits, kind, route.first, route.kwh)
+    route.floor_cost = floor_cost(kind, way, route.delay_min, route.km, route.kwh)
     if load_kg > kind.capacity_kg + SLOP:
         route.floor_cost = inf
 

@@ -6,7 +6,7 @@ from planner.search.care import PRICED, ROUGH
 from planner.search.chance import uniform
 from planner.search.compiled import compiled
 from planner.search.problem import NOBODY, Kind, linear_kwh
-from planner.search.routes import floor_cost, has_spare_truck, needs_no_charger, road_surcharge
+from planner.search.routes import floor_cost, floor_is_price, has_spare_truck, road_surcharge
 from planner.search.state import Candidate, Search
 from planner.search.timing import SLOP, Stretch, join, lapse, stored
 
@@ -42,7 +42,7 @@ def _enter(search: Search, bound: float, is_sure: bool) -> Candidate:
 
 @compiled
 def _is_sure(search: Search, kind: Kind, kwh: float) -> bool:
-    return search.move.care == ROUGH or (search.move.care == PRICED and needs_no_charger(kind, kwh))
+    return search.move.care == ROUGH or (search.move.care == PRICED and floor_is_price(kind, kwh))
 
 
 @compiled
@@ -73,7 +73,7 @@ def _screen_route(search: Search, slot: int, customer: int) -> None:
             kwh = route.kwh + linear_kwh(kind, extra_km, extra_min, load_kg)
             kwh += site.demand_kg * kind.kwh_per_km_kg * (km + inward.km)
             kwh += site.demand_kg * kind.kwh_per_min_kg * (driving_min + inward.minutes)
-            cost = floor_cost(kind, way, route.km + extra_km, kwh)
+            cost = floor_cost(kind, way, route.delay_min, route.km + extra_km, kwh)
             bound = cost + road_surcharge(kind, kwh) - guess - rebate
             if bound < shortlist.limit and uniform(search.dice) >= BLINKS:
                 candidate = _enter(search, bound, _is_sure(search, kind, kwh))
@@ -102,7 +102,7 @@ def screen_new_routes(search: Search, customer: int, only_kind: int) -> None:
         way = join(join(lapse(0.0), outward.minutes, stored(site.call)), back.minutes, _home(kind))
         kwh = linear_kwh(kind, outward.km, outward.minutes, site.demand_kg)
         kwh += linear_kwh(kind, back.km, back.minutes, 0.0)
-        cost = floor_cost(kind, way, outward.km + back.km, kwh)
+        cost = floor_cost(kind, way, 0.0, outward.km + back.km, kwh)
         if cost < search.shortlist.limit:
             candidate = _enter(search, cost, _is_sure(search, kind, kwh))
             candidate.floor_cost, candidate.kwh = cost, kwh

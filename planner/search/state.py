@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from planner.search.care import CareLevel, new_care_levels
 from planner.search.chance import Dice, new_dice
+from planner.search.lessons import Lesson, new_lessons
 from planner.search.plugs import Calendar, new_calendar
 from planner.search.pricers.memory import Remembered, new_memory
 from planner.search.pricers.pricer import Pricer, new_pricer
@@ -63,8 +64,9 @@ class Run(Row):
     iterations: int
     out: int
     built: int  # how far along `Search.build_order` the first plan is
-    tidied: int  # the last customer whose route was made to leave early
+    tidied: int  # the first customer of the route last booked again
     fewest_routes: int  # that can carry the load
+    adapts: bool  # routes are priced hopefully, but for the lessons
     squeezing: bool  # absences decide before cost does
     temperature: float
     cooling: float  # a factor for each iteration
@@ -77,6 +79,7 @@ class Search(Bundle):
     calendar: Calendar
     pricer: Pricer
     memory: Table[Remembered]
+    lessons: Table[Lesson]
     dice: Dice
     run: Run
     move: Move
@@ -112,6 +115,7 @@ def new_search(problem: Problem, seed: int, thread: int) -> Search:
         calendar=calendar,
         pricer=new_pricer(problem, calendar),
         memory=new_memory(),
+        lessons=new_lessons(),
         dice=new_dice(seed, thread),
         run=row(Run),
         move=row(Move),

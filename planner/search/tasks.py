@@ -15,16 +15,16 @@ from planner.search.moves import (
     touch,
     undo_move,
 )
-from planner.search.pricers.planned import price
+from planner.search.pricers.price import price
 from planner.search.pricers.schedule import write_schedule
 from planner.search.pricing import free_price
 from planner.search.problem import NOBODY
 from planner.search.recreate import place
 from planner.search.shelf import put_back, scrap
 from planner.search.state import Search
-from planner.search.tidy import leave_early, mend_a_split
+from planner.search.tidy import leave_early, mend_a_split, reprice_next
 
-BUILD, SERVE_ALL, DROP_TRUCKS, ANNEAL, RESUME_BEST, MEND_SPLITS, LEAVE_EARLY, PRICE_COURSE = range(8)
+BUILD, SERVE_ALL, DROP_TRUCKS, ANNEAL, RESUME_BEST, MEND_SPLITS, LEAVE_EARLY, PRICE_COURSE, REPRICE = range(9)
 
 
 @compiled
@@ -99,10 +99,13 @@ def _step(search: Search, task: int) -> bool:
         return mend_a_split(search)
     if task == LEAVE_EARLY:
         return leave_early(search)
+    if task == REPRICE:
+        return reprice_next(search)
     if task == RESUME_BEST:
         _resume_best(search)
     elif task == PRICE_COURSE:
-        if price(search.pricer, -inf, inf, False) < inf:
+        search.pricer.job.best_cost = price(search.pricer, -inf, inf, False)
+        if search.pricer.job.best_cost < inf:
             write_schedule(search.pricer, False, False)
     elif task == ANNEAL or not _only_hopeless_are_out(search):
         iterate(search)
@@ -117,6 +120,6 @@ def perform(search: Search, task: int, steps: int) -> bool:
     goes_on = True
     while goes_on and steps > 0:
         goes_on, steps = _step(search, task), steps - 1
-    if task in (MEND_SPLITS, LEAVE_EARLY):  # these change the best plan without lowering its cost
+    if task in (MEND_SPLITS, LEAVE_EARLY, REPRICE):  # these change the best plan without lowering its cost
         shelve_as_best(search)
     return goes_on

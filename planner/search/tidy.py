@@ -1,12 +1,16 @@
-"""Among bookings of equal cost, choosing those that people would rather carry out."""
+"""Booking routes again: among bookings of equal cost, those that people would rather carry out."""
 
 from math import inf
+
+import numpy as np
 
 from planner.search.booking import book_as
 from planner.search.care import BOOKED
 from planner.search.chance import below, uniform
 from planner.search.compiled import compiled
-from planner.search.moves import NOTICEABLE, begin_move, keep_move, touch, undo_move
+from planner.search.lessons import lesson_for
+from planner.search.moves import NOTICEABLE, begin_move, dissolve, keep_move, touch, undo_move
+from planner.search.pricing import reprice
 from planner.search.problem import NOBODY
 from planner.search.state import Search
 
@@ -62,8 +66,8 @@ def mend_a_split(search: Search) -> bool:
 
 
 @compiled
-def leave_early(search: Search) -> bool:
-    """Make the next route leave as early as costs nothing, for slack on the road. False after the last."""
+def _touch_next_route(search: Search) -> int:
+    """Begin a move on it. NOBODY after the last."""
     fleet = search.fleet
     # Undoing a move can change a route's slot, so routes are found by their first customers.
     for customer in range(search.run.tidied + 1, len(search.problem.sites)):
@@ -72,6 +76,31 @@ def leave_early(search: Search) -> bool:
             search.run.tidied = customer
             begin_move(search, BOOKED, inf)
             touch(search, slot)
-            _rebook_touched(search, False, False)
-            return True
-    return False
+            return slot
+    return NOBODY
+
+
+@compiled
+def leave_early(search: Search) -> bool:
+    """Make the next route leave as early as costs nothing, for slack on the road. False after the last."""
+    slot = _touch_next_route(search)
+    if slot != NOBODY:
+        _rebook_touched(search, False, False)
+    return slot != NOBODY
+
+
+@compiled
+def reprice_next(search: Search) -> bool:
+    """Book the next route again by what has been learnt, or give it up. False after the last."""
+    slot = _touch_next_route(search)
+    if slot == NOBODY:
+        return False
+    route = search.fleet.routes[slot]
+    if reprice(search, slot, BOOKED, inf) and book_as(search, slot, inf, False, False):
+        keep_move(search)
+    elif lesson_for(search.lessons, route.key + np.uint64(route.kind)).fails:
+        dissolve(search, slot)
+        keep_move(search)
+    else:
+        undo_move(search)
+    return True

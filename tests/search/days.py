@@ -3,6 +3,7 @@
 from hypothesis import strategies as st
 
 from planner.model import parse_day
+from planner.uncertainty import DURATIONS
 
 
 def line_day(customers, chargers=(), vehicles=({},), depots=({},), travel=None):
@@ -140,3 +141,31 @@ def random_days(draw, most_customers=9):
             "travel": travel,
         }
     )
+
+
+@st.composite
+def uncertain_days(draw, most_customers=6):
+    """Random days with every kind of deviation."""
+    day = draw(random_days(most_customers))
+
+    def deviating(parts, **choices):
+        return [part.replace(**{name: draw(_one_of(*of)) for name, of in choices.items()}) for part in parts]
+
+    return day.replace(
+        depots=deviating(day.depots, service_dev_min=(0, 12)),
+        customers=deviating(day.customers, service_dev_min=(0, 9, 20), wait_dev_min=(0, 0, 7)),
+        chargers=deviating(day.chargers, wait_dev_min=(0, 0, 11), slowdown_dev=(0, 0.3)),
+        vehicles=deviating(day.vehicles, energy_dev=(0.15, 0)),
+        travel=day.travel.replace(dev_min_per_km=draw(_one_of(0.2, 0.05, 0))),
+    )
+
+
+@st.composite
+def protections(draw):
+    """The options of every set, and of every two that combine."""
+    uncertainty = draw(_one_of("budget", "budget", "box", "none"))
+    energy_set = draw(_one_of("none", "none", "budget", "box", "route-budget", "ball", "ellipsoid"))
+    kinds = DURATIONS * (uncertainty == "budget") + ("energy",) * (energy_set == "budget")
+    budget = {kind: draw(_one_of(1, 2, 0, 0.5, 1.5, 1000)) for kind in kinds}
+    risk = draw(_one_of(None, 0.4)) if energy_set in ("route-budget", "ball", "ellipsoid") else None
+    return {"uncertainty": uncertainty, "energy_set": energy_set, "budget": budget or None, "risk": risk}

@@ -19,10 +19,22 @@ class Budget:
     seconds: float = inf
     iterations: int | None = None  # per thread; then no decision depends on the clock, and runs repeat
     started: float = field(default_factory=time.monotonic)
-    stopped_at: float = inf
+    whole: "Budget | None" = None  # that this is a part of, and stops with
+    _stopped_at: float = inf
+
+    @property
+    def stopped_at(self) -> float:
+        return self.whole.stopped_at if self.whole else self._stopped_at
 
     def stop(self) -> None:
-        self.stopped_at = min(self.stopped_at, time.monotonic())
+        budget = self.whole or self
+        budget._stopped_at = min(budget._stopped_at, time.monotonic())
+
+    def part(self, until: float, iterations_spent: int) -> "Budget":
+        """From now until this share of the whole is spent."""
+        if self.iterations is None:
+            return Budget(max(1e-9, self.started + until * self.seconds - time.monotonic()), whole=self)
+        return Budget(iterations=max(0, round(until * self.iterations) - iterations_spent), whole=self)
 
     def share_spent(self, search: Search) -> float:
         """Of what is there for improving the first plan."""

@@ -19,7 +19,12 @@ OVERLAP_MIN = 1e-5  # of bookings that only rounding keeps from following each o
 
 def best_routes(day: Day, search: Search, protection: Protection = UNPROTECTED) -> list[Route]:
     """In order of kind and departure."""
-    day = padded(day, Padding.of(protection))
+    return [route for _, route in numbered_routes(day, search, protection)]
+
+
+def numbered_routes(day: Day, search: Search, protection: Protection) -> list[tuple[int, Route]]:
+    """With their places on the shelf of the best plan."""
+    day = padded(day, Padding.of(day, protection))
     best, problem, sites = search.best, search.problem, day.sites
     charger_ids = _assign_chargers(best, group_chargers(day, on_road=bool(problem.facts.charges_on_road)))
     routes, taken = [], 0
@@ -37,7 +42,7 @@ def best_routes(day: Day, search: Search, protection: Protection = UNPROTECTED) 
         taken += saved.length
         route = Route(vehicle=vehicle.id, leave_min=float(saved.leave_min), stops=(*stops, Stop(id=depot.id)))
         routes.append((saved.kind, route.leave_min, number, route))
-    return [route for *_, route in sorted(routes)]
+    return [(number, route) for *_, number, route in sorted(routes)]
 
 
 def _loading_min(search: Search, route: int, vehicle: Vehicle, depot: Depot) -> float:

@@ -1,9 +1,21 @@
 """The search as the master problem of column-and-constraint generation."""
 
-from dataclasses import dataclass
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import inf
 from typing import Protocol
 
-from planner.model import Route, Unserved
+from planner.model import Day, Progress, Route, Settings, Unserved
+from planner.search.host.budget import Budget
+from planner.search.host.engine import Engine
+from planner.search.host.instructions import numbered_routes
+from planner.search.host.reasons import unserved_orders
+from planner.search.host.stages import stages_to_refine
+from planner.search.lessons import SLOTS
+from planner.search.problem import Problem
+from planner.search.tasks import REPRICE, RESUME_BEST, perform
+from planner.uncertainty import Protection
 
 
 @dataclass(frozen=True)
@@ -34,3 +46,95 @@ class Master(Protocol):
 
     def seconds_left(self) -> float:
         """Infinite under an iteration limit, where nothing may depend on the clock."""
+
+
+class SearchMaster:
+    """A `Master`. Hopeful, it leaves the paid waiting of a route to a departure chosen with hindsight."""
+
+    def __init__(
+        self,
+        day: Day,
+        problem: Problem,
+        settings: Settings,
+        budget: Budget,
+        report: Callable[[Progress], None],
+    ) -> None:
+        self._day, self._protection, self._budget, self._report = day, Protection.of(settings), budget, report
+        self._engine = Engine(problem, settings.seed, settings.threads or 1, self._report_on_whole)
+        self._keys: dict[tuple[str, ...], int] = {}  # of the routes proposed
+        self._lessons: dict[int, float] = {}
+        self._has_news = True
+        self._iterations = 0  # per thread, in earlier rounds
+
+    def static_plan(self, until: float) -> Proposal:
+        self._engine.search(self._budget.part(until, 0), first_plan_within=self._budget)
+        return self._end_round(until)
+
+    def improve(self, until: float) -> Proposal:
+        engine = self._engine
+        if self._has_news:
+            self._teach()
+        if engine.is_built and len(engine.leader.build_order) > 0 and until > self.share_spent():
+            engine.run(stages_to_refine(), self._budget.part(until, self._iterations))
+        return self._end_round(until)
+
+    def learn(self, route: Route, worst_cost: float) -> None:
+        key = self._keys[_identity(route)]
+        if key in self._lessons or len(self._lessons) < SLOTS // 2:
+            self._lessons[key], self._has_news = max(worst_cost, self._lessons.get(key, -inf)), True
+
+    def share_spent(self) -> float:
+        budget = self._budget
+        if budget.stopped_at < inf or budget.iterations == 0:
+            return 1.0
+        if budget.iterations is None:
+            return min(1.0, (time.monotonic() - budget.started) / budget.seconds)
+        return min(1.0, (self._iterations + int(self._engine.leader.run.iterations)) / budget.iterations)
+
+    def seconds_left(self) -> float:
+        return self._budget.seconds_left()
+
+    def _report_on_whole(self, progress: Progress) -> None:
+        earlier = self._iterations * len(self._engine.searches)
+        self._report(
+            replace(progress, share_done=self.share_spent(), iterations=earlier + progress.iterations)
+        )
+
+    def _teach(self) -> None:
+        leader, lessons = self._engine.leader, self._engine.leader.lessons
+        for key, cost in self._lessons.items():
+            slot = key % SLOTS
+            while int(lessons[slot].key) not in (0, key):
+                slot = (slot + 1) % SLOTS
+            lessons.key[slot], lessons.fails[slot], lessons.least_cost[slot] = key, cost == inf, cost
+        for search in self._engine.searches:
+            search.lessons[:], search.memory.key[:], search.run.adapts = lessons[:], 0, True
+        leader.run.tidied, self._has_news = 0, False
+        perform(leader, RESUME_BEST, 1)
+        perform(leader, REPRICE, len(leader.fleet.routes) + 1)
+        for search in self._engine.searches:
+            search.best.copy_from(leader.best)
+
+    def _end_round(self, until: float) -> Proposal:
+        leader = self._engine.leader
+        numbered = numbered_routes(self._day, leader, self._protection)
+        if self._budget.iterations is None:
+            self._iterations += int(leader.run.iterations)
+        else:
+            self._iterations = max(self._iterations, round(min(until, 1) * self._budget.iterations))
+        for search in self._engine.searches:
+            search.run.iterations = 0
+        prices, static = [], []
+        for number, route in numbered:
+            saved = leader.best.routes[number]
+            key = self._keys[_identity(route)] = (int(saved.key) + int(saved.kind)) % 2**64
+            is_hopeful = leader.run.adapts and leader.problem.guard.on_time and self._lessons.get(key) != inf
+            prices.append(float(saved.cost))
+            # Hopeful bookings hold on every day too; only the shift may be too long at one fixed departure.
+            static.append(bool(not is_hopeful or leader.problem.kinds[saved.kind].max_duty_min == inf))
+        unserved = unserved_orders(self._day, leader, self._protection)
+        return Proposal(tuple(route for _, route in numbered), tuple(prices), tuple(static), tuple(unserved))
+
+
+def _identity(route: Route) -> tuple[str, ...]:
+    return route.vehicle, *(stop.id for stop in route.stops)

@@ -1,12 +1,14 @@
 """From a `Day` to a `Problem`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.model import Charger, Day, Depot, Vehicle
+from planner.search.host.guarding import energy_budgets, enter_deviations
 from planner.search.host.padding import Padding, padded
 from planner.search.host.stations import group_chargers, number_supplies, pack_curves, rank_supplies
 from planner.search.problem import NO_ROAD, NOBODY, Facts, Kind, Leg, Problem, Site, Station
@@ -28,16 +30,20 @@ def pack(
     checkpoint: Callable[[], None] = lambda: None,
 ) -> Problem:
     """This takes seconds on the largest days; `checkpoint` is called along the way, and may raise."""
-    padding = Padding.of(protection)
+    padding = Padding.of(day, protection)
     groups = group_chargers(day, on_road=charges_on_road)
     day = padded(day, padding)
     roads, site_count = Roads(day), len(day.depots) + len(day.customers)
     on_road = [roads.index[group[0].id] for group in groups if not group[0].depot]
     places = np.array([*range(site_count), *on_road], dtype=np.intp)
     legs, paces = _legs(roads, places, padding.travel * day.travel.dev_min_per_km, checkpoint)
-    supplies, examples = number_supplies([group[0] for group in groups], padding.slowdown)
+    chargers, paddings = (
+        [group[0] for group in groups],
+        (padding, replace(padding, charging=padding.yard_charging)),
+    )
+    supplies, examples = number_supplies(chargers, paddings)
     stations = _stations(groups, supplies, roads, padding, first_road_place=site_count)
-    curves, bends = pack_curves(day.vehicles, examples, padding.slowdown)
+    curves, bends = pack_curves(day.vehicles, examples, paddings)
 
     facts = row(Facts)
     facts.first_customer = len(day.depots)
@@ -60,8 +66,19 @@ def pack(
             kind.usual_markup_per_kwh = _usual_markup(kind, stations, bends.min_per_kwh[own_bends])
 
     sites, neighbours = _sites(day, legs), _neighbours(legs.km, len(day.depots), site_count, checkpoint)
+    guard = enter_deviations(day, protection, chargers, sites, stations, kinds)
     return Problem(
-        facts, legs, sites, neighbours, kinds, stations, rank_supplies(curves, bends), curves, bends
+        facts,
+        guard,
+        energy_budgets(day, protection),
+        legs,
+        sites,
+        neighbours,
+        kinds,
+        stations,
+        rank_supplies(curves, bends),
+        curves,
+        bends,
     )
 
 
@@ -135,7 +152,7 @@ def _stations(
         station.plugs = sum(plugs) if all(plugs) else 0
         station.supply = supplies[number]
         station.price = charger.price_per_kwh or 0.0
-        station.wait_min = charger.wait_min + padding.charger_wait * charger.wait_dev_min
+        station.wait_min = padding.wait_at(charger)
         station.opens, station.closes = charger.window or (-inf, inf)
     return stations
 

@@ -3,29 +3,48 @@
 from dataclasses import dataclass
 from typing import TypeVar
 
-from planner.model import Consumption, Day, Site, Vehicle
-from planner.uncertainty import Protection
+from planner.model import Charger, Consumption, Day, Site, Vehicle
+from planner.search.plugs import MOST_SESSIONS
+from planner.uncertainty import KINDS, Protection
 
 AnySite = TypeVar("AnySite", bound=Site)
 
 
 @dataclass(frozen=True)
 class Padding:
-    """The share of each `*_dev` that is added to the day's own figures."""
+    """The share of each `*_dev` that is added to the day's own figures: 1 for a box, and 0 for a budget.
+
+    In a yard a budget is padded too, so that a truck is ready to leave on time and its plug is free again.
+    """
 
     travel: float = 0.0
     service: float = 0.0
     wait: float = 0.0
     energy: float = 0.0
     loading: float = 0.0
-    charger_wait: float = 0.0
-    slowdown: float = 0.0
+    charging: float = 0.0
+    yard_wait: float = 0.0
+    yard_charging: float = 0.0
 
     @classmethod
-    def of(cls, protection: Protection) -> "Padding":
-        travel, service, wait = (min(1, b) for b in (protection.travel, protection.service, protection.wait))
-        energy = min(1, protection.energy) if protection.energy_shape == "budget" else 1
-        return cls(travel, service, wait, energy, service, wait, min(1, protection.charging))
+    def of(cls, day: Day, protection: Protection) -> "Padding":
+        boxed = {kind: float(getattr(protection, kind) >= most_legs(day)) for kind in KINDS}
+        return cls(
+            **boxed,
+            loading=min(1.0, protection.service),
+            yard_wait=min(1.0, protection.wait),
+            yard_charging=min(1.0, protection.charging),
+        )
+
+    def wait_at(self, charger: Charger) -> float:
+        return charger.wait_min + (self.yard_wait if charger.depot else self.wait) * charger.wait_dev_min
+
+    def slowdown_at(self, charger: Charger) -> float:
+        return (self.yard_charging if charger.depot else self.charging) * charger.slowdown_dev
+
+
+def most_legs(day: Day) -> int:
+    return len(day.customers) + MOST_SESSIONS + 1
 
 
 def padded(day: Day, padding: Padding) -> Day:

@@ -1,14 +1,19 @@
 """Why an order is not on any route."""
 
+import numpy as np
+
 from planner.model import Customer, Day, Unserved, Vehicle
 from planner.model.clock import clock
 from planner.search.problem import NO_ROAD, NOBODY, Kind, Problem
 from planner.search.state import Search
+from planner.uncertainty import UNPROTECTED, Protection
+from planner.uncertainty.sets import worst_in_budget
 
 NOT_TRIED = "The search ended before it got to this order. Give it more time."
+ON_THE_WORST_DAY = "This is on the worst day that the plan must withstand; less protection may serve it."
 
 
-def unserved_orders(day: Day, search: Search) -> list[Unserved]:
+def unserved_orders(day: Day, search: Search, protection: Protection = UNPROTECTED) -> list[Unserved]:
     first = len(day.depots)
     tried = set(search.build_order[: search.run.built].tolist())
     routes, fails_alone = search.fleet.visits.route, search.orders.fails_alone
@@ -19,7 +24,7 @@ def unserved_orders(day: Day, search: Search) -> list[Unserved]:
         if site not in tried:
             reason = NOT_TRIED
         elif fails_alone[site]:
-            reason = _why_impossible(day, search.problem, site, customer)
+            reason = _why_impossible(day, search.problem, site, customer, protection)
         else:
             reason = (
                 "It could be served on its own, but no room was found for it beside the other orders. "
@@ -29,14 +34,18 @@ def unserved_orders(day: Day, search: Search) -> list[Unserved]:
     return unserved
 
 
-def _why_impossible(day: Day, problem: Problem, site: int, customer: Customer) -> str:
+def _why_impossible(day: Day, problem: Problem, site: int, customer: Customer, protection: Protection) -> str:
     """The obstacle of the kind of truck that gets furthest."""
     obstacles = [
         _obstacle(problem, problem.kinds[number], vehicle, site, customer)
         for number, vehicle in enumerate(day.vehicles)
         if vehicle.count != 0
     ]
-    return max(obstacles)[-1] if obstacles else "The day has no trucks. Add one to the fleet."
+    if not obstacles:
+        return "The day has no trucks. Add one to the fleet."
+    checks_passed, _, reason = max(obstacles)
+    is_the_same_every_day = protection.is_expected_day or checks_passed in (0, 2)
+    return reason if is_the_same_every_day else f"{reason} {ON_THE_WORST_DAY}"
 
 
 def _obstacle(
@@ -59,18 +68,22 @@ def _obstacle(
             0,
             "No direct road joins it and the depot both ways. Check its position, or fill in the matrix.",
         )
+    late_there, late_back, late_in_all = _delays(problem, site, out.km, back.km)
     arrives = kind.leave_from + out.minutes
-    if customer.window and arrives > call.due:
+    if customer.window and arrives + late_there > call.due:
         cause = (
             f"Its window closes at {clock(customer.window[1])}, and driving straight there a truck "
-            f"cannot start unloading before {clock(arrives + customer.wait_min)}."
+            f"cannot start unloading before {clock(arrives + late_there + customer.window[1] - call.due)}."
         )
         return 3, -arrives, f"{cause} Widen the window, or let a truck leave earlier."
-    returns = max(arrives + call.span, call.ready) + back.minutes
+    returns = max(arrives + call.span + late_in_all, call.ready + late_back) + back.minutes
     if returns > kind.home_by:
         cause = f"The earliest return is {clock(returns)}, and the depot closes at {clock(kind.home_by)}."
         return 4, -returns, f"{cause} Keep the depot open longer, or open the order's window earlier."
-    duty_min = max(out.minutes + call.span, call.ready - kind.leave_by) + back.minutes
+    last_departure = min(kind.leave_by, call.due - out.minutes - late_there)
+    duty_min = (
+        max(out.minutes + call.span + late_in_all, call.ready + late_back - last_departure) + back.minutes
+    )
     if duty_min > kind.max_duty_min:
         cause = (
             f"The round trip takes {duty_min:,.0f} minutes, and a shift may last {kind.max_duty_min:,.0f}."
@@ -81,3 +94,13 @@ def _obstacle(
     )
     way_out = "Add a charger on the way" if problem.facts.charges_on_road else "Allow charging on the road"
     return 6, -out.km, f"{cause} {way_out}, charge faster or earlier in the yard, or use a larger battery."
+
+
+def _delays(problem: Problem, site: int, out_km: float, back_km: float) -> tuple[float, float, float]:
+    """The most that budgets add to a round trip: before unloading, from then on, and in all."""
+    guard, order = problem.guard, problem.sites[site]
+    queue = min(1, guard.wait) * order.wait_dev_min
+    unloading = min(1, guard.service) * order.service_dev_min
+    legs = guard.delay_per_km * np.array([out_km, back_km])
+    out, back = min(1, guard.travel) * legs
+    return out + queue, unloading + back, queue + unloading + legs @ worst_in_budget(legs, guard.travel)

@@ -56,6 +56,12 @@ def stages_after_build(search: Search, budget: Budget) -> Iterator[Stage]:
     yield Stage(ANNEAL, 1.0, COLD + WARM * min(effort, 1) ** 0.5, COLD, from_best=True)
 
 
+def stages_to_refine() -> Iterator[Stage]:
+    """For a good plan some of whose prices have changed."""
+    yield Stage(SERVE_ALL, SERVE_ALL_BY, MILD, MILD, from_best=True)
+    yield Stage(ANNEAL, 1.0, WARM, COLD, from_best=True)
+
+
 def _running_cost(search: Search) -> float:
     """Of the best plan, without what no choice of legs changes: the trucks, and the time at customers."""
     problem, best = search.problem, search.best
@@ -124,4 +130,5 @@ def tidy(search: Search, budget: Budget) -> None:
     perform(search, RESUME_BEST, 1)
     half_s = budget.seconds_left() / 2 if budget.seconds_left() < inf else 0.0
     _perform_while(search, MEND_SPLITS, MENDING_TRIES, lambda: budget.seconds_left() > half_s)
+    search.run.tidied = 0
     _perform_while(search, LEAVE_EARLY, inf, lambda: budget.seconds_left() > 0)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 from math import inf
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from planner.driving import power_steps
 from planner.model import Charger, Day, Vehicle
+from planner.search.host.padding import Padding
 from planner.search.problem import Bend, Curve
 from planner.search.structs import Table, table
 
@@ -28,26 +30,32 @@ def _most_kw(charger: Charger) -> float:
     return min(charger.power_kw or inf, max((kw for _, kw in charger.curve or ()), default=inf))
 
 
-def number_supplies(chargers: Sequence[Charger], slowdown: float) -> tuple[list[int], list[Charger]]:
+def number_supplies(
+    chargers: Sequence[Charger], paddings: Sequence[Padding]
+) -> tuple[list[int], list[Charger]]:
     """Each charger's supply, and a charger to stand for each supply."""
-    limits = [(charger.power_kw, charger.curve, slowdown * charger.slowdown_dev) for charger in chargers]
+    limits = [
+        (charger.power_kw, charger.curve, *(each.slowdown_at(charger) for each in paddings))
+        for charger in chargers
+    ]
     examples = dict(zip(limits, chargers, strict=True))
     numbers = {limit: number for number, limit in enumerate(examples)}
     return [numbers[limit] for limit in limits], list(examples.values())
 
 
 def pack_curves(
-    vehicles: Sequence[Vehicle], supplies: Sequence[Charger], slowdown: float
+    vehicles: Sequence[Vehicle], supplies: Sequence[Charger], paddings: Sequence[Padding]
 ) -> tuple[Table[Curve], Table[Bend]]:
-    curves = table(Curve, len(vehicles), len(supplies))
+    """A row of curves for each kind of truck under the first padding, then under the next."""
+    curves = table(Curve, len(paddings) * len(vehicles), len(supplies))
     bends: list[tuple[float, float, float]] = []
-    for kind, vehicle in enumerate(vehicles):
+    for kind, (padding, vehicle) in enumerate(product(paddings, vehicles)):
         for supply, charger in enumerate(supplies):
             first = len(bends)
             kwh = minute = min_per_kwh = 0.0
             for from_kwh, kw in power_steps(vehicle, charger):
                 minute += (from_kwh - kwh) * min_per_kwh
-                kwh, min_per_kwh = from_kwh, 60 / kw * (1 + slowdown * charger.slowdown_dev)
+                kwh, min_per_kwh = from_kwh, 60 / kw * (1 + padding.slowdown_at(charger))
                 bends.append((kwh, minute, min_per_kwh))
             curves[kind, supply].first_bend, curves[kind, supply].last_bend = first, len(bends) - 1
     packed = table(Bend, len(bends))

@@ -44,6 +44,7 @@ def _serves_as_well(problem: Problem, one: Station, other: Station) -> bool:
     return (
         one.price <= other.price
         and one.wait_min <= other.wait_min
+        and one.wait_min + one.wait_dev_min <= other.wait_min + other.wait_dev_min
         and one.opens <= other.opens
         and one.closes >= other.closes
         and problem.never_slower[one.supply, other.supply]

@@ -6,7 +6,7 @@ from planner.search.compiled import compiled
 from planner.search.pricers.corridors import corridor_between
 from planner.search.pricers.pricer import Pricer
 from planner.search.problem import NO_ROAD, leg_kwh
-from planner.search.timing import SLOP, Stretch, join, store, stored
+from planner.search.timing import SLOP, Stretch, join, lapse, store, stored
 
 
 @compiled
@@ -26,7 +26,11 @@ def measure_course(pricer: Pricer) -> bool:
         before.later_detours_km = before.bargain_km = 0.0
         leg = problem.legs[before.site, waypoint.site]
         km, kwh = km + leg.km, kwh + leg_kwh(kind, leg, load_kg)
-        rest = join(stored(problem.sites[before.site].call), leg.minutes, rest)
+        call = stored(problem.sites[before.site].call)
+        store(before.call, call)
+        rest = join(call, leg.minutes, rest)
+    course[0].rest_kwh = kwh
+    store(course[last].call, lapse(0.0))
     in_time = kind.leave_from <= min(kind.leave_by, rest.due) + SLOP
     return in_time and km < NO_ROAD and load_kg <= kind.capacity_kg + SLOP
 

@@ -9,7 +9,8 @@ from math import inf
 from typing import NamedTuple
 
 from planner.search.compiled import compiled
-from planner.search.plugs import MOST_SESSIONS, Opening, find_openings
+from planner.search.guard.margins import margin_kwh
+from planner.search.plugs import MOST_SESSIONS, find_openings
 from planner.search.pricers.admission import admit_label
 from planner.search.pricers.curves import kwh_after, minutes_between
 from planner.search.pricers.labels import (
@@ -37,6 +38,7 @@ class Hop(NamedTuple):
     way: Stretch  # up to the start of charging
     km: float
     kwh: float
+    opens: float
     until: float
     unplug_by: float  # at the station, for the rest of the course to be in time
     home_kwh: float  # the level at the station that gets the truck home
@@ -55,7 +57,7 @@ def _arrive_from(pricer: Pricer, hop: Hop, kwh: float) -> None:
     label = pricer.labels[pricer.job.labels]
     label.parent, label.parent_kwh, label.sessions = hop.label, kwh, parent.sessions + 1
     label.gap, label.station, label.place = hop.gap, hop.station, problem.stations[hop.station].place
-    label.in_yard, label.until = hop.in_yard, hop.until
+    label.in_yard, label.opens, label.until = hop.in_yard, hop.opens, hop.until
     label.kwh, label.money = kwh - hop.kwh, parent.money + money + hop.km * kind.cost_per_km
     label.earliest, label.latest, label.paid = arrival(kind, parent, minutes, hop.way, hop.in_yard)
     label.km = hop.km
@@ -133,9 +135,8 @@ def _try_amounts(pricer: Pricer, hop: Hop) -> None:
 
 
 @compiled
-def _plugging_in(opens: float, closes: float, opening: Opening, unplug_by: float) -> Stretch:
-    ready, due = max(opens, opening.start), min(closes, opening.end, unplug_by)
-    return Stretch(0.0, ready, due if ready <= due + SLOP else -inf)
+def _plugging_in(opens: float, due: float) -> Stretch:
+    return Stretch(0.0, opens, due if opens <= due + SLOP else -inf)
 
 
 @compiled
@@ -147,6 +148,10 @@ def hop_to(pricer: Pricer, reach: Reach, station_index: int, in_yard: bool) -> N
         return
     leg = problem.legs[reach.place, station.place]
     km, kwh = reach.km + leg.km, reach.kwh + leg_kwh(kind, leg, pricer.course[reach.gap].load_kg)
+    if problem.guard.on_energy and not in_yard:
+        kwh += margin_kwh(pricer, label.gap, label.place, reach.gap, station.place)
+    wait_min = station.wait_min + pricer.caution.is_wary * min(1.0, problem.guard.wait) * station.wait_dev_min
+    lead_min = 0.0 if in_yard else pricer.caution.plug_lead_min
     rest, _, rest_kwh = way_home(pricer, reach.gap, station.place)
     off_by = min(rest.due, kind.leave_by) - kind.loading_after_min if in_yard else rest.due
     plugs = station.plugs if pricer.job.heeds_calendar else 0
@@ -155,8 +160,9 @@ def hop_to(pricer: Pricer, reach: Reach, station_index: int, in_yard: bool) -> N
         pricer.job.work += number > 0
         if opening.end <= label.earliest or (station_index == label.station and km == 0 and not plugs):
             continue
-        plugging_in = _plugging_in(station.opens, station.closes, opening, off_by)
-        way = join(stored(reach.way), leg.minutes + station.wait_min, plugging_in)
+        opens, until = max(station.opens, opening.start), opening.end - lead_min
+        plugging_in = _plugging_in(opens, min(station.closes - lead_min, until, off_by))
+        way = join(stored(reach.way), leg.minutes + wait_min, plugging_in)
         if way.due > -inf:
             hop = Hop(
                 reach.label,
@@ -166,8 +172,9 @@ def hop_to(pricer: Pricer, reach: Reach, station_index: int, in_yard: bool) -> N
                 way,
                 km,
                 kwh,
-                opening.end,
-                min(opening.end, off_by),
+                opens,
+                until,
+                min(until, off_by),
                 rest_kwh + kind.home_kwh,
             )
             _try_amounts(pricer, hop)

@@ -3,6 +3,7 @@
 from math import inf
 
 from planner.search.compiled import compiled
+from planner.search.guard.margins import margin_home_kwh
 from planner.search.pricers.curves import minutes_between
 from planner.search.pricers.pricer import Label, Pricer
 from planner.search.problem import NOBODY, Curve, Kind, leg_kwh
@@ -13,7 +14,9 @@ WORTHWHILE = 1e-6  # the least saving that is looked for
 
 @compiled
 def curve_of(pricer: Pricer, station: int) -> Curve:
-    return pricer.problem.curves[pricer.job.kind, pricer.problem.stations[station].supply]
+    problem = pricer.problem
+    kind = pricer.job.kind + pricer.caution.is_wary * len(problem.kinds)
+    return problem.curves[kind, problem.stations[station].supply]
 
 
 @compiled
@@ -69,6 +72,8 @@ def way_home(pricer: Pricer, gap: int, place: int) -> tuple[Stretch, float, floa
     following = pricer.course[gap + 1]
     leg = pricer.problem.legs[place, following.site]
     kwh = leg_kwh(pricer.problem.kinds[pricer.job.kind], leg, pricer.course[gap].load_kg)
+    if pricer.problem.guard.on_energy:
+        kwh += margin_home_kwh(pricer, gap, place)
     way = join(lapse(0.0), leg.minutes, stored(following.rest))
     return way, leg.km + following.rest_km, kwh + following.rest_kwh
 
@@ -82,6 +87,7 @@ def cost_of_going_home(
         return inf
     minutes, money = charge_to(pricer, label, home_kwh)
     paid = advance(drive_off(kind, label, minutes), way).paid
-    if label.earliest + minutes > unplug_by(kind, label, way.due) + SLOP or paid > kind.max_duty_min + SLOP:
+    is_late = label.earliest + minutes > unplug_by(kind, label, way.due) + SLOP
+    if is_late or paid + pricer.caution.duty_lead_min > kind.max_duty_min + SLOP:
         return inf
     return label.money + money + km * kind.cost_per_km + paid * kind.cost_per_min

@@ -12,7 +12,7 @@ from planner.search.pricers.admission import EXPAND, admit_label
 from planner.search.pricers.balance import balance
 from planner.search.pricers.bounds import bound_with_detours
 from planner.search.pricers.corridors import corridor_between
-from planner.search.pricers.course import bound_detours, measure_course
+from planner.search.pricers.course import bound_detours
 from planner.search.pricers.hops import hop_to
 from planner.search.pricers.labels import WORTHWHILE, most_kwh, unplug_by, way_home
 from planner.search.pricers.pricer import MOST_REACHES, Label, Pricer
@@ -94,7 +94,7 @@ def _expand(pricer: Pricer, label_index: int) -> None:
             job.reaches += _queue_station(pricer, job.reaches, 0)
         leg = problem.legs[place, course[gap + 1].site]
         place, km, kwh = course[gap + 1].site, km + leg.km, kwh + leg_kwh(kind, leg, course[gap].load_kg)
-        way = join(way, leg.minutes, stored(problem.sites[place].call))
+        way = join(way, leg.minutes, stored(course[gap + 1].call))
         if kwh > range_kwh or label.earliest > unplug_by(kind, label, way.due) + SLOP:
             return
 
@@ -135,21 +135,12 @@ def _label(pricer: Pricer, good_enough: float, most_steps: int) -> bool:
 
 
 @compiled
-def price(pricer: Pricer, good_enough: float, cutoff: float, heeds_calendar: bool) -> float:
-    """The cost of the course in `pricer`, or infinity if it cannot be driven for less than `cutoff`.
-
-    A cost known to be the least possible, as `good_enough`, saves proving that again.
-    """
+def label_course(pricer: Pricer, good_enough: float, cutoff: float) -> float:
+    """The least cost of a measured course, or infinity unless it is under `cutoff`."""
     job, kind = pricer.job, pricer.problem.kinds[pricer.job.kind]
-    job.heeds_calendar, job.best_cost, job.best_label = heeds_calendar, cutoff, NOBODY
-    job.labels, job.detours_known, job.markup_per_kwh = 0, False, 0.0
-    job.work += 1 + job.customers // 4
-    if not measure_course(pricer):
-        return inf
-    if (
-        pricer.problem.facts.charges_on_road
-        and way_home(pricer, 0, kind.depot)[2] + kind.home_kwh > kind.leave_kwh
-    ):
+    job.best_cost, job.best_label, job.labels, job.markup_per_kwh = cutoff, NOBODY, 0, 0.0
+    needs_the_road = way_home(pricer, 0, kind.depot)[2] + kind.home_kwh > kind.leave_kwh
+    if pricer.problem.facts.charges_on_road and needs_the_road and not job.detours_known:
         bound_detours(pricer)
     if not _label(pricer, good_enough, CAREFUL_STEPS):
         # Many charges at many prices leave true bounds too weak. Start again on likely ones, which rush home.

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.search.guard.extras import Extras, new_extras
+from planner.search.guard.records import Booking, Caution, Departures, Step
 from planner.search.plugs import MOST_SESSIONS, Calendar, Session
 from planner.search.pricers.corridors import Corridors, new_corridors
 from planner.search.pricers.queue import Queue, new_queue
@@ -21,6 +23,7 @@ class Waypoint(Row):
 
     site: int
     load_kg: float  # in the gap
+    call: StoredStretch
     rest: StoredStretch  # from arriving here to home, without charging; so are the next two
     rest_km: float
     rest_kwh: float
@@ -28,6 +31,10 @@ class Waypoint(Row):
     later_detours_km: float  # the least that still follows on filling up in the gap
     bargain_km: float  # the least detour, from this gap on, for a yard that is cheaper than the road
     newest_label: int  # at a station in the gap
+    # Under budgets: the delay since the gate that `call` reckons with, and how much its window is cut.
+    hoped_start_min: float
+    hoped_end_min: float
+    lead_min: float
 
 
 class Label(Row):
@@ -49,7 +56,8 @@ class Label(Row):
     latest: float
     paid: float
     money: float  # all costs so far but paid time
-    until: float  # when its opening in the calendar ends
+    opens: float  # when its opening in the calendar begins, or the station opens
+    until: float  # when that opening ends
     bound: float  # on the route's cost, without further detours
     bargain: float  # how much lower it is by way of such a yard
     bargain_km: float
@@ -72,6 +80,7 @@ class Job(Row):
     kind: int
     customers: int
     heeds_calendar: bool
+    least_cost: float  # that a scenario has shown
     detours_known: bool
     markup_per_kwh: float  # added to bounds for energy that has to be bought at later stations
     labels: int
@@ -96,18 +105,30 @@ class Pricer(Bundle):
     queue: Queue
     chain: NDArray[np.int64]  # the winning label and its ancestors, by their number of sessions
     sessions: Table[Session]
+    caution: Caution
+    extras: Extras
+    steps: Table[Step]
+    bookings: Table[Booking]
+    departures: Departures
 
 
 def new_pricer(problem: Problem, calendar: Calendar) -> Pricer:
+    job = row(Job)
+    job.least_cost = -np.inf
     return Pricer(
         problem,
         calendar,
         new_corridors(problem),
-        row(Job),
+        job,
         table(Waypoint, len(problem.sites) + 2),
         table(Label, MOST_LABELS + 1),
         table(Reach, MOST_REACHES),
         new_queue(MOST_LABELS + 1 + MOST_REACHES),
         np.zeros(MOST_SESSIONS + 1, dtype=np.int64),
         table(Session, MOST_SESSIONS),
+        row(Caution),
+        new_extras(problem),
+        table(Step, len(problem.sites) + MOST_SESSIONS + 2),
+        table(Booking, MOST_SESSIONS),
+        row(Departures),
     )

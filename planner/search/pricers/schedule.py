@@ -1,6 +1,7 @@
 """From the winning label to a departure time and bookings."""
 
 from planner.search.compiled import compiled
+from planner.search.guard.bookings import write_bookings
 from planner.search.plugs import Session, find_openings
 from planner.search.pricers.curves import minutes_between
 from planner.search.pricers.labels import charge_to, curve_of, drive_off, way_home
@@ -57,17 +58,9 @@ def _take_weakest_plug(pricer: Pricer, session: Session, charges_late: bool) -> 
 
 
 @compiled
-def write_schedule(pricer: Pricer, leaves_late: bool, charges_late: bool) -> None:
-    """Fill in `leave_min` and the sessions of the course last priced.
-
-    The two flags pick among schedules of equal cost: the last or the first departure, and charging in
-    the yard just before it or as soon as a plug is free.
-    """
+def _follow_departure(pricer: Pricer, in_yard: int) -> None:
+    """Move the sessions on the road to when the truck gets there."""
     problem, job = pricer.problem, pricer.job
-    job.leave_min = _choose_departure(pricer, leaves_late)
-    in_yard = _list_sessions(pricer)
-    if in_yard == 1:
-        _take_weakest_plug(pricer, pricer.sessions[0], charges_late)
     now, place, passed = job.leave_min, pricer.course[0].site, 0
     for number in range(in_yard, job.sessions):
         session = pricer.sessions[number]
@@ -80,3 +73,20 @@ def write_schedule(pricer: Pricer, leaves_late: bool, charges_late: bool) -> Non
         delay = max(0.0, now + problem.legs[place, station.place].minutes + station.wait_min - session.start)
         session.start, session.end = session.start + delay, session.end + delay
         now, place = session.end, station.place
+
+
+@compiled
+def write_schedule(pricer: Pricer, leaves_late: bool, charges_late: bool) -> None:
+    """Fill in `leave_min` and the sessions of the course last priced.
+
+    The two flags pick among schedules of equal cost: the last or the first departure, and charging in
+    the yard just before it or as soon as a plug is free.
+    """
+    if pricer.problem.guard.is_on:
+        in_yard = write_bookings(pricer, leaves_late)
+    else:
+        pricer.job.leave_min = _choose_departure(pricer, leaves_late)
+        in_yard = _list_sessions(pricer)
+        _follow_departure(pricer, in_yard)
+    if in_yard == 1:
+        _take_weakest_plug(pricer, pricer.sessions[0], charges_late)

@@ -1,0 +1,1 @@
+"""Pricing a route for the worst day of a set that is not a box."""

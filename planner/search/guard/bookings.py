@@ -1,0 +1,49 @@
+"""Bookings that last from the soonest arrival to the end of charging on the worst day."""
+
+from math import inf
+
+from planner.search.compiled import compiled
+from planner.search.guard.steps import target_of
+from planner.search.pricers.labels import charge_to
+from planner.search.pricers.pricer import Pricer
+from planner.search.problem import NOBODY
+
+
+@compiled
+def keep_bookings(pricer: Pricer, in_yard: int, first_departure: float, last_departure: float) -> None:
+    """Put the judged winner aside, since later labels overwrite it."""
+    bookings, sessions = pricer.bookings, pricer.labels[pricer.job.best_label].sessions
+    for number in range(sessions):
+        label, session = pricer.labels[pricer.chain[number + 1]], bookings[number].session
+        session.station, session.gap = label.station, label.gap
+        session.target_kwh, session.start = target_of(pricer, number + 1), label.earliest
+        session.end = session.start + charge_to(pricer, label, session.target_kwh)[0]
+    span, ready, booked = 0.0, -inf, in_yard
+    for number in range(1, pricer.caution.steps + 1):
+        step = pricer.steps[number]
+        span, ready = span + step.approach_min, max(ready + step.approach_min, step.opens)
+        if step.waypoint == NOBODY:
+            booking = bookings[booked]
+            booking.least_span, booking.least_ready = span, ready
+            booking.worst_span, booking.worst_ready = step.worst_span, step.worst_ready
+            booked += 1
+        span, ready = span + step.work_min, ready + step.work_min
+    departures = pricer.departures
+    departures.sessions, departures.in_yard = sessions, in_yard
+    # Leaving sooner than this would only add paid waiting to a day without delays.
+    departures.first = min(last_departure, max(first_departure, ready - span))
+    departures.last = last_departure
+
+
+@compiled
+def write_bookings(pricer: Pricer, leaves_late: bool) -> int:
+    """Fill in `leave_min` and the sessions. Returns how many are in the yard."""
+    job, departures = pricer.job, pricer.departures
+    job.leave_min, job.sessions = departures.last if leaves_late else departures.first, departures.sessions
+    for number in range(job.sessions):
+        booking = pricer.bookings[number]
+        pricer.sessions[number] = booking.session
+        if number >= departures.in_yard:
+            pricer.sessions[number].start = max(job.leave_min + booking.least_span, booking.least_ready)
+            pricer.sessions[number].end = max(job.leave_min + booking.worst_span, booking.worst_ready)
+    return departures.in_yard

@@ -1,0 +1,82 @@
+"""The worst times of a route whose sessions are fixed, with each budget shared over the whole of it.
+
+A truck is at its latest at a stop by running late ever since the gate, or ever since some window or plug
+that it waited for. On each such run the kinds of delay add up, and each takes its largest deviations.
+"""
+
+from math import inf
+
+from planner.search.compiled import compiled
+from planner.search.guard.extras import CHARGING, SERVICE, add, add_arrival, clear, delay_min
+from planner.search.guard.records import Step
+from planner.search.pricers.pricer import Pricer
+from planner.search.problem import NOBODY
+from planner.search.timing import SLOP, Stretch, join, lapse
+
+
+@compiled
+def _ask_for_lead(pricer: Pricer, step: Step, minutes: float) -> None:
+    """Make the next labels this much earlier at a step, which is what they did not reckon with."""
+    if step.waypoint == NOBODY:
+        pricer.caution.plug_lead_min = max(pricer.caution.plug_lead_min, minutes)
+    else:
+        waypoint = pricer.course[step.waypoint]
+        waypoint.lead_min = max(waypoint.lead_min, minutes)
+
+
+@compiled
+def _run_late_from(pricer: Pricer, origin: int, start: float) -> float:
+    """From the start of a step's work. Returns how much later it could start, and enters the worst times."""
+    problem, extras, steps = pricer.problem, pricer.extras, pricer.steps
+    now, slack, hoped_before = start, inf, steps[origin].hoped_start_min
+    clear(extras)
+    for number in range(origin, pricer.caution.steps + 1):
+        step = steps[number]
+        if number > origin:
+            now += step.approach_min
+            add_arrival(problem, extras, step.km, step.wait_dev_min)
+        late_min = delay_min(extras)
+        room = step.closes - now - late_min
+        if room < -SLOP:
+            _ask_for_lead(pricer, step, late_min - step.hoped_start_min + hoped_before)
+        now += step.work_min
+        add(extras, SERVICE, problem.guard.service, step.service_dev_min)
+        add(extras, CHARGING, problem.guard.charging, step.charging_dev_min)
+        end = now + delay_min(extras)
+        if end > step.until + SLOP:
+            _ask_for_lead(pricer, step, delay_min(extras) - step.hoped_end_min + hoped_before)
+        slack = min(slack, room, step.until - end)
+        if origin == 0:
+            step.worst_span, step.worst_ready = end - start, -inf
+            step.late_start_min, step.late_end_min = late_min, delay_min(extras)
+        else:
+            step.worst_ready = max(step.worst_ready, end)
+    return slack
+
+
+@compiled
+def worst_way(pricer: Pricer, first_departure: float) -> Stretch:
+    """From the gate to home, each part on its own worst day. `due` is minus infinity if one is too late."""
+    steps, last = pricer.steps, pricer.caution.steps
+    steps[0].closes = steps[0].until = inf
+    slack = _run_late_from(pricer, 0, first_departure)
+    holds = slack >= -SLOP
+    for origin in range(1, last):
+        # A window that is open before any truck can be there keeps nobody waiting.
+        if steps[origin].opens > first_departure:
+            holds &= _run_late_from(pricer, origin, steps[origin].opens) >= -SLOP
+    due = first_departure + max(0.0, slack) if holds else -inf
+    return Stretch(steps[last].worst_span, steps[last].worst_ready, due)
+
+
+@compiled
+def with_hindsight(pricer: Pricer) -> Stretch:
+    """The route with each delay where it first counts. Some day of the set takes at least this long."""
+    steps, way, last_end = pricer.steps, lapse(0.0), 0.0
+    for number in range(1, pricer.caution.steps + 1):
+        step = steps[number]
+        work_min = step.work_min + step.late_end_min - step.late_start_min
+        call = Stretch(work_min, step.opens + work_min, min(step.closes, step.until - work_min))
+        way = join(way, step.approach_min + step.late_start_min - last_end, call)
+        last_end = step.late_end_min
+    return way

@@ -1,0 +1,57 @@
+"""Packing the deviations that are not padded into the day, and the budgets that limit them."""
+
+from collections.abc import Sequence
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.model import Charger, Day
+from planner.search.host.padding import Padding, most_legs
+from planner.search.problem import BALL, BUDGET, ELLIPSOID, Guard, Kind, Site, Station
+from planner.search.structs import Table, row
+from planner.uncertainty import DURATIONS, Protection
+
+SHAPES = {"budget": BUDGET, "route-budget": BUDGET, "ball": BALL, "ellipsoid": ELLIPSOID}
+
+
+def enter_deviations(
+    day: Day,
+    protection: Protection,
+    chargers: Sequence[Charger],
+    sites: Table[Site],
+    stations: Table[Station],
+    kinds: Table[Kind],
+) -> Guard:
+    """Fill in the `*_dev` columns of the tables. `chargers` has one for each station."""
+    padding, guard = Padding.of(day, protection), row(Guard)
+    for kind in DURATIONS:
+        setattr(guard, kind, 0.0 if getattr(padding, kind) else getattr(protection, kind))
+    if guard.travel:
+        guard.delay_per_km = day.travel.dev_min_per_km
+    if guard.service:
+        sites.service_dev_min[len(day.depots) :] = [order.service_dev_min for order in day.customers]
+    if guard.wait:
+        sites.wait_dev_min[len(day.depots) :] = [order.wait_dev_min for order in day.customers]
+        stations.wait_dev_min[:] = [0.0 if charger.depot else charger.wait_dev_min for charger in chargers]
+    if guard.charging:
+        stations.slowdown_dev[:] = [0.0 if charger.depot else charger.slowdown_dev for charger in chargers]
+    if protection.covers_energy and not padding.energy:
+        kinds.energy_dev[:] = [vehicle.energy_dev for vehicle in day.vehicles]
+    guard.energy_shape = SHAPES[protection.energy_shape]
+    guard.radius, guard.correlation = protection.radius, protection.correlation
+
+    delays = (sites.service_dev_min, sites.wait_dev_min, stations.wait_dev_min, stations.slowdown_dev)
+    guard.on_time = guard.delay_per_km > 0 or any(column.any() for column in delays)
+    uses_per_min = kinds.kwh_per_min.any() or kinds.kwh_per_min_kg.any()
+    guard.on_energy = kinds.energy_dev.any() or (guard.delay_per_km > 0 and uses_per_min)
+    guard.is_on = guard.on_time or guard.on_energy
+    kinds.needs_pricer_kwh[:] = -inf if guard.is_on else kinds.start_kwh - kinds.home_kwh
+    return guard
+
+
+def energy_budgets(day: Day, protection: Protection) -> NDArray[np.float64]:
+    """For each number of legs; infinite for the sets that have no budget."""
+    if protection.budget("energy", 1) is None:
+        return np.full(most_legs(day) + 1, inf)
+    return np.array([protection.budget("energy", legs) for legs in range(most_legs(day) + 1)])

@@ -1,0 +1,25 @@
+"""What the search asks of the pricer, whatever the protection."""
+
+from math import inf
+
+from planner.search.compiled import compiled
+from planner.search.guard.guarded import guarded_price
+from planner.search.pricers.course import measure_course
+from planner.search.pricers.planned import label_course
+from planner.search.pricers.pricer import Pricer
+
+
+@compiled
+def price(pricer: Pricer, good_enough: float, cutoff: float, heeds_calendar: bool) -> float:
+    """The cost of the course in `pricer`, or infinity if it cannot be driven for less than `cutoff`.
+
+    A cost known to be the least possible, as `good_enough`, saves proving that again.
+    """
+    job = pricer.job
+    job.heeds_calendar, job.detours_known = heeds_calendar, False
+    job.work += 1 + job.customers // 4
+    if job.least_cost >= cutoff or not measure_course(pricer):
+        return inf
+    if pricer.problem.guard.is_on:
+        return max(guarded_price(pricer, cutoff), job.least_cost)
+    return max(label_course(pricer, good_enough, cutoff), job.least_cost)
