@@ -1,7 +1,7 @@
 """The shares within a set that maximise a weighted sum (Pelletier et al. 2019, section 5.6)."""
 
 from functools import cache
-from math import comb, floor, sqrt
+from math import log, sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -44,11 +44,9 @@ def route_budget(legs: int, risk: float) -> float:
     if risk == LINEAR_RISK:
         return BASE_BUDGET + BUDGET_PER_LEG * legs
     # The least budget at which the bound of Bertsimas and Sim (2004, theorem 3) is within the risk.
-    # It is linear between the budgets 2 * above - legs.
-    tail = 0.0
-    for above in range(legs, floor(legs / 2) - 1, -1):
-        chance = comb(legs, above) / 2**legs
-        if tail + chance > risk:
-            return min(float(legs), max(0.0, 2 * (above + 1 - (risk - tail) / chance) - legs))
-        tail += chance
-    return 0.0
+    # The bound is a binomial tail, and linear between budgets that lie 2 apart.
+    steps = np.arange(1, legs + 1)
+    log_ways = np.concatenate([[0.0], np.cumsum(np.log((legs + 1 - steps) / steps))])
+    tails = np.concatenate([[0.0], np.cumsum(np.exp(log_ways - legs * log(2)))])
+    budgets = legs + 2 - 2 * np.arange(legs + 2)
+    return float(np.clip(np.interp(risk, tails, budgets), 0, legs))
