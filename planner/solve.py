@@ -1,6 +1,7 @@
 """From a day and settings to a plan that has passed the driving rule."""
 
 import os
+import time
 from collections.abc import Callable, Sequence
 from math import inf
 
@@ -8,18 +9,24 @@ from planner.ctrl_c import on_ctrl_c
 from planner.driving import finish
 from planner.model import Day, Plan, Progress, Route, Settings, Unserved
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
-from planner.robust.certificates import certified, names_a_set, opened_earlier
+from planner.robust.certificates import certified, names_a_set
 from planner.search.host.budget import Budget, OutOfTimeError
+from planner.search.host.easing import as_budgets, ease
 from planner.search.host.engine import run_search
 from planner.search.host.instructions import best_routes
 from planner.search.host.loading import load
+from planner.search.host.master import SearchMaster
 from planner.search.host.packing import pack
 from planner.search.host.reasons import NOT_TRIED, unserved_orders
 from planner.search.host.unsupported import refuse_unsupported
+from planner.search.problem import Problem
+from planner.search.state import Search
 from planner.uncertainty import Protection
 
 MOST_DEFAULT_THREADS = 8
 FINISHING_S, FINISHING_S_PER_ORDER = 0.03, 4e-4  # kept back from the time limit, for the driving rule
+CERTIFYING_S_PER_ORDER = 8e-4
+EASING_S, PACKINGS_TO_EASE = 0.02, 2
 
 
 def warm_up(on_progress: Callable[[Progress], None] | None = None) -> None:
@@ -57,18 +64,34 @@ def solve(
                 checkpoint=budget.require_time,
             )
         except OutOfTimeError:
-            return _finished(
-                day, [], [Unserved(id=order.id, reason=NOT_TRIED) for order in day.customers], settings
-            )
-        search = run_search(problem, budget, settings.seed, settings.threads or 1, report)
-        return _finished(day, best_routes(day, search, protection), unserved_orders(day, search), settings)
+            untried = [Unserved(id=order.id, reason=NOT_TRIED) for order in day.customers]
+            return _finished(day, [], untried, settings)
+        if settings.adaptive:
+            from planner.robust.adaptive import adapt  # only here, since it loads HiGHS
+
+            return adapt(day, settings, SearchMaster(day, problem, settings, budget, report))
+        search = _search(day, problem, settings, budget, report)
+        routes, unserved = best_routes(day, search, protection), unserved_orders(day, search, protection)
+        return _finished(day, routes, unserved, settings)
+
+
+def _search(
+    day: Day, problem: Problem, settings: Settings, budget: Budget, report: Callable[[Progress], None]
+) -> Search:
+    protection, threads = Protection.of(settings), settings.threads or 1
+    if as_budgets(day, protection) == protection:
+        return run_search(problem, budget, settings.seed, threads, report)
+    packing_s = time.monotonic() - budget.started
+    search = run_search(
+        problem, budget.less(EASING_S + PACKINGS_TO_EASE * packing_s), settings.seed, threads, report
+    )
+    ease(day, search, protection, budget)
+    return search
 
 
 def _finished(day: Day, routes: Sequence[Route], unserved: Sequence[Unserved], settings: Settings) -> Plan:
-    if not names_a_set(settings):
-        return finish(day, routes, unserved, settings)
-    routes = opened_earlier(day, routes, Protection.of(settings))
-    return certified(day, finish(day, routes, unserved, settings))
+    plan = finish(day, routes, unserved, settings)
+    return certified(day, plan) if names_a_set(settings) else plan
 
 
 def _with_defaults(settings: Settings) -> Settings:
@@ -84,4 +107,6 @@ def _search_seconds(day: Day, settings: Settings) -> float:
     if settings.time_limit_s is None:
         return inf
     finishing_s = FINISHING_S + FINISHING_S_PER_ORDER * len(day.customers)
+    if names_a_set(settings) and not settings.adaptive:  # an adaptive plan's proofs are part of its search
+        finishing_s += CERTIFYING_S_PER_ORDER * len(day.customers)
     return max(settings.time_limit_s - finishing_s, settings.time_limit_s / 2)

@@ -30,6 +30,12 @@ class Budget:
         budget = self.whole or self
         budget._stopped_at = min(budget._stopped_at, time.monotonic())
 
+    def less(self, seconds: float) -> "Budget":
+        """With time kept back for what follows, but never more than a tenth."""
+        return Budget(
+            max(self.seconds - seconds, 0.9 * self.seconds), self.iterations, self.started, whole=self
+        )
+
     def part(self, until: float, iterations_spent: int) -> "Budget":
         """From now until this share of the whole is spent."""
         if self.iterations is None:

@@ -130,5 +130,9 @@ def tidy(search: Search, budget: Budget) -> None:
     perform(search, RESUME_BEST, 1)
     half_s = budget.seconds_left() / 2 if budget.seconds_left() < inf else 0.0
     _perform_while(search, MEND_SPLITS, MENDING_TRIES, lambda: budget.seconds_left() > half_s)
+    rebook_early(search, budget)
+
+
+def rebook_early(search: Search, budget: Budget) -> None:
     search.run.tidied = 0
     _perform_while(search, LEAVE_EARLY, inf, lambda: budget.seconds_left() > 0)
