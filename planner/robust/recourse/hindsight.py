@@ -31,7 +31,8 @@ class Hindsight:
         self._count, self._routes = len(plan.routes), {route.course.index: route for route in routes}
         self._supplies = supplies_of(day, (route.course for route in routes))
         windows = written_windows(routes)
-        if windows is None or any(supply.overload(windows) for supply in self._supplies):
+        are_complete = len(windows) == sum(len(route.bookings) for route in routes)
+        if not are_complete or any(supply.overload(windows) for supply in self._supplies):
             windows = widened_bookings(routes, self._supplies)
         self._windows = {route.course.index: windows_of(route, windows) for route in routes}
         self._on_its_own = lru_cache(DAYS_REMEMBERED)(self._solve_alone)

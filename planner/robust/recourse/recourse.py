@@ -18,11 +18,16 @@ from planner.model import Charger, Route, Stop
 from planner.robust.recourse.columns import Charge, RouteColumns, Schedule, Span
 from planner.robust.recourse.outline import Demand, Outline
 from planner.robust.recourse.programme import Programme
+from planner.robust.recourse.session import ROUNDING
 
 ANY_TIME = (-inf, inf)
 # A plan may lean on the driving rule's tolerance, so a day that seems lost is tried again with part of it.
 LEEWAYS = (0.0, 0.4 * TOLERANCE)
 MOST_SOLVES = 2_000  # of one route on one day; only curves at many sessions need more than a few
+
+
+def contains(window: Span, booking: Span) -> bool:
+    return window[0] - LEEWAYS[-1] <= booking[0] and booking[1] <= window[1] + LEEWAYS[-1] + ROUNDING
 
 
 @dataclass(frozen=True)
@@ -111,12 +116,17 @@ class Recourse:
         load_from_min = max(earliest_min, latest_min - overrun_min)
         return self._drive(day, schedule.leave_min, load_from_min, schedule.charges)
 
+    def is_booked_within(self, windows: Sequence[Span]) -> bool:
+        """Whether the route's own instructions are among those that these windows allow."""
+        return not set(self.outline.sessions) & set(self.outline.dead_stops) and all(
+            map(contains, windows, self.bookings)
+        )
+
     def _as_planned(self, day: Conditions, windows: Sequence[Span]) -> Answer | None:
-        charges = []
-        for at, booking, window in zip(self.outline.sessions, self.bookings, windows, strict=True):
-            if booking[0] < window[0] or booking[1] > window[1] or at in self.outline.dead_stops:
-                return None
-            charges.append(Charge(booking, day.stops[at]["target_kwh"], 0.0))
+        if not self.is_booked_within(windows):
+            return None
+        sessions = zip(self.outline.sessions, self.bookings, strict=True)
+        charges = (Charge(booking, day.stops[at]["target_kwh"], 0.0) for at, booking in sessions)
         truck = self.tables.truck
         return self._drive(day, truck["leave_min"], truck["load_from_min"], tuple(charges))
 

@@ -14,6 +14,7 @@ SessionKey = tuple[int, int]  # the route and the stop
 
 @dataclass
 class Supply:
+    name: str
     capacity: float
     draws: dict[SessionKey, float] = field(default_factory=dict)
 
@@ -31,8 +32,12 @@ class Supply:
 
 def supplies_of(day: Day, courses: Iterable[Course]) -> list[Supply]:
     """Only those that can run short. A dead charger gives nothing, so nobody competes for it."""
-    plugs = {charger.id: Supply(charger.plugs) for charger in day.chargers if charger.plugs}
-    grids = {depot.id: Supply(depot.grid_limit_kw) for depot in day.depots if depot.grid_limit_kw is not None}
+    plugs = {c.id: Supply(f"the plugs of {c.label}", c.plugs) for c in day.chargers if c.plugs}
+    grids = {
+        depot.id: Supply(f"the grid limit of {depot.label}", depot.grid_limit_kw)
+        for depot in day.depots
+        if depot.grid_limit_kw is not None
+    }
     for booking in bookings_of(courses):
         key, charger = (booking.route, booking.stop), booking.charger
         if charger.id in plugs:

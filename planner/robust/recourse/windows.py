@@ -23,16 +23,12 @@ def windows_of(route: Recourse, windows: Windows) -> tuple[Span, ...]:
     return tuple(windows[key] for key in keys_of(route))
 
 
-def written_windows(routes: Sequence[Recourse]) -> Windows | None:
-    """The plan's own, if every session has one."""
-    windows = {}
-    for route in routes:
-        for key in keys_of(route):
-            window = route.course.route.stops[key[1]].plug_window
-            if window is None:
-                return None
-            windows[key] = window
-    return windows
+def written_windows(routes: Sequence[Recourse]) -> Windows:
+    """The plan's own, for the sessions that have one."""
+    written = (
+        (key, route.course.route.stops[key[1]].plug_window) for route in routes for key in keys_of(route)
+    )
+    return {key: window for key, window in written if window}
 
 
 def widened_bookings(routes: Sequence[Recourse], supplies: Sequence[Supply]) -> Windows:
