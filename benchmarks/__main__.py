@@ -5,12 +5,26 @@ import io
 import sys
 from collections.abc import Callable, Sequence
 
-from benchmarks import days, fixed_routes, montoya, schneider, start_up
+from benchmarks import (
+    adaptive,
+    budgets,
+    days,
+    energy_sets,
+    fixed_routes,
+    montoya,
+    schneider,
+    simulation,
+    start_up,
+)
 from benchmarks.shared import SHARED
 from planner.solve import warm_up
 
 SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "days": days.run,
+    "budgets": budgets.run,
+    "adaptive": adaptive.run,
+    "energy-sets": energy_sets.run,
+    "simulation": lambda _: simulation.run(),
     "schneider-small": schneider.run_small,
     "schneider-100": schneider.run_large,
     "montoya": montoya.run,

@@ -11,9 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import planner
-from planner import Settings
+from planner import Plan, Settings
+from planner.uncertainty import KINDS, Protection
 
 SHARED = Path(os.environ.get("VOLTPLAN_SHARED") or Path(__file__).resolve().parents[2] / "shared")
+BOX = Settings(uncertainty="box")
 
 
 @dataclass(frozen=True)
@@ -21,10 +23,12 @@ class Result:
     """The figures are the referee's."""
 
     cost: float
+    worst_cost: float
     km: float
     routes: int
     unserved: int
     seconds: float
+    plan: Plan
 
 
 def references(family: str) -> list[dict[str, str]]:
@@ -32,7 +36,17 @@ def references(family: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def judge(day_path: Path, plan_path: Path, plugs: int | None = None) -> dict[str, float]:
+def _referee_options(settings: Settings) -> list[str]:
+    """The referee knows boxes and budgets; for the other energy sets it tries the durations alone."""
+    options = [] if settings.plugs is None else ["--plugs", str(settings.plugs)]
+    if settings.adaptive:  # its file holds the expected day only
+        return options
+    protection = Protection.of(settings)
+    budgets = ",".join(f"{kind}={budget}" for kind in KINDS if (budget := getattr(protection, kind)))
+    return [*options, "--box"] if protection == Protection.of(BOX) else [*options, "--budget", budgets]
+
+
+def judge(day_path: Path, plan_path: Path, settings: Settings | None = None) -> dict[str, float]:
     """Ends the benchmark if the referee does not accept the plan."""
     command = [
         sys.executable,
@@ -42,12 +56,8 @@ def judge(day_path: Path, plan_path: Path, plugs: int | None = None) -> dict[str
         str(day_path),
         str(plan_path),
     ]
-    verdict = subprocess.run(
-        command + ([] if plugs is None else ["--plugs", str(plugs)]),
-        capture_output=True,
-        text=True,
-        check=False,
-    )
+    options = _referee_options(settings or Settings())
+    verdict = subprocess.run(command + options, capture_output=True, text=True, check=False)
     if verdict.returncode != 0:
         raise SystemExit(
             f"The referee rejects the plan for {day_path.name}: {verdict.stdout}{verdict.stderr}"
@@ -62,8 +72,13 @@ def solve_and_judge(day_path: Path, settings: Settings) -> Result:
     seconds = time.perf_counter() - began
     with tempfile.TemporaryDirectory() as folder:
         planner.write_plan(plan, Path(folder) / "plan.json")
-        verdict = judge(day_path, Path(folder) / "plan.json", settings.plugs)
-    return Result(verdict["cost"], verdict["km"], int(verdict["routes"]), int(verdict["unserved"]), seconds)
+        verdict = judge(day_path, Path(folder) / "plan.json", settings)
+    counts = int(verdict["routes"]), int(verdict["unserved"])
+    return Result(verdict["cost"], verdict["sum_of_route_worst_costs"], verdict["km"], *counts, seconds, plan)
+
+
+def heading(*columns: str) -> str:
+    return f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|"
 
 
 def percent_over(value: float, reference: float) -> float:
