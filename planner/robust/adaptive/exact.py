@@ -10,9 +10,10 @@ from planner.robust.adaptive.envelope import Envelope
 from planner.robust.adaptive.trials import Trials
 
 SAME_COST = 1e-4
-# How many regions are split: to settle whether the route holds, and then what it costs. Where corners are
-# not enough, halving only ever comes closer to the cost, and soon little closer.
-MOST_SPLITS, MOST_SPLITS_FOR_COST, MOST_HALVINGS_FOR_COST = 1_000, 250, 30
+# How many regions may be split while it is open whether the route holds, and while only its cost is.
+MOST_SPLITS = 1_000, 250
+# Where corners are not enough, splitting only ever comes closer, and soon little closer.
+MOST_HALVINGS = 200, 30
 
 
 def bound_worst_cost(trials: Trials, must_end: Callable[[], bool] = lambda: False) -> float:
@@ -24,7 +25,7 @@ def bound_worst_cost(trials: Trials, must_end: Callable[[], bool] = lambda: Fals
     for day in envelope.telling_days():
         if trials.run(day).answer is None:
             return inf
-    splits_for_cost = MOST_SPLITS_FOR_COST if days.corners_suffice else MOST_HALVINGS_FOR_COST
+    splits_for_proof, splits_for_cost = MOST_SPLITS if days.corners_suffice else MOST_HALVINGS
     regions: list[tuple[float, int, Region]] = []
     newest_first = count(0, -1)
 
@@ -46,7 +47,7 @@ def bound_worst_cost(trials: Trials, must_end: Callable[[], bool] = lambda: Fals
             break
         splits += 1
         if (
-            splits > (MOST_SPLITS if bound == inf else splits_for_cost)
+            splits > (splits_for_proof if bound == inf else splits_for_cost)
             or days.is_settled(region)
             or must_end()
         ):

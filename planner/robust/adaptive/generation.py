@@ -58,8 +58,8 @@ class _Generation:
         best, scenarios = self.best, len(self.scenarios)
         spent, usable = master.share_spent(), 1 - (kept_back_s + examiner.finishing_s) / master.seconds_left()
         until = spent + (1 - spent) * usable / searches_left
-        for _ in range(1 + MOST_REPAIRS):
-            if self._round(master.improve(until)) or examiner.is_out_of_time():
+        for share in (until, *[0.0] * MOST_REPAIRS):  # with its share spent, the master only repairs
+            if self._round(master.improve(share)) or examiner.is_out_of_time():
                 break
         return master.seconds_left() < inf or self.best is not best or len(self.scenarios) > scenarios
 
