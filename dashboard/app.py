@@ -3,14 +3,16 @@
 import streamlit as st
 
 from dashboard import look, state
-from dashboard.views import day, header, plan
+from dashboard.views import day, header, plan, stress
 
 st.set_page_config(page_title="Voltplan", page_icon=look.ICON, layout="wide")
 look.apply()
 
 day_page = st.Page(day.show, title="Day", url_path="day", default=True)
 plan_page = st.Page(plan.show, title="Plan", url_path="plan")
-page = st.navigation([day_page, plan_page], position="top")
+stress_page = st.Page(stress.show, title="Stress", url_path="stress")
+page = st.navigation([day_page, plan_page, stress_page], position="top")
 
-header.show(state.workspace(), plan_page)
+on_stress = page.title == stress_page.title  # which shows a new plan, and the ladder, in its own way
+header.show(state.workspace(), after_planning=None if on_stress else plan_page, with_ladder=not on_stress)
 page.run()

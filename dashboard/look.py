@@ -1,16 +1,22 @@
 """The page's own small parts. They are HTML with everything escaped: Markdown would reword users' names."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Literal
 
 import streamlit as st
 
+from planner.figures import Truck
+
 Tone = Literal["good", "info", "warning", "error"]
 
 STATIC = Path(__file__).parent / "static"
 ICON = str(STATIC / "icon.svg")
+
+
+class Html(str):
+    """A cell that is markup already. Any other is escaped."""
 
 
 def apply() -> None:
@@ -47,6 +53,44 @@ def verdict(tone: Tone, sentence: str, values: Mapping[str, str]) -> None:
 def reasons(heading: str, items: Iterable[tuple[str, str]]) -> None:
     lines = "".join(f"<li><strong>{escape(name)}</strong> {escape(reason)}</li>" for name, reason in items)
     st.html(f'<div class="vp-reasons"><div class="vp-muted">{escape(heading)}</div><ul>{lines}</ul></div>')
+
+
+def cards(items: Iterable[tuple[Tone, str, str]]) -> None:
+    """Side by side, each a headline and its small print."""
+    boxes = "".join(
+        f'<div class="vp-card vp-{tone}"><strong>{escape(headline)}</strong>{escape(text)}</div>'
+        for tone, headline, text in items
+    )
+    st.html(f'<div class="vp-cards">{boxes}</div>')
+
+
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], style: str, faded: Collection[int] = ()
+) -> None:
+    head = f"<thead><tr>{_cells('th', headings)}</tr></thead>" if headings else ""
+    body = "".join(
+        f'<tr class="{"vp-faded" * (number in faded)}">{_cells("td", cells)}</tr>'
+        for number, cells in enumerate(rows)
+    )
+    st.html(f'<div class="{style}"><table>{head}<tbody>{body}</tbody></table></div>')
+
+
+def row(cells: Sequence[str], style: str) -> None:
+    """One line of a table that has buttons beside it."""
+    st.html(f'<div class="{style}">{_cells("div", cells)}</div>')
+
+
+def two_lines(value: str, remark: str) -> Html:
+    return Html(f'<div class="vp-lines"><b>{escape(value)}</b><small>{escape(remark)}</small></div>')
+
+
+def swatch(truck: Truck) -> Html:
+    line = f"border-top-color: {truck.colour}; border-top-style: {'dotted' if truck.dashed else 'solid'}"
+    return Html(f'<span class="vp-swatch" style="{line}"></span>{escape(truck.label)}')
+
+
+def _cells(tag: str, cells: Sequence[str]) -> str:
+    return "".join(f"<{tag}>{cell if isinstance(cell, Html) else escape(cell)}</{tag}>" for cell in cells)
 
 
 def _term(name: str, value: str) -> str:

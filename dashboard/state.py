@@ -1,7 +1,7 @@
 """What the dashboard remembers: the workspace, which all tabs share, and what one tab is in the middle of."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -37,7 +37,7 @@ def workspace() -> Workspace:
     return _workspace(data_folder())
 
 
-@st.cache_resource(show_spinner=False, on_release=lambda workspace: workspace.solver.close())
+@st.cache_resource(show_spinner=False, on_release=lambda workspace: workspace.close())
 def _workspace(folder: Path) -> Workspace:
     return Workspace(folder)
 
@@ -53,6 +53,13 @@ def widget(key: str) -> Any:  # noqa: ANN401
 
 def set_widget(key: str, value: object) -> None:
     st.session_state[key] = value
+
+
+def bound(key: str, value: object, change: Callable[[Any], None]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value`, whoever set that, and hands the user's edits to `change`."""
+    if key not in st.session_state or widget(key) != value:
+        set_widget(key, value)
+    return {"key": key, "on_change": lambda: change(widget(key))}
 
 
 @contextlib.contextmanager

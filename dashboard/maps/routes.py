@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 from dashboard.maps.canvas import Drawing, Line, Marker
 from dashboard.maps.sites import site_tip
 from planner.driving.report import Visit
 from planner.figures import Truck
+from planner.figures.weak_stops import WeakStop
 from planner.figures.words import span, work
 from planner.workspace import Result
 from planner.workspace.places import Point, on_plane, points
@@ -35,6 +37,26 @@ def plan_drawing(result: Result, trucks: Sequence[Truck], focus: Collection[int]
     drawn = {marker.classes for marker in markers}
     legend = {classes: meaning for classes, meaning in meanings.items() if classes in drawn}
     return Drawing(on_plane(day), markers, legend, lines, view=f"{day.name} {len(day.sites)}")
+
+
+def weak_drawing(result: Result, trucks: Sequence[Truck], weak: Sequence[WeakStop]) -> Drawing:
+    """The routes of the weak stops stand out, and the only numbers are their ranks."""
+    plan, where = plan_drawing(result, trucks, {stop.truck.number for stop in weak}), points(result.day)
+    ranked = defaultdict(list)
+    for rank, stop in enumerate(weak, start=1):
+        if stop.site.id in where:
+            ranked[where[stop.site.id]].append((rank, stop))
+    markers = [
+        replace(marker, classes=f"{marker.classes} dot") if marker.classes.startswith("stop") else marker
+        for marker in plan.markers
+    ]
+    for point, stops in ranked.items():
+        tip = [
+            line for rank, stop in stops for line in (f"{rank}. {stop.place}, {stop.truck.label}", stop.words)
+        ]
+        rank, first = stops[0]
+        markers.append(Marker(first.site.id, point, "weak", tip, f"{rank}{'+' * (len(stops) > 1)}"))
+    return replace(plan, markers=markers, legend={"weak": "Weak stop", **plan.legend})
 
 
 def _fixed_sites(result: Result, trucks: Sequence[Truck], where: dict[str, Point]) -> Iterator[Marker]:

@@ -3,19 +3,29 @@
 import streamlit as st
 
 from dashboard import look, state
-from dashboard.views import progress, settings
+from dashboard.views import progress, protection, settings
 from planner.figures.facts import day_line
 from planner.workspace import Workspace
 
 
-def show(workspace: Workspace, plan_page: st.Page) -> None:
-    day, job = workspace.day, workspace.solver.job
-    row = st.container(horizontal=True, vertical_alignment="center")
-    name = row.container()
-    with row:
-        settings_are_valid = settings.show(workspace)
-        busy = bool(job and job.running)
-        clicked = st.button("Plan routes", type="primary", width=170, disabled=busy or not settings_are_valid)
+def show(workspace: Workspace, after_planning: st.Page | None, with_ladder: bool) -> None:
+    day, job, ladder = workspace.day, workspace.job, workspace.ladder
+    busy, planning = workspace.is_busy, bool(job and job.running)
+    name, controls = st.columns([2, 3], vertical_alignment="top")
+    with controls.container(gap="xxsmall"):
+        with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+            st.html('<span class="vp-muted">Protection</span>', width="content")
+            protection.show_presets(workspace)
+            with st.popover("Advanced"):
+                search, sets = st.container(width=900).columns([2, 3], gap="large")
+                with search:
+                    remarks = settings.show(workspace) + protection.remarks(workspace)
+                with sets:
+                    protection.show_options(workspace)
+                    _show_remarks(remarks)
+            refused = any(tone == "error" for tone, _ in remarks)
+            clicked = st.button("Plan routes", type="primary", width=150, disabled=busy or refused)
+        look.muted(protection.meaning(workspace), style="vp-muted vp-right")
     with name:
         look.title(
             day.name or "Unnamed day", " · ".join([day_line(day), *settings.unusual(workspace.settings)])
@@ -23,17 +33,27 @@ def show(workspace: Workspace, plan_page: st.Page) -> None:
     if clicked:
         with state.refusals_at("header"):
             workspace.plan()
-        st.switch_page(plan_page)
+            workspace.simulator.warm_up()  # while the search runs
+        if after_planning:
+            st.switch_page(after_planning)
+        st.rerun()
 
     with st.container(key="warming"):
         progress.show_warming(workspace)
     with st.container():  # always there, so that what follows keeps its place and the map is not rebuilt
-        for place in ("header", "settings"):
-            if refusal := state.tab().refusals.pop(place, None):
-                look.notice("error", refusal)
+        if refusal := state.tab().refusals.pop("header", None):
+            look.notice("error", refusal)
+        _show_remarks(remarks)
         if workspace.trouble:
             look.notice("warning", workspace.trouble)
-        if job and job.running:
+        if planning:
             progress.show_job(workspace)
+        elif busy and ladder and with_ladder:
+            progress.show_ladder(workspace, ladder)
         elif job and job.problem and job.day == day:
             look.notice("info" if job.stopping else "error", job.problem)
+
+
+def _show_remarks(remarks: list[tuple[look.Tone, str]]) -> None:
+    for tone, text in remarks:
+        look.notice(tone, text)

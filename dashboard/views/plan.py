@@ -15,7 +15,7 @@ from planner.workspace.places import distances_in_words
 
 def show() -> None:
     workspace = state.workspace()
-    result, job = workspace.result, workspace.solver.job
+    result, job = workspace.result, workspace.job
     # Then the header has the news, and the plan of some earlier day would only distract from it.
     tried = bool(job and (job.running or (job.problem and job.day == workspace.day)))
     if result is None or (tried and workspace.plan_is_stale):
@@ -23,8 +23,8 @@ def show() -> None:
         return
 
     with st.container():
-        plan_verdict.show(result, workspace.plan_is_stale)
-    trucks = trucks_of(result.report)
+        plan_verdict.show(workspace, result)
+    trucks = trucks_of(result.report, result.plan)
     left, right = st.columns([5, 3])
     with right:
         focus = truck_list.show(trucks)

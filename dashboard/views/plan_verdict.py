@@ -1,18 +1,30 @@
 """The top of the Plan page: the verdict, and whatever stands in the way."""
 
+import streamlit as st
+
 from dashboard import look
+from dashboard.views import simulations
 from dashboard.views.settings import unusual
+from planner.figures.odds import holds
+from planner.figures.promise import promise
 from planner.figures.verdict import totals, verdict
-from planner.workspace import Result
+from planner.model import Stress
+from planner.workspace import Result, Workspace
+from planner.workspace.presets import Mix, name_of
+from planner.workspace.trials import Trial
+
+USUAL_DAYS = "Traffic, docks, queues, chargers and energy vary within the day's limits:"
+SAFE, SHAKY = 0.9, 0.5  # success rates at which the colour changes
+HINDSIGHT_DAYS = 200  # each is planned anew
 
 
-def show(result: Result, stale: bool) -> None:
-    day, plan, report = result.day, result.plan, result.report
-    if stale:
-        made_for = f' for "{day.name}"' if day.name else ""
-        changed = f"The day has changed since this plan was made{made_for}."
-        look.notice("warning", f"{changed} Press Plan routes for a new one.")
-    look.verdict(_tone(result, stale), verdict(day, report), totals(day, report) if report.trips else {})
+def show(workspace: Workspace, result: Result) -> None:
+    day, plan, report, stale = result.day, result.plan, result.report, workspace.plan_is_stale
+    show_staleness(workspace, result)
+    with st.container(gap="xsmall"):
+        look.verdict(_tone(result, stale), verdict(day, report), totals(day, report) if report.trips else {})
+        if report.trips and not report.violations:
+            _show_assurance(workspace, result)
     if not day.customers:
         look.notice("info", "Add customers on the Day page, then plan again.")
     if report.violations:
@@ -27,6 +39,47 @@ def show(result: Result, stale: bool) -> None:
         remarks.append("The search was stopped early; a full one may find a cheaper plan.")
     if remarks:
         look.muted(" ".join(remarks))
+
+
+def show_staleness(workspace: Workspace, result: Result) -> None:
+    if workspace.plan_is_stale:
+        made_for = f' for "{result.day.name}"' if result.day.name else ""
+        changed = f"The day has changed since this plan was made{made_for}."
+        look.notice("warning", f"{changed} Press Plan routes for a new one.")
+    elif Mix.of(result.settings).options() != workspace.mix.options() and not workspace.is_busy:
+        made_with = f"This plan was made with other protection ({name_of(result.day, result.settings)})."
+        look.notice("info", f"{made_with} Press Plan routes to plan with the one now chosen.")
+
+
+def tone_of(success_rate: float) -> look.Tone:
+    return "good" if success_rate >= SAFE else "warning" if success_rate >= SHAKY else "error"
+
+
+def _show_assurance(workspace: Workspace, result: Result) -> None:
+    """Always on the usual days, whatever the Stress page has been set to."""
+    questions = {"": Stress()}
+    if result.plan.adaptation:
+        hindsight = Stress(hindsight=True, samples=HINDSIGHT_DAYS)
+        questions = {" when simply driven": Stress(), " with hindsight": hindsight}
+    trials = {how: simulations.ask(workspace, [result], stress, how)[0] for how, stress in questions.items()}
+    headline, small_print = promise(result.plan, result.day.currency)
+    promised = f"{name_of(result.day, result.settings)}: {headline}"
+    odds = [_odds(workspace, trial, how) for how, trial in trials.items()]
+    look.cards([*odds, ("info", promised, small_print)])
+    if any(trial.problem for trial in trials.values()):
+        st.button("Simulate again", on_click=workspace.simulator.forget_failures)
+
+
+def _odds(workspace: Workspace, trial: Trial, how: str) -> tuple[look.Tone, str, str]:
+    if (outcome := trial.outcome) is None:
+        if trial.problem:
+            return "warning", "Not simulated", trial.problem
+        return "info", f"How often does it hold{how}?", simulations.status(workspace, trial)
+    words = [USUAL_DAYS, outcome.assumptions, *outcome.notes]
+    if outcome.success_rate < SAFE:
+        words.append("The Stress page shows where it gives way.")
+    tone = "info" if workspace.plan_is_stale else tone_of(outcome.success_rate)
+    return tone, f"{holds(outcome)}{how}", " ".join(words)
 
 
 def _tone(result: Result, stale: bool) -> look.Tone:

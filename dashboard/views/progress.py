@@ -1,10 +1,14 @@
 """How far the solver is. These parts poll it without redrawing the page."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from dashboard import look
 from planner.figures.words import count, money
+from planner.uncertainty import Protection
 from planner.workspace import Job, Workspace
+from planner.workspace.ladder import Ladder
 
 COMPILE_S = 90  # at most, on a first start
 FIRST_START = "Preparing the solver for this computer. This happens once and takes up to 90 s"
@@ -24,15 +28,31 @@ def _warming(workspace: Workspace) -> None:
 
 @st.fragment(run_every=0.4)
 def show_job(workspace: Workspace) -> None:
-    job = workspace.solver.job
+    job = workspace.job
     if job is None or not job.running:
         st.rerun()
-    share, words = _status(job, workspace.solver.compiling_s)
+    bar(*_status(job, workspace.solver.compiling_s), workspace.stop, job.stopping)
+
+
+@st.fragment(run_every=0.4)
+def show_ladder(workspace: Workspace, ladder: Ladder, drawn: int | None = None) -> None:
+    """`drawn` is how many of its plans the page shows, if it shows them."""
+    if not ladder.running or drawn not in (None, len(ladder.results)):
+        st.rerun()
+    words = f"Comparing levels of protection: {len(ladder.results)} of {len(ladder.rungs)} planned."
+    if (rung := ladder.current) and (job := workspace.solver.job):
+        words += f" {rung.level.name}: {_status(job, workspace.solver.compiling_s)[1]}"
+    bar(ladder.share_done, words, workspace.stop, ladder.stopping)
+
+
+def bar(
+    share: float, words: str, stop: Callable[[], None], stopping: bool = False, label: str = "Stop"
+) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center", gap="medium"):
         with st.container(gap="xsmall"):
             look.muted(words, style="vp-progress")
             st.progress(min(max(share, 0.0), 1.0))
-        st.button("Stop", on_click=workspace.solver.stop, disabled=job.stopping, width=110)
+        st.button(label, on_click=stop, disabled=stopping, width=140)
 
 
 def _status(job: Job, compiling_s: float | None) -> tuple[float, str]:
@@ -49,6 +69,8 @@ def _status(job: Job, compiling_s: float | None) -> tuple[float, str]:
     if progress.cost is None:
         return progress.share_done, "Looking for a first plan."
     best = f"{count(progress.routes, 'truck')}, {money(progress.cost, job.day.currency)}"
+    if not Protection.of(job.settings).is_expected_day:
+        best += " at worst"
     if progress.unserved:
         best += f", {count(progress.unserved, 'order')} not served"
     return progress.share_done, f"Planning. Best so far: {best}. Stop keeps it."

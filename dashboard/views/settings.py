@@ -1,11 +1,10 @@
-"""The options of a solve, under Advanced."""
+"""The options of the search, under Advanced."""
 
 import streamlit as st
 
-from dashboard import state
+from dashboard import look
 from planner.figures.words import count
 from planner.model import InputError, Settings, parse_settings
-from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.workspace import Workspace
 
 POLICIES = {
@@ -14,50 +13,49 @@ POLICIES = {
 }
 
 
-def show(workspace: Workspace) -> bool:
-    """Returns whether the settings can be used."""
+def show(workspace: Workspace) -> list[tuple[look.Tone, str]]:
+    """Returns why the settings cannot be used, if so."""
     now = workspace.settings
-    with st.popover("Advanced"):
-        policy = st.radio(
-            "Trucks may charge",
-            list(POLICIES),
-            index=list(POLICIES).index(now.policy),
-            format_func=lambda name: POLICIES[name][0],
-            captions=[meaning for _, meaning in POLICIES.values()],
-            key="policy",
-        )
-        left, right = st.columns(2)
-        chosen = {
-            "policy": policy,
-            "time_limit_s": left.number_input(
-                "Search for (seconds)",
-                min_value=1,
-                value=int(now.time_limit_s or DEFAULT_TIME_LIMIT_S),
-                step=5,
-                key="time_limit_s",
-                help="A longer search may find a cheaper plan. Stop keeps the best so far.",
-            ),
-            "plugs": right.number_input(
-                "Plugs on every charger",
-                min_value=0,
-                value=now.plugs,
-                placeholder="as in the day",
-                key="plugs",
-                help="Try the day with more or fewer plugs, without editing it.",
-            ),
-            "seed": left.number_input(
-                "Seed", min_value=0, value=now.seed, key="seed", help="Another seed searches another way."
-            ),
-            "threads": right.number_input(
-                "Threads", min_value=1, value=now.threads, placeholder="one per core", key="threads"
-            ),
-        }
+    look.heading("Search")
+    policy = st.radio(
+        "Trucks may charge",
+        list(POLICIES),
+        index=list(POLICIES).index(now.policy),
+        format_func=lambda name: POLICIES[name][0],
+        captions=[meaning for _, meaning in POLICIES.values()],
+        key="policy",
+    )
+    left, right = st.columns(2)
+    chosen = {
+        "policy": policy,
+        "time_limit_s": left.number_input(
+            "Search for (seconds)",
+            min_value=1,
+            value=int(workspace.search_s),
+            step=5,
+            key="time_limit_s",
+            help="A longer search may find a cheaper plan. Stop keeps the best so far.",
+        ),
+        "plugs": right.number_input(
+            "Plugs on every charger",
+            min_value=0,
+            value=now.plugs,
+            placeholder="as in the day",
+            key="plugs",
+            help="Try the day with more or fewer plugs, without editing it.",
+        ),
+        "seed": left.number_input(
+            "Seed", min_value=0, value=now.seed, key="seed", help="Another seed searches another way."
+        ),
+        "threads": right.number_input(
+            "Threads", min_value=1, value=now.threads, placeholder="one per core", key="threads"
+        ),
+    }
     try:
         workspace.settings = parse_settings(chosen)
     except InputError as refusal:
-        state.tab().refusals["settings"] = str(refusal)
-        return False
-    return True
+        return [("error", str(refusal))]
+    return []
 
 
 def unusual(settings: Settings) -> list[str]:

@@ -2,17 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import plotly.graph_objects as go
 
 from planner.driving.report import Visit
-from planner.figures.style import ROW_PX, Bar, bars_trace, blank_figure, clock_axis, legend_key, row_axis
+from planner.figures.style import (
+    MUTED,
+    ROW_PX,
+    Bar,
+    bars_trace,
+    blank_figure,
+    clock_axis,
+    legend_key,
+    row_axis,
+    tint,
+)
 from planner.figures.timeline import WAITING
 from planner.figures.trucks import DARK, LIGHT, Truck
 from planner.figures.words import span, work
 from planner.model import Charger, Day
 
+SPARE_MIN = 1  # a booking with less to spare is drawn as all charging
 FADED = "#dfe4e9"
 LETTERS_ACROSS = 170  # the chart, on a laptop
 
@@ -24,6 +35,10 @@ class Session:
     start_min: float
     end_min: float
 
+    @property
+    def has_spare_time(self) -> bool:
+        return (self.end_min - self.start_min) - (self.visit.end_min - self.visit.start_min) >= SPARE_MIN
+
 
 def plugs_figure(day: Day, trucks: Sequence[Truck], focus: Collection[int] | None = None) -> go.Figure:
     """A row for each plug that a truck in `focus` uses, yards first. Other trucks on those plugs are grey."""
@@ -32,16 +47,21 @@ def plugs_figure(day: Day, trucks: Sequence[Truck], focus: Collection[int] | Non
     for truck in trucks:
         for visit in truck.trip.visits:
             if visit.booking:
-                sessions[visit.site.id][visit.plug or 1].append(Session(truck, visit, *visit.booking))
+                kept = truck.stop(visit).plug_window or visit.booking
+                sessions[visit.site.id][visit.plug or 1].append(Session(truck, visit, *kept))
 
     labels: list[str] = []
-    booked, queued = [], []
+    booked, queued, charging = [], [], []
     for charger in sorted(day.chargers, key=lambda charger: charger.depot is None):
         for plug, on_plug in sorted(sessions[charger.id].items()):
             if not any(session.truck.number in focus for session in on_plug):
                 continue
             for session in on_plug:
-                booked.append(_booking(len(labels), session, session.truck.number in focus))
+                bar = _booking(len(labels), session, session.truck.number in focus)
+                if session.has_spare_time and session.truck.number in focus:
+                    charging.append(_charging(bar, session))
+                    bar = replace(bar, colour=tint(bar.colour, 0.28), ink=DARK)
+                booked.append(bar)
                 if not session.visit.in_yard and session.start_min - session.visit.arrive_min >= 1:
                     queued.append(_queue(len(labels), session))
             labels.append(_plug_label(charger, plug))
@@ -59,10 +79,14 @@ def plugs_figure(day: Day, trucks: Sequence[Truck], focus: Collection[int] | Non
     if queued:
         figure.add_trace(bars_trace("Waiting to charge", queued, 0.12, offset=0.38))
         figure.add_trace(legend_key("Waiting to charge", 0.14, WAITING))
+    if charging:
+        figure.add_trace(bars_trace("Charging", charging, 0.24, offset=0.14))
+        figure.add_trace(legend_key("Booked, with time for a bad day", 0.76, tint(MUTED, 0.28)))
+        figure.add_trace(legend_key("Charging on the expected day", 0.76))
     return figure.update_layout(
         xaxis=axis,
         yaxis=row_axis(labels),
-        showlegend=bool(queued),
+        showlegend=bool(queued or charging),
         uniformtext={"mode": "hide", "minsize": 10},
     )
 
@@ -92,6 +116,12 @@ def _booking(row: int, session: Session, in_focus: bool) -> Bar:
     if not in_focus:
         return Bar(row, session.start_min, session.end_min, FADED, hover, truck.label)
     return Bar(row, session.start_min, session.end_min, truck.colour, hover, truck.label, truck.ink)
+
+
+def _charging(booked: Bar, session: Session) -> Bar:
+    start_min, end_min = session.visit.start_min, session.visit.end_min
+    hover = (*booked.hover, f"Expected to charge {span(start_min, end_min)}")
+    return Bar(booked.row, start_min, end_min, booked.colour, hover)
 
 
 def _queue(row: int, session: Session) -> Bar:

@@ -11,9 +11,13 @@ from planner.figures.words import span, work
 from planner.model import Customer
 from planner.model.clock import clock
 
+LATEST, LOWEST, SAFETY = WORST_CASE = ("Starts at worst", "At worst (%)", "Safety charge (kWh)")
+
 
 def stops_table(trucks: Sequence[Truck]) -> pd.DataFrame:
-    return pd.DataFrame([_row(truck, *stop) for truck in trucks for stop in _in_order_of_time(truck)])
+    """The columns on the worst case are there only if the plan has something to put in them."""
+    table = pd.DataFrame([_row(truck, *stop) for truck in trucks for stop in _in_order_of_time(truck)])
+    return table.drop(columns=[name for name in WORST_CASE if name in table and table[name].isna().all()])
 
 
 def _in_order_of_time(truck: Truck) -> list[tuple[int | None, Visit]]:
@@ -35,6 +39,8 @@ def _row(truck: Truck, number: int | None, visit: Visit) -> dict[str, object]:
     home = visit is truck.trip.visits[-1]
     stays_in_yard = visit.in_yard and visit.depart_min < truck.trip.leave_min
     window = visit.site.window if isinstance(visit.site, Customer) else None
+    stop = truck.stop(visit)
+    lowest = None if visit.in_yard else stop.lowest_arrive_soc
     return {
         "Truck": truck.label,
         "Stop": str(number or ""),
@@ -43,8 +49,11 @@ def _row(truck: Truck, number: int | None, visit: Visit) -> dict[str, object]:
         "Arrive": "" if visit.in_yard else clock(visit.arrive_min),
         "Work": "" if home else span(visit.start_min, visit.end_min),
         "Leave": "" if home or stays_in_yard else clock(visit.depart_min),
+        LATEST: None if stop.latest_start_min is None else clock(stop.latest_start_min),
         "Window": span(*window) if window else "",
         "Leg (km)": round(visit.leg_km, 1),
         "Charge on arrival (%)": round(100 * truck.soc(visit.arrive_kwh), 1) + 0,  # never "-0"
+        LOWEST: None if lowest is None else round(100 * lowest, 1) + 0,
+        SAFETY: None if stop.safety_kwh is None else round(stop.safety_kwh, 1),
         "Load after (kg)": round(visit.load_kg),
     }

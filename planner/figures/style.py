@@ -12,6 +12,7 @@ from planner.figures.trucks import DARK, LIGHT
 from planner.model.clock import clock
 
 GRID, MUTED, ALARM = "#e6eaee", "#5b6875", "#b42318"
+BRAND = "#0b6b5d"
 ROW_PX = 30
 TICK_STEPS_MIN = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440)
 
@@ -19,6 +20,11 @@ TICK_STEPS_MIN = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440)
 def plain(*lines: str) -> str:
     """Plotly reads tags in any text, so users' names are escaped."""
     return "<br>".join(html.escape(line, quote=False) for line in lines)
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
 
 
 def blank_figure(height_px: int) -> go.Figure:
@@ -56,6 +62,18 @@ def clock_axis(minutes: Sequence[float], most_ticks: int = 14) -> dict[str, Any]
         "gridcolor": GRID,
         "zeroline": False,
         "automargin": True,
+    }
+
+
+def value_axis(title: str, tickformat: str, **options: object) -> dict[str, Any]:
+    return {
+        "title": {"text": plain(title), "font": {"color": MUTED, "size": 13}, "standoff": 10},
+        "tickformat": tickformat,
+        "tickfont": {"color": MUTED},
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+        **options,
     }
 
 

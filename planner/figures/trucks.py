@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from planner.driving.report import Report, Trip, Visit
+from planner.model import Plan, Route, Stop
+from planner.model.guarantees import Certificate
 
 DARK, LIGHT = "#16222e", "#ffffff"
 
@@ -26,6 +28,7 @@ PALETTE = (
 class Truck:
     trip: Trip
     number: int  # its route's place in the plan, from 0
+    route: Route | None = None  # for what the plan says of its worst case
 
     @property
     def label(self) -> str:
@@ -48,6 +51,16 @@ class Truck:
     def orders(self) -> int:
         return sum(visit.kind == "customer" for visit in self.trip.visits)
 
+    @property
+    def certificate(self) -> Certificate | None:
+        return self.route.certificate if self.route else None
+
+    def stop(self, visit: Visit) -> Stop:
+        """The plan's own record of a visit; a blank one if there is none."""
+        return (
+            self.route.stops[visit.stop] if self.route and visit.stop is not None else Stop(id=visit.site.id)
+        )
+
     def stops(self) -> list[tuple[int | None, Visit]]:
         """Each visit with its number among the truck's deliveries; other visits have none."""
         numbers = iter(range(1, len(self.trip.visits) + 1))
@@ -57,5 +70,8 @@ class Truck:
         return kwh / self.trip.vehicle.battery_kwh
 
 
-def trucks_of(report: Report) -> list[Truck]:
-    return [Truck(trip, number) for number, trip in enumerate(report.trips)]
+def trucks_of(report: Report, plan: Plan | None = None) -> list[Truck]:
+    return [
+        Truck(trip, number, plan.routes[trip.route] if plan else None)
+        for number, trip in enumerate(report.trips)
+    ]

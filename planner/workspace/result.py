@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from planner.driving import check
 from planner.driving.report import Report
 from planner.model import Day, Plan, Settings
+from planner.model.settings import DEFAULT_TIME_LIMIT_S
 
 
 @dataclass(frozen=True)
@@ -22,3 +23,10 @@ class Result:
     @property
     def settings(self) -> Settings:
         return self.plan.settings or Settings()
+
+    def answers(self, day: Day, settings: Settings) -> bool:
+        """Whether a solve would only do this again. A plan spells out the defaults that it took."""
+        asked = settings.replace(threads=settings.threads or self.settings.threads)
+        if asked.iterations is None:
+            asked = asked.replace(time_limit_s=asked.time_limit_s or DEFAULT_TIME_LIMIT_S)
+        return not self.stopped and asked == self.settings and day == self.day

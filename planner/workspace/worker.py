@@ -1,7 +1,8 @@
-"""The solver's own process. It reads pickled requests from its parent and answers on standard output.
+"""A worker's own process. It reads pickled requests from its parent and answers on standard output.
 
-A request is `(day, settings)`, or `STOP`.
-An answer is `READY` (once), a `Progress`, a `Plan` or an `InputError`.
+A request is a tuple of arguments for the work, or `STOP`.
+An answer is `READY` (once), a `Progress` or a share done, what the work returns, or an `InputError`.
+The work is imported late, so that the parent never loads compiled code.
 """
 
 import os
@@ -10,15 +11,39 @@ import queue
 import signal
 import sys
 import threading
+from collections.abc import Callable
+from typing import Any
 
-from planner.model import Day, InputError, Settings
+from planner.model import InputError
 
 READY, STOP = "ready", "stop"
 
-Requests = queue.SimpleQueue[tuple[Day, Settings, threading.Event]]
+Requests = queue.SimpleQueue[tuple[tuple[Any, ...], threading.Event]]
+Answer = Callable[[object], None]
+Work = Callable[[tuple[Any, ...], threading.Event], object]
 
 
-def serve() -> None:
+def _solver(answer: Answer) -> Work:
+    from planner.solve import solve, warm_up
+
+    warm_up(answer)
+    return lambda request, stop: solve(request[0], request[1], answer, stop.is_set)
+
+
+def _simulator(answer: Answer) -> Work:
+    from planner.robust.simulation import simulate, warm_up
+
+    def report(done: int, days: int) -> None:
+        answer(done / days)
+
+    warm_up()
+    return lambda request, _: simulate(request[0], request[1], request[2], report)
+
+
+ROLES = {"solver": _solver, "simulator": _simulator}
+
+
+def serve(role: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not garble an answer
@@ -35,18 +60,15 @@ def serve() -> None:
     requests: Requests = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     try:
-        from planner.solve import solve, warm_up  # only here, so that the parent never loads the search
-
-        warm_up(answer)
+        work = ROLES[role](answer)
         answer(READY)
         while True:
-            day, settings, stop = requests.get()
             try:
-                answer(solve(day, settings, answer, stop.is_set))
+                answer(work(*requests.get()))
             except InputError as refusal:
                 answer(refusal)
     except Exception as error:
-        answer(InputError(f"The solver failed ({type(error).__name__}: {error}). Your day is unchanged."))
+        answer(InputError(f"The {role} failed ({type(error).__name__}: {error}). Your day is unchanged."))
         os._exit(1)
 
 
@@ -60,7 +82,6 @@ def _listen(requests: Requests) -> None:
                 stop.set()
             else:
                 stop = threading.Event()
-                day, settings = request
-                requests.put((day, settings, stop))
+                requests.put((request, stop))
     finally:
         os._exit(0)

@@ -13,6 +13,8 @@ import dashboard
 from dashboard import state
 from planner.model import Settings
 from planner.workspace.jobs import DIED
+from planner.workspace.presets import NO_DEVIATIONS
+from tests.browser.driver import small_day
 
 
 @pytest.fixture
@@ -35,6 +37,7 @@ def test_every_setting_reaches_the_solver(new_tab):
     app.radio(key="policy").set_value("depot-only")
     for name, value in {"time_limit_s": 7, "plugs": 1, "seed": 3, "threads": 1}.items():
         app.number_input(key=name).set_value(value)
+    app.button_group(key="protection").set_value("Expected")
     press(app, "Plan routes")
     wanted = Settings(policy="depot-only", time_limit_s=7, plugs=1, seed=3, threads=1)
     assert state.workspace().solver.job.settings == wanted
@@ -46,6 +49,42 @@ def test_a_setting_out_of_range_is_explained_and_nothing_is_planned(new_tab):
     app.number_input(key="threads").set_value(999).run()
     assert "999 is too high" in text(app)
     assert next(button for button in app.button if button.label == "Plan routes").disabled
+
+
+def test_a_preset_fills_the_advanced_options_and_a_change_there_is_custom(new_tab):
+    app = new_tab()
+    assert app.button_group(key="protection").value == "Cautious"
+    assert not app.number_input(key="budget-travel").disabled
+    app.button_group(key="protection").set_value("Worst case").run()
+    assert app.selectbox(key="uncertainty").value == "box"
+    assert all(app.number_input(key=name).disabled for name in ("budget-travel", "risk", "correlation"))
+
+    app.selectbox(key="energy_set").set_value("ellipsoid").run()
+    app.number_input(key="risk").set_value(0.01).run()
+    app.number_input(key="correlation").set_value(0.3).run()
+    app.toggle(key="adaptive").set_value(True).run()
+    assert app.button_group(key="protection").value == "Custom"
+    settings = state.workspace().protected_settings()
+    assert (settings.uncertainty, settings.energy_set) == ("box", "ellipsoid")
+    assert (settings.risk, settings.correlation, settings.adaptive) == (0.01, 0.3, True)
+
+
+def test_a_budget_that_is_negative_or_idle_is_explained(new_tab):
+    app = new_tab()
+    app.number_input(key="budget-wait").set_value(-1).run()
+    assert "-1 is too low" in text(app)
+    assert next(button for button in app.button if button.label == "Plan routes").disabled
+    app.number_input(key="budget-wait").set_value(1.5).run()
+    assert "no queue can grow" in text(press(app, "City day"))
+
+
+def test_a_day_without_deviations_says_where_to_enter_them(new_tab):
+    app = new_tab()
+    state.workspace().change(small_day(customers=[{"id": "C1", "lat": 52.37, "lon": 4.9}]))
+    assert NO_DEVIATIONS in text(app.run())
+    next(box for box in app.number_input if box.label == "Delay (min per km)").set_value(0.2)
+    assert NO_DEVIATIONS not in text(press(app, "Apply delay"))
+    assert state.workspace().day.travel.dev_min_per_km == 0.2
 
 
 def test_a_killed_solver_gets_a_sentence(new_tab):

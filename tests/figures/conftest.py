@@ -5,11 +5,15 @@ and is home at 08:10. Van 2 leaves at 07:00 with 50 kWh, reaches the charger 20 
 its booking at 07:30, charges from 30 to 90 kWh, delivers twice 20 km further, and is home at 09:30.
 """
 
+from dataclasses import replace
+
 import pytest
 
 from planner.driving import check
 from planner.figures import trucks_of
 from planner.model import parse_day, parse_plan
+from planner.robust.certificates import certified
+from planner.robust.simulation.outcome import CostSpread, Outcome, StopRisk, TruckRisk
 
 MARKUP = "<b>x</b> *y* {{z}} ${a} `q` & %{x}"
 
@@ -61,3 +65,43 @@ def report(day, plan):
 @pytest.fixture
 def trucks(report):
     return trucks_of(report)
+
+
+@pytest.fixture
+def robust(day, plan):
+    """Van 2 alone, when each leg may use 10% more: it reaches the charger with 28 kWh and is home with 24.
+
+    Its booking has ten minutes to spare.
+    """
+    day = day.replace(vehicles=[day.vehicles[0].replace(energy_dev=0.1)])
+    load, charge, *rest = plan.routes[1].stops
+    route = plan.routes[1].replace(stops=[load, charge.replace(booking=(450, 500)), *rest])
+    plan = plan.replace(
+        routes=[route], unserved=[{"id": "A"}], cost={"total": 110}, settings={"energy_set": "box"}
+    )
+    plan = certified(day, plan)
+    return day, plan, trucks_of(check(day, plan), plan)
+
+
+@pytest.fixture
+def outcome_of(trucks):
+    """Makes up an outcome whose levels spread 3 points either way. `risks` is by route and stop."""
+
+    def spread(soc):
+        return tuple(soc + step / 100 for step in range(-3, 4))
+
+    def make(held=1000, samples=1000, risks=None):
+        def stop(truck, visit):
+            levels = spread(truck.soc(visit.arrive_kwh)), spread(truck.soc(visit.depart_kwh))
+            safe = StopRisk(visit.stop, visit.site.id, 0, 0, 0, *levels, (visit.arrive_min,) * 7)
+            return replace(safe, **(risks or {}).get((truck.number, visit.stop), {}))
+
+        fleet = tuple(
+            TruckRisk(truck.number, truck.label, 1, 0, 0, tuple(stop(truck, v) for v in truck.trip.visits))
+            for truck in trucks
+        )
+        rate = held / samples
+        cost = CostSpread(175, 3, (170, 171, 173, 175, 177, 179, 180), (170, 175, 180), (250, 750))
+        return Outcome(samples, rate, (max(rate - 0.02, 0), min(rate + 0.01, 1)), "", {}, {}, fleet, cost)
+
+    return make

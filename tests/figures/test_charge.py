@@ -48,3 +48,12 @@ def test_a_rounding_error_under_empty_is_not_minus_zero(trucks):
 
 def test_no_trucks():
     assert charge_figure([]).data == ()
+
+
+def test_the_band_reaches_down_to_the_worst_case_and_closes_at_a_charge(robust):
+    figure = charge_figure(robust[2])
+    worst = next(trace for trace in figure.data if trace.name == "Worst case")
+    assert worst.x[:4] == pytest.approx((420, 440, 450, 490))
+    assert worst.y[:4] == pytest.approx((0.5, 0.28, 0.28, 0.9))
+    assert worst.y[-1] == pytest.approx(0.24)
+    assert figure.layout.annotations[1].text.startswith("lowest 30%, at worst 24%")

@@ -23,3 +23,11 @@ def test_one_trucks_plugs_show_the_others_on_them_in_grey(day, trucks):
     sharing = Truck(trucks[1].trip, 2)
     booked = plugs_figure(day, [*trucks, sharing], focus=[2]).data[0]
     assert (booked.y, booked.marker.color) == ((0, 0), (FADED, sharing.colour))
+
+
+def test_a_booking_with_time_to_spare_shows_the_charging_within_it(robust):
+    day, _, trucks = robust
+    bars = {trace.name: trace for trace in plugs_figure(day, trucks).data}
+    assert (bars["Booked"].base, bars["Booked"].x) == ((450,), (50,))
+    assert (bars["Charging"].base, bars["Charging"].x) == ((450,), (40,))
+    assert bars["Booked"].marker.color != bars["Charging"].marker.color

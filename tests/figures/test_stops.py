@@ -20,3 +20,11 @@ def test_loading_after_charging_is_listed_after_it(day, plan):
     assert list(yard["Leave"]) == ["", "07:20"]
     assert list(yard["Charge on arrival (%)"]) == [50, 70]
     assert list(yard["Load after (kg)"]) == [0, 100]
+
+
+def test_only_a_robust_plan_has_columns_for_its_worst_case(trucks, robust):
+    """The 60 km after the charger may take 6 kWh more."""
+    table = stops_table(robust[2])
+    assert list(table["At worst (%)"].dropna()) == [28, 68, 68, 24]
+    assert list(table["Safety charge (kWh)"].dropna()) == [6]
+    assert not [name for name in stops_table(trucks) if "worst" in name or "Safety" in name]

@@ -9,10 +9,12 @@ import time
 import pytest
 
 from planner.files import read_day
-from planner.model import InputError, Settings
+from planner.model import InputError, Settings, Stress
 from planner.workspace import Workspace
 from planner.workspace.jobs import CANCELLED, DIED
+from planner.workspace.presets import CAUTIOUS, LADDER, WORST_CASE
 from planner.workspace.samples import DEFAULT_SAMPLE
+from planner.workspace.trials import STOPPED
 
 QUICK, ENDLESS = Settings(iterations=200), Settings(time_limit_s=3600)
 
@@ -27,14 +29,14 @@ def open_workspace(tmp_path):
 
     yield open_one
     for workspace in opened:
-        workspace.solver.close()
+        workspace.close()
 
 
 @pytest.fixture(scope="module")
 def warm(tmp_path_factory):
     workspace = Workspace(tmp_path_factory.mktemp("warm"))
     yield workspace
-    workspace.solver.close()
+    workspace.close()
 
 
 def wait_until(happened):
@@ -119,6 +121,61 @@ def test_a_killed_solver_gets_a_sentence_and_the_next_plan_a_new_one(warm, day):
     assert finish(start(warm, day, QUICK)).problem is None
 
 
+def test_a_simulation_is_run_once_and_does_not_wait_for_a_search(warm, day):
+    finish(start(warm, day, QUICK))
+    result, job = warm.result, start(warm, day, ENDLESS)
+    trial = finish(warm.simulator.trial(result, Stress(samples=50)))
+    assert (trial.outcome.samples, job.running) == (50, True)
+    assert warm.simulator.trial(result, Stress(samples=50)) is trial
+    warm.stop()
+    finish(job)
+
+    refused = finish(warm.simulator.trial(result, Stress(bad_day="dead-charger", dead_charger="nowhere")))
+    assert "no charger" in refused.problem
+
+
+def test_a_long_simulation_can_be_stopped_and_the_next_one_runs(warm, day):
+    finish(start(warm, day, QUICK))
+    endless = warm.simulator.trial(warm.result, Stress(samples=10_000_000))
+    wait_until(lambda: endless.share_done)
+    warm.simulator.stop()
+    assert (endless.outcome, endless.problem) == (None, STOPPED)
+    assert finish(warm.simulator.trial(warm.result, Stress(samples=7))).outcome.samples == 7
+
+
+def test_the_ladder_leaves_the_plan_alone_until_a_level_is_adopted(warm, open_workspace, day):
+    warm.protection = CAUTIOUS
+    finish(start(warm, day, QUICK))
+    mine, ladder = warm.result, finish(warm.plan_ladder())
+    assert [rung.level for rung in ladder.rungs] == list(LADDER)
+    assert ladder.is_complete
+    assert warm.result is mine
+    assert ladder.results[LADDER.index(CAUTIOUS)] is mine  # not planned twice
+
+    safest = ladder.results[-1]
+    warm.adopt(safest)
+    assert (warm.result, warm.protection, safest.settings.uncertainty) == (safest, WORST_CASE, "box")
+    later = open_workspace(warm.folder)
+    assert (later.result.plan, later.protection) == (safest.plan, WORST_CASE)
+
+    warm.change(day.replace(name="Changed"))
+    assert warm.ladder_is_stale
+    with pytest.raises(InputError, match="has changed"):
+        warm.adopt(mine)
+
+
+def test_stop_ends_the_whole_ladder_and_keeps_the_level_in_hand(warm):
+    warm.change(read_day(DEFAULT_SAMPLE))
+    warm.settings, earlier = ENDLESS, warm.solver.job
+    ladder = warm.plan_ladder()
+    wait_until(lambda: (job := warm.solver.job) is not earlier and job.progress and job.progress.cost)
+    with pytest.raises(InputError, match="already being made"):
+        warm.plan()
+    warm.stop()
+    assert [result.stopped for result in finish(ladder).results] == [True]
+    assert not ladder.is_complete
+
+
 def test_stop_does_not_wait_for_the_compiler(open_workspace, day):
     workspace = open_workspace()
     job = start(workspace, day, QUICK)
@@ -128,6 +185,6 @@ def test_stop_does_not_wait_for_the_compiler(open_workspace, day):
 
 def test_the_solver_ends_with_its_parent_however_that_ends():
     """The solver inherits the parent's standard error, which therefore closes only when both have gone."""
-    parent = "import os; from planner.workspace.jobs import Solver; Solver(print); os._exit(0)"
+    parent = "import os; from planner.workspace.jobs import Solver; Solver(); os._exit(0)"
     ended = subprocess.run([sys.executable, "-c", parent], capture_output=True, timeout=120, check=True)
     assert ended.stderr == b""

@@ -1,7 +1,7 @@
 // Draws a `Drawing` (see canvas.py) and reports clicks and drags back to Python.
 
 const CROWDED = 150; // markers in view; beyond this they shrink to dots
-const STACKING = { idle: -500, faded: -400, charger: -100, depot: 500, unserved: 1000, selected: 2000 };
+const STACKING = { idle: -500, faded: -400, charger: -100, depot: 500, unserved: 1000, weak: 1500, selected: 2000 };
 const shown = { drawing: null, view: null, userMoved: false, legend: null };
 
 function drawSites(layer, drawing) {

@@ -1,0 +1,29 @@
+"""Putting a figure on the page."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from planner.figures import Truck
+
+MOST_CHARTED = 24  # trucks at once; charts of hundreds cannot be read, and take a browser many seconds
+
+
+def pick_some(trucks: Sequence[Truck]) -> Sequence[Truck]:
+    with st.container():
+        if len(trucks) <= MOST_CHARTED:
+            return trucks
+        first = st.segmented_control(
+            "Trucks in the charts",
+            range(0, len(trucks), MOST_CHARTED),
+            default=0,
+            required=True,
+            format_func=lambda first: f"{first + 1} to {min(first + MOST_CHARTED, len(trucks))}",
+        )
+    return trucks[first : first + MOST_CHARTED]
+
+
+def show(figure: go.Figure, name: str) -> None:
+    config = {"displayModeBar": False}
+    st.plotly_chart(figure, key=f"chart-{name}", theme=None, height=figure.layout.height, config=config)

@@ -1,0 +1,133 @@
+"""How much a plan must withstand: the presets in the header, and every option under Advanced."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dashboard import look, state
+from planner.figures.promise import withstands
+from planner.model import InputError
+from planner.robust.certificates.idle import deviating_kinds, idle_options
+from planner.workspace import Workspace
+from planner.workspace.presets import CUSTOM, NO_DEVIATIONS, PRESETS, Level
+
+DELAYS = {"none": "None", "budget": "A few on each route (budget)", "box": "All at once (box)"}
+ENERGY = {
+    "none": "None",
+    "budget": "On a few legs (budget)",
+    "route-budget": "More on longer routes (route-budget)",
+    "ball": "Independent legs (ball)",
+    "ellipsoid": "Correlated legs (ellipsoid)",
+    "box": "On every leg (box)",
+}
+BUDGETS = {
+    "travel": ("Legs in traffic", "legs of a route may be delayed in full"),
+    "service": ("Dock overruns", "loadings or unloadings of a route may overrun in full"),
+    "wait": ("Long queues", "queues of a route, at gates or chargers, may be at their longest"),
+    "charging": ("Slow charges", "charges of a route may be at their slowest"),
+    "energy": ("Thirsty legs", "legs of a route may use their most energy"),
+}
+GAMMA, BETA = "\N{GREEK CAPITAL LETTER GAMMA}", "\N{GREEK SMALL LETTER BETA}"
+
+
+def show_presets(workspace: Workspace) -> None:
+    presets, now = {level.name: level for level in PRESETS}, workspace.protection
+
+    def choose(name: str) -> None:
+        workspace.protection = presets.get(name, now)
+
+    name = now.name if isinstance(now, Level) else CUSTOM
+    st.segmented_control(
+        "Protection",
+        list(dict.fromkeys([*presets, name])),
+        required=True,
+        label_visibility="collapsed",
+        **state.bound("protection", name, choose),
+    )
+
+
+def meaning(workspace: Workspace) -> str:
+    if isinstance(level := workspace.protection, Level):
+        return f"{level.name}: {level.meaning}"
+    try:
+        setbacks = withstands(workspace.protected_settings())
+    except InputError:
+        return f"{CUSTOM}: see Advanced."
+    return f"{CUSTOM}: withstands {setbacks}."
+
+
+def remarks(workspace: Workspace) -> list[tuple[look.Tone, str]]:
+    """Why the chosen protection cannot be used, or would do less than it says."""
+    day = workspace.day
+    try:
+        idle = idle_options(day, workspace.protected_settings())
+    except InputError as refusal:
+        return [("error", str(refusal))]
+    if day.customers and not deviating_kinds(day):
+        return [("info", NO_DEVIATIONS)]
+    return [("warning", "\n".join(idle))] if idle else []
+
+
+def show_options(workspace: Workspace) -> None:
+    mix = workspace.mix
+
+    def option(name: str) -> dict[str, Any]:
+        def change(value: Any) -> None:  # noqa: ANN401
+            workspace.protect(replace(workspace.mix, **{name: value}))
+
+        return state.bound(name, getattr(mix, name), change)
+
+    def budget(number_input: Callable[..., object], kind: str) -> None:
+        title, what = BUDGETS[kind]
+        size = mix.budget.get(kind) if mix.uses(kind) else None
+        number_input(
+            f"{title} ({GAMMA})",
+            value=None,
+            step=0.5,
+            format="%g",
+            placeholder="none" if mix.uses(kind) else "",
+            disabled=not mix.uses(kind),
+            help=f"How many {what}. Fractions count (budget: {kind}).",
+            **state.bound(f"budget-{kind}", size, partial(_set_budget, workspace, kind)),
+        )
+
+    look.heading("Protection")
+    delays, energy = st.columns(2)
+    delays.selectbox(
+        "Delays to withstand", list(DELAYS), format_func=DELAYS.__getitem__, **option("uncertainty")
+    )
+    energy.selectbox(
+        "Extra energy to withstand", list(ENERGY), format_func=ENERGY.__getitem__, **option("energy_set")
+    )
+    for kind in BUDGETS:
+        budget((energy if kind == "energy" else delays).number_input, kind)
+    energy.number_input(
+        f"Risk per route ({BETA})",
+        step=0.01,
+        format="%g",
+        disabled=not mix.uses("risk"),
+        help="The chance that a route needs more energy than its set allows: 5% is 0.05.",
+        **option("risk"),
+    )
+    energy.number_input(
+        "Correlation of legs (c)",
+        step=0.1,
+        format="%g",
+        disabled=not mix.uses("correlation"),
+        help="From 0, each leg on its own, to 1, all legs of a route alike.",
+        **option("correlation"),
+    )
+    energy.space("xsmall")
+    energy.toggle(
+        "Adaptive: fix only the stops",
+        disabled=not mix.uses("adaptive"),
+        help="Times and charging are chosen for each scenario. Cheaper, but it assumes hindsight.",
+        **option("adaptive"),
+    )
+
+
+def _set_budget(workspace: Workspace, kind: str, size: float | None) -> None:
+    workspace.protect(replace(workspace.mix, budget={**workspace.mix.budget, kind: size}))

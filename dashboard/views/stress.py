@@ -1,0 +1,107 @@
+"""The Stress page: how often the plan holds, where it gives way, and what more safety would cost."""
+
+import streamlit as st
+
+from dashboard import look, state
+from dashboard.maps.canvas import show_map
+from dashboard.maps.routes import weak_drawing
+from dashboard.maps.sites import has_map
+from dashboard.views import charts, plan_verdict, simulations, stress_days, stress_price
+from planner.figures import Truck, trucks_of
+from planner.figures.costs import cost_figure
+from planner.figures.fan import fan_figure
+from planner.figures.odds import as_driven, broken_rules, holds, outcome_facts
+from planner.figures.weak_stops import weakest_stops
+from planner.figures.words import count
+from planner.robust.simulation import Outcome
+from planner.workspace import Result
+from planner.workspace.presets import name_of
+
+MOST_NOTES = 2  # a dead charger has one for each of its trucks
+
+
+def show() -> None:
+    workspace = state.workspace()
+    result = workspace.result
+    if result is None or not result.report.trips:
+        if workspace.is_busy:
+            look.notice("info", "The stress test appears here as soon as there is a plan.")
+        else:
+            step = "Press Plan routes" if workspace.day.customers else "Add orders on the Day page and plan"
+            look.notice("info", f"There are no routes to test yet. {step}, to see how often they hold.")
+        return
+
+    with st.container():
+        plan_verdict.show_staleness(workspace, result)
+    stress = stress_days.show(workspace, result)
+    if stress is None:
+        return
+    (trial,) = simulations.ask(workspace, [result], stress, "plan")
+    outcome, trucks = trial.outcome, trucks_of(result.report, result.plan)
+    with st.container():
+        if outcome:
+            _show_verdict(result, outcome, workspace.plan_is_stale)
+        else:
+            simulations.show_status(workspace, [trial], "plan")
+    with st.container():
+        if outcome:
+            _show_weak_stops(result, trucks, outcome)
+    with st.container():
+        stress_price.show(workspace, result, stress)
+    if outcome:
+        _show_spreads(result, trucks, outcome)
+
+
+def _show_verdict(result: Result, outcome: Outcome, stale: bool) -> None:
+    tone = "info" if stale else plan_verdict.tone_of(outcome.success_rate)
+    facts = {
+        "Protection": name_of(result.day, result.settings),
+        **outcome_facts(outcome, result.day.currency),
+    }
+    look.verdict(tone, f"{holds(outcome)}.", facts)
+    notes = list(dict.fromkeys(outcome.notes))
+    look.muted(" ".join(filter(None, [outcome.assumptions, as_driven(outcome), *notes[:MOST_NOTES]])))
+    if more := notes[MOST_NOTES:]:
+        with st.expander(count(len(more), "more note")):
+            for note in more:
+                look.muted(note)
+
+
+def _show_weak_stops(result: Result, trucks: list[Truck], outcome: Outcome) -> None:
+    weak = weakest_stops(result.day, trucks, outcome)
+    if not weak:
+        harder = " Try a bad day or incidents, above." if outcome.success_rate == 1 else ""
+        look.heading("Weakest stops", f"None: no stop is late, too low or past its booking.{harder}")
+        return
+    left, right = st.columns([5, 4]) if has_map(result.day) else (None, st.container())
+    if left:
+        with left, st.container(key="weak-map"):
+            show_map(weak_drawing(result, trucks, weak), "stress-map")
+    with right:
+        look.heading("Weakest stops", "The numbers are those on the map." if left else "")
+        rows = [
+            [
+                look.Html(f'<span class="vp-rank">{rank}</span>'),
+                look.two_lines(stop.place, stop.words),
+                look.swatch(stop.truck),
+            ]
+            for rank, stop in enumerate(weak, start=1)
+        ]
+        look.table((), rows, "vp-weak")
+
+
+def _show_spreads(result: Result, trucks: list[Truck], outcome: Outcome) -> None:
+    look.heading(
+        "Charge on the simulated days",
+        "The line is the median, the dark band 9 days in 10, the pale band all days; at the planned times.",
+    )
+    charts.show(fan_figure(charts.pick_some(trucks), outcome), "fan")
+    left, right = st.columns([5, 4], gap="large")
+    with left:
+        look.heading("Cost of the simulated days", "Without penalties for what goes wrong.")
+        expected, worst = result.report.cost.total, result.plan.worst_cost
+        charts.show(cost_figure(outcome, result.day.currency, expected, worst), "costs")
+    with right:
+        broken = broken_rules(outcome)
+        look.heading("What goes wrong", "Share of days; one day can count twice." if broken else "Nothing.")
+        look.facts(broken)

@@ -1,0 +1,68 @@
+"""A simulation in words. No rounding turns "nearly always" into "always", or "rarely" into "never"."""
+
+from planner.figures.words import count, money
+from planner.robust.simulation.outcome import QUANTILES, Outcome
+
+RULES = {
+    "window": "A window is missed",
+    "reserve": "A truck goes under its reserve",
+    "end-soc": "A truck comes home too low",
+    "booking": "Charging runs past its booking",
+    "closing": "A truck is back after closing",
+    "duty": "A shift is too long",
+    "leave-window": "A truck leaves too late",
+    "breaks": "A driver's break comes too late",
+    "driving-time": "A driver drives too long",
+}
+
+
+def percent(chance: float) -> str:
+    if 0 < chance < 0.001:
+        return "under 0.1%"
+    if 0.999 < chance < 1:
+        return "over 99.9%"
+    return f"{chance:.0%}" if 0.1 <= chance <= 0.9 else f"{round(100 * chance, 1):g}%"
+
+
+def holds(outcome: Outcome) -> str:
+    """`Holds on 99 of 100 simulated days`, rounded down."""
+    samples = outcome.samples
+    held = round(outcome.success_rate * samples)
+    if samples == 1:
+        return f"{'Holds' if held else 'Fails'} on the one simulated day"
+    if held in (0, samples):
+        return f"Holds on {'all' if held else 'none of'} {samples:,} simulated days"
+    if samples < 100:
+        return f"Holds on {held} of {samples} simulated days"
+    return f"Holds on {100 * held // samples or 'fewer than 1'} of 100 simulated days"
+
+
+def interval(outcome: Outcome) -> str:
+    low, high = (round(end, 9) for end in outcome.success_interval)
+    return f"{percent(low)} to {percent(high)}"
+
+
+def as_driven(outcome: Outcome) -> str:
+    """What hindsight must never be shown without; empty if there was none."""
+    if outcome.as_driven_rate is None:
+        return ""
+    return f"Simply driven, the plan holds on {percent(outcome.as_driven_rate)} of the same days."
+
+
+def outcome_facts(outcome: Outcome, currency: str) -> dict[str, str]:
+    cost = dict(zip(QUANTILES, outcome.cost.quantiles, strict=True))
+    return {
+        f"Of {count(outcome.samples, 'day')}": percent(outcome.success_rate),
+        "95% interval": interval(outcome),
+        "On time, above reserve": percent(outcome.on_time_rate),
+        "Average cost": money(outcome.cost.mean, currency),
+        "19 days in 20 under": money(cost[0.95], currency),
+    }
+
+
+def broken_rules(outcome: Outcome) -> dict[str, str]:
+    """What goes wrong, the commonest first, and on what share of days."""
+    ranked = sorted(outcome.broken.items(), key=lambda rule: -rule[1])
+    return {
+        RULES.get(rule, f'The rule "{rule}" is broken'): percent(share) for rule, share in ranked if share
+    }

@@ -1,0 +1,116 @@
+"""Levels of protection: three presets, the steps between them, and a user's own mix."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from math import inf
+from typing import Any
+
+from planner.model import Day, Settings
+from planner.model.settings import DEFAULT_CORRELATION, DEFAULT_RISK
+from planner.robust.certificates.idle import deviating_kinds
+from planner.uncertainty import DURATIONS, KINDS
+
+CUSTOM = "Custom"
+NO_DEVIATIONS = (
+    "Nothing in this day can go wrong yet, so all protections give the same plan. On the Day page, fill in "
+    "the overruns under Orders and Depots, Extra energy under Fleet, Slowdown under Chargers, or Traffic."
+)
+
+
+@dataclass(frozen=True)
+class Mix:
+    """The options of protection as a form holds them: with values that the chosen sets have no use for."""
+
+    uncertainty: str = "none"
+    energy_set: str = "none"
+    budget: Mapping[str, float | None] = field(default_factory=dict)
+    risk: float = DEFAULT_RISK
+    correlation: float = DEFAULT_CORRELATION
+    adaptive: bool = False
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Mix":
+        return cls(
+            settings.uncertainty,
+            settings.energy_set,
+            dict(settings.budget or ()),
+            DEFAULT_RISK if settings.risk is None else settings.risk,
+            DEFAULT_CORRELATION if settings.correlation is None else settings.correlation,
+            settings.adaptive,
+        )
+
+    def uses(self, option: str) -> bool:
+        """`option` is a kind of budget, or one of the last three fields."""
+        if option in DURATIONS:
+            return self.uncertainty == "budget"
+        return {
+            "energy": self.energy_set == "budget",
+            "risk": self.energy_set in ("route-budget", "ball", "ellipsoid"),
+            "correlation": self.energy_set == "ellipsoid",
+            "adaptive": (self.uncertainty, self.energy_set) != ("none", "none"),
+        }[option]
+
+    def options(self) -> dict[str, Any]:
+        """Those that apply, as fields of `Settings`."""
+        budget = {kind: size for kind, size in self.budget.items() if size is not None and self.uses(kind)}
+        return {
+            "uncertainty": self.uncertainty,
+            "energy_set": self.energy_set,
+            "budget": budget or None,
+            "risk": self.risk if self.uses("risk") else None,
+            "correlation": self.correlation if self.uses("correlation") else None,
+            "adaptive": self.adaptive and self.uses("adaptive"),
+        }
+
+
+@dataclass(frozen=True)
+class Level:
+    name: str
+    meaning: str
+    delays: float  # the budget of each kind of duration; infinite for the box
+    energy: float
+
+    def mix(self, day: Day) -> Mix:
+        """Without the kinds that cannot deviate on this day."""
+        kinds = deviating_kinds(day)
+        delays = self.delays if kinds.intersection(DURATIONS) else 0
+        energy = self.energy if "energy" in kinds else 0
+        sizes = {kind: energy if kind == "energy" else delays for kind in KINDS if kind in kinds}
+        return Mix(_set(delays), _set(energy), {kind: size for kind, size in sizes.items() if 0 < size < inf})
+
+
+def _set(budget: float) -> str:
+    return {0: "none", inf: "box"}.get(budget, "budget")
+
+
+EXPECTED = Level("Expected", "the cheapest plan if all goes as expected, with nothing to spare.", 0, 0)
+CAUTIOUS = Level("Cautious", "each route withstands two full setbacks of every kind.", 2, 2)
+WORST_CASE = Level("Worst case", "each route withstands everything going wrong at once.", inf, inf)
+
+PRESETS = (EXPECTED, CAUTIOUS, WORST_CASE)
+LADDER = (
+    EXPECTED,
+    Level("Light", "each route withstands one full setback of every kind.", 1, 1),
+    CAUTIOUS,
+    Level("Firm", "each route withstands three full setbacks of every kind.", 3, 3),
+    WORST_CASE,
+)
+
+
+def level_of(day: Day, mix: Mix) -> Level | None:
+    """The first that comes to the same options on this day."""
+    return next((level for level in LADDER if level.mix(day).options() == mix.options()), None)
+
+
+def name_of(day: Day, settings: Settings) -> str:
+    level = level_of(day, Mix.of(settings))
+    return level.name if level else CUSTOM
+
+
+def with_starting_budgets(day: Day, mix: Mix, before: Mix) -> Mix:
+    """A set of budgets that has just been chosen starts from the cautious ones, not from none."""
+    budget, cautious = dict(mix.budget), CAUTIOUS.mix(day).budget
+    for kinds in (DURATIONS, ("energy",)):
+        if mix.uses(kinds[0]) and not before.uses(kinds[0]) and not any(map(budget.get, kinds)):
+            budget |= {kind: cautious.get(kind) for kind in kinds}
+    return replace(mix, budget=budget)

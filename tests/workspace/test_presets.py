@@ -1,0 +1,46 @@
+from dataclasses import replace
+
+import pytest
+
+from planner.files import read_day
+from planner.model import InputError, Settings
+from planner.robust.certificates.idle import idle_options
+from planner.workspace.presets import CAUTIOUS, LADDER, WORST_CASE, Mix, name_of, with_starting_budgets
+from planner.workspace.samples import DEFAULT_SAMPLE, empty_day, sample_files
+
+
+def settings_of(mix):
+    return Settings(**mix.options())
+
+
+@pytest.mark.parametrize("path", sample_files(), ids=lambda path: path.stem)
+def test_no_level_has_an_idle_option_and_each_is_known_by_its_settings(path):
+    day = read_day(path)
+    for level in LADDER:
+        settings = settings_of(level.mix(day))
+        assert idle_options(day, settings) == []
+        assert name_of(day, settings) == level.name
+
+
+def test_the_worst_case_is_both_boxes(day):
+    assert settings_of(WORST_CASE.mix(day)) == Settings(uncertainty="box", energy_set="box")
+
+
+def test_a_kind_that_cannot_deviate_gets_no_budget(day):
+    assert CAUTIOUS.mix(day).budget.keys() == {"travel", "service", "charging", "energy"}
+    assert all(settings_of(level.mix(empty_day())) == Settings() for level in LADDER)
+
+
+def test_only_options_that_apply_reach_the_settings():
+    mix = Mix("box", "ball", {"travel": 2, "energy": 1}, risk=0.01, correlation=0.5, adaptive=True)
+    assert settings_of(mix) == Settings(uncertainty="box", energy_set="ball", risk=0.01, adaptive=True)
+    assert settings_of(replace(mix, uncertainty="none", energy_set="none")) == Settings()
+    assert settings_of(replace(mix, energy_set="ellipsoid")).correlation == 0.5
+
+
+def test_budgets_start_from_the_cautious_ones_but_are_not_filled_in_again():
+    day, chosen = read_day(DEFAULT_SAMPLE), Mix("budget")
+    started = settings_of(with_starting_budgets(day, chosen, before=Mix()))
+    assert (started.budget.travel, started.budget.energy) == (CAUTIOUS.delays, None)
+    with pytest.raises(InputError, match="has nothing for travel"):
+        settings_of(with_starting_budgets(day, chosen, before=chosen))
