@@ -22,6 +22,9 @@ def keep_bookings(pricer: Pricer, in_yard: int, first_departure: float, last_dep
     for number in range(1, pricer.caution.steps + 1):
         step = pricer.steps[number]
         span, ready = span + step.approach_min, max(ready + step.approach_min, step.opens)
+        if step.last_call:
+            earlier = pricer.steps[step.last_call]
+            span, ready = max(span, earlier.worst_span), max(ready, earlier.worst_ready)
         if step.waypoint == NOBODY:
             booking = bookings[booked]
             booking.least_span, booking.least_ready = span, ready

@@ -8,6 +8,8 @@ class Step(Row):
     """A stop of the winning label's route after leaving the yard, with the leg to it. Step 0 is the gate."""
 
     waypoint: int  # or NOBODY for a session
+    station: int  # or NOBODY
+    last_call: int  # the step of this route's previous session there, if plugs are limited; or 0
     is_leg: bool
     km: float
     approach_min: float  # driving and queueing

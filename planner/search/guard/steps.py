@@ -14,7 +14,7 @@ def _add_step(pricer: Pricer, origin: int, place: int) -> Step:
     pricer.caution.steps += 1
     step, leg = pricer.steps[pricer.caution.steps], pricer.problem.legs[origin, place]
     step.km, step.approach_min = leg.km, leg.minutes
-    step.is_leg = is_leg(leg)
+    step.is_leg, step.station, step.last_call = is_leg(leg), NOBODY, 0
     return step
 
 
@@ -35,7 +35,10 @@ def _add_waypoint(pricer: Pricer, origin: int, position: int) -> None:
 def _add_session(pricer: Pricer, origin: int, label: Label, target_kwh: float) -> None:
     problem = pricer.problem
     step, station = _add_step(pricer, origin, label.place), problem.stations[label.station]
-    step.waypoint, step.service_dev_min = NOBODY, 0.0
+    for earlier in range(1, pricer.caution.steps if station.plugs else 0):
+        if pricer.steps[earlier].station == label.station:
+            step.last_call = earlier
+    step.waypoint, step.station, step.service_dev_min = NOBODY, label.station, 0.0
     step.approach_min, step.wait_dev_min = step.approach_min + station.wait_min, station.wait_dev_min
     step.opens, step.closes, step.until = label.opens, station.closes, label.until
     curve = problem.curves[pricer.job.kind, station.supply]

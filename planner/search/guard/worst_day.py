@@ -25,8 +25,11 @@ def _ask_for_lead(pricer: Pricer, step: Step, minutes: float) -> None:
 
 
 @compiled
-def _run_late_from(pricer: Pricer, origin: int, start: float) -> float:
-    """From the start of a step's work. Returns how much later it could start, and enters the worst times."""
+def _run_late_from(pricer: Pricer, origin: int, start: float, departure: float) -> float:
+    """From the start of a step's work. Returns how much later it could start, and enters the worst times.
+
+    `departure` is the one that `start` follows from, or minus infinity if `start` is a fixed time.
+    """
     problem, extras, steps = pricer.problem, pricer.extras, pricer.steps
     now, slack, hoped_before = start, inf, steps[origin].hoped_start_min
     clear(extras)
@@ -47,8 +50,10 @@ def _run_late_from(pricer: Pricer, origin: int, start: float) -> float:
             _ask_for_lead(pricer, step, delay_min(extras) - step.hoped_end_min + hoped_before)
         slack = min(slack, room, step.until - end)
         if origin == 0:
-            step.worst_span, step.worst_ready = end - start, -inf
+            step.worst_span = step.worst_ready = -inf
             step.late_start_min, step.late_end_min = late_min, delay_min(extras)
+        if departure > -inf:
+            step.worst_span = max(step.worst_span, end - departure)
         else:
             step.worst_ready = max(step.worst_ready, end)
     return slack
@@ -59,13 +64,17 @@ def worst_way(pricer: Pricer, first_departure: float) -> Stretch:
     """From the gate to home, each part on its own worst day. `due` is minus infinity if one is too late."""
     steps, last = pricer.steps, pricer.caution.steps
     steps[0].closes = steps[0].until = inf
-    slack = _run_late_from(pricer, 0, first_departure)
-    holds = slack >= -SLOP
+    slack, holds = _run_late_from(pricer, 0, first_departure, first_departure), True
     for origin in range(1, last):
-        # A window that is open before any truck can be there keeps nobody waiting.
-        if steps[origin].opens > first_departure:
-            holds &= _run_late_from(pricer, origin, steps[origin].opens) >= -SLOP
-    due = first_departure + max(0.0, slack) if holds else -inf
+        opens = steps[origin].opens
+        if steps[origin].last_call:  # a truck's second booking on a plug cannot begin within its first
+            earlier = steps[steps[origin].last_call]
+            opens = max(opens, earlier.worst_ready)
+            start = first_departure + earlier.worst_span
+            slack = min(slack, _run_late_from(pricer, origin, start, first_departure))
+        if opens > first_departure:  # a window that is open by then keeps nobody waiting
+            holds &= _run_late_from(pricer, origin, opens, -inf) >= -SLOP
+    due = first_departure + max(0.0, slack) if holds and slack >= -SLOP else -inf
     return Stretch(steps[last].worst_span, steps[last].worst_ready, due)
 
 

@@ -52,6 +52,14 @@ def test_a_booking_runs_from_the_soonest_arrival_to_the_latest_end():
     assert booking == pytest.approx((80, 195)) and cost == pytest.approx(160 + 40 + 75)
 
 
+def test_a_second_booking_on_one_plug_begins_after_the_first_has_ended():
+    """Out and back past the charger. On time the truck is back there before its worst day's first charge."""
+    charger = {"x_km": 90, "power_kw": 600, "wait_dev_min": 200}
+    day = line_day([{"x_km": 130}], [charger], [BY_THE_MINUTE])
+    first, second = [stop.booking for stop in price(day, Protection(wait=1))[1].stops if stop.booking]
+    assert first[0] == pytest.approx(90) and second[0] == pytest.approx(first[1])
+
+
 def test_a_charger_with_a_long_queue_on_bad_days_gives_way_to_a_steadier_one():
     chargers = [{"x_km": 80, "power_kw": 60, "wait_dev_min": 50}, {"x_km": 80, "power_kw": 50}]
     day = line_day([{"x_km": 80}], chargers, [BY_THE_MINUTE])
