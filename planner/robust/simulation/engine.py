@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba.core import event
 
 from planner.driving import DayIndex
 from planner.driving.core.records import EXCESS, LOG
+from planner.jit import announcing
 from planner.model import Day, Travel
 from planner.robust.simulation.core.days import drive_days
 from planner.robust.simulation.core.records import RESULT, Table, Workings
@@ -33,20 +33,8 @@ def drive(fleet: Fleet, days: Days) -> Driven:
     return driven
 
 
-class _Announcer(event.Listener):
-    def __init__(self, announce: Callable[[], None] | None) -> None:
-        self._announce = announce
-
-    def on_start(self, started: event.Event) -> None:
-        if self._announce and started.data["dispatcher"] is drive_days:
-            self._announce()
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
 def warm_up(on_compile: Callable[[], None] | None = None) -> None:
     """Loads the compiled code. `on_compile` is called first if the cache does not have it."""
     empty = Day(depots=(), customers=(), vehicles=(), travel=Travel(circuity=1, speed_kmh=1))
-    with event.install_listener("numba:compile", _Announcer(on_compile)):
+    with announcing(drive_days, on_compile):
         drive(Fleet(DayIndex(empty), ()), Days.expected(0, 0))

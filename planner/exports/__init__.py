@@ -1,0 +1,1 @@
+"""A plan for other programs and for paper, a file per format."""
