@@ -42,9 +42,9 @@ def test_without_flags_the_plans_own_settings_hold_and_it_says_so(voltplan, fold
     assert status == 0 and "own settings" not in out
 
 
-def test_a_protection_that_cannot_be_checked_is_refused(voltplan):
-    status, out, err = voltplan("check day.json plan.json --uncertainty box")
-    assert (status, out) == (2, "") and '--uncertainty: "box" is not available' in err
+def test_an_unknown_set_is_refused(voltplan):
+    status, out, err = voltplan("check day.json plan.json --uncertainty ball")
+    assert (status, out) == (2, "") and '--uncertainty: "ball" is not a known choice' in err
 
 
 def test_swapped_files_are_told_apart(voltplan):

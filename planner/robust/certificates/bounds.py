@@ -51,7 +51,8 @@ class Bounds:
         def with_gap(day: Vector) -> tuple[Vector, float]:
             return day, abs(bound.value - days.drive(day)[at][field])
 
-        day, gap = with_gap(days.worst_day(bound.form, bound.slowdowns))
+        known = self.levels.on_arrival[at].day if field == "arrive_kwh" else None
+        day, gap = with_gap(days.worst_day(bound.form, bound.slowdowns) if known is None else known)
         if gap <= ROUNDING:
             return day, gap
         # A form gives no weight to what it takes for granted, such as an arrival under an earlier target.

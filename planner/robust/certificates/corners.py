@@ -19,11 +19,11 @@ from planner.driving.core import records
 from planner.driving.core.motion import begin_day, deviated, leave_yard, travel, work
 from planner.driving.core.records import Row
 from planner.robust.certificates.bounds import Bounds
-from planner.robust.certificates.days import CHARGING, ENERGY, ROUNDING, SERVICE, TRAVEL, WAIT, RouteDays
+from planner.robust.certificates.days import CHARGING, ENERGY, ROUNDING, SERVICE, TRAVEL, WAIT
 from planner.uncertainty import KINDS
 from planner.uncertainty.sets import Vector
 
-MOST_LABELS = 30_000  # a route, which take about a tenth of a second
+MOST_WORK, LABEL_WORK = 1_000_000, 80  # in sums and comparisons: about a tenth of a second a route
 
 Left = tuple[float, ...]  # of each budget
 Spent = tuple[tuple[int, int, float], ...]  # (kind, stop, share)
@@ -71,7 +71,7 @@ class _Sweep:
         best = (self._best_use(kind, pool, days.budgets[kind]) for kind, pool in enumerate(days.pools))
         start = Label((forms[:, 0] + sum(best)).tolist(), (), records.blank(records.LOG, 1)[0], 0.0)
         self.labels: dict[Left, list[Label]] = {tuple(days.budgets): [start]}
-        self.made = 0
+        self.work = 0
 
     def dearer_days(self) -> Iterator[Vector]:
         days, loads_last = self.days, self.days.truck["loads_last"]
@@ -98,6 +98,7 @@ class _Sweep:
             if self.days.budgets[kind] and at in self.days.pools[kind]:
                 self._branch(kind, at)
         for left, labels in self.labels.items():
+            self._count(len(labels) * LABEL_WORK)
             moved = [move(label, _shares_at(label.spent, at)) for label in labels]
             self.labels[left] = self._not_outdone(moved, ahead, f"{moment}_min", f"{moment}_kwh")
 
@@ -112,12 +113,15 @@ class _Sweep:
                 after, spends = (*left[:kind], rest, *left[kind + 1 :]), ((kind, at, share),) if share else ()
                 for hopes, spent, here, bill in labels:
                     hopes = list(map(add, hopes, change))
-                    if max(hopes) > self.to_beat:
+                    if max(hopes, default=-inf) > self.to_beat:
                         branched[after].append(Label(hopes, spent + spends, here, bill))
-                self.made += len(labels)
-                if self.made > MOST_LABELS:
-                    raise _TooManyError
+                self._count(len(labels) * (LABEL_WORK + len(change)))
         self.labels = branched
+
+    def _count(self, work: int) -> None:
+        self.work += work
+        if self.work > MOST_WORK:
+            raise _TooManyError
 
     def _choices(
         self, kind: int, at: int, later: list[int], left: float
@@ -143,6 +147,7 @@ class _Sweep:
         charges_again = max(self.bounds.sessions, default=-1) >= ahead
         kept: list[tuple[float, float, Label]] = []
         for label in sorted(labels, key=lambda x: (-round(x.here[minute], 9), -x.bill)):
+            self._count(len(kept))
             level = label.here[kwh] if charges_again else -inf
             if not any(other <= level + 1e-9 and bill >= label.bill - 1e-9 for other, bill, _ in kept):
                 kept.append((level, label.bill, label))

@@ -6,7 +6,8 @@ import numpy as np
 
 from planner.driving.core.motion import leg_kwh
 from planner.driving.core.records import CHARGE
-from planner.robust.certificates.days import ENERGY, ROUNDING, TRAVEL, RouteDays
+from planner.robust.certificates.blending import highest_of_lowest
+from planner.robust.certificates.days import ENERGY, ROUNDING, TRAVEL, Bound, RouteDays
 from planner.uncertainty.sets import Vector
 
 
@@ -16,6 +17,7 @@ class Level:
     highest_kwh: float
     negated: Vector  # a form for minus the charge
     extra_kwh: float  # the most that the legs since the last session can use beyond the expected
+    day: Vector | None = None  # the worst, where the form alone does not tell it
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,12 @@ def arrival_levels(days: RouteDays) -> Levels:
         expected_kwh -= kwh
         highest_kwh -= kwh + min(0.0, delay_kwh)
         forms = forms + _leg_form(days, at, kwh, delay_kwh)
-        lows = (-days.highest(forms)).tolist()
-        best = lows.index(max(lows))
-        levels.append(Level(lows[best], highest_kwh, forms[best], max(0.0, expected_kwh - lows[-1])))
+        highs = days.highest(forms)
+        bound, day = Bound(float(highs[0]), forms[0]), None
+        if len(forms) > 1:
+            bound, day = highest_of_lowest(days, forms, highs)
+        extra_kwh = max(0.0, expected_kwh + float(highs[-1]))
+        levels.append(Level(-bound.value, highest_kwh, bound.form, extra_kwh, day))
         if stop["action"] == CHARGE:
             expected_kwh = stop["target_kwh"]
             earlier = forms if highest_kwh > expected_kwh + ROUNDING else forms[:0]

@@ -90,8 +90,8 @@ def _lowest_soc(bounds: Bounds, log: Rows) -> tuple[Extreme, float]:
 
 def _least_slack(bounds: Bounds, excess: Rows) -> tuple[Extreme, float]:
     days = bounds.days
-    slacks = {(at, "start_min"): -excess[at]["window"] for at in range(1, days.size - 1)}
-    slacks[days.size - 1, "arrive_min"] = -excess[-1]["closing"]
+    slacks = {(at, "start_min"): 0.0 - excess[at]["window"] for at in range(1, days.size - 1)}
+    slacks[days.size - 1, "arrive_min"] = 0.0 - excess[-1]["closing"]
     place = min(slacks, key=slacks.__getitem__)
     (day, gap), stop = bounds.day_of(place), days.course.calls[place[0]].index
     extreme = Extreme.model_construct(value=slacks[place], stop=stop, scenario=days.scenario(day))

@@ -78,9 +78,8 @@ class Timing:
             skipped[:, days.column(CHARGING, at)] = minutes[days.column(CHARGING, at)]
             self.forms = np.vstack([self.forms, skipped])
         self._note(at, "end_min")
-        if crowded:
-            self.forms[:, 0] += max(0.0, stop["break_min"] - duration.most)
-        elif stop["break_min"]:
+        if stop["break_min"]:
+            rested = days.form(days.highest(rested).max())[None] if crowded else rested
             self.forms = np.vstack([self.forms, rested])
 
     def _spend(self, kind: int, at: int, name: str) -> None:

@@ -144,8 +144,12 @@ def shares_of(scenario):
     return Shares(*(getattr(scenario, kind) or 0.0 for kind in KINDS))
 
 
+def works(visit):
+    return visit.booking or visit.kind != "charger"
+
+
 def figures(known, route, shares):
     """A day's cost, lowest charge and least slack; its trip; and the rules that it breaks, by stop."""
     trip, faults = drive_route(known, route, shares)
-    slacks = [v.site.window[1] - v.start_min for v in trip.visits[1:] if v.booking or v.kind != "charger"]
+    slacks = [v.site.window[1] - v.start_min for v in trip.visits[1:] if v.site.window and works(v)]
     return (trip.cost.total, trip.lowest_soc, min(slacks)), trip, {(f.rule, f.stop) for f in faults}

@@ -125,7 +125,7 @@ def test_past_the_limits_on_work_the_bounds_stay_safe(monkeypatch):
     limits = {
         times: ["MOST_FORMS"],
         bounds: ["MOST_SLOWDOWN_CORNERS", "MOST_BILL_FORMS"],
-        corners: ["MOST_LABELS"],
+        corners: ["MOST_WORK"],
     }
     protection, draw = Protection(2, 1, 1, 1, 2), np.random.default_rng(0)
     routes = [random_case(seed, *AWKWARD) for seed in range(15)]
@@ -162,3 +162,11 @@ def test_zero_budgets_give_the_expected_day_and_huge_ones_the_box():
         assert values(proof) == pytest.approx(expected) and proof.worst_cost == pytest.approx(expected[0])
         assert proof.certificate.exact and {(f.rule, f.stop) for f in proof.violations} == broken
         assert certify(known, route, Protection(1e9, 1e9, 1e9, 1e9)) == certify(known, route, BOX)
+
+
+def test_the_lowest_charge_is_exact_where_a_truck_may_arrive_above_its_target():
+    for seed, protection in enumerate([Protection(travel=1), Protection(energy=2), *ROUND_SETS] * 12):
+        known, route = random_case(seed, "skips", visits=3)
+        soc = certify(known, route, protection).certificate.lowest_soc
+        assert is_inside(known, route, protection, soc.scenario)
+        assert figures(known, route, shares_of(soc.scenario))[0][1] == pytest.approx(soc.value)
