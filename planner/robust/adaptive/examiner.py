@@ -26,7 +26,7 @@ class Examiner:
     def __init__(self, day: Day, protection: Protection, master: "Master") -> None:
         self._known, self._protection, self._master = DayIndex(day), protection, master
         self._verdicts: dict[object, Verdict] = {}
-        self._set_up_s = self.longest_s = 0.0
+        self._set_up_s = self.latest_s = 0.0
 
     @property
     def finishing_s(self) -> float:
@@ -53,7 +53,7 @@ class Examiner:
                 return None
             kept_back_s = at_any_rate * HURRIED_PROOF * self._set_up_s * (1 - len(examined) / len(routes))
             examined.append(Examined(route, own, answer, self._verdict(route, own, kept_back_s)))
-        self.longest_s = max(self.longest_s, self._seconds_since(began_s))
+        self.latest_s = self._seconds_since(began_s)
         return Candidate(tuple(examined), proposal.unserved)
 
     def _recourse(self, proposal: "Proposal", index: int) -> Recourse:

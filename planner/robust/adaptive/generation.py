@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 STATIC_SHARE = 0.4  # of the budget
 SEARCHES = 6  # over which the rest is spread
 MOST_REPAIRS = 6  # after each
-PROOFS_KEPT_BACK = 2.0  # of the longest so far: one for the last search, and one for its repairs
+PROOFS_KEPT_BACK = 2.0  # as long as the latest: one for the last search, and one for its repairs
 DEARER = 0.005  # than the search's price, to be worth telling it
 
 
@@ -52,7 +52,7 @@ class _Generation:
     def search_on(self, searches_left: int) -> bool:
         """One search, and repairs until its routes hold. Whether another is worthwhile."""
         master, examiner = self._master, self._examiner
-        kept_back_s = PROOFS_KEPT_BACK * examiner.longest_s
+        kept_back_s = PROOFS_KEPT_BACK * examiner.latest_s
         if examiner.is_out_of_time(kept_back_s):
             return False
         best, scenarios = self.best, len(self.scenarios)

@@ -47,7 +47,7 @@ class Hindsight:
         """
         keys: dict[int, DayKey] = {}
         replanned: dict[int, Route] = {}
-        in_need_of_room = []
+        in_need_of_room = set()
         for index in self._routes:
             extra = None if extra_leg_min is None else np.asarray(extra_leg_min[index], np.float64).tobytes()
             keys[index] = index, days[index].tobytes(), extra
@@ -55,12 +55,12 @@ class Hindsight:
             if route:
                 replanned[index] = route
             elif can_be_saved:
-                in_need_of_room.append(index)
-        for index in in_need_of_room:
-            group = self._rivals(index, set(replanned))
-            answers = self._joint(group).answers({member: self._conditions(keys[member]) for member in group})
-            for member, answer in (answers or {}).items():
-                replanned[member] = self._routes[member].instructions(answer)
+                in_need_of_room.add(index)
+        while in_need_of_room:
+            group = self._rivals(min(in_need_of_room), in_need_of_room | replanned.keys())
+            placed = {index: replanned[index] for index in group if index in replanned}
+            replanned |= self._joint(group).replan({i: self._conditions(keys[i]) for i in group}, placed)
+            in_need_of_room.difference_update(group)
         return tuple(replanned.get(index) for index in range(self._count))
 
     def _conditions(self, key: DayKey) -> Conditions:
@@ -77,7 +77,7 @@ class Hindsight:
 
     def _rivals(self, index: int, driving: set[int]) -> tuple[int, ...]:
         """The route, and all of those driving that are tied to it through shared chargers."""
-        users = [{route for route, _ in supply.draws} & (driving | {index}) for supply in self._supplies]
+        users = [{route for route, _ in supply.draws} & driving for supply in self._supplies]
         group = {index}
         while joining := set().union(*(routes for routes in users if routes & group)) - group:
             group |= joining

@@ -1,54 +1,88 @@
 """Routes that share chargers, scheduled together: who charges first is decided too."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 from itertools import permutations
 
-from planner.robust.recourse.columns import RouteColumns
+from planner.model import Route
+from planner.robust.recourse.columns import RouteColumns, Span
 from planner.robust.recourse.programme import Constraint, Programme, Values
-from planner.robust.recourse.recourse import LEEWAYS, Answer, Conditions, Recourse
-from planner.robust.recourse.supplies import Supply
+from planner.robust.recourse.recourse import LEEWAYS, Conditions, Recourse
+from planner.robust.recourse.supplies import SessionKey, Supply
 from planner.robust.recourse.windows import keys_of
 
-SOLVES_PER_SESSION = 12
+MOST_SOLVES = 120  # of one attempt
+MOST_TO_REORDER = 10  # sessions that compete; among more, only those of the route being added change places
 
 
 class JointRecourse:
     def __init__(self, routes: Sequence[Recourse], supplies: Sequence[Supply]) -> None:
         self._programme = Programme()
-        self._routes = [(route, RouteColumns(self._programme, route.outline)) for route in routes]
+        self._routes = {route.course.index: route for route in routes}
+        self._columns = {route.course.index: RouteColumns(self._programme, route.outline) for route in routes}
         self._sessions = {
             key: session
-            for route, columns in self._routes
-            for key, session in zip(keys_of(route), columns.sessions, strict=True)
+            for index, route in self._routes.items()
+            for key, session in zip(keys_of(route), self._columns[index].sessions, strict=True)
         }
         self._supplies = [supply for supply in supplies if supply.draws.keys() & self._sessions.keys()]
+        self._competing = {key for supply in self._supplies for key in supply.draws} & self._sessions.keys()
 
-    def answers(self, days: Mapping[int, Conditions]) -> dict[int, Answer] | None:
-        """By route, the cheapest for the first order at the plugs that works."""
-        for route, columns in self._routes:
-            columns.pose(days[route.course.index].demands, route.anywhere, LEEWAYS[-1])
-        most_solves = SOLVES_PER_SESSION * (len(self._sessions) + 1)
-        values = self._programme.solve(self._branches, most_solves, any_will_do=True)
+    def replan(self, days: Mapping[int, Conditions], placed: Mapping[int, Route]) -> Mapping[int, Route]:
+        """Add the other routes to those placed, as far as there is room. Each must hold on its own."""
+        for index, route in self._routes.items():
+            self._columns[index].pose(days[index].demands, route.anywhere, LEEWAYS[-1])
+        planned = {index: route.course.route for index, route in self._routes.items()}
+        if together := self._attempt(days, planned, keeping_order_of=planned):
+            return together
+        for index in sorted(planned.keys() - placed.keys()):
+            members = {member: planned[member] for member in (*placed, index)}
+            is_small = sum(route in members for route, _ in self._competing) <= MOST_TO_REORDER
+            placed = (
+                self._attempt(days, members, keeping_order_of=members)
+                or self._attempt(days, members, keeping_order_of={} if is_small else placed)
+                or placed
+            )
+        return placed
+
+    def _attempt(
+        self, days: Mapping[int, Conditions], members: Collection[int], keeping_order_of: Mapping[int, Route]
+    ) -> dict[int, Route] | None:
+        """The cheapest instructions for the first order at the plugs that works."""
+        bookings: dict[SessionKey, Span] = {
+            (index, at): stop.booking
+            for index, route in keeping_order_of.items()
+            for at, stop in enumerate(route.stops)
+            if stop.booking
+        }
+        order = [self._before(*pair) for supply in self._supplies for pair in supply.handovers(bookings)[0]]
+        with self._programme.also(order):
+            values = self._programme.solve(
+                partial(self._branches, set(members)), MOST_SOLVES, any_will_do=True
+            )
         if values is None:
             return None
-        answers = {}
-        for route, columns in self._routes:
-            answer = route.judge(days[route.course.index], columns.read(values))
+        replanned = {}
+        for index in members:
+            answer = self._routes[index].judge(days[index], self._columns[index].read(values))
             if answer is None:
                 return None
-            answers[route.course.index] = answer
-        return answers
+            replanned[index] = self._routes[index].instructions(answer)
+        return replanned
 
-    def _branches(self, values: Values) -> Sequence[Constraint]:
+    def _before(self, first: SessionKey, then: SessionKey) -> Constraint:
+        return Constraint({self._sessions[first].end: 1, self._sessions[then].start: -1}, upper=0)
+
+    def _branches(self, members: set[int], values: Values) -> Sequence[Constraint]:
         """Of sessions that are too many at once, one ends before another starts, or charges nothing."""
         sessions = self._sessions
-        spans = {key: (values[session.start], values[session.end]) for key, session in sessions.items()}
+        spans = {key: (values[s.start], values[s.end]) for key, s in sessions.items() if key[0] in members}
+
+        def planned_overlap_min(pair: tuple[SessionKey, ...]) -> float:
+            return float(sessions[pair[0]].stop["booked_to_min"] - sessions[pair[1]].stop["booked_from_min"])
+
         for supply in self._supplies:
-            if crowd := [sessions[key] for key in supply.overload(spans)]:
-                as_planned_first = sorted(
-                    permutations(crowd, 2),
-                    key=lambda pair: pair[0].stop["booked_to_min"] - pair[1].stop["booked_from_min"],
-                )
-                pairs = [*as_planned_first, *((session, session) for session in crowd)]
-                return [Constraint({first.end: 1, then.start: -1}, upper=0) for first, then in pairs]
-        return next(filter(None, (columns.branches(values) for _, columns in self._routes)), ())
+            if crowd := supply.overload(spans):
+                pairs = sorted(permutations(crowd, 2), key=planned_overlap_min)[:MOST_SOLVES]
+                return [*(self._before(*pair) for pair in pairs), *(self._before(key, key) for key in crowd)]
+        return next(filter(None, (self._columns[index].branches(values) for index in sorted(members))), ())

@@ -4,7 +4,8 @@ Those choices are few and mostly settle themselves, and a warm solve takes a sma
 HiGHS needs to set up a mixed-integer one.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from math import inf
 from typing import NamedTuple
 
@@ -57,6 +58,15 @@ class Programme:
         self._rows += 1
         return self._rows - 1
 
+    @contextmanager
+    def also(self, constraints: Sequence[Constraint]) -> Iterator[None]:
+        rows = [self.row(*constraint) for constraint in constraints]
+        try:
+            yield
+        finally:
+            self._highs.deleteRows(len(rows), np.array(rows, np.int32))
+            self._rows -= len(rows)
+
     def set_cost(self, column: int, cost: float) -> None:
         self._highs.changeColCost(column, cost)
 
@@ -85,11 +95,9 @@ class Programme:
         for alternative in alternatives:
             if self._solves_left <= 0 or (best is not None and any_will_do):
                 break
-            row = self.row(*alternative)
-            to_beat, found = self._descend(branching, to_beat, any_will_do)
+            with self.also([alternative]):
+                to_beat, found = self._descend(branching, to_beat, any_will_do)
             best = found or best
-            self._highs.deleteRows(1, np.array([row], np.int32))
-            self._rows -= 1
         return to_beat, best
 
     def _run(self) -> bool:

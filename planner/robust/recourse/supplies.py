@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from math import inf
 
 from planner.driving.bookings import bookings_of
 from planner.driving.core.records import TOLERANCE
@@ -10,6 +11,7 @@ from planner.model import Day
 from planner.robust.recourse.columns import Span
 
 SessionKey = tuple[int, int]  # the route and the stop
+Handover = tuple[SessionKey, SessionKey]
 
 
 @dataclass
@@ -19,15 +21,43 @@ class Supply:
     draws: dict[SessionKey, float] = field(default_factory=dict)
 
     def overload(self, spans: Mapping[SessionKey, Span]) -> list[SessionKey]:
-        """The first sessions that together draw too much, or none. Those without a span are left out."""
+        """The first sessions that together draw too much, or none."""
         running: list[SessionKey] = []
-        for key in sorted((key for key in self.draws if key in spans), key=spans.__getitem__):
+        for key in self._in_order(spans):
             from_min, to_min = spans[key]
             if to_min - from_min > TOLERANCE:
                 running = [*(other for other in running if spans[other][1] - from_min > TOLERANCE), key]
                 if sum(self.draws[other] for other in running) > self.capacity + TOLERANCE:
                     return running
         return []
+
+    def handovers(self, spans: Mapping[SessionKey, Span]) -> tuple[list[Handover], list[SessionKey]]:
+        """Who must be done before whom, for any times to fit; and the sessions that do not fit even now.
+
+        Each takes what has been free the longest, from the sessions that had it last.
+        """
+        handovers, crowded_out = [], []
+        parcels: list[tuple[float, float, SessionKey | None]] = [(-inf, self.capacity, None)]
+        for key in self._in_order(spans):
+            (from_min, to_min), needed = spans[key], self.draws[key]
+            parcels.sort(key=lambda parcel: parcel[0])
+            if sum(size for since, size, _ in parcels if since <= from_min + TOLERANCE) < needed - TOLERANCE:
+                crowded_out.append(key)
+                continue
+            taken = 0.0
+            while taken < needed - TOLERANCE:
+                since, size, holder = parcels.pop(0)
+                if size > needed - taken:
+                    parcels.insert(0, (since, size - (needed - taken), holder))
+                taken = min(needed, taken + size)
+                if holder is not None:
+                    handovers.append((holder, key))
+            parcels.append((to_min, taken, key))
+        return handovers, crowded_out
+
+    def _in_order(self, spans: Mapping[SessionKey, Span]) -> list[SessionKey]:
+        """Sessions without a span are left out."""
+        return sorted((key for key in self.draws if key in spans), key=spans.__getitem__)
 
 
 def supplies_of(day: Day, courses: Iterable[Course]) -> list[Supply]:

@@ -3,11 +3,9 @@
 The windows together keep within the plugs and the grid limits, so within them the routes are independent.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from math import inf
 
-from planner.driving.core.records import TOLERANCE
 from planner.robust.recourse.columns import Span
 from planner.robust.recourse.recourse import Recourse
 from planner.robust.recourse.supplies import SessionKey, Supply
@@ -41,7 +39,9 @@ def widened_bookings(routes: Sequence[Recourse], supplies: Sequence[Supply]) -> 
             windows[key] = min(day_begins, booking[0]), max(day_ends, booking[1])
     crowded_out: list[SessionKey] = []
     for supply in supplies:
-        for earlier, later in _handovers(supply, bookings, crowded_out):
+        handovers, left_out = supply.handovers(bookings)
+        crowded_out += left_out
+        for earlier, later in handovers:
             # Halve the part of the gap that both could use.
             gap_from, gap_to = bookings[earlier][1], bookings[later][0]
             middle = (max(gap_from, reach[later][0]) + min(gap_to, reach[earlier][1])) / 2
@@ -51,28 +51,6 @@ def widened_bookings(routes: Sequence[Recourse], supplies: Sequence[Supply]) -> 
             )
             windows[later] = max(windows[later][0], min(gap_to, max(middle, gap_from))), windows[later][1]
     return windows | {key: (bookings[key][0], bookings[key][0]) for key in crowded_out}
-
-
-def _handovers(
-    supply: Supply, bookings: Windows, crowded_out: list[SessionKey]
-) -> Iterator[tuple[SessionKey, SessionKey]]:
-    """Each session takes what has been free the longest, from the sessions that had it last."""
-    parcels: list[tuple[float, float, SessionKey | None]] = [(-inf, supply.capacity, None)]
-    for key in sorted(supply.draws, key=bookings.__getitem__):
-        (from_min, to_min), needed = bookings[key], supply.draws[key]
-        parcels.sort(key=lambda parcel: parcel[0])
-        if sum(size for since, size, _ in parcels if since <= from_min + TOLERANCE) < needed - TOLERANCE:
-            crowded_out.append(key)
-            continue
-        taken = 0.0
-        while taken < needed - TOLERANCE:
-            since, size, holder = parcels.pop(0)
-            if size > needed - taken:
-                parcels.insert(0, (since, size - (needed - taken), holder))
-            taken = min(needed, taken + size)
-            if holder is not None:
-                yield holder, key
-        parcels.append((to_min, taken, key))
 
 
 def _reach(route: Recourse) -> list[Span]:

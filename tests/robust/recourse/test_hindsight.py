@@ -82,3 +82,13 @@ def test_a_route_that_cannot_be_driven_leaves_the_others_alone():
     routes = [route("nowhere"), route("A")]
     new = Hindsight(tiny_day(), plan_of(*routes)).replan([np.zeros(3, SHARES)] * 2)
     assert [given is None for given in new] == [True, False]
+
+
+def test_in_a_long_queue_one_truck_may_jump_ahead_and_a_hopeless_one_takes_no_other_with_it():
+    """Twelve trucks charge for 40 minutes each. The one for B comes third, and must be charged by 170."""
+    queue = [route(charge("Y", 40, (begins, begins + 40)), "A") for begins in (0, 40, *range(200, 600, 40))]
+    hurried, hopeless = route(charge("Y", 120, (80, 200)), "B"), route(charge("Y", 120, (600, 720)), "B")
+    day = tiny_day(truck=EMPTY, B={"window": [0, 230]})
+    new = bookings(replanned(day, [hurried, hopeless, *queue], *[{}] * 14))
+    assert new[0][1] <= 170
+    assert [booking is None for booking in new] == [False, True] + [False] * 12
