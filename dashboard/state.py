@@ -1,7 +1,7 @@
 """What the dashboard remembers: the workspace, which all tabs share, and what one tab is in the middle of."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,7 @@ class Tab:
     map_events: int = 0
     days_opened: int = 0
     sheets: dict[str, Sheet] = field(default_factory=dict)
+    keys: dict[str, str] = field(default_factory=dict)  # see `key_showing`
     refusals: dict[str, str] = field(default_factory=dict)  # by the part of the page that shows each
 
 
@@ -55,11 +56,15 @@ def set_widget(key: str, value: object) -> None:
     st.session_state[key] = value
 
 
-def bound(key: str, value: object, change: Callable[[Any], None]) -> dict[str, Any]:
-    """Arguments for a widget that shows `value`, whoever set that, and hands the user's edits to `change`."""
-    if key not in st.session_state or widget(key) != value:
-        set_widget(key, value)
-    return {"key": key, "on_change": lambda: change(widget(key))}
+def key_showing(name: str, value: object) -> str:
+    """A widget's key, which is a new one whenever something else has changed its value.
+
+    Setting the widget would not do: in a closed menu it misses that, and later reports its old value.
+    """
+    keys = tab().keys
+    if name not in keys or widget(keys[name]) != value:
+        keys[name] = f"{name}-{uuid4().hex}"
+    return keys[name]
 
 
 @contextlib.contextmanager

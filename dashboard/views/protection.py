@@ -1,16 +1,15 @@
 """How much a plan must withstand: the presets in the header, and every option under Advanced."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 import streamlit as st
 
-from dashboard import look, state
+from dashboard import look
+from dashboard.fields import Field
 from planner.figures.promise import withstands
 from planner.model import InputError
 from planner.robust.certificates.idle import deviating_kinds, idle_options
+from planner.uncertainty import DURATIONS
 from planner.workspace import Workspace
 from planner.workspace.presets import CUSTOM, NO_DEVIATIONS, PRESETS, Level
 
@@ -40,13 +39,7 @@ def show_presets(workspace: Workspace) -> None:
         workspace.protection = presets.get(name, now)
 
     name = now.name if isinstance(now, Level) else CUSTOM
-    st.segmented_control(
-        "Protection",
-        list(dict.fromkeys([*presets, name])),
-        required=True,
-        label_visibility="collapsed",
-        **state.bound("protection", name, choose),
-    )
+    Field("protection", name, choose).segments("Protection", list(dict.fromkeys([*presets, name])))
 
 
 def meaning(workspace: Workspace) -> str:
@@ -74,60 +67,49 @@ def remarks(workspace: Workspace) -> list[tuple[look.Tone, str]]:
 def show_options(workspace: Workspace) -> None:
     mix = workspace.mix
 
-    def option(name: str) -> dict[str, Any]:
-        def change(value: Any) -> None:  # noqa: ANN401
-            workspace.protect(replace(workspace.mix, **{name: value}))
-
-        return state.bound(name, getattr(mix, name), change)
-
-    def budget(number_input: Callable[..., object], kind: str) -> None:
-        title, what = BUDGETS[kind]
-        size = mix.budget.get(kind) if mix.uses(kind) else None
-        number_input(
-            f"{title} ({GAMMA})",
-            value=None,
-            step=0.5,
-            format="%g",
-            placeholder="none" if mix.uses(kind) else "",
-            disabled=not mix.uses(kind),
-            help=f"How many {what}. Fractions count (budget: {kind}).",
-            **state.bound(f"budget-{kind}", size, partial(_set_budget, workspace, kind)),
+    def option(name: str) -> Field:
+        return Field(
+            name, getattr(mix, name), lambda new: workspace.protect(replace(workspace.mix, **{name: new}))
         )
 
     look.heading("Protection")
     delays, energy = st.columns(2)
-    delays.selectbox(
-        "Delays to withstand", list(DELAYS), format_func=DELAYS.__getitem__, **option("uncertainty")
-    )
-    energy.selectbox(
-        "Extra energy to withstand", list(ENERGY), format_func=ENERGY.__getitem__, **option("energy_set")
-    )
-    for kind in BUDGETS:
-        budget((energy if kind == "energy" else delays).number_input, kind)
-    energy.number_input(
-        f"Risk per route ({BETA})",
-        step=0.01,
-        format="%g",
-        disabled=not mix.uses("risk"),
-        help="The chance that a route needs more energy than its set allows: 5% is 0.05.",
-        **option("risk"),
-    )
-    energy.number_input(
-        "Correlation of legs (c)",
-        step=0.1,
-        format="%g",
-        disabled=not mix.uses("correlation"),
-        help="From 0, each leg on its own, to 1, all legs of a route alike.",
-        **option("correlation"),
-    )
-    energy.space("xsmall")
-    energy.toggle(
-        "Adaptive: fix only the stops",
-        disabled=not mix.uses("adaptive"),
-        help="Times and charging are chosen for each scenario. Cheaper, but it assumes hindsight.",
-        **option("adaptive"),
-    )
+    with delays:
+        option("uncertainty").choice("Delays to withstand", DELAYS)
+        for kind in DURATIONS:
+            _show_budget(workspace, kind)
+    with energy:
+        option("energy_set").choice("Extra energy to withstand", ENERGY)
+        _show_budget(workspace, "energy")
+        option("risk").number(
+            f"Risk per route ({BETA})",
+            0.01,
+            disabled=not mix.uses("risk"),
+            help="The chance that a route needs more energy than its set allows: 5% is 0.05.",
+        )
+        option("correlation").number(
+            "Correlation of legs (c)",
+            0.1,
+            disabled=not mix.uses("correlation"),
+            help="From 0, each leg on its own, to 1, all legs of a route alike.",
+        )
+        st.space("xsmall")
+        option("adaptive").toggle(
+            "Adaptive: fix only the stops",
+            disabled=not mix.uses("adaptive"),
+            help="Times and charging are chosen for each scenario. Cheaper, but it assumes hindsight.",
+        )
 
 
-def _set_budget(workspace: Workspace, kind: str, size: float | None) -> None:
-    workspace.protect(replace(workspace.mix, budget={**workspace.mix.budget, kind: size}))
+def _show_budget(workspace: Workspace, kind: str) -> None:
+    def change(size: float | None) -> None:
+        workspace.protect(replace(workspace.mix, budget={**workspace.mix.budget, kind: size}))
+
+    (title, what), mix = BUDGETS[kind], workspace.mix
+    Field(f"budget-{kind}", mix.budget.get(kind) if mix.uses(kind) else None, change).number(
+        f"{title} ({GAMMA})",
+        0.5,
+        placeholder="none" if mix.uses(kind) else "",
+        disabled=not mix.uses(kind),
+        help=f"How many {what}. Fractions count (budget: {kind}).",
+    )

@@ -6,9 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import look, state
+from dashboard import look
+from dashboard.fields import Field
 from planner.model import InputError, Stress
 from planner.robust.simulation import BAD_DAYS, INCIDENTS
+from planner.robust.simulation.named import Named
 from planner.workspace import Result, Workspace
 from planner.workspace.stress_form import CORNERS, OWN, has_corners
 
@@ -25,47 +27,41 @@ def show(workspace: Workspace, result: Result) -> Stress | None:
     """None if the choice is refused."""
     form = workspace.stress_form
 
-    def field(name: str, value: object = None) -> dict[str, Any]:
+    def field(name: str, value: object = None) -> Field:
         def change(new: Any) -> None:  # noqa: ANN401
             workspace.choose_days(replace(workspace.stress_form, **{name: new}))
 
-        return state.bound(f"stress-{name}", value or getattr(form, name), change)
-
-    def choice(label: str, titles: Mapping[str, str], meaning: str, bound: dict[str, Any]) -> None:
-        st.selectbox(label, list(titles), format_func=titles.__getitem__, help=meaning, width=240, **bound)
+        return Field(f"stress-{name}", value or getattr(form, name), change)
 
     days = form.days_for(result)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        meanings = "\n\n".join(f"**{day.title}.** {day.sentence}" for day in BAD_DAYS.values())
-        choice("Kind of day", KINDS_OF_DAY, meanings, field("bad_day"))
+        field("bad_day").choice("Kind of day", KINDS_OF_DAY, help=_explained(BAD_DAYS), width=190)
         if form.bad_day == "dead-charger" and (dead := form.dead_charger_for(result)):
             labels = {charger.id: charger.label for charger in result.day.chargers}
-            choice("Which charger", labels, "At first, the busiest on the road.", field("dead_charger", dead))
-        draws = DRAWS | ({CORNERS: "Corners of the plan's set"} if has_corners(result) else {})
-        meanings = "How the day's deviations are drawn. Corners spend a protected plan's budgets in full."
-        choice("Deviations", draws, meanings, field("days", days))
-        meanings = "\n\n".join(f"**{kind.title}.** {kind.sentence}" for kind in INCIDENTS.values())
-        choice("On the road", ROADS, meanings, field("incidents"))
+            field("dead_charger", dead).choice("Which charger", labels, width=260)
+        field("days", days).choice(
+            "Deviations",
+            DRAWS | ({CORNERS: "Corners of the plan's set"} if has_corners(result) else {}),
+            help="How the day's deviations are drawn. Corners spend a protected plan's budgets in full.",
+            width=260,
+        )
+        field("incidents").choice("On the road", ROADS, help=_explained(INCIDENTS), width=220)
         if form.incidents == OWN:
-            number: dict[str, Any] = {"format": "%g", "width": 150}
-            st.number_input("Chance per leg (p)", step=0.01, **number, **field("incident_chance"))
+            field("incident_chance").number("Chance per leg (p)", 0.01, width=150)
             meaning = "Times the spread of the lengths of the customers' windows."
-            st.number_input("Size (n)", step=0.1, help=meaning, **number, **field("incident_scale"))
+            field("incident_scale").number("Size (n)", 0.1, help=meaning, width=150)
         with st.popover("More"):
-            st.number_input(
+            field("correlation").number(
                 "Correlation along a route",
-                step=0.1,
-                format="%g",
+                0.1,
                 disabled=days == CORNERS,
                 help="From 0, each leg and stop on its own, to 1, a whole route alike.",
-                **field("correlation"),
             )
-            st.number_input("Days to simulate", step=1000, **field("samples"))
-            st.number_input("Seed of the days", step=1, **field("seed"))
-        st.toggle(
+            field("samples").number("Days to simulate", 1000)
+            field("seed").number("Seed of the days", 1)
+        field("hindsight").toggle(
             "With hindsight",
             help="Times and charging are planned again for each day, knowing what it brings. The stops stay.",
-            **field("hindsight"),
         )
     with st.container():
         try:
@@ -73,3 +69,7 @@ def show(workspace: Workspace, result: Result) -> Stress | None:
         except InputError as refusal:
             look.notice("error", str(refusal))
             return None
+
+
+def _explained(choices: Mapping[str, Named]) -> str:
+    return "\n\n".join(f"**{choice.title}.** {choice.sentence}" for choice in choices.values())

@@ -44,10 +44,12 @@ def open_dashboard(browser, tmp_path):
     log, errors = tmp_path / "server.log", []
     with contextlib.ExitStack() as cleanup:
 
-        def open_on(day=None, **environment):
+        def open_on(day=None, plan=None, **environment):
             home = tmp_path / "home"
             if day:
                 Store(home).save_day(day)
+            if plan:
+                Store(home).save_plan(day, plan)
             port = cleanup.enter_context(serve(log, VOLTPLAN_HOME=str(home), **environment))
             page = cleanup.enter_context(
                 browser.new_context(viewport={"width": 1366, "height": 1200})

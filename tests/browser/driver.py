@@ -85,6 +85,11 @@ class Dashboard:
             self.page.wait_for_timeout(100)
         raise AssertionError("It did not happen.")
 
+    def choose(self, label, option):
+        self.settle()
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option).click()
+
     def search_for(self, seconds):
         self.press("Advanced")
         box = self.page.get_by_role("spinbutton", name="Search for (seconds)")

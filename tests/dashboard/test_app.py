@@ -27,6 +27,10 @@ def press(app, label):
     return next(button for button in app.button if button.label == label).click().run()
 
 
+def field(app, name):
+    return app.get_by_key(app.session_state["tab"].keys[name])
+
+
 def text(app):
     assert not app.exception
     return "\n".join(element.proto.body for element in app.get("html"))
@@ -37,7 +41,7 @@ def test_every_setting_reaches_the_solver(new_tab):
     app.radio(key="policy").set_value("depot-only")
     for name, value in {"time_limit_s": 7, "plugs": 1, "seed": 3, "threads": 1}.items():
         app.number_input(key=name).set_value(value)
-    app.button_group(key="protection").set_value("Expected")
+    field(app, "protection").set_value("Expected")
     press(app, "Plan routes")
     wanted = Settings(policy="depot-only", time_limit_s=7, plugs=1, seed=3, threads=1)
     assert state.workspace().solver.job.settings == wanted
@@ -53,17 +57,17 @@ def test_a_setting_out_of_range_is_explained_and_nothing_is_planned(new_tab):
 
 def test_a_preset_fills_the_advanced_options_and_a_change_there_is_custom(new_tab):
     app = new_tab()
-    assert app.button_group(key="protection").value == "Cautious"
-    assert not app.number_input(key="budget-travel").disabled
-    app.button_group(key="protection").set_value("Worst case").run()
-    assert app.selectbox(key="uncertainty").value == "box"
-    assert all(app.number_input(key=name).disabled for name in ("budget-travel", "risk", "correlation"))
+    assert field(app, "protection").value == "Cautious"
+    assert not field(app, "budget-travel").disabled
+    field(app, "protection").set_value("Worst case").run()
+    assert field(app, "uncertainty").value == "box"
+    assert all(field(app, name).disabled for name in ("budget-travel", "risk", "correlation"))
 
-    app.selectbox(key="energy_set").set_value("ellipsoid").run()
-    app.number_input(key="risk").set_value(0.01).run()
-    app.number_input(key="correlation").set_value(0.3).run()
-    app.toggle(key="adaptive").set_value(True).run()
-    assert app.button_group(key="protection").value == "Custom"
+    field(app, "energy_set").set_value("ellipsoid").run()
+    field(app, "risk").set_value(0.01).run()
+    field(app, "correlation").set_value(0.3).run()
+    field(app, "adaptive").set_value(True).run()
+    assert field(app, "protection").value == "Custom"
     settings = state.workspace().protected_settings()
     assert (settings.uncertainty, settings.energy_set) == ("box", "ellipsoid")
     assert (settings.risk, settings.correlation, settings.adaptive) == (0.01, 0.3, True)
@@ -71,10 +75,10 @@ def test_a_preset_fills_the_advanced_options_and_a_change_there_is_custom(new_ta
 
 def test_a_budget_that_is_negative_or_idle_is_explained(new_tab):
     app = new_tab()
-    app.number_input(key="budget-wait").set_value(-1).run()
+    field(app, "budget-wait").set_value(-1).run()
     assert "-1 is too low" in text(app)
     assert next(button for button in app.button if button.label == "Plan routes").disabled
-    app.number_input(key="budget-wait").set_value(1.5).run()
+    field(app, "budget-wait").set_value(1.5).run()
     assert "no queue can grow" in text(press(app, "City day"))
 
 

@@ -1,0 +1,39 @@
+"""Widgets that show a value of the workspace, whoever set it, and hand the user's edits back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from dashboard import state
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    value: Any
+    change: Callable[[Any], None]
+
+    def number(self, label: str, step: float, **options: Any) -> None:  # noqa: ANN401
+        """Whole numbers if the step is one. Ranges are the model's to check, and to explain."""
+        if isinstance(step, float):
+            options["format"] = "%g"
+        value = None if self.value is None else type(step)(self.value)
+        st.number_input(label, value=value, step=step, **options, **self._binding())
+
+    def choice(self, label: str, titles: Mapping[str, str], **options: Any) -> None:  # noqa: ANN401
+        names = list(titles)
+        st.selectbox(label, names, names.index(self.value), titles.__getitem__, **options, **self._binding())
+
+    def segments(self, label: str, names: list[str]) -> None:
+        st.segmented_control(
+            label, names, default=self.value, required=True, label_visibility="collapsed", **self._binding()
+        )
+
+    def toggle(self, label: str, **options: Any) -> None:  # noqa: ANN401
+        st.toggle(label, self.value, **options, **self._binding())
+
+    def _binding(self) -> dict[str, Any]:
+        key = state.key_showing(self.name, self.value)
+        return {"key": key, "on_change": lambda: self.change(state.widget(key))}

@@ -1,0 +1,50 @@
+from playwright.sync_api import expect
+
+from planner.model import parse_plan
+from tests.browser.driver import COMPILE_MS, MARKUP, small_day
+
+
+def test_protect_plan_stress_and_adopt(open_dashboard):
+    """It opens on a plan as earlier versions saved them, which leaves with just the charge that it needs."""
+    day = small_day()
+    day = day.replace(
+        depots=[day.depots[0].replace(name=MARKUP)],
+        customers=day.customers[:1],
+        vehicles=[day.vehicles[0].replace(energy_dev=0.2)],
+    )
+    charge = {"id": "Y1", "target_kwh": 116.4, "booking": [360, 400]}
+    stops = [{"id": "D1", "start_min": 360}, charge, {"id": "C1"}, {"id": "D1"}]
+    old = {"routes": [{"vehicle": "rigid", "leave_min": 450, "stops": stops}], "cost": {"total": 86.38}}
+    dashboard = open_dashboard(day, parse_plan(old))
+    page = dashboard.page
+    dashboard.go_to("Plan")
+    expect(page.locator(".vp-cards")).to_contain_text("of 100 simulated days", timeout=COMPILE_MS)
+    dashboard.sees("Expected: nothing guaranteed")
+
+    dashboard.go_to("Stress")
+    expect(page.locator(".vp-weak")).to_contain_text(f"Back at D1 ({MARKUP})")
+    expect(dashboard.map.locator(".pin.weak")).to_have_text("1")
+    expect(page.locator(".st-key-chart-fan")).to_contain_text("rigid 1")
+    expect(page.locator(".st-key-chart-costs")).to_contain_text("Expected day")
+
+    dashboard.search_for(seconds=1)
+    dashboard.settle()
+    page.get_by_text("Worst case", exact=True).click()
+    dashboard.sees("This plan was made with other protection")
+    dashboard.plan("Holds on all 1,000 simulated days")
+    dashboard.choose("Kind of day", "Frost")
+    dashboard.sees("more energy and charge at")
+    expect(dashboard.verdict).not_to_contain_text("all 1,000")
+
+    dashboard.press("Compare levels")
+    expect(dashboard.button("Adopt")).to_have_count(4)
+    expect(page.locator(".st-key-chart-price")).to_contain_text("Firm")
+    dashboard.settle()
+    page.locator("[class*=st-key-offer-]", has_text="Cautious").get_by_role("button").click()
+    dashboard.until(lambda: dashboard.store.last_plan()[1].settings.energy_set == "budget")
+    dashboard.sees("Cautious: each route")
+
+    dashboard.go_to("Plan")
+    dashboard.sees("Cautious: at worst EUR")
+    expect(page.locator(".vp-certificates")).to_contain_text("on return")
+    expect(page.locator(".st-key-chart-charge")).to_contain_text("at worst 10%")
