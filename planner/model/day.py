@@ -35,6 +35,7 @@ MOST_SITES = 5_000
 class Site(Record):
     id: Id = Field(description="a text that no other site has")
     name: Text | None = None
+    address: Text | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
     x_km: Number | None = None
