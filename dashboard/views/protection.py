@@ -11,7 +11,7 @@ from planner.model import InputError
 from planner.robust.certificates.idle import deviating_kinds, idle_options
 from planner.uncertainty import DURATIONS
 from planner.workspace import Workspace
-from planner.workspace.presets import CUSTOM, NO_DEVIATIONS, PRESETS, Level
+from planner.workspace.presets import CUSTOM, LADDER, NO_DEVIATIONS, PRESETS, Level
 
 DELAYS = {"none": "None", "budget": "A few on each route (budget)", "box": "All at once (box)"}
 ENERGY = {
@@ -33,7 +33,9 @@ GAMMA, BETA = "\N{GREEK CAPITAL LETTER GAMMA}", "\N{GREEK SMALL LETTER BETA}"
 
 
 def show_presets(workspace: Workspace) -> None:
-    presets, now = {level.name: level for level in PRESETS}, workspace.protection
+    """A level adopted from between the presets, or a mix of the user's own, shows while it is in use."""
+    now = workspace.protection
+    presets = {level.name: level for level in LADDER if level in PRESETS or level is now}
 
     def choose(name: str) -> None:
         workspace.protection = presets.get(name, now)

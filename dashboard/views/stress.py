@@ -58,7 +58,9 @@ def _show_verdict(result: Result, outcome: Outcome, stale: bool) -> None:
         "Protection": name_of(result.day, result.settings),
         **outcome_facts(outcome, result.day.currency),
     }
-    look.verdict(tone, f"{holds(outcome)}.", facts)
+    look.verdict(
+        tone, f"{holds(outcome)}{'' if outcome.as_driven_rate is None else ' with hindsight'}.", facts
+    )
     notes = list(dict.fromkeys(outcome.notes))
     look.muted(" ".join(filter(None, [outcome.assumptions, as_driven(outcome), *notes[:MOST_NOTES]])))
     if more := notes[MOST_NOTES:]:

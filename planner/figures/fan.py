@@ -49,5 +49,5 @@ def _panel(truck: Truck, risk: TruckRisk) -> Panel:
     bands = [
         band(name, minutes, at[low], at[high], tint(truck.colour, ink)) for name, low, high, ink in BANDS
     ]
-    note = f"too low on {percent(risk.under_reserve)}" if risk.under_reserve else "never too low"
+    note = f"too low on {percent(risk.under_reserve)} of days" if risk.under_reserve else "never too low"
     return Panel(truck, [*bands, median], note)

@@ -1,6 +1,6 @@
 """A simulation in words. No rounding turns "nearly always" into "always", or "rarely" into "never"."""
 
-from planner.figures.words import count, money
+from planner.figures.words import money
 from planner.robust.simulation.outcome import QUANTILES, Outcome
 
 RULES = {
@@ -21,7 +21,7 @@ def percent(chance: float) -> str:
         return "under 0.1%"
     if 0.999 < chance < 1:
         return "over 99.9%"
-    return f"{chance:.0%}" if 0.1 <= chance <= 0.9 else f"{round(100 * chance, 1):g}%"
+    return f"{round(100 * chance, 1):g}%"
 
 
 def holds(outcome: Outcome) -> str:
@@ -52,7 +52,7 @@ def as_driven(outcome: Outcome) -> str:
 def outcome_facts(outcome: Outcome, currency: str) -> dict[str, str]:
     cost = dict(zip(QUANTILES, outcome.cost.quantiles, strict=True))
     return {
-        f"Of {count(outcome.samples, 'day')}": percent(outcome.success_rate),
+        "Success rate": percent(outcome.success_rate),
         "95% interval": interval(outcome),
         "On time, above reserve": percent(outcome.on_time_rate),
         "Average cost": money(outcome.cost.mean, currency),

@@ -11,7 +11,7 @@ from planner.figures.words import span, work
 from planner.model import Customer
 from planner.model.clock import clock
 
-LATEST, LOWEST, SAFETY = WORST_CASE = ("Starts at worst", "At worst (%)", "Safety charge (kWh)")
+LATEST, LOWEST, SAFETY = WORST_CASE = ("Latest start", "At worst (%)", "Safety charge (kWh)")
 
 
 def stops_table(trucks: Sequence[Truck]) -> pd.DataFrame:
@@ -51,9 +51,9 @@ def _row(truck: Truck, number: int | None, visit: Visit) -> dict[str, object]:
         "Leave": "" if home or stays_in_yard else clock(visit.depart_min),
         LATEST: None if stop.latest_start_min is None else clock(stop.latest_start_min),
         "Window": span(*window) if window else "",
-        "Leg (km)": round(visit.leg_km, 1),
         "Charge on arrival (%)": round(100 * truck.soc(visit.arrive_kwh), 1) + 0,  # never "-0"
         LOWEST: None if lowest is None else round(100 * lowest, 1) + 0,
         SAFETY: None if stop.safety_kwh is None else round(stop.safety_kwh, 1),
+        "Leg (km)": round(visit.leg_km, 1),
         "Load after (kg)": round(visit.load_kg),
     }

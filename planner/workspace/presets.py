@@ -84,15 +84,15 @@ def _set(budget: float) -> str:
 
 
 EXPECTED = Level("Expected", "the cheapest plan if all goes as expected, with nothing to spare.", 0, 0)
-CAUTIOUS = Level("Cautious", "each route withstands two full setbacks of every kind.", 2, 2)
+CAUTIOUS = Level("Cautious", "each route withstands three bad legs, docks, queues and charges.", 3, 3)
 WORST_CASE = Level("Worst case", "each route withstands everything going wrong at once.", inf, inf)
 
 PRESETS = (EXPECTED, CAUTIOUS, WORST_CASE)
 LADDER = (
     EXPECTED,
-    Level("Light", "each route withstands one full setback of every kind.", 1, 1),
+    Level("Light", "each route withstands one bad leg, dock, queue and charge.", 1, 1),
+    Level("Moderate", "each route withstands two bad legs, docks, queues and charges.", 2, 2),
     CAUTIOUS,
-    Level("Firm", "each route withstands three full setbacks of every kind.", 3, 3),
     WORST_CASE,
 )
 

@@ -38,7 +38,7 @@ def test_protect_plan_stress_and_adopt(open_dashboard):
 
     dashboard.press("Compare levels")
     expect(dashboard.button("Adopt")).to_have_count(4)
-    expect(page.locator(".st-key-chart-price")).to_contain_text("Firm")
+    expect(page.locator(".st-key-chart-price")).to_contain_text("Moderate")
     dashboard.settle()
     page.locator("[class*=st-key-offer-]", has_text="Cautious").get_by_role("button").click()
     dashboard.until(lambda: dashboard.store.last_plan()[1].settings.energy_set == "budget")
