@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from planner.search.host.master import Master, Proposal
 
 # In units of the time it took to set up a proposal's routes, which follows its size and the machine.
-HURRIED_PROOF, FINISHING = 6.0, 2.0
+HURRIED_PROOF, FINISHING = 10.0, 3.0
 
 
 class Examiner:

@@ -52,16 +52,22 @@ class _Generation:
     def search_on(self, searches_left: int) -> bool:
         """One search, and repairs until its routes hold. Whether another is worthwhile."""
         master, examiner = self._master, self._examiner
-        kept_back_s = PROOFS_KEPT_BACK * examiner.latest_s
-        if examiner.is_out_of_time(kept_back_s):
+        if examiner.is_out_of_time(examiner.finishing_s):
             return False
-        best, scenarios = self.best, len(self.scenarios)
-        spent, usable = master.share_spent(), 1 - (kept_back_s + examiner.finishing_s) / master.seconds_left()
-        until = spent + (1 - spent) * usable / searches_left
+        best, scenarios, until = self.best, len(self.scenarios), self._next_share(searches_left)
         for share in (until, *[0.0] * MOST_REPAIRS):  # with its share spent, the master only repairs
             if self._round(master.improve(share)) or examiner.is_out_of_time():
                 break
         return master.seconds_left() < inf or self.best is not best or len(self.scenarios) > scenarios
+
+    def _next_share(self, searches_left: int) -> float:
+        """Up to where the next search runs. Slow proofs mean fewer searches, not shorter ones."""
+        spent, left_s = self._master.share_spent(), self._master.seconds_left()
+        # Routes that the search leaves alone are not proved again, so half the time may well be enough.
+        for_proofs = min(
+            0.5, (PROOFS_KEPT_BACK * self._examiner.latest_s + self._examiner.finishing_s) / left_s
+        )
+        return spent + (1 - spent) * (1 - for_proofs) * max(1 / searches_left, 2 * for_proofs)
 
     def _round(self, proposal: "Proposal") -> bool:
         """Whether all its routes hold."""
