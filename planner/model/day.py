@@ -1,7 +1,7 @@
 """A day to plan: sites, trucks and roads."""
 
 from collections.abc import Mapping
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -26,6 +26,7 @@ from planner.model.values import (
     Tariff,
     Text,
     Window,
+    number,
 )
 from planner.model.versions import DAY_FORMAT, refuse_other_format
 
@@ -97,6 +98,7 @@ class Vehicle(Record):
     count: Count | None = 1
     capacity_kg: Amount | None = None
     curb_kg: Amount = 0
+    height_m: Annotated[float, number(0.5, 10, "Give metres, from 0.5 to 10: 400 cm is 4.")] | None = None
     battery_kwh: Positive = Field(description="the size of the battery")
     min_soc: Soc = 0
     max_soc: Soc = 1
