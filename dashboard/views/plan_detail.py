@@ -12,6 +12,7 @@ from dashboard.views.day_files import file_stem
 from planner.figures import Truck, charge_figure, plugs_figure, timeline_figure
 from planner.figures.certificates import HEADINGS, certificate_rows
 from planner.figures.charge import has_band
+from planner.figures.scenarios import scenarios_table
 from planner.figures.stops import LATEST, LOWEST, SAFETY, stops_table
 from planner.files import plan_json
 from planner.workspace import Result
@@ -34,18 +35,25 @@ def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> Non
     look.heading("State of charge", legend)
     charts.show(charge_figure(charted), "charge")
     if any(visit.booking for truck in charted for visit in truck.trip.visits):
-        look.heading("Plugs", "Which truck has booked which plug.")
+        moves = " Its charging may move within that time." if result.plan.adaptation else ""
+        look.heading("Plugs", f"Which truck has booked which plug.{moves}")
         day = result.day.with_plugs(result.settings.plugs)
         charts.show(plugs_figure(day, trucks, [truck.number for truck in charted]), "plugs")
     else:
         look.heading("Plugs", "No charging is needed.")
 
     if certified := certificate_rows(result.day, charted):
-        look.heading("Certificates", "The worst that the protection allows on each route, and on what day.")
+        hindsight = " Each day is driven with hindsight." if result.plan.adaptation else ""
+        look.heading(
+            "Certificates", f"The worst that the protection allows on each route, and when.{hindsight}"
+        )
         rows = [
             [look.swatch(truck), *(look.two_lines(*cell) for cell in cells)] for truck, cells in certified
         ]
         look.table(HEADINGS, rows, "vp-certificates")
+    if (adaptation := result.plan.adaptation) and adaptation.scenarios:
+        look.heading("Scenarios added", "Days that showed the search to be too hopeful about a route.")
+        st.dataframe(scenarios_table(adaptation, result.day.currency), hide_index=True)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         look.heading("Stops")

@@ -36,7 +36,7 @@ def status(workspace: Workspace, trial: Trial) -> str:
     if trial.problem:
         return trial.problem
     if workspace.simulator.is_warming:
-        return "Preparing the simulation. The first time on a computer, this takes up to a minute."
+        return "Preparing the simulation, which takes a few seconds."
     how = ", re-planning each with hindsight" if trial.stress.hindsight else ""
     return f"Driving the plan through {trial.stress.samples:,} days{how}."
 
