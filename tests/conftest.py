@@ -4,6 +4,8 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+from planner.travel.ors import access, service
+
 # The same examples on every run, and no deadlines: the first call of a test may compile the search.
 settings.register_profile(
     "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -30,3 +32,27 @@ def _home_for_each_test(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("VOLTPLAN_HOME", str(tmp_path_factory.mktemp("home")))
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_road_service_for_shared_fixtures():
+    """A developer's own key must not send the tests, or the processes they start, to a real server."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("ORS_API_KEY", raising=False)
+        patch.delenv("ORS_URL", raising=False)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _no_road_service(monkeypatch):
+    """A test that sets a key and forgets the stand-in's address fails before anything is sent."""
+
+    def connect(server, screen, real=service._connect):
+        assert server.origin.startswith("http://127.0.0.1:"), "Tests may only ask a stand-in on loopback."
+        return real(server, screen)
+
+    monkeypatch.delenv("ORS_API_KEY", raising=False)
+    monkeypatch.delenv("ORS_URL", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
+    monkeypatch.setattr(access, "_typed", access.Typed())
+    monkeypatch.setattr(service, "_connect", connect)

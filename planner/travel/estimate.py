@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 EARTH_RADIUS_KM = 6371.0088
+USUAL_CIRCUITY, USUAL_SPEED_KMH = 1.25, 55.0  # trucks on Dutch and Belgian roads
 
 
 def plane_km(origins: NDArray[np.float64], destinations: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -13,6 +13,11 @@ from planner.model.values import LARGEST
 ESTIMATE = ("circuity", "speed_kmh")
 TABLES = ("distance_km", "duration_min")
 MATRICES = ("ids", *TABLES)
+_ABOUT_MATRICES = {
+    "positions": "where matrices were measured",
+    "source": "who measured the matrices",
+    "estimated": "which rows of the matrices are estimates",
+}
 _MOST_CELLS_NAMED = 5
 
 
@@ -31,10 +36,17 @@ def estimate_or_matrices(travel: Draft) -> Iterator[Finding]:
         for name in ESTIMATE if estimated else MATRICES:
             if not travel.has(name):
                 yield travel.finding(name, "is missing.", remedy)
-    if travel.has("positions") and not measured:
-        yield travel.finding(
-            "positions", "says where matrices were measured, but there are none.", "Remove it."
-        )
+    for name, says in _ABOUT_MATRICES.items():
+        if travel.has(name) and not measured:
+            yield travel.finding(name, f"says {says}, but there are none.", "Remove it.")
+
+
+def estimated_are_ids(travel: Draft) -> Iterator[Finding]:
+    if travel.get("ids") is not None and travel.get("estimated") is not None:
+        for name in sorted(set(travel.get("estimated")) - set(travel.get("ids"))):
+            yield travel.finding(
+                "estimated", f"lists {quote(name)}, which is not in ids.", "Remove it there."
+            )
 
 
 def ids_are_unique(travel: Draft) -> Iterator[Finding]:

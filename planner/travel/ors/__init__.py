@@ -1,0 +1,1 @@
+"""openrouteservice: whom to ask, how often, what its refusals mean, and what was asked before."""

@@ -1,0 +1,41 @@
+"""Where sites are, in the order that `travel.positions` uses: (lat, lon), or (x_km, y_km)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from planner.model import Charger, Day, Site
+from planner.travel.estimate import globe_km
+
+Position = tuple[float, float]
+
+_SAME_PLACE = 1e-5  # degrees: about a metre
+_MOST_NAMED = 5
+
+
+def position_of(site: Site) -> Position | None:
+    first, second = (site.lat, site.lon) if site.x_km is None else (site.x_km, site.y_km)
+    return None if first is None or second is None else (first, second)
+
+
+def sites_with_a_row(day: Day) -> list[Site]:
+    """All but the chargers in a yard, which use their depot's."""
+    return [site for site in day.sites if not (isinstance(site, Charger) and site.depot)]
+
+
+def on_plane(day: Day) -> bool:
+    return any(site.x_km is not None for site in day.sites)
+
+
+def same_place(one: Position, other: Position) -> bool:
+    return math.dist(one, other) <= _SAME_PLACE
+
+
+def km_between(one: Position, other: Position) -> float:
+    return float(globe_km(np.array(one), np.array(other)))
+
+
+def named(sites: Sequence[Site]) -> str:
+    more = f" and {len(sites) - _MOST_NAMED:,} more" if len(sites) > _MOST_NAMED else ""
+    return ", ".join(site.label for site in sites[:_MOST_NAMED]) + more
