@@ -128,7 +128,7 @@ def test_an_unknown_field_names_the_nearest(part, wrong, meant, value):
 
 def test_a_field_unlike_any_known_one_gets_the_whole_list():
     (fault,) = faults_of(changed(day_data(), {"customers.0.weight": 1}))
-    assert "All are: id, name, lat, lon, x_km, y_km, demand_kg, window" in fault
+    assert "All are: id, name, address, lat, lon, x_km, y_km, demand_kg, window" in fault
 
 
 def test_a_misspelt_field_is_not_also_missing():
