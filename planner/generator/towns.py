@@ -1,6 +1,5 @@
 """Real Dutch towns to put invented sites in."""
 
-import csv
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from functools import cache
 from random import Random
 from typing import TypedDict
 
-from planner.bundled import ASSETS
+from planner.travel.towns import all_towns
 
 KM_PER_DEGREE = 111.195
 
@@ -43,9 +42,7 @@ class Town:
 @cache
 def dutch_towns(least_population: int = 0) -> tuple[Town, ...]:
     """Those that a truck can drive to, largest first."""
-    with (ASSETS / "towns.csv").open(encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if row["country"] == "NL"]
-    towns = (Town(row["name"], float(row["lat"]), float(row["lon"]), int(row["population"])) for row in rows)
+    towns = (Town(row.name, row.lat, row.lon, row.population) for row in all_towns() if row.country == "NL")
     return tuple(town for town in towns if town.population >= least_population and not _needs_a_ferry(town))
 
 

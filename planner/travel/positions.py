@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.model import Charger, Day, Site
+from planner.model import Charger, Day, InputError, Site
+from planner.model.faults import quote
 from planner.travel.estimate import globe_km
 
 Position = tuple[float, float]
@@ -26,6 +27,15 @@ def sites_with_a_row(day: Day) -> list[Site]:
 
 def on_plane(day: Day) -> bool:
     return any(site.x_km is not None for site in day.sites)
+
+
+def refuse_plane(day: Day) -> None:
+    if on_plane(day):
+        subject = f"The day {quote(day.name)}" if day.name else "This day"
+        raise InputError(
+            f"{subject} is on a plane (x_km, y_km), which has no roads. "
+            "Give its sites lat and lon, or keep its own distances."
+        )
 
 
 def same_place(one: Position, other: Position) -> bool:

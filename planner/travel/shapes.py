@@ -12,7 +12,7 @@ from planner.travel.ors.cache import Cache, Line, cache_file, rounded
 from planner.travel.ors.failures import ServiceError
 from planner.travel.ors.service import Service
 from planner.travel.ors.watch import Watch
-from planner.travel.positions import Position, on_plane, position_of
+from planner.travel.positions import Position, position_of, refuse_plane
 
 MOST_WAYPOINTS = 50
 _NO_WAY = (2004, 2009, 2010, 2017)  # too long, no route, a point off the roads, too wide a search
@@ -45,10 +45,7 @@ def shapes_known(day: Day, routes: Sequence[Route]) -> tuple[int, int]:
 
 def fetch_shapes(day: Day, routes: Sequence[Route], watch: Watch | None = None) -> None:
     """Into the cache. Progress counts routes."""
-    if on_plane(day):
-        raise InputError(
-            "This day is on a plane (x_km, y_km), which has no roads. Give its sites lat and lon."
-        )
+    refuse_plane(day)
     service = Service(required_server(), watch)
     for done, route in enumerate(routes):
         service.watch.on_progress(done, len(routes))
