@@ -1,11 +1,11 @@
 """Arguments that several commands share."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from typer import Argument, Option
 
@@ -13,6 +13,8 @@ from planner.cli.terminal import warn
 
 if TYPE_CHECKING:
     from planner.model import Day, Settings
+
+Parsed = TypeVar("Parsed")
 
 DayFile = Annotated[
     Path, Argument(metavar="DAY", help="A day's .json, or a Schneider .txt, Montoya .xml or VRPLIB .vrp.")
@@ -39,13 +41,21 @@ POLICIES = "planned|depot-only"
 
 
 def settings_from(budget: list[str] | None = None, **options: object) -> "Settings":
+    from planner.model import parse_settings
+
+    return parsed_flags(parse_settings, budget, **options)
+
+
+def parsed_flags(
+    parse: Callable[[object], Parsed], budget: list[str] | None = None, **options: object
+) -> Parsed:
     """The model judges the values; its faults are told here by the names of the flags."""
     from planner.cli.budgets import read_budgets
-    from planner.model import InputError, parse_settings
+    from planner.model import InputError
 
     budgets, faults = read_budgets(budget or [])
     try:
-        settings = parse_settings(options | {"budget": budgets or None})
+        parsed = parse(options | {"budget": budgets or None})
     except InputError as error:
         # That a budget is missing is no news when it could not be read.
         faults += [
@@ -53,7 +63,7 @@ def settings_from(budget: list[str] | None = None, **options: object) -> "Settin
         ]
     if faults:
         raise InputError.listing("The command", faults)
-    return settings
+    return parsed
 
 
 def _flag(place: str) -> str:

@@ -2,18 +2,14 @@ import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from planner.cli import options
 from planner.cli.terminal import Status, say, warn
 from planner.robust.simulation.named import BAD_DAYS, INCIDENTS
-
-if TYPE_CHECKING:
-    from planner.model import Stress
 
 _PRESETS = ", ".join(f"{name} (p={one.chance:g}, n={one.scale:g})" for name, one in INCIDENTS.items())
 _BAD_DAYS = " ".join(f"{name}: {one.sentence}" for name, one in BAD_DAYS.items())
@@ -61,10 +57,12 @@ def simulate(
         from planner.cli.stress_progress import days_display
         from planner.cli.stress_summary import stress_summary
         from planner.files import read_day, read_plan
+        from planner.model import parse_stress
         from planner.robust import simulation
         from planner.robust.simulation.file import write_outcome
 
-    stress = _stress_from(
+    stress = options.parsed_flags(
+        parse_stress,
         budget,
         samples=samples,
         seed=seed,
@@ -108,18 +106,3 @@ def _loading() -> Iterator[None]:
         yield
     finally:
         gc.enable()
-
-
-def _stress_from(budget: list[str] | None, **given: object) -> "Stress":
-    from planner.cli.budgets import read_budgets
-    from planner.model import InputError, parse_stress
-
-    budgets, faults = read_budgets(budget or [])
-    try:
-        stress = parse_stress(given | {"budget": budgets or None})
-    except InputError as error:
-        news = [fault for fault in error.faults if fault.place != "budget" or not faults]
-        faults += [replace(fault, place=options._flag(fault.place)) for fault in news]
-    if faults:
-        raise InputError.listing("The command", faults)
-    return stress

@@ -77,6 +77,9 @@ class Kind(Row):
     cost_per_km: float
     cost_per_min: float
     charge_from: float  # when it may first call at a charger in its yard
+    plug_from: float  # the same on the worst day, before which it books nothing
+    loads_last: bool
+    loading_dev_min: float
     loading_after_min: float  # between charging in the yard and leaving
     leave_from: float
     leave_by: float

@@ -89,6 +89,6 @@ def test_the_master_gives_up_a_route_that_fails_and_cannot_be_static():
     master = master_for(waiting_day(max_duty_min=210))
     assert len(master.static_plan(0.5).unserved) == 1
     hopeful = master.improve(1)
-    assert (hopeful.unserved, hopeful.static) == ((), (False,))
+    assert hopeful.unserved == ()
     master.learn(hopeful.routes[0], inf)
     assert master.improve(1).routes == ()

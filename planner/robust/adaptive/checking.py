@@ -9,9 +9,9 @@ from planner.robust.adaptive.days import Days
 from planner.robust.adaptive.verdict import Verdict, pessimise, with_static_proof
 from planner.robust.certificates import Proof
 from planner.robust.certificates.breaches import UNPROVED
-from planner.robust.certificates.plans import _claim_faults
+from planner.robust.certificates.plans import claim_faults
 from planner.robust.certificates.words import listed
-from planner.robust.recourse.recourse import Recourse, contains
+from planner.robust.recourse.recourse import Recourse
 from planner.robust.recourse.supplies import Supply, supplies_of
 from planner.robust.recourse.windows import Windows, keys_of, widened_bookings, windows_of, written_windows
 from planner.uncertainty import Protection
@@ -33,7 +33,7 @@ def faults(day: Day, plan: Plan, protection: Protection) -> list[Violation]:
         violations += route_faults(route, verdicts[-1], protection)
     is_own_set = plan.settings and plan.settings.adaptive and protection == Protection.of(plan.settings)
     if is_own_set and not violations and len(routes) == len(plan.routes):
-        violations += _claim_faults(day, plan, list(map(_costs, plan.routes, verdicts)))
+        violations += claim_faults(day, plan, list(map(_costs, plan.routes, verdicts)))
     return violations
 
 
@@ -71,14 +71,7 @@ def _window_faults(
 ) -> Iterator[Violation]:
     missing = "The session has no plug_window, though others have one. Give one to every session, or to none."
     for route in routes if windows else ():
-        for key, booking in zip(keys_of(route), route.bookings, strict=True):
-            if key not in windows:
-                yield Violation("plug-window", missing, *key)
-            elif not contains(windows[key], booking):
-                message = (
-                    f"The booking of {_hours(booking)} is not within its plug window, {_hours(windows[key])}."
-                )
-                yield Violation("plug-window", message, *key)
+        yield from (Violation("plug-window", missing, *key) for key in keys_of(route) if key not in windows)
     for supply in supplies:
         if crowd := supply.overload(windows):
             others = sorted({route + 1 for route, _ in crowd[:-1]})

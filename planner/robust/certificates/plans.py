@@ -40,7 +40,7 @@ def check_under(day: Day, plan: Plan, rules: Settings) -> Report:
     if not is_drivable:
         return _with_faults(report, faults)
     if names_a_set(plan.settings) and protection == Protection.of(plan.settings):
-        faults += _claim_faults(day, plan, proofs)
+        faults += claim_faults(day, plan, proofs)
     routes, worst_cost = tuple(proof.route for proof in proofs), math.fsum(p.worst_cost for p in proofs)
     return replace(_with_faults(report, faults), certified=routes, worst_cost=worst_cost)
 
@@ -60,7 +60,7 @@ def _with_faults(report: Report, faults: Sequence[Violation]) -> Report:
     return replace(report, violations=in_reading_order(dict.fromkeys([*report.violations, *faults])))
 
 
-def _claim_faults(day: Day, plan: Plan, proofs: Sequence[Proof]) -> list[Violation]:
+def claim_faults(day: Day, plan: Plan, proofs: Sequence[Proof]) -> list[Violation]:
     """Where only a bound is known, any claim between a driven cost and that bound may be right."""
     least, most = math.fsum(p.reached_cost for p in proofs), math.fsum(p.worst_cost for p in proofs)
     if plan.worst_cost is None or least - COST_TOLERANCE <= plan.worst_cost <= most + COST_TOLERANCE:

@@ -10,7 +10,7 @@ from planner.search.problem import NOBODY
 
 
 @compiled
-def keep_bookings(pricer: Pricer, in_yard: int, first_departure: float, last_departure: float) -> None:
+def keep_bookings(pricer: Pricer, in_yard: int, surely_ready: float, last_departure: float) -> None:
     """Put the judged winner aside, since later labels overwrite it."""
     bookings, sessions = pricer.bookings, pricer.labels[pricer.job.best_label].sessions
     for number in range(sessions):
@@ -34,7 +34,7 @@ def keep_bookings(pricer: Pricer, in_yard: int, first_departure: float, last_dep
     departures = pricer.departures
     departures.sessions, departures.in_yard = sessions, in_yard
     # Leaving sooner than this would only add paid waiting to a day without delays.
-    departures.first = min(last_departure, max(first_departure, ready - span))
+    departures.first = min(last_departure, max(surely_ready, ready - span))
     departures.last = last_departure
 
 

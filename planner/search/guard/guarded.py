@@ -31,7 +31,8 @@ def _judge_winner(pricer: Pricer, in_yard: int, cutoff: float) -> float:
     """Its worst cost, or infinity if some day breaks it. Its bookings are kept if that is under `cutoff`."""
     job, caution, kind = pricer.job, pricer.caution, pricer.problem.kinds[pricer.job.kind]
     first = _first_departure(pricer, in_yard)
-    way = worst_way(pricer, first)
+    loading_dev_min = kind.loading_dev_min if kind.loads_last or in_yard == 0 else 0.0
+    way = worst_way(pricer, first, loading_dev_min)
     if way.due == -inf:
         return inf
     last = min(way.due, kind.leave_by)
@@ -50,7 +51,7 @@ def _judge_winner(pricer: Pricer, in_yard: int, cutoff: float) -> float:
         money + way_home(pricer, label.gap, label.place)[1] * kind.cost_per_km + paid_min * kind.cost_per_min
     )
     if cost < cutoff - WORTHWHILE:
-        keep_bookings(pricer, in_yard, first, last)
+        keep_bookings(pricer, in_yard, first + min(1.0, pricer.problem.guard.service) * loading_dev_min, last)
     return cost
 
 
@@ -73,7 +74,7 @@ def _try_labels(pricer: Pricer, cutoff: float) -> float:
             reckon_with_legs(pricer, legs)
             continue
         cost = _judge_winner(pricer, in_yard, cutoff)
-        if cost < inf or caution.steps == pricer.job.customers + 1:  # without chargers it can be no sooner
+        if cost < inf or pricer.labels[pricer.job.best_label].sessions == 0:  # then it can be no sooner
             return cost
     return inf
 

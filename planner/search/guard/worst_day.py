@@ -1,6 +1,6 @@
 """The worst times of a route whose sessions are fixed, with each budget shared over the whole of it.
 
-A truck is at its latest at a stop by running late ever since the gate, or ever since some window or plug
+A truck is at its latest at a stop by running late ever since the loading, the gate, or some window or plug
 that it waited for. On each such run the kinds of delay add up, and each takes its largest deviations.
 """
 
@@ -49,7 +49,7 @@ def _run_late_from(pricer: Pricer, origin: int, start: float, departure: float) 
         if end > step.until + SLOP:
             _ask_for_lead(pricer, step, delay_min(extras) - step.hoped_end_min + hoped_before)
         slack = min(slack, room, step.until - end)
-        if origin == 0:
+        if origin == 0 and departure > -inf:
             step.worst_span = step.worst_ready = -inf
             step.late_start_min, step.late_end_min = late_min, delay_min(extras)
         if departure > -inf:
@@ -60,11 +60,14 @@ def _run_late_from(pricer: Pricer, origin: int, start: float, departure: float) 
 
 
 @compiled
-def worst_way(pricer: Pricer, first_departure: float) -> Stretch:
+def worst_way(pricer: Pricer, first_departure: float, loading_dev_min: float) -> Stretch:
     """From the gate to home, each part on its own worst day. `due` is minus infinity if one is too late."""
     steps, last = pricer.steps, pricer.caution.steps
-    steps[0].closes = steps[0].until = inf
+    steps[0].closes, steps[0].until, steps[0].service_dev_min = inf, inf, 0.0
     slack, holds = _run_late_from(pricer, 0, first_departure, first_departure), True
+    if loading_dev_min > 0:
+        steps[0].service_dev_min = loading_dev_min
+        holds = _run_late_from(pricer, 0, first_departure, -inf) >= -SLOP
     for origin in range(1, last):
         opens = steps[origin].opens
         if steps[origin].last_call:  # a truck's second booking on a plug cannot begin within its first

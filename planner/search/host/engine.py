@@ -49,13 +49,16 @@ class Engine:
         self._on_all_threads(lambda search: tidy(search, budget) if search is leader else None, budget)
         self.leader = leader
 
+    def progress(self, budget: Budget) -> Progress:
+        return _progress(self.searches, budget)
+
     def _on_all_threads(self, work: Callable[[Search], None], budget: Budget) -> None:
         with ThreadPoolExecutor(len(self.searches)) as pool:
             running = [pool.submit(work, search) for search in self.searches]
             try:
                 while wait(running, timeout=REPORT_EVERY_S).not_done:
-                    self._report(_progress(self.searches, budget))
-                self._report(_progress(self.searches, budget))
+                    self._report(self.progress(budget))
+                self._report(self.progress(budget))
             except BaseException:
                 budget.stop()
                 raise

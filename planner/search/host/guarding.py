@@ -31,6 +31,7 @@ def enter_deviations(
         guard.delay_per_km = day.travel.dev_min_per_km
     if guard.service:
         sites.service_dev_min[len(day.depots) :] = [order.service_dev_min for order in day.customers]
+        _unpad_loading(day, padding.loading, kinds)
     if guard.wait:
         sites.wait_dev_min[len(day.depots) :] = [order.wait_dev_min for order in day.customers]
         stations.wait_dev_min[:] = [0.0 if charger.depot else charger.wait_dev_min for charger in chargers]
@@ -42,12 +43,28 @@ def enter_deviations(
     guard.radius, guard.correlation = protection.radius, protection.correlation
 
     delays = (sites.service_dev_min, sites.wait_dev_min, stations.wait_dev_min, stations.slowdown_dev)
-    guard.on_time = guard.delay_per_km > 0 or any(column.any() for column in delays)
+    guard.on_time = (
+        guard.delay_per_km > 0 or kinds.loading_dev_min.any() or any(column.any() for column in delays)
+    )
     uses_per_min = kinds.kwh_per_min.any() or kinds.kwh_per_min_kg.any()
     guard.on_energy = kinds.energy_dev.any() or (guard.delay_per_km > 0 and uses_per_min)
     guard.is_on = guard.on_time or guard.on_energy
     kinds.needs_pricer_kwh[:] = -inf if guard.is_on else kinds.start_kwh - kinds.home_kwh
     return guard
+
+
+def _unpad_loading(day: Day, share: float, kinds: Table[Kind]) -> None:
+    """A truck that may leave late can spend its budget on the loading, and then not at a customer."""
+    for number, vehicle in enumerate(day.vehicles):
+        kind = kinds[number]
+        if vehicle.leave_window is None:
+            kind.loading_dev_min = day.depots[kind.depot].service_dev_min
+            padding_min = share * kind.loading_dev_min
+            kind.leave_from -= padding_min
+            if kind.loads_last:
+                kind.loading_after_min -= padding_min
+            else:
+                kind.charge_from -= padding_min
 
 
 def energy_budgets(day: Day, protection: Protection) -> NDArray[np.float64]:

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from planner.model import Day, Progress, Route, Settings, Unserved
 from planner.search.host.budget import Budget
-from planner.search.host.engine import Engine
+from planner.search.host.engine import REPORT_EVERY_S, Engine
 from planner.search.host.instructions import numbered_routes
 from planner.search.host.reasons import unserved_orders
 from planner.search.host.stages import stages_to_refine
@@ -24,7 +24,6 @@ class Proposal:
 
     routes: tuple[Route, ...]
     prices: tuple[float, ...]  # what the search takes each route's worst cost to be
-    static: tuple[bool, ...]  # whether the route holds on every day of the set just as it is booked
     unserved: tuple[Unserved, ...]
 
 
@@ -63,7 +62,7 @@ class SearchMaster:
         self._engine = Engine(problem, settings.seed, settings.threads or 1, self._report_on_whole)
         self._keys: dict[tuple[str, ...], int] = {}  # of the routes proposed
         self._lessons: dict[int, float] = {}
-        self._has_news = True
+        self._has_news, self._reported_at = True, time.monotonic()
         self._iterations = 0  # per thread, in earlier rounds
 
     def static_plan(self, until: float) -> Proposal:
@@ -92,9 +91,13 @@ class SearchMaster:
         return min(1.0, (self._iterations + int(self._engine.leader.run.iterations)) / budget.iterations)
 
     def seconds_left(self) -> float:
+        """The pessimiser keeps asking, which is the moment to report progress and so to hear of Stop."""
+        if time.monotonic() > self._reported_at + REPORT_EVERY_S:
+            self._report_on_whole(self._engine.progress(self._budget))
         return self._budget.seconds_left()
 
     def _report_on_whole(self, progress: Progress) -> None:
+        self._reported_at = time.monotonic()
         earlier = self._iterations * len(self._engine.searches)
         self._report(
             replace(progress, share_done=self.share_spent(), iterations=earlier + progress.iterations)
@@ -124,16 +127,13 @@ class SearchMaster:
             self._iterations = max(self._iterations, round(min(until, 1) * self._budget.iterations))
         for search in self._engine.searches:
             search.run.iterations = 0
-        prices, static = [], []
+        prices = []
         for number, route in numbered:
             saved = leader.best.routes[number]
-            key = self._keys[_identity(route)] = (int(saved.key) + int(saved.kind)) % 2**64
-            is_hopeful = leader.run.adapts and leader.problem.guard.on_time and self._lessons.get(key) != inf
+            self._keys[_identity(route)] = (int(saved.key) + int(saved.kind)) % 2**64
             prices.append(float(saved.cost))
-            # Hopeful bookings hold on every day too; only the shift may be too long at one fixed departure.
-            static.append(bool(not is_hopeful or leader.problem.kinds[saved.kind].max_duty_min == inf))
         unserved = unserved_orders(self._day, leader, self._protection)
-        return Proposal(tuple(route for _, route in numbered), tuple(prices), tuple(static), tuple(unserved))
+        return Proposal(tuple(route for _, route in numbered), tuple(prices), tuple(unserved))
 
 
 def _identity(route: Route) -> tuple[str, ...]:

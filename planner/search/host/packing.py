@@ -178,6 +178,7 @@ def _describe_hours(kind: Kind, vehicle: Vehicle, depot: Depot) -> None:
         kind.loading_after_min = depot.service_min
     else:
         kind.charge_from = loaded
+    kind.plug_from, kind.loads_last = kind.charge_from, depot.loading == "after_charging"
     earliest, latest = vehicle.leave_window or (-inf, inf)
     kind.home_by = depot.window[1]
     kind.leave_from, kind.leave_by = max(earliest, loaded), min(latest, kind.home_by)

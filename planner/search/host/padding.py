@@ -14,7 +14,7 @@ AnySite = TypeVar("AnySite", bound=Site)
 class Padding:
     """The share of each `*_dev` that is added to the day's own figures: 1 for a box, and 0 for a budget.
 
-    In a yard a budget is padded too, so that a truck is ready to leave on time and its plug is free again.
+    In a yard a budget is padded too, so that a truck is at its plug, and off it again, on time.
     """
 
     travel: float = 0.0

@@ -70,6 +70,7 @@ def _obstacle(
         )
     late_there, late_back, late_in_all = _delays(problem, site, out.km, back.km)
     arrives = kind.leave_from + out.minutes
+    late_there += min(1, problem.guard.service) * kind.loading_dev_min
     if customer.window and arrives + late_there > call.due:
         cause = (
             f"Its window closes at {clock(customer.window[1])}, and driving straight there a truck "

@@ -152,6 +152,7 @@ def hop_to(pricer: Pricer, reach: Reach, station_index: int, in_yard: bool) -> N
         kwh += margin_kwh(pricer, label.gap, label.place, reach.gap, station.place)
     wait_min = station.wait_min + pricer.caution.is_wary * min(1.0, problem.guard.wait) * station.wait_dev_min
     lead_min = 0.0 if in_yard else pricer.caution.plug_lead_min
+    first_start = max(station.opens, kind.plug_from + wait_min) if in_yard else station.opens
     rest, _, rest_kwh = way_home(pricer, reach.gap, station.place)
     off_by = min(rest.due, kind.leave_by) - kind.loading_after_min if in_yard else rest.due
     plugs = station.plugs if pricer.job.heeds_calendar else 0
@@ -160,7 +161,7 @@ def hop_to(pricer: Pricer, reach: Reach, station_index: int, in_yard: bool) -> N
         pricer.job.work += number > 0
         if opening.end <= label.earliest or (station_index == label.station and km == 0 and not plugs):
             continue
-        opens, until = max(station.opens, opening.start), opening.end - lead_min
+        opens, until = max(first_start, opening.start), opening.end - lead_min
         plugging_in = _plugging_in(opens, min(station.closes - lead_min, until, off_by))
         way = join(stored(reach.way), leg.minutes + wait_min, plugging_in)
         if way.due > -inf:

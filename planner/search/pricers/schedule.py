@@ -40,13 +40,15 @@ def _take_weakest_plug(pricer: Pricer, session: Session, charges_late: bool) -> 
     """Move a truck's only yard session to the weakest plug that does the job, which frees the strong ones."""
     problem, job, openings = pricer.problem, pricer.job, pricer.calendar.openings
     kind = problem.kinds[job.kind]
+    overrun_min = kind.loads_last * min(1.0, problem.guard.service) * kind.loading_dev_min
+    done_by = job.leave_min - kind.loading_after_min - overrun_min
     for index in range(session.station + 1):
         station = problem.stations[index]
         if station.depot != kind.depot or station.price > problem.stations[session.station].price:
             continue
         minutes = minutes_between(problem, curve_of(pricer, index), kind.start_kwh, session.target_kwh)
-        first = max(kind.charge_from + station.wait_min, station.opens)
-        last = min(job.leave_min - kind.loading_after_min - minutes, station.closes)
+        first = max(kind.plug_from + station.wait_min, station.opens)
+        last = min(done_by - minutes, station.closes)
         count = find_openings(pricer.calendar, index, station.plugs if job.heeds_calendar else 0)
         for number in range(count):
             opening = openings[count - 1 - number if charges_late else number]

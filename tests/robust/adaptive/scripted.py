@@ -22,7 +22,7 @@ TOGETHER = (route(charge("Y", 120, (0, 120)), "A", "B", leave=120),)  # charged 
 
 
 def proposal(routes, *prices, unserved=""):
-    return Proposal(routes, prices, (False,) * len(routes), tuple(Unserved(id=name) for name in unserved))
+    return Proposal(routes, prices, tuple(Unserved(id=name) for name in unserved))
 
 
 class Scripted:

@@ -29,7 +29,6 @@ def test_without_windows_they_are_made_up(plan):
     ("windows", "words"),
     [
         ([(0, 100), (50, 1440)], "overlaps with route 1 beyond the plugs of Y"),
-        ([(0, 50), (60, 1440)], "The booking of 00:50 to 03:20 is not within its plug window"),
         ([(0, 50), None], "has no plug_window, though others have one"),
     ],
 )

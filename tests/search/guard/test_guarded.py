@@ -36,6 +36,16 @@ def test_a_delay_that_waiting_absorbs_is_spent_later_instead(closes, holds):
     assert (price(line_day(orders, travel=SLOW_ROADS), Protection(travel=1)) is not None) == holds
 
 
+@pytest.mark.parametrize("loading", ["before_charging", "after_charging"])
+@pytest.mark.parametrize(("closes", "leaves"), [(49, None), (50, 20), (55, 25), (100, 30)])
+def test_a_budget_is_shared_between_loading_and_unloading(loading, closes, leaves):
+    """Loaded at 20 or 30, C2 is 20 or 30 minutes away; but only one of the two overruns."""
+    depot = {"service_min": 20, "service_dev_min": 10, "loading": loading}
+    orders = [{"x_km": 10, "service_dev_min": 10}, {"x_km": 20, "window": [0, closes]}]
+    priced = price(line_day(orders, depots=[depot]), Protection(service=1))
+    assert (priced and priced[1].leave_min) == leaves
+
+
 def test_a_budget_is_shared_across_a_charging_stop():
     """160 minutes of driving, 60 of charging, and one of two slow docks: not one before and one after."""
     orders = [{"x_km": 40, "service_dev_min": 20}, {"x_km": 80, "service_dev_min": 30}]
