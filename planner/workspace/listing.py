@@ -1,0 +1,61 @@
+"""Saved days and plans in a few words each."""
+
+import datetime
+
+from planner.figures.words import count, money
+from planner.model import Settings
+from planner.model.settings import DEFAULT_TIME_LIMIT_S
+from planner.workspace.storage import DayEntry, PlanEntry
+
+TITLES = {
+    "policy": "Charging policy",
+    "uncertainty": "Delays to withstand",
+    "energy_set": "Extra energy to withstand",
+    "time_limit_s": "Search time (s)",
+    "plugs": "Plugs on every charger",
+}
+
+
+def moment(seconds: float) -> str:
+    """`today 17:05`, or `12 Jan 2027 17:05`, on the local clock."""
+    then = datetime.datetime.fromtimestamp(seconds)
+    return f"{'today' if then.date() == datetime.date.today() else f'{then.day} {then:%b %Y}'} {then:%H:%M}"
+
+
+def matches(day: DayEntry, wanted: str) -> bool:
+    return all(word in f"{day.title} {day.date or ''}".casefold() for word in wanted.casefold().split())
+
+
+def day_summary(day: DayEntry) -> str:
+    return " · ".join(filter(None, [day.date, count(day.orders, "order"), f"saved {moment(day.saved_at)}"]))
+
+
+def plan_title(plan: PlanEntry) -> str:
+    return plan.name or f"Planned {moment(plan.made_at)}"
+
+
+def plan_summary(plan: PlanEntry) -> str:
+    served = f"{plan.orders - plan.unserved:,} of {count(plan.orders, 'order')}"
+    words = [served, count(plan.trucks, "truck"), money(plan.cost, plan.currency)]
+    words += [plan.protection, f"seed {plan.settings.seed}"]
+    if plan.stopped:
+        words.append("stopped early")
+    if plan.name:
+        words.append(f"planned {moment(plan.made_at)}")
+    return " · ".join(words)
+
+
+def settings_facts(settings: Settings) -> dict[str, str]:
+    """Every option that the plan was made with."""
+    options = settings.model_dump(exclude_none=True)
+    if settings.iterations is None:
+        options.setdefault("time_limit_s", DEFAULT_TIME_LIMIT_S)
+    return {TITLES.get(name, name.capitalize()): _in_words(value) for name, value in options.items()}
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{kind} {_in_words(size)}" for kind, size in value.items())
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

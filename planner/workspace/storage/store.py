@@ -1,0 +1,176 @@
+"""What can be asked of the database. Each call is one transaction."""
+
+import contextlib
+import json
+import sqlite3
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+from uuid import uuid4
+
+from planner.model import Day, InputError, Plan, parse_day
+from planner.workspace.storage.contents import Contents
+from planner.workspace.storage.database import Database
+from planner.workspace.storage.days import Days
+from planner.workspace.storage.entries import DayEntry, PlanEntry
+from planner.workspace.storage.numbered_files import NumberedFiles
+from planner.workspace.storage.plans import Plans
+
+T = TypeVar("T")
+
+DELETED_KEPT_DAYS = 30
+BROUGHT_IN = "numbered-files"  # the key that says they were, and the id of the day that they became
+
+
+class Tables:
+    def __init__(self, db: sqlite3.Connection, damaged: set[str]) -> None:
+        contents = Contents(db, damaged)
+        self._db, self.days, self.plans = db, Days(db, contents), Plans(db, contents)
+
+    def recall(self, key: str) -> Any:  # noqa: ANN401
+        row = self._db.execute("SELECT value FROM remembered WHERE key = ?", [key]).fetchone()
+        with contextlib.suppress(ValueError):  # a damaged value is as good as none
+            return json.loads(row["value"]) if row else None
+        return None
+
+    def remember(self, key: str, text: str) -> None:
+        self._db.execute("INSERT OR REPLACE INTO remembered VALUES (?, ?)", [key, text])
+
+
+class Store:
+    """A change takes the entry that it was made to, and is refused if the day is no longer that."""
+
+    def __init__(self, folder: Path, tell: Callable[[str], None] = lambda _: None) -> None:
+        """`tell` hears what the user should know once, such as that a file was set aside."""
+        self.database = Database(folder, tell)
+        self._damaged: set[str] = set()
+        self._bring_in(NumberedFiles(folder), tell)
+
+    def days(self) -> list[DayEntry]:
+        return self._read(lambda tables: tables.days.entries())
+
+    def entry(self, day_id: str) -> DayEntry | None:
+        return next(iter(self._read(lambda tables: tables.days.entries(day_id))), None)
+
+    def day(self, entry: DayEntry) -> Day:
+        return self._read(lambda tables: tables.days.day(entry.version))
+
+    def last_readable(self, entry: DayEntry) -> Day | None:
+        def newest(tables: Tables) -> Day | None:
+            for version in tables.days.history(entry):
+                with contextlib.suppress(InputError):
+                    return tables.days.day(version)
+            return None
+
+        return self._read(newest)
+
+    def add_day(self, day: Day) -> DayEntry:
+        # Parsed again because `model_copy` skips validation, and what we save must open.
+        valid, new_id, version = parse_day(day), _new_id(), _new_id()
+        return self._change(new_id, lambda days: days.add(new_id, version, valid))
+
+    def save_day(self, seen: DayEntry, day: Day) -> DayEntry:
+        valid, version = parse_day(day), _new_id()
+        return self._change(seen.id, lambda days: days.save(seen, version, valid))
+
+    def rename_day(self, seen: DayEntry, name: str) -> DayEntry:
+        version = _new_id()
+        return self._change(seen.id, lambda days: days.rename(seen, version, name))
+
+    def step(self, seen: DayEntry, forward: bool) -> tuple[DayEntry, Day]:
+        """Redo or undo. A version that does not read is not gone to."""
+        version = self._read(lambda tables: tables.days.neighbour(seen, forward))
+        day = self._read(lambda tables: tables.days.day(version))
+        return self._change(seen.id, lambda days: days.go_to(seen, version)), day
+
+    def use_day(self, day_id: str) -> None:
+        self._write(lambda tables: tables.days.use(day_id))
+
+    def delete_day(self, seen: DayEntry) -> None:
+        self._write(lambda tables: tables.days.delete(seen))
+
+    def restore_day(self, day_id: str) -> None:
+        self._write(lambda tables: tables.days.restore(day_id))
+
+    def plans(self, day_id: str) -> list[PlanEntry]:
+        return self._read(lambda tables: tables.plans.entries(day_id))
+
+    def plan(self, plan_id: str) -> tuple[Day, Plan, bool]:
+        return self._read(lambda tables: tables.plans.plan(plan_id))
+
+    def add_plan(self, day_id: str, day: Day, plan: Plan, stopped: bool = False) -> str:
+        plan_id, version, made_at = _new_id(), _new_id(), time.time()
+
+        def add(tables: Tables) -> str:
+            if not tables.days.entries(day_id):  # the file was replaced during the search
+                tables.days.add(day_id, version, day)
+            return tables.plans.add(day_id, plan_id, day, plan, stopped, made_at)
+
+        return self._write(add)
+
+    def use_plan(self, plan_id: str) -> None:
+        self._write(lambda tables: tables.plans.use(plan_id))
+
+    def rename_plan(self, seen: PlanEntry, name: str | None) -> None:
+        self._write(lambda tables: tables.plans.rename(seen, name))
+
+    def delete_plan(self, plan_id: str) -> None:
+        self._write(lambda tables: tables.plans.delete(plan_id))
+
+    def restore_plan(self, plan_id: str) -> None:
+        self._write(lambda tables: tables.plans.restore(plan_id))
+
+    def purge(self) -> None:
+        """Removes for good what was deleted long ago."""
+        before = time.time() - DELETED_KEPT_DAYS * 86_400
+
+        def purge(tables: Tables) -> None:
+            tables.plans.purge(before)
+            tables.days.purge(before)
+
+        self._write(purge)
+
+    def remember(self, key: str, value: object) -> None:
+        text = json.dumps(value)
+        self._write(lambda tables: tables.remember(key, text))
+
+    def recall(self, key: str) -> Any:  # noqa: ANN401
+        return self._read(lambda tables: tables.recall(key))
+
+    def _bring_in(self, files: NumberedFiles, tell: Callable[[str], None]) -> None:
+        """In one transaction with the note that it is done, so that it happens whole and once."""
+
+        def bring_in(tables: Tables) -> None:
+            if tables.recall(BROUGHT_IN):
+                return
+            for number, day in enumerate(files.days()):
+                tables.days.add(BROUGHT_IN, f"{BROUGHT_IN}-{number}", day)
+            for number, (day, plan, made_at) in enumerate(files.plans()):
+                if not tables.days.entries(BROUGHT_IN):
+                    tables.days.add(BROUGHT_IN, BROUGHT_IN, day)
+                tables.plans.add(BROUGHT_IN, f"{BROUGHT_IN}-{number}", day, plan, False, made_at)
+            tables.remember(BROUGHT_IN, "true")
+
+        if files and not self.recall(BROUGHT_IN):
+            self._write(bring_in)
+        if files.unreadable:
+            names = ", ".join(map(str, sorted(files.unreadable)))
+            tell(f"Your earlier work was brought in, except these files, which could not be read: {names}.")
+
+    def _change(self, day_id: str, change: Callable[[Days], None]) -> DayEntry:
+        def changed(tables: Tables) -> DayEntry:
+            change(tables.days)
+            return tables.days.entry(day_id)
+
+        return self._write(changed)
+
+    def _read(self, work: Callable[[Tables], T]) -> T:
+        return self.database.read(lambda db: work(Tables(db, self._damaged)))
+
+    def _write(self, work: Callable[[Tables], T]) -> T:
+        return self.database.write(lambda db: work(Tables(db, self._damaged)))
+
+
+def _new_id() -> str:
+    return uuid4().hex

@@ -1,0 +1,205 @@
+"""Files that are older, newer, damaged or cannot be written."""
+
+import contextlib
+import shutil
+import sqlite3
+from pathlib import Path
+
+import pytest
+
+from planner.files import read_day, read_plan
+from planner.model import InputError
+from planner.workspace.desk import Desk
+from planner.workspace.samples import DEFAULT_SAMPLE
+from planner.workspace.storage import Store, database, schema
+from tests.workspace.storage.saver import numbered_day
+
+RELEASED = Path(__file__).parents[1] / "numbered_files"  # as the last version without a database wrote them
+
+
+@pytest.fixture
+def file(tmp_path):
+    return tmp_path / database.FILE_NAME
+
+
+def sql(file, statement, *values):
+    with contextlib.closing(sqlite3.connect(file)) as db, db:
+        return db.execute(statement, values).fetchall()
+
+
+def files_in(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.json")}
+
+
+@contextlib.contextmanager
+def disk_with(pragma):
+    """SQLite's own errors for a full or read-only disk; permissions would not stop a test run as root."""
+    connect = database._connect
+
+    def limited(path, patience_s):
+        db = connect(path, patience_s)
+        if path != ":memory:":
+            db.execute(pragma)
+        return db
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(database, "_connect", limited)
+        yield
+
+
+FULL, READ_ONLY = "PRAGMA max_page_count = 1", "PRAGMA query_only = ON"
+
+
+def test_the_released_files_come_in_with_history_and_plan_and_stay(tmp_path):
+    shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)
+    desk = Desk(tmp_path)
+    assert desk.result.plan == read_plan(RELEASED / "plans/000001.json")
+    assert desk.result.day == read_day(RELEASED / "plans/000001.day.json")
+    assert (desk.result.settings.seed, desk.plan_is_stale, desk.news) == (7, True, [])
+    for number in (3, 2):
+        assert desk.day == read_day(RELEASED / f"days/{number:06}.json")
+        desk.undo()
+    assert (desk.day, desk.can_undo) == (read_day(RELEASED / "days/000001.json"), False)
+    assert files_in(tmp_path) == files_in(RELEASED)
+
+
+def test_they_do_not_come_back_once_deleted(tmp_path, monkeypatch):
+    shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)
+    desk = Desk(tmp_path)
+    desk.delete(desk.entry)
+    monkeypatch.setattr("planner.workspace.storage.store.DELETED_KEPT_DAYS", -1)
+    Desk(tmp_path)
+    assert [entry.name for entry in Desk(tmp_path).store.days()] == [read_day(DEFAULT_SAMPLE).name]
+
+
+def test_a_released_file_that_does_not_read_is_named_and_the_rest_come_in(tmp_path):
+    shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "days/000003.json").write_text("{broken")
+    desk = Desk(tmp_path)
+    assert (desk.day.name, desk.plan_is_stale) == ("Monday", False)
+    assert "000003.json" in desk.news[0]
+    assert (tmp_path / "days/000003.json").read_text() == "{broken"
+
+
+def test_a_released_plan_without_days_brings_its_own(tmp_path):
+    shutil.copytree(RELEASED / "plans", tmp_path / "plans")
+    desk = Desk(tmp_path)
+    assert desk.day == desk.result.day
+
+
+def test_a_migration_runs_once_and_a_failed_one_leaves_no_trace(tmp_path, file, day, monkeypatch):
+    Store(tmp_path).add_day(day)
+    released, step = schema.MIGRATIONS, ("ALTER TABLE days ADD colour TEXT", "CREATE TABLE later (x)")
+    monkeypatch.setattr(schema, "MIGRATIONS", [*released, step, ("DROP TABLE later", "DROP TABLE nothing")])
+    with contextlib.closing(sqlite3.connect(file, isolation_level=None)) as db:
+        for _ in range(2):
+            with pytest.raises(sqlite3.OperationalError, match="nothing"):
+                schema.migrate(db)
+    assert sql(file, "PRAGMA user_version") == [(len(released) + 1,)]
+    assert sql(file, "SELECT * FROM later") == []
+    monkeypatch.setattr(schema, "MIGRATIONS", [*released, step])
+    assert Desk(tmp_path).day == day
+
+
+@pytest.mark.parametrize("running", [False, True])
+def test_a_newer_file_is_left_untouched_and_work_goes_on(tmp_path, file, day, running):
+    desk = Desk(tmp_path)
+    sql(file, "PRAGMA user_version = 99")
+    before = file.read_bytes()
+    desk = desk if running else Desk(tmp_path)
+    desk.change(day)
+    assert (desk.day, desk.can_undo) == (day, True)
+    assert "newer Voltplan (format 99" in desk.trouble
+    assert file.read_bytes() == before
+    assert list(tmp_path.iterdir()) == [file]
+
+
+DAMAGE = {
+    "another kind of file": lambda content: b"Dear Sir, " * 50,
+    "cut short": lambda content: content[: len(content) // 2],
+    "pages overwritten": lambda content: content[:8192] + b"\xff" * (len(content) - 8192),
+    "a column garbled": lambda content: content.replace(b"added_bytes", b"addxd_bytes"),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE.values(), ids=DAMAGE)
+def test_a_damaged_file_is_set_aside(tmp_path, file, day, damage):
+    Store(tmp_path).add_day(day)
+    file.write_bytes(damaged := damage(file.read_bytes()))
+    desk = Desk(tmp_path)
+    (aside,) = tmp_path.glob("damaged-*.db")
+    assert aside.read_bytes() == damaged
+    assert str(aside) in desk.news[0]
+    assert (desk.day, desk.trouble) == (read_day(DEFAULT_SAMPLE), None)
+
+
+def test_damage_under_a_running_dashboard_spares_the_day_in_hand(tmp_path, file, day):
+    desk = Desk(tmp_path)
+    desk.change(day)
+    file.write_bytes(b"x" * 5000)
+    desk.change(day.replace(name="Edited"), desk.revision)
+    assert "set aside" in desk.news[0]
+    assert Desk(tmp_path).day == day.replace(name="Edited")
+
+
+def test_a_damaged_version_gives_way_to_the_one_before_and_heals_when_saved_again(
+    tmp_path, file, day, road_day
+):
+    store = Store(tmp_path)
+    entry = store.save_day(store.add_day(day), road_day)
+    sql(
+        file,
+        "UPDATE contents SET data = 'x' WHERE hash IN (SELECT content FROM versions WHERE id = ?)",
+        entry.version,
+    )
+    desk = Desk(tmp_path)
+    assert desk.day == day
+    assert "could not be read" in desk.news[0]
+    desk.change(road_day)
+    assert store.day(entry) == road_day
+
+
+@pytest.mark.parametrize(("pragma", "cause"), [(FULL, "disk is full"), (READ_ONLY, "readonly")])
+def test_work_goes_on_without_the_disk_and_is_saved_once_that_is_back(tmp_path, day, pragma, cause):
+    Store(tmp_path).add_day(day)
+    big = numbered_day(1, sites=100)
+    with disk_with(pragma):
+        desk = Desk(tmp_path)
+        assert desk.day == day
+        desk.change(big)
+        desk.change(numbered_day(2))
+        desk.undo()
+        assert desk.day == big
+        assert "cannot be kept" in desk.trouble
+        assert cause in desk.trouble
+    assert Desk(tmp_path).day == day
+    desk.refresh()
+    later = Desk(tmp_path)
+    assert (desk.trouble, later.day, later.can_undo, later.can_redo) == (None, big, True, True)
+
+
+def test_catching_up_overwrites_nothing_that_another_dashboard_saved(tmp_path, day, road_day):
+    desk, other = Desk(tmp_path), Desk(tmp_path)
+    with disk_with(READ_ONLY):
+        desk.change(day)
+    other.change(road_day)
+    desk.refresh()
+    assert (desk.day, Desk(tmp_path).day) == (day, road_day)
+    assert "another dashboard has changed the same day" in desk.trouble
+
+
+def test_a_file_that_another_program_keeps_locked_is_not_taken_for_damaged(tmp_path, file, day, monkeypatch):
+    monkeypatch.setattr(database, "PATIENCE_S", 0)
+    monkeypatch.setattr(database, "RETRY_PATIENCE_S", 0)
+    desk = Desk(tmp_path)
+    with contextlib.closing(sqlite3.connect(file)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        desk.change(day)
+        assert "locked" in desk.trouble
+    desk.refresh()
+    assert (desk.trouble, desk.news, Desk(tmp_path).day) == (None, [], day)
+
+
+def test_a_day_that_would_not_open_again_is_not_saved(tmp_path, day):
+    with pytest.raises(InputError, match="depot"):
+        Store(tmp_path).add_day(day.model_copy(update={"depots": ()}))
