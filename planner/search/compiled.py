@@ -12,7 +12,8 @@ from planner.jit import Function
 
 def compiled(function: Function) -> Function:
     """A function that only compiled code calls. Calling it from Python crashes the process."""
-    dispatcher: Any = numba.njit(**jit.OPTIONS | {"no_cpython_wrapper": True})(function)
+    options: dict[str, Any] = {**jit.OPTIONS, "no_cpython_wrapper": True}
+    dispatcher: Any = numba.njit(**options)(function)
     # Numba would compile the function anew for each constant that it is called with.
     template_for = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kwargs: template_for(tuple(map(unliteral, args)), kwargs)
