@@ -11,7 +11,10 @@ import typer
 from planner.cli.check import check
 from planner.cli.convert import convert
 from planner.cli.dashboard import dashboard
+from planner.cli.export import export
 from planner.cli.generate import generate
+from planner.cli.import_orders import import_
+from planner.cli.roads import roads
 from planner.cli.simulate import simulate
 from planner.cli.solve import solve
 from planner.cli.terminal import Status, say, warn
@@ -23,8 +26,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (dashboard, solve, check, simulate, convert, generate):
-    app.command()(command)
+for command in (dashboard, import_, roads, solve, check, simulate, export, convert, generate):
+    app.command(command.__name__.rstrip("_"))(command)
 
 
 def _show_version(asked: bool) -> None:

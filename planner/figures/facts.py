@@ -9,11 +9,15 @@ from planner.model import Charger, Customer, Day, Depot, Site
 
 def day_line(day: Day) -> str:
     """`Tue 12 Jan 2027 · 30 orders · 12 trucks available`"""
-    date = day.date
+    parts = [date_in_words(day), count(len(day.customers), "order"), f"{_fleet(day)} available"]
+    return " · ".join(filter(None, parts))
+
+
+def date_in_words(day: Day) -> str:
     with contextlib.suppress(ValueError):  # the date is a free label
-        parsed = datetime.date.fromisoformat(date or "")
-        date = f"{parsed:%a} {parsed.day} {parsed:%b %Y}"
-    return " · ".join(filter(None, [date, count(len(day.customers), "order"), f"{_fleet(day)} available"]))
+        parsed = datetime.date.fromisoformat(day.date or "")
+        return f"{parsed:%a} {parsed.day} {parsed:%b %Y}"
+    return day.date or ""
 
 
 def day_facts(day: Day) -> dict[str, str]:

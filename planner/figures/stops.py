@@ -16,11 +16,11 @@ LATEST, LOWEST, SAFETY = WORST_CASE = ("Latest start", "At worst (%)", "Safety c
 
 def stops_table(trucks: Sequence[Truck]) -> pd.DataFrame:
     """The columns on the worst case are there only if the plan has something to put in them."""
-    table = pd.DataFrame([_row(truck, *stop) for truck in trucks for stop in _in_order_of_time(truck)])
+    table = pd.DataFrame([_row(truck, *stop) for truck in trucks for stop in in_order_of_time(truck)])
     return table.drop(columns=[name for name in WORST_CASE if name in table and table[name].isna().all()])
 
 
-def _in_order_of_time(truck: Truck) -> list[tuple[int | None, Visit]]:
+def in_order_of_time(truck: Truck) -> list[tuple[int | None, Visit]]:
     """A route lists loading first, even where the truck is loaded after it has charged."""
     stops = truck.stops()
     dock, *chargers = (visit for _, visit in stops if visit.in_yard)

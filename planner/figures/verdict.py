@@ -2,7 +2,7 @@
 
 from planner.driving.report import Report
 from planner.figures.words import count, money
-from planner.model import Day
+from planner.model import Cost, Day
 
 
 def verdict(day: Day, report: Report) -> str:
@@ -27,13 +27,16 @@ def totals(day: Day, report: Report) -> dict[str, str]:
     charges = [visit for trip in report.trips for visit in trip.visits if visit.booking]
     yard_kwh = sum(visit.depart_kwh - visit.arrive_kwh for visit in charges if visit.in_yard)
     road_kwh = [visit.depart_kwh - visit.arrive_kwh for visit in charges if not visit.in_yard]
-    cost = report.cost
-    parts = {"trucks": cost.fixed, "distance": cost.distance, "time": cost.time, "energy": cost.energy}
     return {
         "Distance": f"{sum(trip.km for trip in report.trips):,.0f} km",
         "Charged in the yard": f"{yard_kwh:,.0f} kWh",
         "Charged on the road": f"{sum(road_kwh):,.0f} kWh, {count(len(road_kwh), 'stop')}"
         if road_kwh
         else "none",
-        **{f"Cost of {name}": money(amount, day.currency) for name, amount in parts.items() if amount},
+        **{name: money(amount, day.currency) for name, amount in cost_parts(report.cost).items() if amount},
     }
+
+
+def cost_parts(cost: Cost) -> dict[str, float]:
+    parts = {"trucks": cost.fixed, "distance": cost.distance, "time": cost.time, "energy": cost.energy}
+    return {f"Cost of {name}": amount for name, amount in parts.items()}

@@ -1,0 +1,99 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from planner.cli import options
+from planner.cli.terminal import say, warn
+
+if TYPE_CHECKING:
+    from planner.exports.dispatch import Dispatch
+
+
+def export(
+    day_file: options.DayFile,
+    plan_file: Annotated[Path, Argument(metavar="PLAN", help="A plan for that day.")],
+    output: Annotated[
+        Path,
+        Option("--output", "-o", metavar="FILE", help="A name ending in .xlsx, .csv, .geojson or .html."),
+    ],
+    fetch_shapes: Annotated[
+        bool,
+        Option("--fetch-shapes", help="For .geojson and .html: ask openrouteservice for the roads to draw."),
+    ] = False,
+    semicolons: Annotated[
+        bool,
+        Option("--semicolons", help="For .csv: semicolons and decimal commas, for Excel in most of Europe."),
+    ] = False,
+) -> None:
+    """Write a plan as a workbook, CSV, GeoJSON, or a report with a page for each driver.
+
+    The plan is checked first, under its own settings. If it breaks a rule, nothing is written.
+    """
+    from planner.cli.output import check_output
+    from planner.cli.summary import verdict
+    from planner.exports import formats
+    from planner.files import write_atomically
+    from planner.travel.provenance import distances_in_words
+
+    for source in (day_file, plan_file):
+        check_output(output, source)
+    extension = formats.format_of(output)
+    _refuse_idle("--fetch-shapes", fetch_shapes, extension, formats.WITH_MAPS)
+    _refuse_idle("--semicolons", semicolons, extension, (".csv",))
+    dispatch = _checked(day_file, plan_file)
+    if fetch_shapes:
+        _fetch_shapes(dispatch)
+    if extension in formats.WITH_MAPS:
+        dispatch = dispatch.with_shapes()
+    write_atomically(output, formats.export(dispatch, extension, semicolons))
+    say(f"Wrote {output}. {verdict(dispatch.day, dispatch.plan, dispatch.report)}")
+    say(distances_in_words(dispatch.day))
+    if extension in formats.WITH_MAPS:
+        _tell_of_lines(dispatch, fetch_shapes)
+
+
+def _refuse_idle(option: str, given: bool, extension: str, takers: tuple[str, ...]) -> None:
+    from planner.model import InputError
+
+    if given and extension not in takers:
+        raise InputError(f"{option} is for {' and '.join(takers)}, not for {extension}. Leave it out.")
+
+
+def _checked(day_file: Path, plan_file: Path) -> "Dispatch":
+    from planner import api
+    from planner.cli.violations import violation_lines
+    from planner.exports.dispatch import Dispatch
+    from planner.files import read_day, read_plan
+    from planner.model import InputError
+
+    day, plan = read_day(day_file), read_plan(plan_file)
+    with options.idle_options_told(day, api.rules_for(plan, None, None)):
+        report = api.check(day, plan)
+    if report.violations:
+        refusal = (
+            f"\nNothing was written: {plan_file} does not hold on {day_file}. "
+            "Name the day that it was made for, or plan this day again with voltplan solve."
+        )
+        raise InputError("\n".join([*violation_lines(day, plan, report.violations), refusal]))
+    return Dispatch(day, plan, report)
+
+
+def _fetch_shapes(dispatch: "Dispatch") -> None:
+    from planner.exports.places import on_earth
+    from planner.model import InputError
+    from planner.travel.ors.watch import Watch
+    from planner.travel.shapes import fetch_shapes
+
+    if not on_earth(dispatch.day):
+        raise InputError("--fetch-shapes needs sites with lat and lon, and this day has none. Leave it out.")
+    fetch_shapes(dispatch.day, dispatch.plan.routes, Watch(on_wait=warn, on_warning=warn))
+
+
+def _tell_of_lines(dispatch: "Dispatch", fetched: bool) -> None:
+    from planner.exports.lines import ALL_ROADS, lines_in_words
+    from planner.exports.places import on_earth
+
+    if words := lines_in_words(dispatch):
+        could_fetch = words != ALL_ROADS and not fetched and on_earth(dispatch.day)
+        say(words + " --fetch-shapes asks openrouteservice for them." * could_fetch)

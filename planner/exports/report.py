@@ -1,0 +1,100 @@
+"""One HTML file to print: the summary, a page for each driver, and each yard's plug list."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from planner.exports import navigation
+from planner.exports.columns import Row
+from planner.exports.dispatch import Dispatch
+from planner.exports.lines import lines_in_words
+from planner.exports.notes import notes
+from planner.exports.sketch import Sketch, overview, route_sketch
+from planner.exports.tables import Tables
+from planner.exports.text import legible
+from planner.figures.facts import date_in_words, day_line
+from planner.figures.trucks import Truck
+from planner.figures.verdict import totals, verdict
+from planner.figures.words import money, span
+from planner.model.clock import clock
+
+
+@dataclass(frozen=True)
+class DriverPage:
+    truck: Truck
+    facts: Row
+    stops: Sequence[Row]
+    sketch: Sketch | None
+    links: Sequence[str]
+
+
+def html_report(dispatch: Dispatch) -> bytes:
+    day, report, tables = dispatch.day, dispatch.report, Tables(dispatch)
+    pages = [
+        DriverPage(truck, facts, stops, route_sketch(dispatch, truck), navigation.links_along(stops))
+        for truck, facts, stops in zip(
+            dispatch.trucks, tables.trucks.rows, tables.stops_by_truck, strict=True
+        )
+    ]
+    yards = [
+        (depot, [row for row in tables.charging.rows if row["yard"] == depot.id])
+        for depot in day.depots
+        if any(charger.depot == depot.id for charger in day.chargers)
+    ]
+    page = _templates().get_template("report.html")
+    return page.render(
+        dispatch=dispatch,
+        date=date_in_words(day),
+        day_line=day_line(day),
+        verdict=verdict(day, report),
+        totals=totals(day, report) if pages else {},
+        notes=notes(dispatch),
+        overview=overview(dispatch),
+        lines=lines_in_words(dispatch),
+        pages=pages,
+        unserved=tables.unserved.rows,
+        yards=yards,
+        is_certified=bool(report.certified),
+    ).encode()
+
+
+def _target(soc: float) -> str:
+    """Rounded up: a driver who stops at a lower whole number may come home under the reserve."""
+    return f"{math.ceil(100 * soc - 1e-3)}%"
+
+
+def _unbroken(times: str) -> str:
+    return times.replace(" d)", "\N{NO-BREAK SPACE}d)")
+
+
+def _printed(value: object) -> object:
+    return legible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("planner.exports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_printed,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {
+        "clock": lambda minutes: _unbroken(clock(minutes)),
+        "target": _target,
+        "percent": "{:z.0%}".format,
+        "whole": "{:z,.0f}".format,
+        "short": lambda amount: f"{amount:z,.1f}".removesuffix(".0"),
+    }
+    templates.globals |= {
+        "span": lambda *ends: _unbroken(span(*ends)),
+        "money": money,
+        "link_to": navigation.link_to,
+    }
+    return templates

@@ -1,0 +1,122 @@
+import json
+
+import pytest
+
+from planner import write_day, write_plan
+from tests.exports.conftest import day, dutch_day, plan  # noqa: F401
+from tests.travel.stand_in import StandIn
+
+FORMATS = ("xlsx", "csv", "geojson", "html")
+
+
+@pytest.fixture(autouse=True)
+def _two_vans(folder, dutch_day, plan):  # noqa: F811
+    write_day(dutch_day, folder / "day.json")
+    write_plan(plan, folder / "plan.json")
+
+
+def edit(path, **changes):
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("a.XLSX", b"PK"),
+        ("a.csv", b"\xef\xbb\xbfTruck,"),
+        ("a.geojson", b'{"type"'),
+        ("a.html", b"<!doctype"),
+    ],
+)
+def test_the_extension_chooses_the_format(voltplan, folder, name, start):
+    status, out, _ = voltplan(f"export day.json plan.json -o {name}")
+    assert status == 0
+    assert f"Wrote {name}. All 3 orders served." in out
+    assert (folder / name).read_bytes().startswith(start)
+
+
+def test_semicolons(voltplan, folder):
+    voltplan("export day.json plan.json -o a.csv --semicolons")
+    assert b"Truck;Stop;" in (folder / "a.csv").read_bytes()
+
+
+@pytest.mark.parametrize("extension", FORMATS)
+def test_a_plan_without_routes_is_exported_too(voltplan, folder, extension):
+    edit(folder / "plan.json", routes=[], unserved=[{"id": id_} for id_ in "ABC"], cost={"total": 0})
+    status, out, _ = voltplan(f"export day.json plan.json -o a.{extension}")
+    assert (status, "0 of 3 orders served" in out) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("file", "changes", "words"),
+    [
+        ("plan.json", {"settings": {"policy": "depot-only"}}, "Stop 2, road"),
+        ("plan.json", {"settings": {"plugs": 0}}, "out of order"),
+        ("day.json", {"customers": []}, "Route 1 (van 1)"),
+    ],
+)
+def test_a_plan_that_does_not_hold_is_refused_and_the_old_file_stays(voltplan, folder, file, changes, words):
+    edit(folder / file, **changes)
+    (folder / "a.html").write_text("old")
+    status, _, err = voltplan("export day.json plan.json -o a.html")
+    assert (status, (folder / "a.html").read_text()) == (2, "old")
+    assert words in err
+    assert "Nothing was written" in err
+
+
+@pytest.mark.parametrize(
+    ("rest", "words"),
+    [
+        ("-o a.pdf", "print it from a browser"),
+        ("-o a", "End it in .xlsx, .csv, .geojson or .html"),
+        ("-o nowhere/a.csv", "there is no folder"),
+        ("-o a.xlsx --semicolons", "--semicolons is for .csv"),
+        ("-o a.csv --fetch-shapes", "--fetch-shapes is for .geojson and .html"),
+    ],
+)
+def test_bad_options_are_explained_and_nothing_is_written(voltplan, folder, rest, words):
+    status, _, err = voltplan(f"export day.json plan.json {rest}")
+    assert (status, words in err) == (2, True)
+    assert sorted(path.name for path in folder.iterdir()) == ["day.json", "plan.json"]
+
+
+@pytest.mark.parametrize("source", ["day.json", "plan.json"])
+def test_no_input_is_overwritten_even_through_a_link(voltplan, folder, source):
+    (folder / "a.csv").symlink_to(source)
+    status, _, err = voltplan("export day.json plan.json -o a.csv")
+    assert (status, "is the file being read" in err) == (2, True)
+
+
+def test_roads_are_fetched_only_when_asked_for_and_then_come_from_the_cache(voltplan, folder, monkeypatch):
+    def lines(option=""):
+        out = voltplan(f"export day.json plan.json -o a.geojson {option}").out
+        features = json.loads((folder / "a.geojson").read_text())["features"]
+        return {feature["properties"]["line"] for feature in features[:2]}, "--fetch-shapes" in out
+
+    with StandIn(key="very-secret") as server:
+        monkeypatch.setenv("ORS_URL", server.url)
+        monkeypatch.setenv("ORS_API_KEY", server.key)
+        assert (lines(), server.requests) == (({"straight"}, True), [])
+        assert lines("--fetch-shapes") == lines() == ({"roads"}, False)
+        voltplan("export day.json plan.json -o a.html")
+        assert len(server.requests) == 2
+    report = (folder / "a.html").read_text(encoding="utf-8")
+    assert "Lines follow the roads." in report
+    assert "OpenStreetMap contributors" in report
+    assert server.key not in report + (folder / "a.geojson").read_text()
+
+
+def test_nothing_is_written_if_the_service_refuses(voltplan, folder, monkeypatch):
+    with StandIn(key="right") as server:
+        monkeypatch.setenv("ORS_URL", server.url)
+        monkeypatch.setenv("ORS_API_KEY", "wrong")
+        assert voltplan("export day.json plan.json -o a.html --fetch-shapes").status == 2
+    assert not (folder / "a.html").exists()
+
+
+def test_a_day_on_a_plane_has_no_roads_to_fetch(voltplan, folder, day):  # noqa: F811
+    write_day(day, folder / "day.json")
+    assert (
+        "--fetch-shapes needs sites with lat"
+        in voltplan("export day.json plan.json -o a.html --fetch-shapes").err
+    )
