@@ -1,17 +1,24 @@
 """The dashboard's pages, and what stands above each of them."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard import look, state
-from dashboard.views import day, header, plan, stress
+from dashboard.views import day, header, library, plan, stress
 
 st.set_page_config(page_title="Voltplan", page_icon=look.ICON, layout="wide")
 look.apply()
+state.catch_up()
 
 day_page = st.Page(day.show, title="Day", url_path="day", default=True)
 plan_page = st.Page(plan.show, title="Plan", url_path="plan")
 stress_page = st.Page(stress.show, title="Stress", url_path="stress")
-page = st.navigation([day_page, plan_page, stress_page], position="top")
+saved_page = st.Page(partial(library.show, day_page, plan_page), title="Saved", url_path="saved")
+page = st.navigation([day_page, plan_page, stress_page, saved_page], position="top")
+if next_page := state.tab().next_page:
+    state.tab().next_page = None
+    st.switch_page(next_page)
 
 on_stress = page.title == stress_page.title  # which shows a new plan, and the ladder, in its own way
 header.show(state.workspace(), after_planning=None if on_stress else plan_page, with_ladder=not on_stress)

@@ -20,7 +20,19 @@ class Field:
         if isinstance(step, float):
             options["format"] = "%g"
         value = None if self.value is None else type(step)(self.value)
-        st.number_input(label, value=value, step=step, **options, **self._binding())
+        if "placeholder" in options:  # Streamlit lets the user empty only a box that began empty
+            binding = self._binding()
+            if state.widget(binding["key"]) is None and value is not None:
+                state.set_widget(binding["key"], value)
+            st.number_input(label, value=None, step=step, **options, **binding)
+        else:
+            st.number_input(label, value=value, step=step, **options, **self._binding())
+
+    def radio(self, label: str, choices: Mapping[str, tuple[str, str]]) -> None:
+        """Each choice has a title and a caption."""
+        names, captions = list(choices), [caption for _, caption in choices.values()]
+        index = names.index(self.value)
+        st.radio(label, names, index, lambda name: choices[name][0], captions=captions, **self._binding())
 
     def choice(self, label: str, titles: Mapping[str, str], **options: Any) -> None:  # noqa: ANN401
         names = list(titles)

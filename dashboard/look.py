@@ -1,6 +1,7 @@
 """The page's own small parts. They are HTML with everything escaped: Markdown would reword users' names."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+import contextlib
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Literal
@@ -78,6 +79,22 @@ def table(
 def row(cells: Sequence[str], style: str) -> None:
     """One line of a table that has buttons beside it."""
     st.html(f'<div class="{style}">{_cells("div", cells)}</div>')
+
+
+@contextlib.contextmanager
+def entry(
+    key: str, name: str, summary: str, badge: str = "", chosen: bool = False, warning: str = ""
+) -> Iterator[None]:
+    """One line of a list. What is drawn inside stands at its right."""
+    tags = "".join(
+        f'<span class="vp-badge vp-{tone}">{escape(text)}</span>'
+        for tone, text in (("good", badge), ("warning", warning))
+        if text
+    )
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"entry-{key}"):
+        lines = f"<b>{escape(name)}</b>{tags}<small>{escape(summary)}</small>"
+        st.html(f'<div class="vp-lines{" vp-chosen" * chosen}">{lines}</div>')
+        yield
 
 
 def two_lines(value: str, remark: str) -> Html:

@@ -8,9 +8,11 @@ from typing import Any
 from uuid import uuid4
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from planner.model import Day, InputError
 from planner.workspace import Workspace, data_folder
+from planner.workspace.desk import Viewer
 
 
 @dataclass
@@ -29,6 +31,12 @@ class Tab:
     moving: bool = False  # the next click on the map moves it
     map_events: int = 0
     days_opened: int = 0
+    viewer: Viewer = field(default_factory=Viewer)
+    was_outdated: bool = False  # until this run: another tab or dashboard had changed the day
+    next_page: st.Page | None = None  # a callback cannot switch pages itself
+    listed_day: str | None = None  # whose plans the Saved page shows
+    lists_all_days: bool = False
+    actions: int = 0  # on the Saved page
     sheets: dict[str, Sheet] = field(default_factory=dict)
     keys: dict[str, str] = field(default_factory=dict)  # see `key_showing`
     refusals: dict[str, str] = field(default_factory=dict)  # by the part of the page that shows each
@@ -40,7 +48,23 @@ def workspace() -> Workspace:
 
 @st.cache_resource(show_spinner=False, on_release=lambda workspace: workspace.close())
 def _workspace(folder: Path) -> Workspace:
-    return Workspace(folder)
+    return Workspace(folder, _calling_viewer)
+
+
+def _calling_viewer() -> Viewer | None:
+    return tab().viewer if get_script_run_ctx(suppress_warning=True) else None
+
+
+def catch_up() -> None:
+    """Before a page is drawn, and so after the callbacks, which are held to what the tab showed."""
+    shared, this = workspace(), tab()
+    shared.refresh()
+    this.was_outdated = shared.changed_by_another
+    this.viewer.revision = shared.revision
+    if this.viewer.day_id != shared.entry.id:
+        this.viewer.day_id = shared.entry.id
+        this.days_opened += 1
+        this.selected, this.moving, this.listed_day = None, False, None
 
 
 def tab() -> Tab:

@@ -8,6 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard import state
+from dashboard.views import library_tomorrow
 from dashboard.views.day_map import pick_tool_for_day
 from planner.files import day_json, load_day, read_day
 from planner.model import Day
@@ -21,9 +22,9 @@ def file_stem(day: Day) -> str:
 
 def show(workspace: Workspace) -> None:
     day = workspace.day
-    st.button(
-        "Undo", icon=":material/undo:", on_click=_undo, args=(workspace,), disabled=not workspace.can_undo
-    )
+    st.button("Undo", on_click=_step, args=(workspace.undo,), disabled=not workspace.can_undo)
+    st.button("Redo", on_click=_step, args=(workspace.redo,), disabled=not workspace.can_redo)
+    library_tomorrow.show(workspace)
     # New keys after each opening close the menu and empty the uploader.
     opened = state.tab().days_opened
     with st.popover("Open a day", key=f"open-{opened}"):
@@ -34,7 +35,7 @@ def show(workspace: Workspace) -> None:
             on_change=_open_upload,
             args=(workspace, key),
         )
-        st.caption("Or start from one of these. Undo brings back the day that is open now.")
+        st.caption("Or start from one of these. The day that is open now stays on the Saved page.")
         with st.container(horizontal=True):
             for path in sample_files():
                 st.button(_sample_title(path), on_click=_open, args=(workspace, partial(read_day, path)))
@@ -54,11 +55,9 @@ def _sample_title(path: Path) -> str:
 
 
 def _open(workspace: Workspace, read: Callable[[], Day]) -> None:
-    tab = state.tab()
-    tab.days_opened += 1
+    state.tab().days_opened += 1
     with state.refusals_at("files"):
-        workspace.change(read())
-        tab.selected = None
+        workspace.open_new(read())
         pick_tool_for_day()
 
 
@@ -72,6 +71,6 @@ def _read_upload(content: bytes, file_name: str) -> Day:
     return day if day.name else day.replace(name=Path(file_name).stem)
 
 
-def _undo(workspace: Workspace) -> None:
+def _step(undo_or_redo: Callable[[], None]) -> None:
     with state.refusals_at("files"):
-        workspace.undo()
+        undo_or_redo()

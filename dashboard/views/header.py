@@ -7,10 +7,16 @@ from dashboard.views import progress, protection, settings
 from planner.figures.facts import day_line
 from planner.workspace import Workspace
 
+CHANGED_ELSEWHERE = (
+    "The day was changed in another tab or dashboard, and this tab now shows that. "
+    "If you had just entered something here, enter it again."
+)
+
 
 def show(workspace: Workspace, after_planning: st.Page | None, with_ladder: bool) -> None:
     day, job, ladder = workspace.day, workspace.job, workspace.ladder
     busy, planning = workspace.is_busy, bool(job and job.running)
+    remarks = protection.remarks(workspace)
     name, controls = st.columns([2, 3], vertical_alignment="top")
     with controls.container(gap="xxsmall"):
         with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
@@ -19,7 +25,7 @@ def show(workspace: Workspace, after_planning: st.Page | None, with_ladder: bool
             with st.popover("Advanced"):
                 search, sets = st.container(width=900).columns([2, 3], gap="large")
                 with search:
-                    remarks = settings.show(workspace) + protection.remarks(workspace)
+                    settings.show(workspace)
                 with sets:
                     protection.show_options(workspace)
                     _show_remarks(remarks)
@@ -44,14 +50,26 @@ def show(workspace: Workspace, after_planning: st.Page | None, with_ladder: bool
         if refusal := state.tab().refusals.pop("header", None):
             look.notice("error", refusal)
         _show_remarks(remarks)
-        if workspace.trouble:
-            look.notice("warning", workspace.trouble)
+        _show_news(workspace)
         if planning:
             progress.show_job(workspace)
         elif busy and ladder and with_ladder:
             progress.show_ladder(workspace, ladder)
         elif job and job.problem and job.day == day:
             look.notice("info" if job.stopping else "error", job.problem)
+
+
+def _show_news(workspace: Workspace) -> None:
+    tab = state.tab()
+    explained = tab.refusals or any(sheet.refusal for sheet in tab.sheets.values())
+    if tab.was_outdated and not explained:
+        look.notice("warning", CHANGED_ELSEWHERE)
+    if workspace.trouble:
+        look.notice("warning", workspace.trouble)
+    if workspace.news:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            look.notice("warning", "\n".join(dict.fromkeys(workspace.news)))
+            st.button("Dismiss", on_click=workspace.news.clear)
 
 
 def _show_remarks(remarks: list[tuple[look.Tone, str]]) -> None:

@@ -31,7 +31,8 @@ def show_job(workspace: Workspace) -> None:
     job = workspace.job
     if job is None or not job.running:
         st.rerun()
-    bar(*_status(job, workspace.solver.compiling_s), workspace.stop, job.stopping)
+    share, words = _status(job, workspace.solver.compiling_s)
+    bar(share, _whose(workspace) + words, workspace.stop, job.stopping)
 
 
 @st.fragment(run_every=0.4)
@@ -42,7 +43,7 @@ def show_ladder(workspace: Workspace, ladder: Ladder, drawn: int | None = None) 
     words = f"Comparing levels of protection: {len(ladder.results)} of {len(ladder.rungs)} planned."
     if (rung := ladder.current) and (job := workspace.solver.job):
         words += f" {rung.level.name}: {_status(job, workspace.solver.compiling_s)[1]}"
-    bar(ladder.share_done, words, workspace.stop, ladder.stopping)
+    bar(ladder.share_done, _whose(workspace) + words, workspace.stop, ladder.stopping)
 
 
 def bar(
@@ -53,6 +54,11 @@ def bar(
             look.muted(words, style="vp-progress")
             st.progress(min(max(share, 0.0), 1.0))
         st.button(label, on_click=stop, disabled=stopping, width=140)
+
+
+def _whose(workspace: Workspace) -> str:
+    day = workspace.searched
+    return f'For "{day.title}": ' if day and day.id != workspace.entry.id else ""
 
 
 def _status(job: Job, compiling_s: float | None) -> tuple[float, str]:

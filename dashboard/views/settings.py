@@ -1,10 +1,13 @@
 """The options of the search, under Advanced."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard import look
+from dashboard.fields import Field
 from planner.figures.words import count
-from planner.model import InputError, Settings, parse_settings
+from planner.model import Settings
 from planner.workspace import Workspace
 
 POLICIES = {
@@ -13,49 +16,30 @@ POLICIES = {
 }
 
 
-def show(workspace: Workspace) -> list[tuple[look.Tone, str]]:
-    """Returns why the settings cannot be used, if so."""
-    now = workspace.settings
+def show(workspace: Workspace) -> None:
+    values = {**dict(workspace.settings), "time_limit_s": workspace.search_s, **workspace.refused_settings}
+
+    def setting(name: str) -> Field:
+        return Field(name, values[name], partial(workspace.choose_setting, name))
+
     look.heading("Search")
-    policy = st.radio(
-        "Trucks may charge",
-        list(POLICIES),
-        index=list(POLICIES).index(now.policy),
-        format_func=lambda name: POLICIES[name][0],
-        captions=[meaning for _, meaning in POLICIES.values()],
-        key="policy",
-    )
+    setting("policy").radio("Trucks may charge", POLICIES)
     left, right = st.columns(2)
-    chosen = {
-        "policy": policy,
-        "time_limit_s": left.number_input(
+    with left:
+        setting("time_limit_s").number(
             "Search for (seconds)",
-            min_value=1,
-            value=int(workspace.search_s),
-            step=5,
-            key="time_limit_s",
+            5.0,
             help="A longer search may find a cheaper plan. Stop keeps the best so far.",
-        ),
-        "plugs": right.number_input(
+        )
+        setting("seed").number("Seed", 1, help="Another seed searches another way.")
+    with right:
+        setting("plugs").number(
             "Plugs on every charger",
-            min_value=0,
-            value=now.plugs,
+            1,
             placeholder="as in the day",
-            key="plugs",
             help="Try the day with more or fewer plugs, without editing it.",
-        ),
-        "seed": left.number_input(
-            "Seed", min_value=0, value=now.seed, key="seed", help="Another seed searches another way."
-        ),
-        "threads": right.number_input(
-            "Threads", min_value=1, value=now.threads, placeholder="one per core", key="threads"
-        ),
-    }
-    try:
-        workspace.settings = parse_settings(chosen)
-    except InputError as refusal:
-        return [("error", str(refusal))]
-    return []
+        )
+        setting("threads").number("Threads", 1, placeholder="one per core")
 
 
 def unusual(settings: Settings) -> list[str]:

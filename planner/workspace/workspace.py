@@ -1,58 +1,70 @@
-"""The day in hand, its last plan and the work under way. All tabs share one, so a refresh finds it all."""
+"""The desk, with the user's choices and the work under way. All tabs share one, so a refresh finds it all."""
 
 import contextlib
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
-from planner.files import read_day
 from planner.model import Day, InputError, Settings
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.robust.certificates.idle import deviating_kinds
+from planner.workspace import choices
+from planner.workspace.desk import Desk, Viewer
 from planner.workspace.jobs import BUSY, Job, Solver
 from planner.workspace.ladder import Ladder, terms_of
 from planner.workspace.presets import CAUTIOUS, Level, Mix, level_of, with_starting_budgets
 from planner.workspace.result import Result
-from planner.workspace.samples import DEFAULT_SAMPLE
-from planner.workspace.store import Store
+from planner.workspace.storage import DayEntry
+from planner.workspace.storage.unfinished import Note, notes_left
 from planner.workspace.stress_form import StressForm
+from planner.workspace.task import Task
 from planner.workspace.trials import Simulator
 
 
-class Workspace:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.revision = 0  # counts the changes to `day`
-        self.settings = Settings()  # of the search; `protection` adds the rest
-        self.protection: Level | Mix = CAUTIOUS
+class Workspace(Desk):
+    def __init__(self, folder: Path, viewer: Callable[[], Viewer | None] = lambda: None) -> None:
+        super().__init__(folder, viewer)
         self.stress_form = StressForm()
         self.job: Job | None = None  # the last that "Plan routes" began
         self.ladder: Ladder | None = None
-        self.result: Result | None = None
-        self.trouble: str | None = None  # with the folder; work goes on without it
-        self._store = Store(folder)
-        self._lock = threading.Lock()
+        self.searched: DayEntry | None = None  # the day of the last job or ladder
+        self.refused_settings: dict[str, object] = {}  # as typed, until they are corrected
+        self._settings = choices.settings_from(self.recall(choices.SETTINGS))
+        self._protection = (
+            choices.protection_from(self.recall(choices.PROTECTION))
+            or _protection_of(self.result)
+            or CAUTIOUS
+        )
+        self._starting = threading.Lock()
+        self._note: Note | None = None
+        self.news += notes_left(folder)
         self.solver, self.simulator = Solver(), Simulator()
-        self.day = self._restore_day()
-        self._restore_plan()
-
-    def change(self, day: Day, revision: int | None = None) -> None:
-        """`revision` is the one that the change was made to, so that a tab left open overwrites nothing."""
-        with self._lock:
-            if revision is not None and revision != self.revision:
-                raise InputError("The day had changed since this was drawn. It is up to date now: try again.")
-            if day != self.day:
-                with self._saving():
-                    self._store.save_day(day)
-                self.day, self.revision = day, self.revision + 1
 
     @property
-    def can_undo(self) -> bool:
-        return self._store.has_earlier_day()
+    def settings(self) -> Settings:
+        """Of the search; `protection` adds the rest."""
+        return self._settings
 
-    def undo(self) -> None:
-        with self._lock, self._saving():
-            self.day, self.revision = self._store.undo(), self.revision + 1
+    @settings.setter
+    def settings(self, settings: Settings) -> None:
+        self._settings, self.refused_settings = settings, {}
+        self.remember(choices.SETTINGS, choices.settings_data(settings))
+
+    def choose_setting(self, name: str, value: object) -> None:
+        """One that cannot be used is held as typed, and `protected_settings` explains it."""
+        self.refused_settings = {**self.refused_settings, name: value}
+        with contextlib.suppress(InputError):
+            self.settings = self.settings.replace(**self.refused_settings)
+
+    @property
+    def protection(self) -> Level | Mix:
+        return self._protection
+
+    @protection.setter
+    def protection(self, protection: Level | Mix) -> None:
+        self._protection = protection
+        self.remember(choices.PROTECTION, choices.protection_data(protection))
 
     @property
     def mix(self) -> Mix:
@@ -73,93 +85,86 @@ class Workspace:
         self.simulator.cancel()
 
     def protected_settings(self) -> Settings:
-        """Raises InputError for a mix that cannot be used."""
-        return self.settings.replace(**self.mix.options())
+        """Raises InputError for a setting or a mix that cannot be used."""
+        return self.settings.replace(**self.refused_settings, **self.mix.options())
 
     @property
     def is_busy(self) -> bool:
         return any(task and task.running for task in (self.job, self.ladder))
 
     def plan(self) -> Job:
-        with self._solver_free():
-            self.job = self.solver.start(Job(self.day, self.protected_settings(), self._keep))
-            return self.job
+        with self._solver_free() as (entry, day):
+            job = Job(day, self.protected_settings(), partial(self._keep, entry))
+            self.job = self.solver.start(job)
+            self._watch(job, entry)
+            return job
 
     def plan_ladder(self) -> Ladder:
-        with self._solver_free():
+        with self._solver_free() as (entry, day):
             known = [*filter(None, [self.result]), *(self.ladder.results if self.ladder else ())]
-            self.ladder = Ladder(self.solver, self.day, self.settings, known)
+            self.ladder = Ladder(self.solver, day, self.settings.replace(**self.refused_settings), known)
+            self._watch(self.ladder, entry)
             return self.ladder
 
     def adopt(self, result: Result) -> None:
         """Makes a plan of the ladder the current one, and its protection that of later plans."""
-        if result.day != self.day:
+        entry, day = self._in_hand()
+        if result.day != day:
             raise InputError("The day has changed since that plan was made. Compare the levels again.")
-        self._keep(result)
-        self._protect_like(result)
+        self._keep(entry, result)
+        self.protection = _protection_of(result) or self.protection
 
     def stop(self) -> None:
         (self.ladder if self.ladder and self.ladder.running else self.solver).stop()
 
     def close(self) -> None:
+        if self._note:
+            (self._note.leave if self.is_busy else self._note.withdraw)()
         self.stop()
         self.solver.close()
         self.simulator.close()
 
     @property
-    def plan_is_stale(self) -> bool:
-        return self.result is not None and self.result.day != self.day
-
-    @property
     def ladder_is_stale(self) -> bool:
         return self.ladder is not None and self.ladder.terms != terms_of(self.day, self.settings)
 
-    @contextlib.contextmanager
-    def _solver_free(self) -> Iterator[None]:
+    def _in_hand(self) -> tuple[DayEntry, Day]:
         with self._lock:
+            return self.entry, self.day
+
+    @contextlib.contextmanager
+    def _solver_free(self) -> Iterator[tuple[DayEntry, Day]]:
+        with self._starting:
             if self.is_busy:
                 raise InputError(BUSY)
-            yield
+            yield self._in_hand()
 
-    def _keep(self, result: Result) -> None:
-        self.result = result
-        self.simulator.cancel(sparing=self.ladder.results if self.ladder else ())
-        with self._saving():
-            self._store.save_plan(result.day, result.plan)
+    def _watch(self, search: Task, entry: DayEntry) -> None:
+        """Leaves word for the next start, in case this process ends before the search does."""
+        words = f'The dashboard was closed while "{entry.title}" was being planned. Plan it again.'
+        self.searched, self._note = entry, (note := Note(self.folder, words))
 
-    def _protect_like(self, result: Result) -> None:
-        mix = Mix.of(result.settings)
-        if deviating_kinds(result.day):  # otherwise the plan cannot show which level was chosen
-            self.protection = level_of(result.day, mix) or mix
+        def withdraw_at_end() -> None:
+            search.wait()
+            note.withdraw()
 
-    def _restore_day(self) -> Day:
-        day, damaged = None, list[Path]()
-        with self._saving():
-            day, damaged = self._store.last_day()
-        if day is None:
-            day = read_day(DEFAULT_SAMPLE)
-            with self._saving():
-                self._store.save_day(day)  # what the first undo goes back to
-        if damaged:
-            self.trouble = f"The last saved day could not be read, and is set aside as {damaged[0]}."
-        return day
+        threading.Thread(target=withdraw_at_end, daemon=True).start()
 
-    def _restore_plan(self) -> None:
-        try:
-            if saved := self._store.last_plan():
-                self.result = Result.of(*saved)
-                self._protect_like(self.result)
-        except (InputError, OSError):
-            self.trouble = self.trouble or "The last plan could not be read. Plan routes again."
+    def _keep(self, entry: DayEntry, result: Result) -> None:
+        self.keep(entry.id, result)
+        if entry.id == self.entry.id:
+            self.simulator.cancel(sparing=self.ladder.results if self.ladder else ())
+            return
+        entry = self.store.entry(entry.id) or entry
+        step = "Open" if entry.deleted_at is None else "Restore"
+        self.news.append(
+            f'The plan for "{entry.title}" is ready. {step} that day on the Saved page to see it.'
+        )
 
-    @contextlib.contextmanager
-    def _saving(self) -> Iterator[None]:
-        try:
-            yield
-        except (InputError, OSError) as error:
-            self.trouble = (
-                f"Your work cannot be kept in {self.folder}: {error}\n"
-                "Download the day before you close the dashboard, or set VOLTPLAN_HOME to another folder."
-            )
-        else:
-            self.trouble = None
+
+def _protection_of(result: Result | None) -> Level | Mix | None:
+    """None also if nothing deviates: then the plan cannot show which level was chosen."""
+    if result is None or not deviating_kinds(result.day):
+        return None
+    mix = Mix.of(result.settings)
+    return level_of(result.day, mix) or mix

@@ -11,7 +11,7 @@ import time
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from planner.workspace.store import Store
+from planner.workspace.storage import Store
 from tests.browser.driver import Dashboard
 
 OFFLINE = [
@@ -47,9 +47,9 @@ def open_dashboard(browser, tmp_path):
         def open_on(day=None, plan=None, **environment):
             home = tmp_path / "home"
             if day:
-                Store(home).save_day(day)
+                entry = Store(home).add_day(day)
             if plan:
-                Store(home).save_plan(day, plan)
+                Store(home).add_plan(entry.id, day, plan)
             port = cleanup.enter_context(serve(log, VOLTPLAN_HOME=str(home), **environment))
             page = cleanup.enter_context(
                 browser.new_context(viewport={"width": 1366, "height": 1200})

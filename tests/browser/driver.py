@@ -5,7 +5,7 @@ import json
 from playwright.sync_api import expect
 
 from planner.model import parse_day
-from planner.workspace.store import Store
+from planner.workspace.storage import Store
 
 COMPILE_MS = 400_000  # the first plan may have to wait for the compiler, on a busy machine
 MARKUP = "<b>x</b> *y* {{z}} ${a} `q` :smile: {% if %} </script>"
@@ -48,7 +48,11 @@ class Dashboard:
 
     @property
     def saved_day(self):
-        return self.store.last_day()[0]
+        return self.store.day(self.store.days()[0])
+
+    @property
+    def saved_plan(self):
+        return self.store.plan(self.store.days()[0].plan)[1]
 
     def button(self, name):
         return self.page.get_by_role("button", name=name).filter(visible=True)

@@ -41,7 +41,7 @@ def test_protect_plan_stress_and_adopt(open_dashboard):
     expect(page.locator(".st-key-chart-price")).to_contain_text("Moderate")
     dashboard.settle()
     page.locator("[class*=st-key-offer-]", has_text="Cautious").get_by_role("button").click()
-    dashboard.until(lambda: dashboard.store.last_plan()[1].settings.energy_set == "budget")
+    dashboard.until(lambda: dashboard.saved_plan.settings.energy_set == "budget")
     dashboard.sees("Cautious: each route")
 
     dashboard.go_to("Plan")

@@ -11,6 +11,7 @@ from streamlit.testing.v1 import AppTest
 
 import dashboard
 from dashboard import state
+from dashboard.views.header import CHANGED_ELSEWHERE
 from planner.model import Settings
 from planner.workspace.jobs import DIED
 from planner.workspace.presets import NO_DEVIATIONS
@@ -38,9 +39,9 @@ def text(app):
 
 def test_every_setting_reaches_the_solver(new_tab):
     app = new_tab()
-    app.radio(key="policy").set_value("depot-only")
+    field(app, "policy").set_value("depot-only")
     for name, value in {"time_limit_s": 7, "plugs": 1, "seed": 3, "threads": 1}.items():
-        app.number_input(key=name).set_value(value)
+        field(app, name).set_value(value)
     field(app, "protection").set_value("Expected")
     press(app, "Plan routes")
     wanted = Settings(policy="depot-only", time_limit_s=7, plugs=1, seed=3, threads=1)
@@ -48,9 +49,17 @@ def test_every_setting_reaches_the_solver(new_tab):
     assert "charging only in the yard · 1 plug on every charger" in text(new_tab())
 
 
+def test_a_tab_left_open_resets_no_setting_and_hears_of_another_day(new_tab):
+    old_tab, app = new_tab(), new_tab()
+    field(app, "seed").set_value(5).run()
+    assert CHANGED_ELSEWHERE not in text(press(app, "City day"))
+    assert CHANGED_ELSEWHERE in text(old_tab.run())
+    assert state.workspace().settings.seed == field(old_tab, "seed").value == 5
+
+
 def test_a_setting_out_of_range_is_explained_and_nothing_is_planned(new_tab):
     app = new_tab()
-    app.number_input(key="threads").set_value(999).run()
+    field(app, "threads").set_value(999).run()
     assert "999 is too high" in text(app)
     assert next(button for button in app.button if button.label == "Plan routes").disabled
 
@@ -93,7 +102,7 @@ def test_a_day_without_deviations_says_where_to_enter_them(new_tab):
 
 def test_a_killed_solver_gets_a_sentence(new_tab):
     app = new_tab()
-    app.number_input(key="time_limit_s").set_value(3000)
+    field(app, "time_limit_s").set_value(3000)
     press(app, "Plan routes")
     solver = state.workspace().solver
     os.kill(solver.pid, signal.SIGTERM)
@@ -107,13 +116,13 @@ def test_a_killed_solver_gets_a_sentence(new_tab):
     ("button", "words"),
     [("Empty day", "Click the map to add a depot"), ("City day", "Press Plan routes")],
 )
-def test_an_opened_day_names_the_next_step_and_undo_brings_back_the_old_one(new_tab, button, words):
+def test_an_opened_day_names_the_next_step_and_the_old_one_stays_saved(new_tab, button, words):
     app = new_tab()
     before = state.workspace().day
     assert words in text(press(app, button))
     assert state.workspace().day != before
-    press(app, "Undo")
-    assert state.workspace().day == before
+    store = state.workspace().store
+    assert [store.day(entry) for entry in store.days()] == [state.workspace().day, before]
 
 
 def test_a_tab_left_open_deletes_nothing_from_another_tabs_day(new_tab):

@@ -142,6 +142,15 @@ def test_a_plan_remembers_what_made_it_and_brings_its_day_back(desk, day, road_d
     assert desk.day.travel == road_day.travel
 
 
+def test_the_plans_of_any_day_load_without_opening_it(desk, day, road_day):
+    first, deleted = keep_plan(desk, seed=1), keep_plan(desk, seed=2)
+    desk.store.delete_plan(deleted.id)
+    desk.open_new(road_day)
+    assert (desk.saved_plans(), desk.saved_plans(first.day)) == ([], [first])
+    result = desk.load_result(first)
+    assert (result.day, result.settings.seed, desk.day, desk.result) == (day, 1, road_day, None)
+
+
 def test_deleting_the_current_plan_shows_the_one_before(desk):
     keep_plan(desk, seed=1)
     newest = keep_plan(desk, seed=2)

@@ -10,7 +10,7 @@ import pytest
 
 from planner.files import read_day
 from planner.model import InputError, Settings, Stress
-from planner.workspace import Workspace
+from planner.workspace import Workspace, data_folder
 from planner.workspace.jobs import CANCELLED, DIED
 from planner.workspace.presets import CAUTIOUS, LADDER, WORST_CASE
 from planner.workspace.samples import DEFAULT_SAMPLE
@@ -82,6 +82,35 @@ def test_work_goes_on_without_a_folder_and_says_so(open_workspace, day, tmp_path
     workspace.change(day)
     assert workspace.day == day
     assert "cannot be kept" in workspace.trouble
+
+
+def test_the_folder_follows_the_environment(monkeypatch, tmp_path):
+    monkeypatch.setenv("VOLTPLAN_HOME", str(tmp_path))
+    assert data_folder() == tmp_path
+    monkeypatch.delenv("VOLTPLAN_HOME")
+    assert data_folder().name == "voltplan"
+
+
+def test_the_next_start_has_the_choices_and_names_a_search_that_was_cut_off(open_workspace, day):
+    first = open_workspace()
+    first.protection = WORST_CASE
+    start(first, day, ENDLESS)
+    first.close()
+    later = open_workspace()
+    assert (later.settings, later.protection) == (ENDLESS, WORST_CASE)
+    assert later.news == ['The dashboard was closed while "Test day" was being planned. Plan it again.']
+
+
+def test_a_plan_goes_to_the_day_that_it_was_made_for(warm, day, road_day):
+    job, planned = start(warm, day, ENDLESS), warm.entry
+    wait_until(lambda: job.progress and job.progress.cost is not None)
+    warm.open_new(road_day)
+    warm.stop()
+    finish(job)
+    assert warm.result is None
+    assert warm.news.pop().startswith('The plan for "Test day" is ready')
+    warm.open(planned.id)
+    assert (warm.result.day, warm.result.stopped) == (day, True)
 
 
 def test_a_plan_is_judged_kept_and_goes_stale(warm, open_workspace, day):
