@@ -11,6 +11,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from planner.model import Day, InputError
+from planner.travel.geocoding import Located
 from planner.workspace import Workspace, data_folder
 from planner.workspace.desk import Viewer
 
@@ -31,6 +32,8 @@ class Tab:
     moving: bool = False  # the next click on the map moves it
     map_events: int = 0
     days_opened: int = 0
+    found: Located | None = None  # by the address search
+    addresses_placed: int = 0
     viewer: Viewer = field(default_factory=Viewer)
     was_outdated: bool = False  # until this run: another tab or dashboard had changed the day
     next_page: st.Page | None = None  # a callback cannot switch pages itself

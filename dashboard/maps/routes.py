@@ -1,26 +1,29 @@
 """A plan's routes, as a drawing."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from dashboard.maps.canvas import Drawing, Line, Marker
 from dashboard.maps.sites import site_tip
 from planner.driving.report import Visit
+from planner.exports.lines import Line as Path
 from planner.figures import Truck
 from planner.figures.weak_stops import WeakStop
 from planner.figures.words import span, work
 from planner.workspace import Result
 from planner.workspace.places import Point, on_plane, points
+from planner.workspace.route_lines import route_lines
 
 
-def plan_drawing(result: Result, trucks: Sequence[Truck], focus: Collection[int]) -> Drawing:
+def plan_drawing(
+    result: Result, trucks: Sequence[Truck], focus: Collection[int], paths: Mapping[int, Path]
+) -> Drawing:
     day, where = result.day, points(result.day)
     markers, lines = list(_fixed_sites(result, trucks, where)), []
     for truck in trucks:
         faded = truck.number not in focus
-        path = [where[visit.site.id] for visit in truck.trip.visits if visit.site.id in where]
-        lines.append(Line(path, truck.colour, truck.dashed, faded))
+        lines.append(Line(paths[truck.trip.route].points, truck.colour, truck.dashed, faded))
         markers += _deliveries(truck, where, faded)
     labels = {customer.id: customer.label for customer in day.customers}
     markers += [
@@ -41,7 +44,8 @@ def plan_drawing(result: Result, trucks: Sequence[Truck], focus: Collection[int]
 
 def weak_drawing(result: Result, trucks: Sequence[Truck], weak: Sequence[WeakStop]) -> Drawing:
     """The routes of the weak stops stand out, and the only numbers are their ranks."""
-    plan, where = plan_drawing(result, trucks, {stop.truck.number for stop in weak}), points(result.day)
+    plan = plan_drawing(result, trucks, {stop.truck.number for stop in weak}, route_lines(result))
+    where = points(result.day)
     ranked = defaultdict(list)
     for rank, stop in enumerate(weak, start=1):
         if stop.site.id in where:

@@ -4,7 +4,8 @@ import streamlit as st
 
 from dashboard import look, state
 from dashboard.maps.sites import has_map, unplaced_in_words
-from dashboard.views import day_details, day_files, day_map, day_tables, selection
+from dashboard.views import day_address, day_details, day_files, day_map, day_roads, day_tables, selection
+from planner.workspace.places import on_plane
 
 TABLES = {"Orders": "customers", "Fleet": "vehicles", "Chargers": "chargers", "Depots": "depots"}
 
@@ -15,9 +16,12 @@ def show() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if has_map(day):
             day_map.show_tools()
+        if not on_plane(day):
+            day_address.show(workspace)
         st.space("stretch")
         day_files.show(workspace)
 
+    day_roads.show_news(day, "legs")
     left, right = st.columns([3, 1])
     with left:
         if has_map(day):

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from dashboard import look, state
+from planner.travel.provenance import distances_in_words
 from planner.workspace import Workspace, edits
-from planner.workspace.places import distances_in_words
 from planner.workspace.samples import USUAL_ESTIMATE
 
 
@@ -15,7 +15,8 @@ def show_distances(workspace: Workspace) -> None:
     words = distances_in_words(day)
     if measured:
         words += (
-            " The table has no roads to a site that is added or moved. An estimate replaces the whole table."
+            " A site that is added or moved is estimated until you fetch the roads again."
+            " Switching replaces the whole table."
         )
     look.muted(words)
     with (

@@ -1,16 +1,20 @@
 """The Plan page: the answer first, then the map, then the detail."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard import look, state
 from dashboard.maps.canvas import show_map
 from dashboard.maps.routes import plan_drawing
 from dashboard.maps.sites import day_drawing, has_map, unplaced_in_words
-from dashboard.views import plan_detail, plan_verdict, truck_list
+from dashboard.views import day_roads, plan_detail, plan_export, plan_verdict, truck_list
+from planner.exports.lines import ALL_ROADS, courses_in_words
 from planner.figures import trucks_of
 from planner.figures.facts import day_facts
 from planner.workspace import Workspace
-from planner.workspace.places import distances_in_words
+from planner.workspace.places import on_earth
+from planner.workspace.route_lines import route_lines
 
 
 def show() -> None:
@@ -25,18 +29,28 @@ def show() -> None:
     with st.container():
         plan_verdict.show(workspace, result)
     trucks = trucks_of(result.report, result.plan)
+    lines = route_lines(result)
+    courses = courses_in_words(lines.values())
+    day_roads.show_news(result.day, "routes")
     left, right = st.columns([5, 3])
     with right:
         focus = truck_list.show(trucks)
-        lines = " Lines show the order of stops, not the roads." if trucks and has_map(result.day) else ""
-        look.muted(distances_in_words(result.day) + lines)
+        day_roads.show_distances(result.day, courses)
+        if courses not in ("", ALL_ROADS) and on_earth(result.day):
+            day_roads.show_button("Draw the roads", "routes", partial(workspace.roads.fetch_shapes, result))
     with left:
         if has_map(result.day):
-            show_map(plan_drawing(result, trucks, [truck.number for truck in focus]), "plan-map")
+            show_map(plan_drawing(result, trucks, [truck.number for truck in focus], lines), "plan-map")
         if words := unplaced_in_words(result.day):
             look.notice("info", words)
-    if trucks:
-        plan_detail.show(result, trucks, focus)
+    detail, export = st.tabs(["Charts and stops", "Export"])
+    with detail:
+        if trucks:
+            plan_detail.show(result, trucks, focus)
+        else:
+            look.muted("No truck drives in this plan.")
+    with export:
+        plan_export.show(result, workspace.plan_is_stale)
 
 
 def _show_without_plan(workspace: Workspace, tried: bool) -> None:

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from dashboard import look, state
+from dashboard.views import day_roads
 from dashboard.views.day_map import kind_to_add
 from planner.figures.facts import day_facts, site_facts
 from planner.model import Day, Depot, Site
 from planner.workspace import Workspace, edits
-from planner.workspace.places import distances_in_words, kind_of
+from planner.workspace.places import kind_of
 
 
 def show(workspace: Workspace) -> None:
@@ -22,7 +23,7 @@ def show(workspace: Workspace) -> None:
         else:
             look.heading("This day")
             look.facts(day_facts(day))
-    look.muted(distances_in_words(day))
+    day_roads.show(day)
 
 
 def _next_step(day: Day, site: Site | None) -> str:

@@ -6,7 +6,7 @@ from dashboard import look, state
 from dashboard.maps.canvas import show_map
 from dashboard.maps.routes import weak_drawing
 from dashboard.maps.sites import has_map
-from dashboard.views import charts, plan_verdict, simulations, stress_days, stress_price
+from dashboard.views import charts, day_roads, plan_verdict, simulations, stress_days, stress_price
 from planner.figures import Truck, trucks_of
 from planner.figures.costs import cost_figure
 from planner.figures.fan import fan_figure
@@ -41,6 +41,7 @@ def show() -> None:
     with st.container():
         if outcome:
             _show_verdict(result, outcome, workspace.plan_is_stale)
+            day_roads.show_distances(result.day)
         else:
             simulations.show_status(workspace, [trial], "plan")
     with st.container():

@@ -28,7 +28,7 @@ def check(
     """
     from planner import api
     from planner.cli.protection import protection_summary
-    from planner.cli.summary import verdict
+    from planner.cli.summary import distances, verdict
     from planner.cli.violations import violation_lines
     from planner.files import read_day, read_plan
 
@@ -46,7 +46,7 @@ def check(
         say("\n".join(violation_lines(day, plan, report.violations)))
         raise Exit(Status.RULE_BROKEN)
     say(f"The plan breaks no rule. {verdict(day, plan, report)}")
-    for line in protection_summary(day, plan, report, rules):
+    for line in (*distances(day), *protection_summary(day, plan, report, rules)):
         say(line)
 
 

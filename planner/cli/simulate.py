@@ -56,6 +56,7 @@ def simulate(
         from planner.cli.output import check_output
         from planner.cli.stress_progress import days_display
         from planner.cli.stress_summary import stress_summary
+        from planner.cli.summary import distances
         from planner.files import read_day, read_plan
         from planner.model import parse_stress
         from planner.robust import simulation
@@ -93,7 +94,7 @@ def simulate(
     write_outcome(outcome, stress, output)
     for note in outcome.notes:
         warn(f"Note: {note}")
-    say("\n".join(stress_summary(day, outcome)))
+    say("\n".join([*stress_summary(day, outcome), *distances(day)]))
     say(f"\nWrote {output}.")
 
 

@@ -8,6 +8,8 @@ from planner.cli.terminal import counted
 from planner.driving import Report, Trip
 from planner.model import Day, Plan
 from planner.model.clock import clock
+from planner.travel.positions import on_plane
+from planner.travel.provenance import distances_in_words, stale_sites
 
 
 def verdict(day: Day, plan: Plan, report: Report) -> str:
@@ -22,10 +24,15 @@ def verdict(day: Day, plan: Plan, report: Report) -> str:
     return f"{served} {trucks}, {km:,.0f} km, {day.currency} {report.cost.total:,.2f}."
 
 
+def distances(day: Day) -> Iterator[str]:
+    """Nothing for a benchmark on a plane, where no road is meant."""
+    if not on_plane(day) or stale_sites(day):
+        yield distances_in_words(day)
+
+
 def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
     yield verdict(day, plan, report)
-    if day.travel.ids is None and any(site.lat is not None for site in day.sites):
-        yield "Distances are estimated from straight lines, not measured on roads."
+    yield from distances(day)
     if report.trips:
         yield ""
         yield from _table(report.trips[:MOST_LISTED], day.currency)

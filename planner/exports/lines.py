@@ -1,9 +1,10 @@
 """The line that a truck draws on a map."""
 
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from planner.exports.dispatch import Dispatch
+from planner.exports.dispatch import Dispatch, Shape
 from planner.exports.places import Point
 from planner.figures.trucks import Truck
 
@@ -17,9 +18,13 @@ class Line(NamedTuple):
 
 
 def line_of(dispatch: Dispatch, truck: Truck) -> Line:
-    """Along the roads where they are known, and past any stop that has no position."""
     stops = [dispatch.where.get(visit.site.id) for visit in truck.trip.visits]
-    shapes = dispatch.shapes.get(truck.trip.route) or [None] * (len(stops) - 1)
+    return line_through(stops, dispatch.shapes.get(truck.trip.route))
+
+
+def line_through(stops: Sequence[Point | None], shapes: Sequence[Shape] | None) -> Line:
+    """Along the roads where they are known, and past any stop that has no position."""
+    shapes = shapes or [None] * (len(stops) - 1)
     walk, on_roads = [stops[0]], []
     for (start, end), shape in zip(pairwise(stops), shapes, strict=True):
         if start != end:
@@ -31,7 +36,11 @@ def line_of(dispatch: Dispatch, truck: Truck) -> Line:
 
 
 def lines_in_words(dispatch: Dispatch) -> str:
-    courses = {line.course for truck in dispatch.trucks if len((line := line_of(dispatch, truck)).points) > 1}
+    return courses_in_words(line_of(dispatch, truck) for truck in dispatch.trucks)
+
+
+def courses_in_words(lines: Iterable[Line]) -> str:
+    courses = {line.course for line in lines if len(line.points) > 1}
     if not courses:
         return ""
     if courses == {"straight"}:

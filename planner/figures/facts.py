@@ -33,6 +33,10 @@ def day_facts(day: Day) -> dict[str, str]:
 
 
 def site_facts(day: Day, site: Site) -> dict[str, str]:
+    return ({"Address": site.address} if site.address else {}) | _facts_of_its_kind(day, site)
+
+
+def _facts_of_its_kind(day: Day, site: Site) -> dict[str, str]:
     if isinstance(site, Depot):
         in_yard = sum(charger.depot == site.id for charger in day.chargers)
         return {

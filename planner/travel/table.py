@@ -17,16 +17,17 @@ _MOST_SAMPLED = 200  # rows that the estimate is fitted to
 _UNREADABLE = (0.0, 0.0)  # stands in for a position that the day's own rules are about to refuse
 
 
-def carried_over(day: Day, changed: Mapping[str, object]) -> Travel:
+def carried_over(day: Day, changed: Mapping[str, object], renamed: Mapping[str, str] | None = None) -> Travel:
     """The travel of this day with other "depots", "customers" or "chargers".
 
     A site keeps the measured row of its place, under whatever id. Any other is estimated, and listed as such.
+    `renamed` (old id to new) lets a site that has no position keep its row too.
     """
     travel = day.travel
     if travel.ids is None:
         return travel
     wanted, measured = _wanted(day, changed), _measured_positions(day)
-    rows = _old_rows(travel, wanted, measured)
+    rows = _old_rows(travel, wanted, measured, renamed or {})
     if all(row is not None and travel.ids[row] == name for name, row in rows.items()) and rows.keys() >= {
         site.id for site in sites_with_a_row(day)
     }:
@@ -96,11 +97,17 @@ def _measured_positions(day: Day) -> list[Position | None]:
 
 
 def _old_rows(
-    travel: Travel, wanted: Mapping[str, Position | None], measured: list[Position | None]
+    travel: Travel,
+    wanted: Mapping[str, Position | None],
+    measured: list[Position | None],
+    renamed: Mapping[str, str],
 ) -> dict[str, int | None]:
     by_id = {name: row for row, name in enumerate(travel.ids or ())}
     guessed = set(travel.estimated or ())
     by_place = {measured[row]: row for name, row in by_id.items() if measured[row] and name not in guessed}
+    by_id = {name: row for name, row in by_id.items() if name not in renamed} | {
+        new: by_id[old] for old, new in renamed.items() if old in by_id
+    }
 
     def old_row(name: str, place: Position | None) -> int | None:
         if name in by_id:

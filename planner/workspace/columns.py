@@ -9,6 +9,7 @@ from planner.model.clock import clock
 from planner.workspace.places import on_plane
 
 _CLOCK = re.compile(r"(\d{1,3}?)(?:[:.h]?([0-5]\d))?\s*(?:\(?([+-]\d{1,7})\s*d?\)?)?")
+_ADDRESS = "For the driver's sheet. Typing one does not move the site: Find address does."
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,13 @@ def columns_of(day: Day, part: str) -> list[Column]:
     own = {"customers": _customers, "depots": _depots, "chargers": _chargers}[part](day)
     axes = {"x (km)": "x_km", "y (km)": "y_km"} if on_plane(day) else {"Latitude": "lat", "Longitude": "lon"}
     position = [Column(title, field) for title, field in axes.items()]
-    return [Column("Id", "id", "text"), Column("Name", "name", "text"), *own, *position]
+    return [
+        Column("Id", "id", "text"),
+        Column("Name", "name", "text"),
+        *own,
+        *position,
+        Column("Address", "address", "text", help=_ADDRESS),
+    ]
 
 
 def _depot_ids(day: Day) -> tuple[str, ...]:
@@ -138,6 +145,7 @@ def _fleet(day: Day) -> list[Column]:
         Column("Cost per km", "cost_per_km"),
         Column("Cost per min", "cost_per_min"),
         Column("Empty mass (kg)", "curb_kg"),
+        Column("Height (m)", "height_m", help="The roads drawn on the map avoid lower bridges."),
         Column("kWh per km", "consumption", inner="kwh_per_km", help=energy),
         Column("kWh per km and kg", "consumption", inner="kwh_per_km_kg", help=energy),
         Column("kWh per min", "consumption", inner="kwh_per_min", help=energy),

@@ -5,8 +5,8 @@ from string import digits
 from typing import Any
 
 from planner.model import Day, InputError, Site, parse_day
+from planner.travel.table import carried_over
 from planner.workspace.places import Kind, Point, kind_of, on_plane, yard_of
-from planner.workspace.road_table import road_table_for
 from planner.workspace.starters import starter_fleet, starter_site, starter_truck
 
 Fields = dict[str, Any]
@@ -26,10 +26,7 @@ def revised(day: Day, parts: Mapping[str, list[Fields]], renamed: Mapping[str, s
     if renamed:
         for part in ("chargers", "vehicles"):
             fields[part] = [_in_renamed_depot(dict(record), renamed) for record in fields[part]]
-    if day.travel.ids is None:
-        return parse_day(fields)
-    sites = [dict(record) for part in ("depots", "customers", "chargers") for record in fields[part]]
-    return parse_day({**fields, "travel": road_table_for(day, sites, renamed)})
+    return parse_day({**fields, "travel": carried_over(day, parts, renamed)})
 
 
 def starter_record(day: Day, part: str) -> Fields:
@@ -42,9 +39,9 @@ def starter_record(day: Day, part: str) -> Fields:
     return {"id": _free_id(prefix, (site.id for site in day.sites)), **starter_site(day, part)}
 
 
-def add_site(day: Day, kind: Kind, point: Point) -> tuple[Day, str]:
+def add_site(day: Day, kind: Kind, point: Point, address: str | None = None) -> tuple[Day, str]:
     """Also returns the new site's id. A day's first depot comes with trucks and a charger in its yard."""
-    site = starter_record(day, f"{kind}s") | _position(day, point)
+    site = starter_record(day, f"{kind}s") | _position(day, point) | {"address": address}
     site_id = site["id"]
     parts = {f"{kind}s": [*records(day, f"{kind}s"), site]}
     if kind == "depot" and not day.vehicles:
@@ -54,9 +51,10 @@ def add_site(day: Day, kind: Kind, point: Point) -> tuple[Day, str]:
     return revised(day, parts), site_id
 
 
-def move_site(day: Day, site_id: str, point: Point) -> Day:
+def move_site(day: Day, site_id: str, point: Point, address: str | None = None) -> Day:
+    """Without an `address` it keeps its own: a pin is mostly dragged to put it right."""
     part = f"{kind_of(_site(day, site_id))}s"
-    there = _position(day, point)
+    there = _position(day, point) | ({"address": address} if address else {})
     return revised(
         day, {part: [site | there if site["id"] == site_id else site for site in records(day, part)]}
     )

@@ -15,6 +15,7 @@ from planner.workspace.jobs import BUSY, Job, Solver
 from planner.workspace.ladder import Ladder, terms_of
 from planner.workspace.presets import CAUTIOUS, Level, Mix, level_of, with_starting_budgets
 from planner.workspace.result import Result
+from planner.workspace.road_work import RoadWork
 from planner.workspace.storage import DayEntry
 from planner.workspace.storage.unfinished import Note, notes_left
 from planner.workspace.stress_form import StressForm
@@ -40,6 +41,7 @@ class Workspace(Desk):
         self._note: Note | None = None
         self.news += notes_left(folder)
         self.solver, self.simulator = Solver(), Simulator()
+        self.roads = RoadWork(self)
 
     @property
     def settings(self) -> Settings:
@@ -123,6 +125,7 @@ class Workspace(Desk):
         self.stop()
         self.solver.close()
         self.simulator.close()
+        self.roads.stop()
 
     @property
     def ladder_is_stale(self) -> bool:

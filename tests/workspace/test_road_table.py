@@ -1,25 +1,38 @@
 import pytest
 
 from planner.model import InputError
+from planner.travel.provenance import distances_in_words
 from planner.workspace.edits import add_site, delete_site, move_site
 from planner.workspace.tables import TableEdit, apply_edit
 
 
 @pytest.mark.parametrize(
-    "edit",
+    ("edit", "stale"),
     [
-        lambda day: add_site(day, "customer", (52, 5)),
-        lambda day: move_site(day, "D1", (51, 4)),
-        lambda day: apply_edit(day, "customers", TableEdit({0: {"Latitude": 50}})),
-        lambda day: apply_edit(day, "customers", TableEdit({0: {"Id": "X", "Latitude": 50}})),
-        lambda day: apply_edit(
-            day, "chargers", TableEdit({0: {"In yard of": None, "Latitude": 50, "Longitude": 4}})
+        (lambda day: add_site(day, "customer", (52.3, 5))[0], "C3"),
+        (lambda day: move_site(day, "D1", (51, 4)), "D1"),
+        (lambda day: apply_edit(day, "customers", TableEdit({0: {"Latitude": 50}})), "C1"),
+        (lambda day: apply_edit(day, "customers", TableEdit({0: {"Id": "X", "Latitude": 50}})), "X"),
+        (
+            lambda day: apply_edit(
+                day, "chargers", TableEdit({0: {"In yard of": None, "Latitude": 50, "Longitude": 4}})
+            ),
+            "Y1",
         ),
     ],
 )
-def test_nothing_gets_distances_that_were_not_measured_for_it(road_day, edit):
-    with pytest.raises(InputError, match="Switch the day to estimated distances"):
-        edit(road_day)
+def test_a_new_or_moved_site_is_estimated_and_called_stale(road_day, edit, stale):
+    day = edit(road_day)
+    assert day.travel.estimated == (stale,)
+    assert distances_in_words(day).endswith(f"new or moved: {stale}.")
+
+
+def test_sites_without_positions_keep_their_roads_when_they_swap_ids(road_day):
+    day = road_day.replace(
+        customers=[{"id": "C1"}, {"id": "C2"}], travel=road_day.travel.replace(positions=None)
+    )
+    travel = apply_edit(day, "customers", TableEdit({0: {"Id": "C2"}, 1: {"Id": "C1"}})).travel
+    assert travel == day.travel.replace(ids=["C1", "D1", "C2"])
 
 
 def test_deleting_drops_a_row_and_a_column(road_day):

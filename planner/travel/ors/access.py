@@ -69,8 +69,25 @@ def use_for_this_run(key: str, url: str) -> None:
     """Takes the place of the environment until the process ends. Two empty texts undo it."""
     global _typed
     typed = Typed(key.strip(), url.strip())
-    _chosen(typed)  # raises for what cannot be used
+    if typed != Typed():
+        _chosen(typed)  # raises for what cannot be used
     _typed = typed
+
+
+def amend_for_this_run(key: str, url: str) -> None:
+    """A key typed alone is for the server typed before, and must not reach the public one."""
+    if key.strip() or url.strip():
+        use_for_this_run(key, url.strip() or _typed.url)
+
+
+def choice_in_words() -> str:
+    try:
+        server = chosen_server()
+    except InputError as refusal:
+        return str(refusal)
+    if server is None:
+        return "There is no key and no server yet."
+    return f"Roads come from {server.name}, {'with' if server.key else 'without'} a key."
 
 
 def chosen_server() -> Server | None:

@@ -1,0 +1,80 @@
+import pytest
+
+from planner.driving import finish
+from planner.model import InputError, Route, Settings
+from planner.travel.ors import access
+from planner.workspace.desk import Desk
+from planner.workspace.edits import move_site, with_traffic_delay
+from planner.workspace.result import Result
+from planner.workspace.road_work import OVERTAKEN, STOPPED, RoadWork
+from planner.workspace.route_lines import route_lines
+from tests.travel.fixtures import KEY, at, dutch_day
+
+
+@pytest.fixture
+def desk(tmp_path):
+    desk = Desk(tmp_path)
+    desk.change(dutch_day(3, capacity_kg=9000, curb_kg=11000, height_m=3.9))
+    return desk
+
+
+def ended(fetch):
+    fetch.wait(60)
+    assert not fetch.running
+    return fetch
+
+
+def test_the_roads_are_one_edit_and_keep_what_was_typed_meanwhile(desk, road_server):
+    road_server.on_request = lambda _: desk.change(with_traffic_delay(desk.day, 0.5))
+    assert ended(RoadWork(desk).fetch_distances()).problem is None
+    assert (desk.day.travel.ids, desk.day.travel.dev_min_per_km) == (("D", "C1", "C2"), 0.5)
+    desk.undo()
+    assert desk.day.travel.ids is None
+
+
+@pytest.mark.parametrize(
+    "meanwhile",
+    [lambda desk: desk.change(move_site(desk.day, "C1", (52, 5))), lambda desk: desk.open_new(desk.day)],
+)
+def test_roads_are_not_given_to_a_day_that_they_were_not_fetched_for(desk, road_server, meanwhile):
+    road_server.on_request = lambda _: meanwhile(desk)
+    fetch = ended(RoadWork(desk).fetch_distances())
+    assert (fetch.problem, fetch.day, desk.day.travel.ids) == (OVERTAKEN, desk.day, None)
+
+
+def test_stop_leaves_the_day_as_it_was(desk, road_server):
+    desk.change(dutch_day(70))
+    work = RoadWork(desk)
+    road_server.on_request = lambda _: work.stop()
+    assert ended(work.fetch_distances()).problem == STOPPED
+    assert (len(road_server.requests), desk.day) == (1, dutch_day(70))
+
+
+def test_without_a_key_nothing_starts(desk):
+    work = RoadWork(desk)
+    with pytest.raises(InputError, match="There is no key"):
+        work.fetch_distances()
+    assert work.fetch is None
+
+
+def test_a_key_typed_later_is_for_the_server_typed_before():
+    access.amend_for_this_run("", "http://127.0.0.1:9/ors")
+    access.amend_for_this_run(KEY, "")
+    assert access.choice_in_words() == "Roads come from the server at http://127.0.0.1:9, with a key."
+    access.amend_for_this_run("", "http://127.0.0.1:7/ors")
+    assert access.choice_in_words() == "Roads come from the server at http://127.0.0.1:7, without a key."
+
+
+def test_lines_follow_the_roads_for_that_truck_where_there_are_any(desk, road_server):
+    day, stops = desk.day, [{"id": "D", "start_min": 400}, {"id": "C1"}, {"id": "C2"}, {"id": "D"}]
+    result = Result.of(day, finish(day, [Route(vehicle="rigid", leave_min=400, stops=stops)], [], Settings()))
+    depot, first, second = (at(day, name) for name in ("D", "C1", "C2"))
+    assert route_lines(result) == {0: ([depot, first, second, depot], "straight")}
+
+    road_server.no_road = {(second, depot)}
+    fetch = ended(RoadWork(desk).fetch_shapes(result))
+    assert fetch.remarks == ["No road for the truck was found on 1 of 3 legs."]
+    corners = (depot[0], first[1]), (first[0], second[1])
+    assert route_lines(result) == {0: ([depot, corners[0], first, corners[1], second, depot], "mixed")}
+    asked = road_server.requests[0].body["options"]["profile_params"]["restrictions"]
+    assert asked == {"weight": 20, "height": 3.9}
