@@ -2,7 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from planner.model import InputError
 
@@ -20,13 +23,19 @@ _XML_DECLARATION = re.compile(
 
 
 def read_bytes(path: Path) -> bytes:
+    with opened(path) as file:
+        _refuse_too_large(path.stat().st_size, str(path))
+        # A pipe has no size to ask for, so the read has a limit of its own.
+        return file.read() if path.is_file() else file.read(MOST_BYTES + 1)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
-        _refuse_too_large(path.stat().st_size, str(path))
         with path.open("rb") as file:
-            # A pipe has no size to ask for, so the read has a limit of its own.
-            return file.read() if path.is_file() else file.read(MOST_BYTES + 1)
+            yield file
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
@@ -50,10 +59,14 @@ def decode(content: bytes, name: str) -> str:
     return text
 
 
+def marked_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte-order mark says so."""
+    return next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
+
+
 def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
+    if marked := marked_encoding(content):
+        return marked
     # All our formats start with ASCII, so a zero byte there is UTF-16 without a mark.
     if content[1:2] == b"\0":
         return "utf-16-le"

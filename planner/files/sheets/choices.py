@@ -1,0 +1,70 @@
+"""What a file cannot tell: the questions about it, and the user's answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from planner.model import Fault
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Each is named as its option of `voltplan import`."""
+
+    kind: str = "orders"
+    sheet: str | None = None
+    header_row: int | None = None  # 0 if there is none
+    column: Mapping[str, str] = field(default_factory=dict)  # by field: a heading, a letter, or "" for none
+    unit: Mapping[str, str] = field(default_factory=dict)  # by field
+    decimal: str | None = None  # "point" or "comma"
+    date: str | None = None
+    timezone: str | None = None
+    hidden_rows: str | None = None  # "keep" or "skip"
+    encoding: str | None = None
+    crs: str | None = None
+
+    def answer_to(self, option: str) -> str | None:
+        name, _, key = option.partition(" ")
+        return getattr(self, name).get(key) if key else getattr(self, name)
+
+    def answered(self, option: str, answer: str | None) -> Self:
+        """`option` is "decimal", say, or "unit demand_kg". None takes the answer back."""
+        name, _, key = option.partition(" ")
+        value: Any = answer
+        if key:
+            value = {k: v for k, v in {**getattr(self, name), key: answer}.items() if v is not None}
+        return replace(self, **{name: value})
+
+
+@dataclass(frozen=True)
+class Question(Fault):
+    """A fault that an answer settles. Its remedy is for the command line; the page offers the answers."""
+
+    option: str
+    answers: tuple[tuple[str, str], ...]  # each with its meaning
+
+
+def question(place: str, cause: str, option: str, answers: Mapping[str, str]) -> Question:
+    name, _, key = option.partition(" ")
+    flag = f"--{name.replace('_', '-')} {key}{'=' if key else ''}"
+    ways = [
+        f'{flag}"{answer}"' if " " in answer else f"{flag}{answer}"
+        for answer in list(answers)[:_MOST_OFFERED]
+    ]
+    ways = [
+        way if meaning == answer else f"{way} ({meaning})"
+        for way, (answer, meaning) in zip(ways, answers.items(), strict=False)
+    ]
+    more = ", and so on" if len(answers) > _MOST_OFFERED else ""
+    return Question(place, cause, f"Add {' or '.join(ways)}{more}.", option, tuple(answers.items()))
+
+
+_MOST_OFFERED = 6
+
+
+class Doubt(ValueError):
+    """A cell that could mean two things; the place is added by whoever knows it."""
+
+    def __init__(self, cause: str, option: str, answers: Mapping[str, str]) -> None:
+        super().__init__(cause)
+        self.cause, self.option, self.answers = cause, option, answers

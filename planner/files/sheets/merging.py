@@ -1,0 +1,30 @@
+"""Puts a sheet's entries in the day that it was read for."""
+
+from planner.files.sheets.fields import PARTS
+from planner.files.sheets.reading import Reading
+from planner.model import Day, InputError
+from planner.travel.provenance import stale_sites
+from planner.travel.table import carried_over
+
+
+def merged(reading: Reading) -> tuple[Day, list[str]]:
+    """The new day, and what is worth saying about it. Raises InputError with all of the sheet's faults."""
+    if faults := reading.findings.faults:
+        raise InputError.listing(reading.name, faults)
+    day, notes = reading.day, reading.findings.notes
+    records = [entry.fields for entry in reading.entries]
+    if reading.kind == "chargers" and not any(record.get("depot") for record in records):
+        # A list of public chargers says nothing about the company's own.
+        named = {record["id"] for record in records}
+        if own := [dict(charger) for charger in day.chargers if charger.depot and charger.id not in named]:
+            records = [*own, *records]
+            notes.append(f"The sheet has no charger in a yard, so the day keeps its own {len(own):,}.")
+    changed = {PARTS[reading.kind]: records}
+    day = day.replace(
+        **changed, travel=day.travel if reading.kind == "trucks" else carried_over(day, changed)
+    )
+    if day.travel.ids is not None and (stale := stale_sites(day)):
+        notes.append(
+            f"Distances are estimated for {len(stale):,} of the sites, until their roads are fetched."
+        )
+    return day, notes

@@ -1,0 +1,83 @@
+"""Fills in the entries' ids, names, depots and drivers' hours."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+from itertools import count
+
+from planner.files.sheets.cells import plain
+from planner.files.sheets.fields import PARTS
+from planner.files.sheets.findings import Entry, Findings
+from planner.files.sheets.positions import is_blank
+from planner.model import Day
+from planner.model.faults import quote
+from planner.model.values import Refusal
+
+_PREFIX = {"orders": "C", "chargers": "F", "trucks": "kind-"}
+_YES = ("yes", "y", "true", "1", "x", "eu", "eu-driving", "ja", "j", "oui", "waar", "wahr", "vrai")
+_NO = ("no", "n", "false", "0", "-", "none", "nee", "nein", "non", "onwaar", "falsch", "faux")
+
+
+def read_texts(entries: Sequence[Entry], findings: Findings, day: Day) -> None:
+    parsers = {"id": _id, "name": str, "depot": partial(_depot, day)}
+    for entry in entries:
+        for name, parse in parsers.items():
+            if (value := findings.read(entry, name, parse)) is not None:
+                entry.fields[name] = value
+        if (has_rules := findings.read(entry, "breaks", _yes)) is not None:
+            entry.fields["breaks"] = "eu-driving" if has_rules else None
+
+
+def settle_ids(entries: Sequence[Entry], findings: Findings, kind: str, day: Day) -> None:
+    """Refuses those that are taken, and gives one to each entry without."""
+    others = [] if kind == "trucks" else [p for p in ("depots", "customers", "chargers") if p != PARTS[kind]]
+    owners = {site.id: f"one of the day's {part}" for part in others for site in getattr(day, part)}
+    for entry in entries:
+        if (name := entry.fields.get("id")) in owners:
+            refusal = Refusal(
+                f"{quote(name)} is also the id of {owners[name]}.", "Give each an id of its own."
+            )
+            findings.refuse(entry, ["id"], refusal)
+        elif name:
+            owners[name] = findings.rows([entry.row.number])
+    # A made-up id must not make a charger or a truck pass for one that the day has.
+    taken = {*owners, *(old.id for old in getattr(day, PARTS[kind]) if kind != "orders")}
+    free = (name for number in count(1) if (name := f"{_PREFIX[kind]}{number}") not in taken)
+    for entry in entries:
+        if "id" not in entry.fields and "id" not in entry.refused:
+            entry.fields["id"] = next(free)
+            findings.note("no id, so one was made up", entry)
+
+
+def _id(cell: str) -> str:
+    if re.fullmatch(r"\d([.,]\d+)?E\+\d\d", cell, re.I):
+        remedy = "Format the column as text, and fill it in again."
+        raise Refusal(f"{quote(cell)} is a long number that a spreadsheet has cut short.", remedy)
+    return str(cell)
+
+
+def _depot(day: Day, cell: str) -> str | None:
+    for found in (
+        [depot for depot in day.depots if depot.id == cell],
+        [
+            depot
+            for depot in day.depots
+            if plain(cell) in map(plain, (depot.id, depot.name or "", depot.label))
+        ],
+    ):
+        if len(found) == 1:
+            return found[0].id
+    if is_blank(cell):
+        return None
+    known = ", ".join(depot.label for depot in day.depots[:10])
+    raise Refusal(
+        f"{quote(cell)} is not one of the day's depots.", f"Use {known}." if known else "Add it first."
+    )
+
+
+def _yes(cell: str) -> bool:
+    if plain(cell) not in (*_YES, *_NO):
+        raise Refusal(
+            f"{quote(cell)} is neither yes nor no.", "Write yes for the EU's drivers' hours, or no."
+        )
+    return plain(cell) in _YES
