@@ -90,9 +90,8 @@ def _obstacle(
             f"The round trip takes {duty_min:,.0f} minutes, and a shift may last {kind.max_duty_min:,.0f}."
         )
         return 5, -duty_min, f"{cause} Raise max_duty_min."
-    cause = (
-        f"No truck can charge enough, in the time there is, for the round trip of {out.km + back.km:,.0f} km."
-    )
+    km = out.km + back.km
+    cause = f"No way was found to charge enough, in the time there is, for the round trip of {km:,.0f} km."
     way_out = "Add a charger on the way" if problem.facts.charges_on_road else "Allow charging on the road"
     return 6, -out.km, f"{cause} {way_out}, charge faster or earlier in the yard, or use a larger battery."
 
