@@ -14,6 +14,7 @@ from planner.model import Day, InputError
 from planner.travel.geocoding import Located
 from planner.workspace import Workspace, data_folder
 from planner.workspace.desk import Viewer
+from planner.workspace.importing import Import
 
 
 @dataclass
@@ -34,6 +35,9 @@ class Tab:
     days_opened: int = 0
     found: Located | None = None  # by the address search
     addresses_placed: int = 0
+    importing: Import | None = None  # a sheet that is being previewed
+    imported: tuple[int, str] | None = None  # the revision that the last one made, and what to say of it
+    sheets_uploaded: int = 0
     viewer: Viewer = field(default_factory=Viewer)
     was_outdated: bool = False  # until this run: another tab or dashboard had changed the day
     next_page: st.Page | None = None  # a callback cannot switch pages itself

@@ -4,7 +4,16 @@ import streamlit as st
 
 from dashboard import look, state
 from dashboard.maps.sites import has_map, unplaced_in_words
-from dashboard.views import day_address, day_details, day_files, day_map, day_roads, day_tables, selection
+from dashboard.views import (
+    day_address,
+    day_details,
+    day_files,
+    day_import,
+    day_map,
+    day_roads,
+    day_tables,
+    selection,
+)
 from planner.workspace.places import on_plane
 
 TABLES = {"Orders": "customers", "Fleet": "vehicles", "Chargers": "chargers", "Depots": "depots"}
@@ -12,6 +21,9 @@ TABLES = {"Orders": "customers", "Fleet": "vehicles", "Chargers": "chargers", "D
 
 def show() -> None:
     workspace = state.workspace()
+    if importing := state.tab().importing:
+        day_import.show(workspace, importing)
+        return
     day = workspace.day
     with st.container(horizontal=True, vertical_alignment="center"):
         if has_map(day):
@@ -19,8 +31,10 @@ def show() -> None:
         if not on_plane(day):
             day_address.show(workspace)
         st.space("stretch")
+        day_import.show_menu(workspace)
         day_files.show(workspace)
 
+    day_import.show_news(workspace)
     day_roads.show_news(day, "legs")
     left, right = st.columns([3, 1])
     with left:

@@ -29,8 +29,10 @@ def _each(firsts: str, lasts: str) -> str:
 
 
 _NAME = "name, naam, nom"
-_ORDER = "order, orders, opdracht, bestelling, bestel, auftrag, auftrags, bestellung, bestell, commande, "
-"cde, ordre"
+_ORDER = (
+    "order, orders, opdracht, bestelling, bestel, auftrag, auftrags, bestellung, bestell, commande, cde, "
+    "ordre"
+)
 _SHIPMENT = (
     "shipment, delivery, consignment, job, stop, zending, zendings, levering, pakbon, vrachtbrief, sendung, "
     "sendungs, lieferung, liefer, lieferschein, beleg, livraison, expedition, envoi, bon, bl, po"
@@ -54,15 +56,13 @@ _TIME = "time, tijd, tijdstip, zeit, uhrzeit, heure, arrival, aankomst, ankunft,
 _FROM = (
     "from, start, begin, earliest, open, opens, opening, not before, after, ready, van, vanaf, vroegst, "
     "vroegste, niet voor, aanvang, von, ab, beginn, anfang, fruhestens, fruheste, fruhester, "
-    "fruhester beginn, "
-    "de, des, debut, a partir de, au plus tot, plus tot, ouverture, earliest start"
+    "fruhester beginn, de, des, debut, a partir de, au plus tot, plus tot, ouverture, earliest start"
 )
 _TO = (
     "to, until, till, end, latest, close, closes, closing, not after, before, by, due, deadline, tot, tm, "
     "tot en met, eind, einde, laatst, laatste, uiterlijk, uiterste, sluit, sluiting, bis, ende, spatestens, "
     "spateste, spatester, spatester beginn, a, fin, jusqua, avant, au plus tard, plus tard, fermeture, "
-    "limite, "
-    "latest start"
+    "limite, latest start"
 )
 _SPAN = "time, duration, tijd, duur, zeit, dauer, temps, duree"
 _SERVICE = (
@@ -96,15 +96,13 @@ _POSITION = (
           "leveradres, losadres, bezorgadres, lieferadresse, lieferanschrift, adresse livraison "
           "| address, full address, address 1, address line 1, adres, adresse, anschrift"),
     Field("street", "Street", "text", "street, street name, street address, straat, straatnaam, strasse, "
-          "str, "
-          "rue, voie, straat huisnummer, straat nr, strasse hausnummer, strasse nr, street number"),
+          "str, rue, voie, straat huisnummer, straat nr, strasse hausnummer, strasse nr, street number"),
     Field("house_number", "House number", "text", "house number, house no, huisnummer, huisnr, hausnummer, "
           "hausnr"),
     Field("postcode", "Postcode", "text", "postcode, postal code, zip, zip code, plz, postleitzahl, "
           "code postal, cp"),
     Field("town", "Town", "text", "town, city, plaats, woonplaats, plaatsnaam, stad, losplaats, "
-          "afleverplaats, "
-          "ort, stadt, lieferort, ville, commune, localite, plz ort, postcode plaats "
+          "afleverplaats, ort, stadt, lieferort, ville, commune, localite, plz ort, postcode plaats "
           "| place, gemeente, destination, bestemming, zielort"),
     Field("country", "Country", "text", "country, country code, land, landcode, pays"),
 )  # fmt: skip
@@ -124,19 +122,17 @@ ORDERS = (
           f"| {_NUMBERED}, #, identifier, identifiant, shipment, zending, sendung, job "
           f"| {_numbers_of(_CUSTOMER)} | {_CUSTOMER} | feature id"),
     Field("name", "Name", "text", f"{_each(f'{_CUSTOMER},{_RECEIVER}', _NAME)}, raison sociale | {_NAME}, "
-          "name 1 "
-          f"| {_CUSTOMER} | {_RECEIVER} | store, shop, site, winkel, filiaal, filiale, magasin, bezeichnung"),
+          f"name 1 | {_CUSTOMER} | {_RECEIVER} | store, shop, site, winkel, filiaal, filiale, magasin, "
+          "bezeichnung"),
     *_POSITION,
     Field("demand_kg", "Weight", "mass",
           f"{_WEIGHT}, demand, {_each('gross, bruto, brutto, brut', _WEIGHT)} "
           f"| {_each('net, netto, load, cargo, laad, lade, ladungs', _WEIGHT)}, load, payload, cargo, "
-          "lading, "
-          "vracht, ladung, fracht, bedarf, charge, chargement, demande, tonnage", 60_000),
+          "lading, vracht, ladung, fracht, bedarf, charge, chargement, demande, tonnage", 60_000),
     Field("weight_unit", "Unit of weight", "text", f"{_each(_WEIGHT, 'unit, eenheid, einheit, unite')}, "
           "gewichtseenheid, gewichtseinheit | unit, uom, eenheid, einheit, unite"),
     Field("date", "Date", "date", "delivery date, ship date, leverdatum, afleverdatum, losdatum, "
-          "bezorgdatum, "
-          "lieferdatum, liefertag, date livraison | date, datum"),
+          "bezorgdatum, lieferdatum, liefertag, date livraison | date, datum"),
     *_TIMES[:3],
     Field("service_min", "Unloading", "duration",
           f"{_each(_SERVICE, _SPAN)}, service, unloading, unload, lossen, entladung, entladen, dechargement "
@@ -154,8 +150,8 @@ CHARGERS = (
     Field("power_kw", "Power", "power",
           f"{_POWER}, {_each('max, charging, laad, lade, nenn, charge, recharge', _POWER)}", 4000),
     Field("plugs", "Plugs", "count", "plugs, connectors, sockets, points, stekkers, aansluitingen, "
-          "laadpunten, "
-          "stecker, anschlusse, ladepunkte, prises, connecteurs, points charge | count, aantal, anzahl, "
+          "laadpunten, stecker, anschlusse, ladepunkte, prises, connecteurs, points charge | count, aantal, "
+          "anzahl, "
           "nombre", 999),
     Field("price_per_kwh", "Price per kWh", "price",
           "price, tariff, prijs, tarief, stroomprijs, preis, strompreis, tarif, prix, kwh price, "
@@ -172,10 +168,10 @@ TRUCKS = (
     Field("count", "Trucks", "count", "count, trucks, vehicles, quantity, qty, aantal, anzahl, nombre, "
           "quantite", 999),
     Field("capacity_kg", "Payload", "mass", "payload, max load, load capacity, laadvermogen, nutzlast, "
-          "zuladung, "
-          "charge utile | capacity, capaciteit, kapazitat, capacite", 100_000),
+          "zuladung, charge utile | capacity, capaciteit, kapazitat, capacite", 100_000),
     Field("curb_kg", "Empty mass", "mass",
-          f"curb, kerb, tare, tarra, {_each('curb, kerb, empty, leeg, ledig, eigen, leer, vide', _WEIGHT)}", 60_000),
+          f"curb, kerb, tare, tarra, {_each('curb, kerb, empty, leeg, ledig, eigen, leer, vide', _WEIGHT)}",
+          60_000),
     Field("height_m", "Height", "length", "height, hoogte, hohe, hauteur", 10),
     Field("battery_kwh", "Battery", "energy", "battery, accu, batterij, batterie, akku, " + _each(
           "battery, accu, batterij, batterie, akku", "capacity, size, capaciteit, kapazitat, capacite")
@@ -203,8 +199,7 @@ TRUCKS = (
     Field("to", "Leave by", "clock", _each(_LEAVE, _TO)),
     Field("window", "Leave between", "window", _each(_LEAVE, _WINDOW)),
     Field("max_duty_min", "Longest shift", "duration", "longest shift, max shift, shift, max duty, "
-          "diensttijd, "
-          "max diensttijd, schichtdauer, max schichtdauer, amplitude", 2880),
+          "diensttijd, max diensttijd, schichtdauer, max schichtdauer, amplitude", 2880),
     Field("cost_fixed", "Cost per truck", "money",
           f"{_each('fixed, vaste, fix, fixe, fixes', _COST)}, cost per truck, cost per day"),
     Field("cost_per_km", "Cost per km", "money per km", f"{_each('km, kilometer', _COST)} | {_COST}", 100),

@@ -108,7 +108,8 @@ class QuantityColumn:
 
     def _remark(self, cell: str, value: float, why: str) -> None:
         if not any(remark.endswith(why) for remark in self.remarks):
-            self.remarks[f"has {quote(cell)}, which was read as {value:g}, {why}"] = None
+            mark = "decimals" if abs(value) < 1000 else "thousands"
+            self.remarks[f"has {quote(cell)}, whose mark was taken for {mark}, {why}"] = None
 
     def _checked(self, cell: str, value: float, is_unit_given: bool) -> float:
         quantity = self.field.quantity

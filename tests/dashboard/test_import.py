@@ -1,0 +1,85 @@
+"""The upload on the Day page, without a browser."""
+
+from dashboard import state
+from tests.browser.driver import small_day
+from tests.dashboard import test_app
+from tests.dashboard.test_app import press, text
+from tests.travel.stand_in import place
+
+new_tab = test_app.new_tab
+
+MESSY = "Rit 7\n\nOrdernr;Klant;Lat;Lon;Zwaarte;Van;Tot\n007;<b>Kaas</b>;52,1;5,2;1200,5;8.30;11.00\n"
+TOWNS = "Name;Address\nA;Hengelo\nB;Nowhere 1\nC;Kade 10, Zeist\n"
+
+
+def upload(app, content, kind="orders"):
+    next(radio for radio in app.radio if radio.label == "The sheet lists").set_value(kind).run()
+    uploader = next(one for one in app.file_uploader if one.key.startswith("sheet-upload"))
+    return uploader.upload("sheet.csv", content.encode(), "text/csv").run()
+
+
+def select(app, label):
+    return next(box for box in app.selectbox if box.label == label)
+
+
+def can_import(app):
+    return not next(button for button in app.button if button.label.startswith("Replace the")).disabled
+
+
+def small_tab(new_tab):
+    app = new_tab()
+    state.workspace().change(small_day())
+    return app.run()
+
+
+def test_a_corrected_column_is_previewed_imported_and_remembered(new_tab):
+    app = upload(small_tab(new_tab), MESSY)
+    assert "Columns not used: E (Zwaarte)" in text(app)
+    select(app, "Weight").set_value("Zwaarte").run()
+    (row,) = app.dataframe[0].value.to_dict("records")
+    assert (row["Order number"], row["Weight (kg)"], row["Time window"]) == (
+        "007",
+        "1200.5",
+        "08:30 to 11:00",
+    )
+    assert state.workspace().day == small_day()
+    assert "Imported 1 row from sheet.csv" in text(press(app, "Replace the orders"))
+    (order,) = state.workspace().day.customers
+    assert (order.id, order.name, order.demand_kg) == ("007", "<b>Kaas</b>", 1200.5)
+
+    upload(app, MESSY.replace("007", "008"))
+    assert select(app, "Weight").value == "Zwaarte" and "remembered" in text(app)
+    assert select(press(app, "Recognise the columns afresh"), "Weight").value == ""
+
+
+def test_faults_and_questions_leave_the_day_as_it_was(new_tab):
+    app = upload(small_tab(new_tab), "lat;lon;from\n52;<i>;8:00\n52;5;noonish\n")
+    assert "Row 2, column B (lon): &quot;&lt;i&gt;" in text(app) and "Row 3, column C (from)" in text(app)
+    assert not can_import(app)
+    upload(press(app, "Cancel"), "")
+    assert "sheet.csv is empty" in text(app) and not can_import(app)
+    upload(press(app, "Cancel"), "Name;Yard;Power (kW)\nFast;D1;1.250\n", "chargers")
+    assert "could be 1.25 or 1250" in text(app) and not can_import(app)
+    assert state.workspace().day == small_day()
+    press(select(app, "Which is meant?").set_value("comma").run(), "Replace the chargers")
+    assert [charger.power_kw for charger in state.workspace().day.chargers] == [1250]
+
+
+def test_addresses_are_reviewed_before_they_are_imported(new_tab, road_server):
+    road_server.addresses["Kade 10, Zeist"] = [place("Kade 10", 52.1, 5.2, housenumber="10")]
+    app = upload(small_tab(new_tab), TOWNS)
+    assert "could also be Hengelo" in text(app) and "No such address" in text(app) and not can_import(app)
+    select(app, "Place for row 2").select_index(1).run()
+    app.session_state["tab"].importing.correct(3, "51.5, 5.5")  # AppTest cannot type a new option
+    press(app.run(), "Replace the orders")
+    other_hengelo, typed, found = state.workspace().day.customers
+    assert other_hengelo.lat < 52.1 and (typed.lat, found.lat) == (51.5, 52.1)
+
+
+def test_an_import_overwrites_no_change_from_another_tab(new_tab):
+    app = upload(small_tab(new_tab), MESSY)
+    state.workspace().change(small_day(name="Changed"))
+    press(app, "Replace the orders")
+    assert state.workspace().day == small_day(name="Changed")
+    press(app, "Replace the orders")
+    assert (state.workspace().day.name, len(state.workspace().day.customers)) == ("Changed", 1)
