@@ -51,9 +51,10 @@ def verdict(tone: Tone, sentence: str, values: Mapping[str, str]) -> None:
     st.html(f'<div class="vp-verdict vp-{tone}"><strong>{escape(sentence)}</strong><dl>{terms}</dl></div>')
 
 
-def reasons(heading: str, items: Iterable[tuple[str, str]]) -> None:
+def reasons(heading: str, items: Iterable[tuple[str, str]], style: str = "") -> None:
     lines = "".join(f"<li><strong>{escape(name)}</strong> {escape(reason)}</li>" for name, reason in items)
-    st.html(f'<div class="vp-reasons"><div class="vp-muted">{escape(heading)}</div><ul>{lines}</ul></div>')
+    head = f'<div class="vp-muted">{escape(heading)}</div>'
+    st.html(f'<div class="vp-reasons {style}">{head}<ul>{lines}</ul></div>')
 
 
 def cards(items: Iterable[tuple[Tone, str, str]]) -> None:

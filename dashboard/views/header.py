@@ -6,10 +6,11 @@ from dashboard import look, state
 from dashboard.views import progress, protection, settings
 from planner.figures.facts import day_line
 from planner.workspace import Workspace
+from planner.workspace.storage.days import OUTDATED
 
 CHANGED_ELSEWHERE = (
     "The day was changed in another tab or dashboard, and this tab now shows that. "
-    "If you had just entered something here, enter it again."
+    "If you had just entered or pressed something here, do it again."
 )
 
 
@@ -36,7 +37,7 @@ def show(workspace: Workspace, after_planning: st.Page | None, with_ladder: bool
         look.title(
             day.name or "Unnamed day", " · ".join([day_line(day), *settings.unusual(workspace.settings)])
         )
-    if clicked:
+    if clicked and not state.tab().was_outdated:  # or it would plan a day that the user has not seen
         with state.refusals_at("header"):
             workspace.plan()
             workspace.simulator.warm_up()  # while the search runs
@@ -61,7 +62,7 @@ def show(workspace: Workspace, after_planning: st.Page | None, with_ladder: bool
 
 def _show_news(workspace: Workspace) -> None:
     tab = state.tab()
-    explained = tab.refusals or any(sheet.refusal for sheet in tab.sheets.values())
+    explained = OUTDATED in tab.refusals.values() or any(sheet.refusal for sheet in tab.sheets.values())
     if tab.was_outdated and not explained:
         look.notice("warning", CHANGED_ELSEWHERE)
     if workspace.trouble:

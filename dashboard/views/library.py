@@ -23,7 +23,7 @@ def show(day_page: st.Page, plan_page: st.Page) -> None:
     chosen = next((entry for entry in kept if entry.id == state.tab().listed_day), workspace.entry)
     with st.container():
         show_refusal()
-    left, right = st.columns(2, gap="large")
+    left, right = (column.container(gap=None) for column in st.columns(2, gap="large"))
     with left:
         _show_days(workspace, kept, chosen, day_page)
         _show_deleted(workspace, [entry for entry in entries if entry.deleted_at is not None])
@@ -71,6 +71,7 @@ def _show_deleted(workspace: Workspace, entries: list[DayEntry]) -> None:
     if entries:
         st.space("small")
         look.heading("Deleted days", f"kept for {DELETED_KEPT_DAYS} days")
+        st.space("xsmall")
     for entry in sorted(entries, key=lambda entry: entry.deleted_at or 0, reverse=True):
         facts = f"{count(entry.orders, 'order')} · {count(entry.plans, 'plan')}"
         with look.entry(entry.id, entry.title, f"{facts} · deleted {moment(entry.deleted_at or 0)}"):

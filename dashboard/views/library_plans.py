@@ -26,6 +26,7 @@ def show(workspace: Workspace, day: DayEntry, day_page: st.Page, plan_page: st.P
     if deleted:
         st.space("small")
         look.heading("Deleted plans", f"kept for {DELETED_KEPT_DAYS} days")
+        st.space("xsmall")
     for plan in deleted:
         with look.entry(
             plan.id, plan_title(plan), f"{plan_summary(plan)} · deleted {moment(plan.deleted_at or 0)}"

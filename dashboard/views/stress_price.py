@@ -47,9 +47,21 @@ def show(workspace: Workspace, current: Result, stress: Stress) -> None:
             "All are tested on the days chosen above; bars and ranges are 95% intervals. "
             "A worst cost is that within the level's own protection."
         )
+        _show_notes(offers)
         others = [trial for trial in trials if trial.result is not current]
         if not any(trial.running for trial in trials if trial.result is current):  # which has its own bar
             simulations.show_status(workspace, others, "ladder")
+
+
+def _show_notes(offers: Sequence[Offer]) -> None:
+    """They explain odd rates, such as that of a level which does not use the dead charger."""
+    notes = [
+        (offer.name, " ".join(dict.fromkeys(offer.outcome.notes)))
+        for offer in offers
+        if offer.outcome and offer.outcome.notes
+    ]
+    if notes:
+        look.reasons("Notes on these simulations", notes, style="vp-notes")
 
 
 def _name(result: Result, ladder: Ladder) -> str:

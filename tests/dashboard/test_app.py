@@ -53,7 +53,8 @@ def test_a_tab_left_open_resets_no_setting_and_hears_of_another_day(new_tab):
     old_tab, app = new_tab(), new_tab()
     field(app, "seed").set_value(5).run()
     assert CHANGED_ELSEWHERE not in text(press(app, "City day"))
-    assert CHANGED_ELSEWHERE in text(old_tab.run())
+    assert CHANGED_ELSEWHERE in text(press(old_tab, "Plan routes"))
+    assert state.workspace().job is None
     assert state.workspace().settings.seed == field(old_tab, "seed").value == 5
 
 
