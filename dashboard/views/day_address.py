@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard import look, state
 from dashboard.views.day_map import kind_to_add
+from dashboard.views.day_roads_service import with_the_place_for_keys
 from planner.travel.geocoding import Match
 from planner.workspace import Workspace, edits
 from planner.workspace.address_search import find_address
@@ -17,13 +18,13 @@ def show(workspace: Workspace) -> None:
     with menu, st.container(width=560):
         with st.form("address", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
             text = st.text_input("Address or town", placeholder="Street and number, town")
-            asked = st.form_submit_button("Search")
+            asked = st.form_submit_button("Look up")
         if asked:
             tab.found = None
             with state.refusals_at("address"), st.spinner("Searching"):
                 tab.found = find_address(workspace.day, text)
         if refusal := tab.refusals.get("address", tab.found.problem if tab.found else None):
-            look.notice("error", refusal)
+            look.notice("error", with_the_place_for_keys(refusal))
         if tab.found is None:
             look.muted("Towns are found offline. To move a site to an address, select it on the map first.")
             return

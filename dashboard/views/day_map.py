@@ -34,7 +34,8 @@ def kind_to_add() -> Kind | None:
 def show(workspace: Workspace) -> None:
     tab = state.tab()
     aiming = tab.moving or kind_to_add() is not None
-    drawing = day_drawing(workspace.day, tab.selected, str(tab.days_opened), aiming)
+    view = f"{tab.days_opened} {tab.addresses_placed}"  # an address may lie outside what is shown
+    drawing = day_drawing(workspace.day, tab.selected, view, aiming)
     show_map(drawing, "day-map", partial(_on_event, workspace))
 
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard import look, state
 from dashboard.views import day_roads_service, progress
+from dashboard.views.day_roads_service import with_the_place_for_keys
 from planner.model import Day
 from planner.travel.measuring import missing_roads
 from planner.travel.provenance import distances_in_words, stale_sites
@@ -40,13 +41,15 @@ def show_news(day: Day, unit: Unit) -> None:
     fetch = state.workspace().roads.fetch
     with st.container():  # always there, so that the map keeps its place and is not rebuilt
         if refusal := state.tab().refusals.get(f"roads-{unit}"):
-            look.notice("error", refusal)
+            look.notice("error", with_the_place_for_keys(refusal))
         remarks = missing_roads(day) if unit == "legs" else []
         if fetch and fetch.running:
             _show_progress(fetch)
         elif fetch and fetch.unit == unit and fetch.day == day and not refusal:
             if fetch.problem:
-                look.notice("info" if fetch.stop.is_set() else "error", fetch.problem)
+                look.notice(
+                    "info" if fetch.stop.is_set() else "error", with_the_place_for_keys(fetch.problem)
+                )
             else:
                 remarks = fetch.remarks
         if remarks:

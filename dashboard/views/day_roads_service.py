@@ -28,6 +28,13 @@ def show() -> None:
             )
 
 
+def with_the_place_for_keys(refusal: str) -> str:
+    """Messages name the environment's variables, which a user of the dashboard need not touch."""
+    if "ORS_" not in refusal:
+        return refusal
+    return f"{refusal}\nYou can type a key or a server under Service, beside the map."
+
+
 def _use() -> None:
     with state.refusals_at("road-service"):
         access.amend_for_this_run(state.widget(KEY), state.widget(URL))

@@ -16,6 +16,8 @@ from planner.workspace import Workspace
 from planner.workspace.places import on_earth
 from planner.workspace.route_lines import route_lines
 
+ROADS_CREDIT = "Roads © openrouteservice.org by HeiGIT, map data © OpenStreetMap contributors."
+
 
 def show() -> None:
     workspace = state.workspace()
@@ -36,6 +38,8 @@ def show() -> None:
     with right:
         focus = truck_list.show(trucks)
         day_roads.show_distances(result.day, courses)
+        if any(line.course != "straight" for line in lines.values()):
+            look.muted(ROADS_CREDIT)
         if courses not in ("", ALL_ROADS) and on_earth(result.day):
             day_roads.show_button("Draw the roads", "routes", partial(workspace.roads.fetch_shapes, result))
     with left:

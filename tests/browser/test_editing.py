@@ -82,8 +82,8 @@ def test_opening_days_of_every_kind(open_dashboard):
     dashboard.sees("from the day's own road table")
     dashboard.pick_tool("Add customer")
     dashboard.click_map(700, 120)
-    dashboard.sees("Switch the day to estimated distances")
-    assert dashboard.saved_day == measured
+    dashboard.sees("only estimated, for what is new or moved: C3.")
+    assert dashboard.saved_day.travel.distance_km.values[:3, :3].tolist() == km
 
     nowhere = measured.replace(depots=[{"id": "D1"}], customers=[{"id": "C1"}, {"id": "C2"}])
     dashboard.upload("nowhere.json", day_json(nowhere))

@@ -16,7 +16,7 @@ HOSTILE = '=<img src=x onerror="throw 1"> **a** :red[x] $x$ %{x} &lt; {{7*7}}'
 def hostile_day_and_plan():
     """Protected against extra consumption only, so that traffic makes it late now and then."""
     day = small_day(name=HOSTILE, date=HOSTILE, currency=HOSTILE)
-    served, left_out = (order.replace(name=HOSTILE) for order in day.customers)
+    served, left_out = (order.replace(name=HOSTILE, address=HOSTILE) for order in day.customers)
     day = day.replace(
         depots=[day.depots[0].replace(name=HOSTILE)],
         customers=[served.replace(window=(480, 500)), left_out],
@@ -40,11 +40,18 @@ def hover_text(page, chart, mark):
     return page.locator(f".st-key-chart-{chart} .hovertext")
 
 
-def test_names_stay_text_on_the_plan_and_stress_pages_and_in_what_they_export(open_dashboard):
+def test_names_stay_text_on_the_pages_and_in_what_they_export(open_dashboard):
     day, plan = hostile_day_and_plan()
     assert not planner.check(day, plan).violations
     dashboard = open_dashboard(day, plan)
     page = dashboard.page
+
+    dashboard.settle()
+    dashboard.pin("C1").hover()
+    expect(dashboard.map.locator(".leaflet-tooltip")).to_contain_text(f"Address: {HOSTILE}")
+    dashboard.pin("C1").click()
+    expect(page.locator(".vp-facts")).to_contain_text(HOSTILE)
+    expect(page.locator("img[src=x]")).to_have_count(0)
 
     dashboard.go_to("Stress")
     expect(page.locator(".vp-weak")).to_contain_text(f"C1 ({HOSTILE})", timeout=COMPILE_MS)
@@ -64,7 +71,7 @@ def test_names_stay_text_on_the_plan_and_stress_pages_and_in_what_they_export(op
     dashboard.sees("Distances are estimated")
     dashboard.settle()
     expect(hover_text(page, "timeline", ".point")).to_contain_text(f"km to C1 ({HOSTILE})")
-    expect(hover_text(page, "plugs", ".point")).to_contain_text(f"{HOSTILE} 1")
+    expect(hover_text(page, "plugs", ".point path")).to_contain_text(f"{HOSTILE} 1")
     expect(page.locator("img[src=x]")).to_have_count(0)
 
     page.get_by_role("tab", name="Export").click()

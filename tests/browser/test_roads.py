@@ -23,7 +23,7 @@ def use_service(dashboard, key, url=""):
 def search(dashboard, text):
     dashboard.press("Find address")
     dashboard.page.get_by_role("textbox", name="Address or town").fill(text)
-    dashboard.press("Search")
+    dashboard.press("Look up")
 
 
 def test_from_a_key_to_roads_on_the_map(open_dashboard, tmp_path):
@@ -63,6 +63,7 @@ def test_from_a_key_to_roads_on_the_map(open_dashboard, tmp_path):
         dashboard.sees(MARKUP)
         dashboard.press("Add customer here")
         dashboard.sees("only estimated, for what is new or moved: C3.")
+        expect(dashboard.pin("C3")).to_be_in_viewport()
         expect(page.locator(".vp-facts")).to_contain_text(MARKUP)
         dashboard.press("Fetch roads")
         dashboard.sees("No road for trucks leads to or from C3.")
