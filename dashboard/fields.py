@@ -20,13 +20,12 @@ class Field:
         if isinstance(step, float):
             options["format"] = "%g"
         value = None if self.value is None else type(step)(self.value)
-        if "placeholder" in options:  # Streamlit lets the user empty only a box that began empty
-            binding = self._binding()
-            if state.widget(binding["key"]) is None and value is not None:
-                state.set_widget(binding["key"], value)
-            st.number_input(label, value=None, step=step, **options, **binding)
-        else:
-            st.number_input(label, value=value, step=step, **options, **self._binding())
+        st.number_input(label, value=value, step=step, **options, **self._binding())
+
+    def clear_button(self, label: str) -> None:
+        """Streamlit does not let the user empty a box that is drawn with a number in it."""
+        if self.value is not None:
+            st.button(label, on_click=self.change, args=(None,), type="tertiary", icon=":material/close:")
 
     def radio(self, label: str, choices: Mapping[str, tuple[str, str]]) -> None:
         """Each choice has a title and a caption."""

@@ -39,7 +39,9 @@ def show(workspace: Workspace) -> None:
             placeholder="as in the day",
             help="Try the day with more or fewer plugs, without editing it.",
         )
+        setting("plugs").clear_button("Use the day's plugs")
         setting("threads").number("Threads", 1, placeholder="one per core")
+        setting("threads").clear_button("Use every core")
 
 
 def unusual(settings: Settings) -> list[str]:

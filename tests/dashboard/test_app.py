@@ -47,6 +47,7 @@ def test_every_setting_reaches_the_solver(new_tab):
     wanted = Settings(policy="depot-only", time_limit_s=7, plugs=1, seed=3, threads=1)
     assert state.workspace().solver.job.settings == wanted
     assert "charging only in the yard · 1 plug on every charger" in text(new_tab())
+    assert "on every charger" not in text(press(app, "Use the day's plugs"))
 
 
 def test_a_tab_left_open_resets_no_setting_and_hears_of_another_day(new_tab):
