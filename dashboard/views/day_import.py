@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard import look, state
 from dashboard.views import day_import_addresses, day_import_columns
+from planner.files.sheets.archives import MOST_BYTES
 from planner.files.sheets.choices import Choices, Question
 from planner.files.sheets.fields import FIELDS
 from planner.files.sheets.template import template
@@ -25,6 +26,7 @@ def show_menu(workspace: Workspace) -> None:
         st.file_uploader(
             "Excel (.xlsx), CSV or text; also GeoJSON, a GeoPackage or a zipped shapefile",
             key=key,
+            max_upload_size=MOST_BYTES // 1_000_000,
             on_change=_begin,
             args=(key, kind),
         )
@@ -75,8 +77,9 @@ def show(workspace: Workspace, importing: Import) -> None:
         if preview.reading and preview.reading.entries:
             look.heading("What was understood")
             st.dataframe(understood(preview.reading), hide_index=True)
-        for note in preview.notes:
-            look.muted(note)
+        with st.container(gap="xxsmall"):
+            for note in preview.notes:
+                look.muted(note)
 
 
 def _show_verdict(importing: Import, preview: Preview) -> None:
@@ -96,11 +99,8 @@ def _show_verdict(importing: Import, preview: Preview) -> None:
     elif preview.faults:
         look.notice("warning", "The sheet could mean more than one thing. Say below which is meant.")
     elif preview.day and preview.reading:
-        doubts = sum(lookup.needs_review for lookup in preview.lookups)
         words = f"Ready: {_rows(preview)} read. The day changes when you replace its {preview.reading.kind}."
-        look.notice(
-            "warning" if doubts else "good", words + " Check the addresses below first." * bool(doubts)
-        )
+        look.notice("warning" if preview.cautions else "good", " ".join([words, *preview.cautions]))
 
 
 def _rows(preview: Preview) -> str:

@@ -25,8 +25,9 @@ def show(importing: Import, preview: Preview) -> None:
     sheet = preview.reading.findings.sheet if preview.reading else None
     for option, question in importing.questions.items():
         if option != "sheet":
-            look.notice("warning", f"{question.place[:1].upper()}{question.place[1:]}: {question.cause}")
             chosen = importing.choices.answer_to(option)
+            words = f"{question.place[:1].upper()}{question.place[1:]}: {question.cause}"
+            look.notice("info" if chosen else "warning", words)
             answer = partial(importing.answer, option)
             _select(importing, option, "Which is meant?", dict(question.answers), chosen, answer)
     if len(importing.tables) > 1:

@@ -37,7 +37,7 @@ def _next_step(day: Day, site: Site | None) -> str:
     if not day.depots:
         return "Choose Add depot, then click the map."
     if not day.customers:
-        return "Choose Add customer, then click the map."
+        return "Import a sheet of orders, or choose Add customer and click the map."
     if not day.vehicles:
         return "This day has no trucks. Add a row under Fleet, below."
     return "Press Plan routes to plan this day, or click a site to move or delete it."

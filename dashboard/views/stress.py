@@ -38,7 +38,7 @@ def show() -> None:
         return
     (trial,) = simulations.ask(workspace, [result], stress, "plan")
     outcome, trucks = trial.outcome, trucks_of(result.report, result.plan)
-    with st.container():
+    with st.container(gap="xsmall"):
         if outcome:
             _show_verdict(result, outcome, workspace.plan_is_stale)
             day_roads.show_distances(result.day)

@@ -81,7 +81,7 @@ def import_(
     deliver_day(new_day, output)
     columns = reading.findings.sheet.columns
     used = sorted(columns.of.items(), key=lambda item: item[1])
-    say(f"Read {', '.join(f'{name} from {columns.name(at)}' for name, at in used)}.")
+    say(f"Read {', '.join(f'{columns.name(at)} as {name}' for name, at in used)}.")
     for note in notes:
         say(note)
     _list_doubts(lookups)

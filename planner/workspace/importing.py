@@ -10,6 +10,7 @@ from uuid import uuid4
 from planner.files.sheets.addresses import Lookup, look_up
 from planner.files.sheets.cells import Table, plain
 from planner.files.sheets.choices import Choices, Question
+from planner.files.sheets.mapping import ColumnMap
 from planner.files.sheets.merging import merged
 from planner.files.sheets.opening import load_tables
 from planner.files.sheets.reading import Reading, read_sheet
@@ -29,6 +30,20 @@ class Preview:
     notes: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     refusal: str | None = None  # of the whole file, or by the address search
+
+    @property
+    def cautions(self) -> list[str]:
+        """What does not stop the import, but is likely to spoil the plan."""
+        cautions = []
+        if (
+            self.reading
+            and self.reading.kind == "orders"
+            and not self.reading.findings.sheet.has("demand_kg")
+        ):
+            cautions.append("No column is the weight, so every order weighs 0 kg.")
+        if any(lookup.needs_review for lookup in self.lookups):
+            cautions.append("Check the addresses below first.")
+        return cautions
 
 
 @dataclass
@@ -65,11 +80,15 @@ class Import:
             for other, chosen in self.choices.column.items()
             if chosen != reference or not chosen
         }
-        units = {other: unit for other, unit in self.choices.unit.items() if other != name}
+        reading = self._preview and self._preview.reading
+        columns = reading.findings.sheet.columns if reading else ColumnMap([])
+        moved = {name, *(other for other, at in columns.of.items() if columns.reference(at) == reference)}
+        units = {other: unit for other, unit in self.choices.unit.items() if other not in moved}
         self._choose(replace(self.choices, column=others | {name: reference}, unit=units))
 
     def answer(self, option: str, answer: str | None) -> None:
         if option == "sheet":
+            self._recalled_for = None
             self._start_over(Choices(self.choices.kind, sheet=answer))
         else:
             self._choose(self.choices.answered(option, answer))

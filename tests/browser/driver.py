@@ -91,7 +91,10 @@ class Dashboard:
 
     def choose(self, label, option):
         self.settle()
-        self.page.get_by_role("combobox", name=label).click()
+        box = self.page.get_by_role("combobox", name=label)
+        box.scroll_into_view_if_needed()
+        self.page.wait_for_timeout(200)  # a list that opens while the page still scrolls is closed again
+        box.click()
         self.page.get_by_role("option", name=option).click()
 
     def search_for(self, seconds):

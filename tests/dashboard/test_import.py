@@ -34,7 +34,7 @@ def small_tab(new_tab):
 
 def test_a_corrected_column_is_previewed_imported_and_remembered(new_tab):
     app = upload(small_tab(new_tab), MESSY)
-    assert "Columns not used: E (Zwaarte)" in text(app)
+    assert "Columns not used: E (Zwaarte)" in text(app) and "No column is the weight" in text(app)
     select(app, "Weight").set_value("Zwaarte").run()
     (row,) = app.dataframe[0].value.to_dict("records")
     assert (row["Order number"], row["Weight (kg)"], row["Time window"]) == (

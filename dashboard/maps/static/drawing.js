@@ -74,10 +74,12 @@ function drawMarker(layer, { id, at, classes, tip, label, colour, ink }, { edita
   pin.dataset.site = id;
   if (colour) Object.assign(pin.style, { backgroundColor: colour, color: ink });
   const names = classes.split(" ");
+  // Where weak stops overlap, the weakest is on top. Leaflet would put the southernmost there.
+  const rank = names.includes("weak") ? parseInt(label) : 0;
   const marker = L.marker(at, {
     icon: L.divIcon({ className: "site", html: pin, iconSize: [0, 0] }),
     draggable: editable && names.includes("selected"),
-    zIndexOffset: names.reduce((sum, name) => sum + (STACKING[name] ?? 0), 0),
+    zIndexOffset: names.reduce((sum, name) => sum + (STACKING[name] ?? 0), -30 * rank),
     riseOnHover: true,
     riseOffset: 3000,
     keyboard: false,

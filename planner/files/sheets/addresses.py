@@ -43,8 +43,14 @@ def look_up(
         lookups.append(Lookup(entry.row.number, entry.fields["address"], found[text]))
         if matches := found[text].matches:
             entry.fields |= {"lat": matches[0].lat, "lon": matches[0].lon}
-            is_town = bool(towns_called(text))
-            reading.findings.note("placed at the town's centre" if is_town else "placed by address", entry)
+            how = (
+                "as corrected"
+                if is_pair(text)
+                else "at the town's centre"
+                if towns_called(text)
+                else "by address"
+            )
+            reading.findings.note(f"placed {how}", entry)
         else:
             refusal = Refusal(f"{quote(text)} has no position.", found[text].problem or "")
             reading.findings.refuse(entry, ADDRESS, refusal)

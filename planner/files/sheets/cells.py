@@ -1,5 +1,6 @@
 """What every kind of file is turned into: numbered rows of text, as a spreadsheet program shows them."""
 
+import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -74,6 +75,7 @@ def letter(column: int) -> str:
 def tidy(text: str) -> str:
     """Without outer spaces and what cannot be seen. Line breaks and tabs inside stay."""
     if not text.isprintable():
+        text = re.sub(r"\x1b\[[0-9;]*m", "", text)  # a terminal's colours
         text = text.replace("\r\n", "\n").replace("\r", "\n")
         text = "".join(c for c in text if c in "\n\t" or unicodedata.category(c) not in ("Cc", "Cs"))
         text = text.strip().strip("\ufeff\u200b\u200e\u200f\u202a\u202c")

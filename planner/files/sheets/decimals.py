@@ -15,7 +15,7 @@ _WRITTEN = {
     "point": re.compile(r"([0-9]*|[1-9][0-9]{0,2}([,' ])[0-9]{3}(\2[0-9]{3})*)(\.[0-9]+)?"),
     "comma": re.compile(r"([0-9]*|[1-9][0-9]{0,2}([.' ])[0-9]{3}(\2[0-9]{3})*)(,[0-9]+)?"),
 }
-MARKS = {"point": "1.250 is one and a quarter", "comma": "1,250 is one and a quarter"}
+MARKS = ("point", "comma")
 
 
 class Amount(NamedTuple):

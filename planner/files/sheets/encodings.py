@@ -27,13 +27,21 @@ def decode_sheet(content: bytes, name: str, encoding: str | None) -> tuple[str, 
     content = content.removeprefix(codecs.BOM_UTF8)
     with suppress(UnicodeDecodeError):
         return content.decode(), None
-    page = min(CODE_PAGES, key=lambda page: _oddness(content[:_SAMPLE].decode(page, "replace")))
+    page = _likeliest_page(content[:_SAMPLE])
     text = "".join(_line(line, page) for line in content.splitlines(keepends=True))
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     return text, (
         f"The file is not UTF-8, and was read as {CODE_PAGES[page]}. If {quote(example and example[0])} "
         "is spelt wrongly, give the file's encoding."
     )
+
+
+def _likeliest_page(sample: bytes) -> str:
+    def misfit(page: str) -> tuple[int, bool]:
+        # DOS text can pass for Mac text with other accents; only its line ends differ.
+        return _oddness(sample.decode(page, "replace")), page == "mac-roman" and b"\r\n" in sample
+
+    return min(CODE_PAGES, key=misfit)
 
 
 def _decoded(content: bytes, name: str, encoding: str) -> str:

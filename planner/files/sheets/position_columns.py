@@ -65,7 +65,7 @@ def _point(entry: Entry, findings: Findings, day: Day) -> Position | None:
     for axis, other in (("lat", "lon"), ("lon", "lat"), ("x_km", "y_km"), ("y_km", "x_km")):
         if given[other] and not given[axis]:
             findings.refuse(
-                entry, [axis], Refusal("is empty, so half the position is missing.", "Fill it in.")
+                entry, [axis], Refusal("has no value, so half the position is missing.", "Fill it in.")
             )
     if any(given.values()) or "depot" in entry.fields:
         return None

@@ -104,7 +104,8 @@ class QuantityColumn:
         elif abs(high) * factor > self.field.most:
             self._remark(cell, low, "since a thousand times as much cannot be meant")
             return low
-        raise Doubt(f"{quote(cell)} could be {low:g} or {high:g}.", "decimal", MARKS)
+        readings = {mark: f"it is {amount.values[mark]:g}" for mark in MARKS}
+        raise Doubt(f"{quote(cell)} could be {low:g} or {high:g}.", "decimal", readings)
 
     def _remark(self, cell: str, value: float, why: str) -> None:
         if not any(remark.endswith(why) for remark in self.remarks):
