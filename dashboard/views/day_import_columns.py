@@ -96,7 +96,7 @@ def _select(
     st.selectbox(
         label,
         list(options),
-        index=list(options).index(chosen) if chosen in options else None,
+        index=list(options).index(chosen) if chosen is not None and chosen in options else None,
         format_func=options.__getitem__,
         key=key,
         on_change=lambda: choose(state.widget(key)),

@@ -39,4 +39,4 @@ def totals(day: Day, report: Report) -> dict[str, str]:
 
 def cost_parts(cost: Cost) -> dict[str, float]:
     parts = {"trucks": cost.fixed, "distance": cost.distance, "time": cost.time, "energy": cost.energy}
-    return {f"Cost of {name}": amount for name, amount in parts.items()}
+    return {f"Cost of {name}": amount or 0.0 for name, amount in parts.items()}

@@ -42,7 +42,7 @@ def starter_record(day: Day, part: str) -> Fields:
 def add_site(day: Day, kind: Kind, point: Point, address: str | None = None) -> tuple[Day, str]:
     """Also returns the new site's id. A day's first depot comes with trucks and a charger in its yard."""
     site = starter_record(day, f"{kind}s") | _position(day, point) | {"address": address}
-    site_id = site["id"]
+    site_id = str(site["id"])
     parts = {f"{kind}s": [*records(day, f"{kind}s"), site]}
     if kind == "depot" and not day.vehicles:
         truck, charger = starter_fleet(site_id)

@@ -38,8 +38,10 @@ def test_protect_plan_stress_and_adopt(open_dashboard):
 
     dashboard.press("Compare levels")
     expect(dashboard.button("Adopt")).to_have_count(4)
-    expect(page.locator(".st-key-chart-price")).to_contain_text("Moderate")
+    # Streamlit keeps a replaced chart in the page for a moment.
+    expect(page.locator(".st-key-chart-price[data-stale=false]")).to_contain_text("Moderate")
     dashboard.settle()
+    expect(page.locator(".st-key-chart-price").filter(visible=True)).to_have_count(1)
     page.locator("[class*=st-key-offer-]", has_text="Cautious").get_by_role("button").click()
     dashboard.until(lambda: dashboard.saved_plan.settings.energy_set == "budget")
     dashboard.sees("Cautious: each route")

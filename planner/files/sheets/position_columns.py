@@ -56,7 +56,8 @@ def _point(entry: Entry, findings: Findings, day: Day) -> Position | None:
         entry.fields["address"] = address
     north, east = findings.read(entry, "lat", _degrees), findings.read(entry, "lon", _degrees)
     for name in _PAIRS:
-        north, east = findings.read(entry, name, partial(_pair, name == "lon_lat")) or (north, east)
+        if pair := findings.read(entry, name, partial(_pair, name == "lon_lat")):
+            north, east = pair
     if entry.refused.intersection((*COORDINATES, *ADDRESS, "depot")):
         return None
     if north and east:

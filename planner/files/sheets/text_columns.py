@@ -1,7 +1,7 @@
 """Fills in the entries' ids, names, depots and drivers' hours."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import count
 
@@ -19,7 +19,7 @@ _NO = ("no", "n", "false", "0", "-", "none", "nee", "nein", "non", "onwaar", "fa
 
 
 def read_texts(entries: Sequence[Entry], findings: Findings, day: Day) -> None:
-    parsers = {"id": _id, "name": str, "depot": partial(_depot, day)}
+    parsers: dict[str, Callable[[str], object]] = {"id": _id, "name": str, "depot": partial(_depot, day)}
     for entry in entries:
         for name, parse in parsers.items():
             if (value := findings.read(entry, name, parse)) is not None:
