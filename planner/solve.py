@@ -8,6 +8,7 @@ from math import inf
 from planner.ctrl_c import on_ctrl_c
 from planner.driving import finish
 from planner.model import Day, Plan, Progress, Route, Settings, Unserved
+from planner.model.policy import spelt_out
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.robust.certificates import certified, names_a_set
 from planner.search.host.budget import Budget, OutOfTimeError
@@ -18,14 +19,17 @@ from planner.search.host.loading import load
 from planner.search.host.master import SearchMaster
 from planner.search.host.packing import pack
 from planner.search.host.reasons import NOT_TRIED, unserved_orders
+from planner.search.host.thresholds import pack_for_threshold
 from planner.search.host.unsupported import refuse_unsupported
 from planner.search.problem import Problem
 from planner.search.state import Search
 from planner.uncertainty import Protection
+from planner.uncertainty.scenarios import Scenarios, scenarios_for
 
 MOST_DEFAULT_THREADS = 8
 FINISHING_S, FINISHING_S_PER_ORDER = 0.03, 4e-4  # kept back from the time limit, for the driving rule
-CERTIFYING_S_PER_ORDER = 8e-4
+CERTIFYING_S_PER_ORDER, DRIVING_S_PER_ORDER_AND_SCENARIO = 8e-4, 6e-5
+LEAST_S = 1e-4
 EASING_S, PACKINGS_TO_EASE = 0.02, 2
 
 
@@ -39,14 +43,24 @@ def solve(
     settings: Settings | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    *,
+    scenarios: Scenarios | None = None,
 ) -> Plan:
-    """The best plan found within the limit, or until `should_stop` is true or Ctrl-C is pressed."""
+    """The best plan found within the limit, or until `should_stop` is true or Ctrl-C is pressed.
+
+    Under the threshold policy, `scenarios` take the place of those of the settings. Studies use that; such a
+    plan's settings do not say what it was made for.
+    """
     settings = _with_defaults(settings or Settings())
     day = day.with_plugs(settings.plugs)
     protection = Protection.of(settings)
     refuse_unsupported(day)
     warm_up(on_progress)
-    budget = Budget(_search_seconds(day, settings), settings.iterations)
+    started = time.monotonic()
+    if settings.policy == "threshold" and scenarios is None:
+        scenarios = scenarios_for(day, settings)
+    seconds = _search_seconds(day, settings, scenarios) - (time.monotonic() - started)
+    budget = Budget(max(seconds, LEAST_S), settings.iterations)
 
     def report(progress: Progress) -> None:
         if on_progress:
@@ -57,22 +71,24 @@ def solve(
     with on_ctrl_c(budget.stop):
         report(Progress("searching", unserved=len(day.customers)))
         try:
-            problem = pack(
-                day,
-                charges_on_road=settings.policy == "planned",
-                protection=protection,
-                checkpoint=budget.require_time,
-            )
+            problem = _packed(day, settings, scenarios, budget)
         except OutOfTimeError:
             untried = [Unserved(id=order.id, reason=NOT_TRIED) for order in day.customers]
-            return _finished(day, [], untried, settings)
+            return _finished(day, [], untried, settings, scenarios)
         if settings.adaptive:
             from planner.robust.adaptive import adapt  # only here, since it loads HiGHS
 
             return adapt(day, settings, SearchMaster(day, problem, settings, budget, report))
         search = _search(day, problem, settings, budget, report)
         routes, unserved = best_routes(day, search, protection), unserved_orders(day, search, protection)
-        return _finished(day, routes, unserved, settings)
+        return _finished(day, routes, unserved, settings, scenarios)
+
+
+def _packed(day: Day, settings: Settings, scenarios: Scenarios | None, budget: Budget) -> Problem:
+    if scenarios is not None:
+        return pack_for_threshold(day, settings, scenarios, budget.require_time)
+    on_road, protection = settings.policy == "planned", Protection.of(settings)
+    return pack(day, charges_on_road=on_road, protection=protection, checkpoint=budget.require_time)
 
 
 def _search(
@@ -89,24 +105,32 @@ def _search(
     return search
 
 
-def _finished(day: Day, routes: Sequence[Route], unserved: Sequence[Unserved], settings: Settings) -> Plan:
-    plan = finish(day, routes, unserved, settings)
+def _finished(
+    day: Day,
+    routes: Sequence[Route],
+    unserved: Sequence[Unserved],
+    settings: Settings,
+    scenarios: Scenarios | None,
+) -> Plan:
+    plan = finish(day, routes, unserved, settings, scenarios)
     return certified(day, plan) if names_a_set(settings) else plan
 
 
 def _with_defaults(settings: Settings) -> Settings:
     """Spelt out, so that the plan says how to repeat it."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    settings = settings.replace(threads=settings.threads or min(cores, MOST_DEFAULT_THREADS))
+    settings = spelt_out(settings).replace(threads=settings.threads or min(cores, MOST_DEFAULT_THREADS))
     if settings.iterations is None and settings.time_limit_s is None:
         return settings.replace(time_limit_s=DEFAULT_TIME_LIMIT_S)
     return settings
 
 
-def _search_seconds(day: Day, settings: Settings) -> float:
+def _search_seconds(day: Day, settings: Settings, scenarios: Scenarios | None) -> float:
     if settings.time_limit_s is None:
         return inf
     finishing_s = FINISHING_S + FINISHING_S_PER_ORDER * len(day.customers)
     if names_a_set(settings) and not settings.adaptive:  # an adaptive plan's proofs are part of its search
         finishing_s += CERTIFYING_S_PER_ORDER * len(day.customers)
+    if scenarios is not None:
+        finishing_s += DRIVING_S_PER_ORDER_AND_SCENARIO * len(day.customers) * len(scenarios)
     return max(settings.time_limit_s - finishing_s, settings.time_limit_s / 2)

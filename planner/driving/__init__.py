@@ -4,7 +4,7 @@ from planner.driving.course import DayIndex
 from planner.driving.finishing import BrokenPlanError, finish
 from planner.driving.judge import check
 from planner.driving.power import power_steps
-from planner.driving.report import Report, Trip, Violation, Visit
+from planner.driving.report import Report, ScenarioDay, Trip, Violation, Visit
 from planner.driving.shares import Shares
 from planner.driving.trip import drive_route
 
@@ -12,6 +12,7 @@ __all__ = [
     "BrokenPlanError",
     "DayIndex",
     "Report",
+    "ScenarioDay",
     "Shares",
     "Trip",
     "Violation",

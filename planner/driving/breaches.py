@@ -21,7 +21,9 @@ RULES = {
 }
 
 
-def breaches(course: Course, tables: Tables, log: Rows, excess: Rows) -> Iterator[Violation]:
+def breaches(
+    course: Course, tables: Tables, log: Rows, excess: Rows, detours: Rows = ()
+) -> Iterator[Violation]:
     for at in tables.roadless:
         origin, destination = course.calls[at - 1], course.calls[at]
         message = f"There is no road from {origin.site.label} to {destination.site.label}."
@@ -30,6 +32,8 @@ def breaches(course: Course, tables: Tables, log: Rows, excess: Rows) -> Iterato
     for at, limit, by in passed:
         if at == 0:
             message = _at_start(limit, by, tables.truck, tables.stops[0], log[0])
+        elif limit in ("stranded", "goal"):
+            message = _on_turning_off(course, tables, at, detours[at])
         else:
             message = _on_the_way(limit, by, course, at, tables.stops[at], log[at])
         yield Violation(RULES.get(limit, limit), message, course.index, course.calls[at].index)
@@ -65,6 +69,24 @@ def _at_start(limit: str, by: float, truck: Row, depot: Row, here: Row) -> str:
                 f"its latest departure of {clock(latest_min)}."
             )
     raise AssertionError(f"no words for {limit}")
+
+
+def _on_turning_off(course: Course, tables: Tables, at: int, detour: Row) -> str:
+    vehicle, origin, destination = course.vehicle, course.calls[at - 1].site, course.calls[at].site
+    event = (
+        f"{percent(detour['part'])} of the way from {origin.label} to {destination.label}, the truck is down to "
+        f"{percent(detour['turn_kwh'] / vehicle.battery_kwh)}"
+    )
+    if detour["is_stranded"]:
+        return f"{event}, and can reach no open charger with its reserve of {percent(vehicle.min_soc)}."
+    wanted = max(vehicle.min_soc, vehicle.end_soc)
+    if at < len(course.calls) - 1:
+        wanted = tables.truck["goal_kwh"] / vehicle.battery_kwh
+    return (
+        f"{event}. From no charger in reach can it arrive with {percent(wanted)}: at "
+        f"{tables.chargers[detour['option']].label} it would need {amount(detour['lacking_kwh'], 'kWh')} more "
+        f"than its ceiling of {percent(vehicle.max_soc)}."
+    )
 
 
 def _on_the_way(limit: str, by: float, course: Course, at: int, stop: Row, here: Row) -> str:

@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 from planner.driving.report import Violation
-from planner.model import Charger, Day, Depot, Route, Site, Stop, Vehicle
+from planner.model import Charger, Day, Depot, Route, Settings, Site, Stop, Vehicle
+from planner.model.policy import levels_of
 from planner.travel import Roads
 
 
 class DayIndex:
-    """A day, ready for driving many routes."""
+    """A day, ready for driving many routes. With `rules` of the threshold policy, drivers follow that."""
 
-    def __init__(self, day: Day) -> None:
+    def __init__(self, day: Day, rules: Settings | None = None) -> None:
         self.day = day
+        self.threshold_and_goal = levels_of(rules) if rules and rules.policy == "threshold" else None
         self.roads = Roads(day)
         self.sites = {site.id: site for site in day.sites}
         self.depots = {depot.id: depot for depot in day.depots}

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from planner.driving.judge import drive_plan
 from planner.driving.report import Trip, Violation, Visit
 from planner.model import Cost, Day, Plan, Route, Settings, Stop, Unserved
+from planner.uncertainty.scenarios import Scenarios
 
 
 class BrokenPlanError(Exception):
@@ -20,13 +21,19 @@ class BrokenPlanError(Exception):
         )
 
 
-def finish(day: Day, routes: Sequence[Route], unserved: Sequence[Unserved], settings: Settings) -> Plan:
+def finish(
+    day: Day,
+    routes: Sequence[Route],
+    unserved: Sequence[Unserved],
+    settings: Settings,
+    scenarios: Scenarios | None = None,
+) -> Plan:
     """Drive the routes and write down what follows: truck and plug numbers, times, charge levels, cost.
 
     The routes keep their order, and their instructions every digit.
     """
     draft = Plan(settings=settings, routes=tuple(routes), unserved=tuple(unserved), cost=Cost(total=0))
-    report = drive_plan(day.with_plugs(settings.plugs), draft)
+    report = drive_plan(day.with_plugs(settings.plugs), draft, scenarios=scenarios)
     if report.violations:
         raise BrokenPlanError(report.violations)
     finished = tuple(_finished_route(route, trip) for route, trip in zip(routes, report.trips, strict=True))
@@ -34,7 +41,7 @@ def finish(day: Day, routes: Sequence[Route], unserved: Sequence[Unserved], sett
 
 
 def _finished_route(route: Route, trip: Trip) -> Route:
-    pairs = zip(route.stops, trip.visits, strict=True)
+    pairs = zip(route.stops, (visit for visit in trip.visits if not visit.turn_off), strict=True)
     stops = tuple(_finished_stop(stop, visit, trip.vehicle.battery_kwh) for stop, visit in pairs)
     return route.model_copy(update={"truck": trip.truck, "stops": stops})
 

@@ -37,10 +37,16 @@ def _plug_window_faults(course: Course, call: Call) -> Iterator[Violation]:
         yield Violation("instruction", message, course.index, call.index)
 
 
-def policy_faults(course: Course) -> Iterator[Violation]:
-    """What the policy depot-only forbids."""
+def policy_faults(course: Course, policy: str) -> Iterator[Violation]:
+    """The charging that a policy does not leave to the planner."""
     for call in course.calls[course.first_away :]:
-        if call.is_session:
+        if policy == "threshold" and isinstance(call.site, Charger):
+            message = (
+                f"The route lists {call.site.label} after leaving; under the policy threshold the driver "
+                "chooses the chargers on the road, and a plan books only the truck's own yard."
+            )
+            yield Violation("policy", message, course.index, call.index)
+        elif policy == "depot-only" and call.is_session:
             message = (
                 f"The truck charges at {call.site.label} after leaving; "
                 "the policy depot-only allows charging only in its own yard, before it leaves."

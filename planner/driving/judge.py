@@ -9,28 +9,33 @@ from typing import Any
 from planner.driving.bookings import bookings_of
 from planner.driving.course import DayIndex, look_up
 from planner.driving.coverage import coverage_faults
+from planner.driving.expectation import drive_scenarios, scenario_days, typical_trips
 from planner.driving.fleet import fleet_faults, truck_numbers
 from planner.driving.grid import grid_faults
 from planner.driving.instructions import policy_faults
 from planner.driving.plugs import plug_faults, plug_numbers
 from planner.driving.report import Report, Trip, Violation
 from planner.driving.trip import drive_course
-from planner.model import Cost, Day, Fault, InputError, Plan, Settings
+from planner.model import Cost, Day, Plan, Settings
+from planner.model.policy import THRESHOLD_OPTIONS, spelt_out
+from planner.uncertainty.scenarios import Scenarios, scenarios_for
 
-POLICIES = ("planned", "depot-only")
 COST_TOLERANCE = 0.02
 
 # After one of these, not all of the plan was driven, so its true cost is unknown.
 COST_UNKNOWN = {"unknown-vehicle", "unknown-site", "shape", "road"}
 
 
-def check(day: Day, plan: Plan, policy: str | None = None) -> Report:
-    """Drive the plan on the expected day and list every rule that it breaks, by route and stop.
+def check(day: Day, plan: Plan, rules: Settings | None = None) -> Report:
+    """Drive the plan and list every rule that it breaks, by route and stop.
 
-    Without `policy`, the plan's own settings decide.
+    It is driven on the expected day, or under the threshold policy in every scenario. `rules` gives the policy
+    and its options; without, the plan's own settings do.
     """
-    report = drive_plan(day, plan, policy)
+    report = drive_plan(day, plan, rules)
     cost_known = not any(fault.rule in COST_UNKNOWN for fault in report.violations)
+    if rules and plan.settings and _driver_options(rules) != _driver_options(plan.settings):
+        return report  # its cost is that of other scenarios, or of drivers who do otherwise
     if cost_known and abs(plan.cost.total - report.cost.total) > COST_TOLERANCE:
         message = (
             f"The plan claims to cost {day.currency} {plan.cost.total:,.2f}, "
@@ -40,13 +45,18 @@ def check(day: Day, plan: Plan, policy: str | None = None) -> Report:
     return report
 
 
-def drive_plan(day: Day, plan: Plan, policy: str | None = None) -> Report:
-    """As `check`, whatever the plan claims to cost."""
-    policy = (plan.settings or Settings()).policy if policy is None else policy
-    if policy not in POLICIES:
-        fault = Fault("policy", f"{policy!r} is not known.", f"Use {' or '.join(POLICIES)}.")
-        raise InputError("The plan cannot be checked.", [fault])
-    known = DayIndex(day)
+def _driver_options(settings: Settings) -> dict[str, object]:
+    return spelt_out(settings).model_dump(include=set(THRESHOLD_OPTIONS))
+
+
+def drive_plan(
+    day: Day, plan: Plan, rules: Settings | None = None, scenarios: Scenarios | None = None
+) -> Report:
+    """As `check`, whatever the plan claims to cost. `scenarios` take the place of those of the rules."""
+    rules = rules or plan.settings or Settings()
+    if rules.policy == "threshold" and scenarios is None:
+        scenarios = scenarios_for(day, rules)
+    known = DayIndex(day, rules)
     looked_up = [look_up(known, route, index) for index, route in enumerate(plan.routes)]
     courses = [course for course, _ in looked_up if course is not None]
     violations = [fault for _, faults in looked_up for fault in faults]
@@ -56,16 +66,21 @@ def drive_plan(day: Day, plan: Plan, policy: str | None = None) -> Report:
     for booking, plug in plug_numbers(bookings).items():
         plugs[booking.route][booking.stop] = plug
 
-    trips = []
+    driven = []
     for course in courses:
-        trip, faults = drive_course(known, course, trucks[course.index], plugs[course.index])
-        violations += faults
-        trips.append(trip)
-        if policy == "depot-only":
-            violations += policy_faults(course)
+        numbers = trucks[course.index], plugs[course.index]
+        if scenarios is None:
+            trip, faults = drive_course(known, course, *numbers)
+            driven.append([trip])
+        else:
+            in_each, faults = drive_scenarios(known, course, *numbers, scenarios)
+            driven.append(in_each)
+        violations += [*faults, *policy_faults(course, rules.policy)]
     violations += [*plug_faults(bookings), *grid_faults(day.depots, bookings)]
     violations += [*fleet_faults(courses), *coverage_faults(day, plan)]
-    return Report(tuple(trips), _total_cost(trips), in_reading_order(violations))
+    days = () if scenarios is None else scenario_days(scenarios, driven)
+    typical, trips = typical_trips(days) if days else (None, tuple(trip for (trip,) in driven))
+    return Report(trips, _total_cost(trips), in_reading_order(violations), scenarios=days, typical=typical)
 
 
 def _total_cost(trips: Sequence[Trip]) -> Cost:

@@ -1,5 +1,6 @@
 """What the driving rule finds when it drives a plan. Every number that people see comes from here."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -23,6 +24,16 @@ class Violation:
 
 
 @dataclass(frozen=True)
+class TurnOff:
+    """Where a driver under the threshold policy leaves a leg for a charger."""
+
+    part: float  # of the leg that is behind the truck, from 0 to 1
+    minute: float
+    kwh: float
+    extra_km: float  # of the whole detour
+
+
+@dataclass(frozen=True)
 class Visit:
     """One stop as driven. Work is loading at the first stop, unloading at a customer, or charging."""
 
@@ -43,7 +54,14 @@ class Visit:
     booking: tuple[float, float] | None = None
     plug: int | None = None
     charge_trace: tuple[tuple[float, float], ...] = ()  # (minute, kWh) at each bend while charging
-    stop: int | None = None  # index into the route's stops; None for a depot stop that the route forgot
+    stop: int | None = None  # index into the route's stops; None for a detour, or a forgotten depot stop
+    turn_off: TurnOff | None = (
+        None  # only on a detour, whose leg is the way from the last stop to the charger
+    )
+
+    @property
+    def charges(self) -> bool:
+        return self.booking is not None or self.turn_off is not None
 
 
 @dataclass(frozen=True)
@@ -66,6 +84,19 @@ class Trip:
 
 
 @dataclass(frozen=True)
+class ScenarioDay:
+    """A threshold plan as driven in one of its scenarios."""
+
+    number: int  # among those drawn or in the file, from 0
+    chance: float
+    trips: tuple[Trip, ...]
+
+    @property
+    def cost(self) -> float:
+        return math.fsum(trip.cost.total for trip in self.trips)
+
+
+@dataclass(frozen=True)
 class Report:
     trips: tuple[Trip, ...]
     cost: Cost
@@ -73,3 +104,6 @@ class Report:
     # When checked against a set: worked out anew, whatever the plan claims.
     worst_cost: float | None = None
     certified: tuple[Route, ...] = ()  # the plan's routes, with their certificates
+    # Under the threshold policy. `trips` then has the stops of the typical scenario, but expected costs.
+    scenarios: tuple[ScenarioDay, ...] = ()
+    typical: ScenarioDay | None = None

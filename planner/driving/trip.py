@@ -1,18 +1,20 @@
 """Driving one route, on the expected day or a bad one."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Literal
 
 from planner.driving.breaches import breaches
 from planner.driving.core import records
 from planner.driving.core.charging import charge
+from planner.driving.core.detours import detour_costs, drive_by_threshold, measure_detours
 from planner.driving.core.limits import measure
 from planner.driving.core.motion import cost_parts, deviated, drive
 from planner.driving.core.records import Row, Rows
 from planner.driving.course import Course, DayIndex, look_up
 from planner.driving.instructions import instruction_faults
-from planner.driving.report import Trip, Violation, Visit
+from planner.driving.report import Trip, TurnOff, Violation, Visit
 from planner.driving.shares import EXPECTED_DAY, Shares
 from planner.driving.tables import Tables, tabulate
 from planner.model import Cost, Day, Route
@@ -46,28 +48,44 @@ def drive_course(
     known: DayIndex, course: Course, truck: int, plugs: Mapping[int, int], shares: Shares = EXPECTED_DAY
 ) -> tuple[Trip, list[Violation]]:
     """`truck` and `plugs` (by stop) are the numbers to show."""
-    tables = tabulate(known, course)
+    trip, faults = follow(course, tabulate(known, course), truck, plugs, shares)
+    return trip, [*instruction_faults(course), *faults]
+
+
+def follow(
+    course: Course, tables: Tables, truck: int, plugs: Mapping[int, int], shares: Shares
+) -> tuple[Trip, list[Violation]]:
+    """The trip on one day, and the limits that it passes."""
     by_call = _shares_by_call(course, shares)
     log = records.blank(records.LOG, len(course.calls))
     excess = records.blank(records.EXCESS, len(course.calls), -math.inf)
-    drive(tables.truck, tables.stops, tables.steps, by_call, log)
+    detours = [] if tables.options is None else records.blank(records.DETOUR, len(course.calls))
+    if tables.options is None:
+        drive(tables.truck, tables.stops, tables.steps, by_call, log)
+    else:
+        drive_by_threshold(tables.truck, tables.stops, tables.steps, tables.options, by_call, log, detours)
+        measure_detours(detours, excess)
     measure(tables.truck, tables.stops, log, excess)
 
+    visits = [_visit(course, tables, at, by_call[at], log[at], plugs) for at in range(len(log))]
+    visits = list(_with_detours(visits, tables, by_call, detours)) if detours else visits
     first_away = course.first_away
     fixed, distance, time, energy = cost_parts(tables.truck, tables.stops, log)
+    further, bills = detour_costs(tables.truck, detours)
+    distance, energy = distance + further, energy + bills
     total = fixed + distance + time + energy
     trip = Trip(
         vehicle=course.vehicle,
         truck=truck,
         leave_min=log[first_away - 1]["depart_min"],
         return_min=log[-1]["arrive_min"],
-        km=sum(stop["leg_km"] for stop in tables.stops),
-        lowest_soc=min(here["arrive_kwh"] for here in log[first_away:]) / course.vehicle.battery_kwh,
+        km=sum(visit.leg_km for visit in visits),
+        lowest_soc=min(visit.arrive_kwh for visit in visits[first_away:]) / course.vehicle.battery_kwh,
         cost=Cost.model_construct(total=total, fixed=fixed, distance=distance, time=time, energy=energy),
-        visits=tuple(_visit(course, tables, at, by_call[at], log[at], plugs) for at in range(len(log))),
+        visits=tuple(visits),
         route=course.index,
     )
-    return trip, [*instruction_faults(course), *breaches(course, tables, log, excess)]
+    return trip, list(breaches(course, tables, log, excess, detours))
 
 
 def _shares_by_call(course: Course, shares: Shares) -> Rows:
@@ -105,6 +123,33 @@ def _visit(course: Course, tables: Tables, at: int, share: Row, here: Row, plugs
         charge_trace=_charge_trace(tables, stop, share, here) if charges else (),
         stop=call.index,
     )
+
+
+def _with_detours(visits: list[Visit], tables: Tables, shares: Rows, detours: Rows) -> Iterator[Visit]:
+    for at, (visit, detour) in enumerate(zip(visits, detours, strict=True)):
+        if tables.options and detour["option"] != records.NO_DETOUR:
+            before, option = visits[at - 1], tables.options[detour["option"]]
+            ahead = detour["part"] * visit.leg_km / detour["there_km"] if detour["there_km"] else 0.0
+            turn_min = before.depart_min + ahead * detour["there_min"]
+            yield Visit(
+                site=tables.chargers[detour["option"]],
+                kind="charger",
+                in_yard=False,
+                leg_km=detour["there_km"],
+                leg_min=detour["there_min"],
+                arrive_min=detour["arrive_min"],
+                start_min=detour["start_min"],
+                end_min=detour["end_min"],
+                depart_min=detour["end_min"],
+                arrive_kwh=detour["arrive_kwh"],
+                depart_kwh=detour["depart_kwh"],
+                load_kg=visit.load_kg + tables.stops[at]["demand_kg"],
+                energy_cost=detour["bill"],
+                charge_trace=_charge_trace(tables, option, shares[at], detour),
+                turn_off=TurnOff(detour["part"], turn_min, detour["turn_kwh"], detour["extra_km"]),
+            )
+            visit = replace(visit, leg_km=option["onward_km"], leg_min=detour["onward_min"])
+        yield visit
 
 
 def _charge_trace(tables: Tables, stop: Row, share: Row, here: Row) -> tuple[tuple[float, float], ...]:

@@ -10,10 +10,12 @@ from planner.model.base import Record
 from planner.model.draft import Draft, Finding
 from planner.model.faults import quote
 from planner.model.rules import protection
-from planner.model.values import Refusal, number, whole
+from planner.model.rules import threshold as threshold_rules
+from planner.model.values import Id, Refusal, Soc, number, whole
 
 DEFAULT_TIME_LIMIT_S = 10.0
 DEFAULT_RISK, DEFAULT_CORRELATION = 0.05, 0.9
+MOST_SCENARIOS = 2000
 
 Seed = Annotated[int, whole(0, 2**32 - 1)]
 Seconds = Annotated[float, number(1e-3, 1e7, "Give seconds, from 0.001 to 1e7.")]
@@ -23,6 +25,8 @@ Plugs = Annotated[int, whole(0, 1_000_000)]
 Budget = Annotated[float, number(0, inf, "Give how many legs or stops of a route may go wrong: 0 or more.")]
 Risk = Annotated[float, number(1e-12, 0.5, "Give a chance above 0, up to 0.5: 5% is 0.05.")]
 Correlation = Annotated[float, number(0, 1, "Give a number from 0 (independent legs) to 1 (all alike).")]
+ScenarioCount = Annotated[int, whole(1, MOST_SCENARIOS)]
+Spread = Annotated[float, number(0, 1, "Give a share from 0 to 1: up to 25% more or less is 0.25.")]
 
 
 def _not_yet(*later: str, instead: str) -> BeforeValidator:
@@ -36,9 +40,8 @@ def _not_yet(*later: str, instead: str) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-Policy = Annotated[
-    Literal["planned", "depot-only"], _not_yet("threshold", instead='"planned" or "depot-only"')
-]
+Policy = Literal["planned", "depot-only", "threshold"]
+Distribution = Literal["uniform", "normal", "exponential"]
 Uncertainty = Literal["none", "box", "budget"]
 EnergySet = Literal["none", "box", "budget", "route-budget", "ball", "ellipsoid"]
 Solver = Annotated[Literal["search"], _not_yet("exact", instead='"search"')]
@@ -75,5 +78,19 @@ class Settings(Record):
     risk: Risk | None = None  # None is DEFAULT_RISK
     correlation: Correlation | None = None  # None is DEFAULT_CORRELATION
     adaptive: bool = False
+    # Of the threshold policy; `policy.spelt_out` has their defaults.
+    threshold: Soc | None = None  # Q^T
+    goal: Soc | None = None  # Q^G
+    scenarios: ScenarioCount | None = None  # to draw; None or 1 is the expected day
+    distribution: Distribution | None = None
+    spread: Spread | None = None
+    scenario_seed: Seed | None = None  # apart from `seed`, so that searches can be compared on the same days
+    scenario_file: Id | None = None
+    reduce_to: ScenarioCount | None = None
 
-    rules = (_one_way_to_stop, protection.budgets_fit_the_sets, protection.options_have_a_set)
+    rules = (
+        _one_way_to_stop,
+        protection.budgets_fit_the_sets,
+        protection.options_have_a_set,
+        threshold_rules.options_have_the_policy,
+    )

@@ -8,15 +8,25 @@ from pydantic import ConfigDict
 from planner.model.base import Record
 from planner.model.draft import Draft, Finding
 from planner.model.faults import quote
-from planner.model.rules import protection
-from planner.model.settings import Budgets, Correlation, EnergySet, Plugs, Risk, Seed, Settings, Uncertainty
+from planner.model.rules import protection, threshold
+from planner.model.settings import (
+    Budgets,
+    Correlation,
+    Distribution,
+    EnergySet,
+    Plugs,
+    Risk,
+    Seed,
+    Settings,
+    Spread,
+    Uncertainty,
+)
 from planner.model.values import Id, number, whole
 
 Samples = Annotated[int, whole(1, 10_000_000)]
 Chance = Annotated[float, number(0, 1, "Give a chance from 0 to 1: 5% is 0.05.")]
 Scale = Annotated[float, number(0, 1000, "Give a multiple of the standard deviation, from 0 to 1000.")]
 
-Distribution = Literal["uniform", "normal", "exponential"]
 IncidentPreset = Literal["rare", "occasional", "frequent"]
 BadDay = Literal["frost", "heavy-traffic", "slow-docks", "dead-charger"]
 
@@ -30,6 +40,9 @@ def _corners_or_draws(stress: Draft) -> Iterator[Finding]:
         cause = "would be ignored, since the days are corners of the chosen set."
         yield stress.finding("distribution", cause, "Leave out either this or the set.")
     if energy_set != "none":
+        if energy_set and stress.get("spread") is not None:
+            cause = "would be ignored, since each leg's energy is at a corner of the energy set."
+            yield stress.finding("spread", cause, "Leave out either this or the energy set.")
         return
     if stress.get("risk") is not None:
         remedy = 'Choose the energy set "route-budget", "ball" or "ellipsoid", or leave this out.'
@@ -81,12 +94,14 @@ class Stress(Record):
     dead_charger: Id | None = None  # None is the one that the plan takes most energy from
     hindsight: bool = False
     plugs: Plugs | None = None  # overrides every charger's; None follows the plan's own settings
+    spread: Spread | None = None  # of factors on each leg's energy, which take the place of `energy_dev`
 
     rules = (
         protection.budgets_fit_the_sets,
         _corners_or_draws,
         _incidents_are_given_once,
         _dead_charger_has_its_day,
+        threshold.spread_fits_distribution,
     )
 
     @property

@@ -55,7 +55,9 @@ def free_price(search: Search, slot: int, kind: int, previous: int, extra: int, 
     cost = recall(search.memory, key, cutoff)
     if isnan(cost):
         set_course(search, slot, kind, previous, extra)
+        search.pricer.job.is_draft = True
         cost = price(search.pricer, -inf, cutoff, False)
+        search.pricer.job.is_draft = False
         remember(search.memory, key, cutoff, cost)
     return cost
 

@@ -68,6 +68,8 @@ class Kind(Row):
     reserve_kwh: float
     home_kwh: float  # the least on return
     full_kwh: float
+    turn_kwh: float  # this and the next are of the threshold policy
+    goal_kwh: float
     kwh_per_km: float
     kwh_per_km_kg: float
     kwh_per_min: float
@@ -101,6 +103,8 @@ class Facts(Row):
     charges_on_road: bool
     plugs_are_limited: bool
     yard_stations: int
+    by_threshold: bool  # drivers choose the stations on the road
+    stations_have_hours: bool  # set only under that policy
 
 
 class Guard(Row):
@@ -132,6 +136,9 @@ class Problem(Bundle):
     never_slower: NDArray[np.bool_]  # [supply, other supply]
     curves: Table[Curve]  # [kind, supply]; then each kind again, with the slowdown of stations on the road
     bends: Table[Bend]
+    # The scenarios of the threshold policy.
+    factors: NDArray[np.float64]  # [from site * sites + to site, scenario]
+    chances: NDArray[np.float64]
 
 
 @compiled

@@ -22,7 +22,7 @@ def from_levels(levels: Vector, distribution: str, kind: str) -> Vector:
 def from_scores(scores: Vector, distribution: str, kind: str) -> Vector:
     """The shares at the quantiles of these standard normal scores."""
     if distribution != "normal":
-        return from_levels(_normal_cdf(scores), distribution, kind)
+        return from_levels(normal_cdf(scores), distribution, kind)
     shares = np.clip(SHARE_SD * scores, -1.0, 1.0)
     return (1 + shares) / 2 if kind in ONE_SIDED else shares
 
@@ -35,7 +35,7 @@ def correlated(own: Vector, common: Vector, correlation: float) -> Vector:
 _REACH, _STEPS_PER_UNIT = 7, 1000
 
 
-def _normal_cdf(scores: Vector) -> Vector:
+def normal_cdf(scores: Vector) -> Vector:
     """To 1e-7, by interpolation: NumPy has no error function, and `np.interp` would search its table."""
     place = (np.clip(scores, -_REACH, _REACH) + _REACH) * _STEPS_PER_UNIT
     below, table = place.astype(np.intp), _cdf_table()

@@ -18,11 +18,14 @@ TOLERANCE = 1e-3  # in the unit of whatever is compared: minutes, kWh, kg or kW
 
 # What a truck does at a stop.
 LOAD, DELIVER, CHARGE, REST, RETURN = range(5)
+NO_DETOUR = -1
 
 
 def _floats(*names: str) -> list[tuple[str, type]]:
     return [(name, np.float64) for name in names]
 
+
+_STEP_RANGES = [(name, np.int64) for name in ("power_from", "power_to", "tariff_from", "tariff_to")]
 
 TRUCK = np.dtype(
     [
@@ -31,6 +34,7 @@ TRUCK = np.dtype(
         *_floats("curb_kg", "capacity_kg", "start_kwh", "reserve_kwh", "ceiling_kwh", "end_kwh"),
         *_floats("kwh_per_km", "kwh_per_km_kg", "kwh_per_min", "kwh_per_min_kg", "factor", "energy_dev"),
         *_floats("cost_fixed", "cost_per_km", "cost_per_min"),
+        *_floats("turn_kwh", "goal_kwh"),  # of the threshold policy
         ("loads_last", np.bool_),
         ("eu_driving", np.bool_),
         ("first_away", np.int64),  # the first stop after leaving the yard
@@ -44,7 +48,28 @@ STOP = np.dtype(
         *_floats("leg_km", "leg_min", "leg_dev_min", "opens_min", "closes_min", "break_min"),
         *_floats("demand_kg", "service_min", "service_dev_min", "wait_min", "wait_dev_min"),
         *_floats("target_kwh", "booked_from_min", "booked_to_min", "slowdown_dev"),
-        *[(name, np.int64) for name in ("power_from", "power_to", "tariff_from", "tariff_to")],
+        *_STEP_RANGES,
+        *[(name, np.int64) for name in ("options_from", "options_to")],
+    ]
+)
+
+# Under the threshold policy: a charger that a driver may turn off to on one leg.
+OPTION = np.dtype(
+    [
+        *_floats("from_km", "onward_km", "onward_min", "onward_dev_min"),  # from the leg's start, to its end
+        *_floats("wait_min", "wait_dev_min", "opens_min", "closes_min", "slowdown_dev"),
+        *_STEP_RANGES,
+    ]
+)
+
+# What became of it on the leg that ends at a stop. Without an option, only the last two lines are set.
+DETOUR = np.dtype(
+    [
+        *_floats("there_km", "there_min", "onward_min", "onward_kwh"),
+        *_floats("arrive_min", "start_min", "end_min", "arrive_kwh", "depart_kwh"),
+        *_floats("part", "turn_kwh"),  # of the leg that is driven before turning off, and the charge then
+        *_floats("extra_km", "bill", "lacking_kwh"),  # the last is what the battery cannot hold of the target
+        *[("option", np.int64), ("is_stranded", np.int64)],
     ]
 )
 
@@ -63,7 +88,7 @@ LOG = np.dtype(
 EXCESS = np.dtype(
     [
         *_floats("capacity", "early_loading", "early_leave", "late_leave", "reserve", "stint", "window"),
-        *_floats("ceiling", "booking", "driving", "closing", "duty", "end_soc"),
+        *_floats("ceiling", "booking", "driving", "closing", "duty", "end_soc", "stranded", "goal"),
     ]
 )
 

@@ -29,7 +29,7 @@ def certified(day: Day, plan: Plan) -> Plan:
 def check_under(day: Day, plan: Plan, rules: Settings) -> Report:
     """The driving rule's report on the expected day, and what the other days of the set add to it."""
     day, protection = day.with_plugs(rules.plugs), Protection.of(rules)
-    report = driving.check(day, plan, rules.policy)
+    report = driving.check(day, plan, rules)
     if not names_a_set(rules):
         return report
     is_drivable = not any(fault.rule in COST_UNKNOWN for fault in report.violations)

@@ -5,11 +5,12 @@ has lost its booking, and queues at the charger nearby that suits its route best
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.driving import DayIndex, Report, Trip, drive_route
+from planner.driving import DayIndex, Report, Trip, Visit, drive_route
 from planner.model import Charger, Day, Fault, InputError, Route, Stop
 from planner.model.faults import nearest, quote
 from planner.model.values import LARGEST
@@ -31,7 +32,7 @@ def chosen_charger(day: Day, report: Report, wanted: str | None) -> Charger | No
     chargers = {charger.id: charger for charger in day.chargers}
     if wanted is None:
         given_kwh: dict[str, float] = defaultdict(float)
-        for visit in (visit for trip in report.trips for visit in trip.visits if visit.booking):
+        for visit in (visit for trip in report.trips for visit in trip.visits if visit.charges):
             given_kwh[visit.site.id] += visit.depart_kwh - visit.arrive_kwh
         return chargers[max(given_kwh, key=given_kwh.__getitem__)] if given_kwh else None
     if wanted not in chargers:
@@ -66,9 +67,15 @@ def divert(day: Day, routes: tuple[Route, ...], report: Report, dead: Charger) -
                 instead, does = stop, "drives on without this charge, as no other charger helps"
             diversion.routes[trip.route] = _with_stop(route, at, instead)
             diversion.notes.append(f"With {dead.label} dead, {trip.label} {does}.")
+    if any(visit.turn_off and visit.site.id == dead.id for visit in _visits_in_any_scenario(report)):
+        diversion.notes.append(f"With {dead.label} dead, drivers who would turn off to it choose another.")
     if not diversion.notes:
         diversion.notes.append(f"The plan does not charge at {dead.label}, so its loss changes nothing.")
     return diversion
+
+
+def _visits_in_any_scenario(report: Report) -> Iterator[Visit]:
+    return (visit for scenario in report.scenarios for trip in scenario.trips for visit in trip.visits)
 
 
 def _crowding(charger: Charger, stop: Stop, routes: list[Route]) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.driving import DayIndex
-from planner.driving.core.records import EXCESS, LOG
+from planner.driving.core.records import DETOUR, EXCESS, LOG
 from planner.jit import announcing
 from planner.model import Day, Travel
 from planner.robust.simulation.core.days import drive_days
@@ -24,8 +24,9 @@ class Driven(NamedTuple):
 
 def drive(fleet: Fleet, days: Days) -> Driven:
     count, rows = days.shares.shape
+    stops, log, detours = fleet.stops.copy(), np.zeros(rows, LOG), np.zeros(rows * fleet.by_threshold, DETOUR)
     workings = Workings(
-        fleet.trucks, fleet.routes, fleet.sessions, fleet.steps, fleet.stops.copy(), np.zeros(rows, LOG)
+        fleet.trucks, fleet.routes, fleet.sessions, fleet.steps, stops, log, fleet.options, detours
     )
     columns = np.full((rows, len(LIMIT_RULES)), -math.inf)
     driven = Driven(np.empty((count, rows), RESULT), np.empty(count))

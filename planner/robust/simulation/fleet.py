@@ -37,10 +37,13 @@ class Fleet:
         self._stations = _stations(known.day.chargers)
         self._stops: list[Row] = []
         self._sessions: list[Row] = []
+        self._options: list[Row] = []
+        self.by_threshold = known.threshold_and_goal is not None
         self._steps: list[tuple[float, float]] = []
         self.routes = np.zeros(len(self.courses), ROUTE)
         self.trucks = packed([self._add(course) for course in self.courses], rule.TRUCK)
         self.stops, self.sessions = packed(self._stops, rule.STOP), packed(self._sessions, SESSION)
+        self.options = packed(self._options, rule.OPTION)
         self.steps = np.array(self._steps, dtype=np.float64).reshape(-1, 2)
 
     @property
@@ -52,10 +55,15 @@ class Fleet:
         tables, route = tabulate(self._known, course), self.routes[course.index]
         first = len(self._stops)
         route["stops_from"], route["sessions_from"] = first, len(self._sessions)
+        first_step, first_option = len(self._steps), len(self._options)
         self._steps += tables.steps
+        self._options += [
+            option | _moved(option, _STEP_RANGES, first_step) for option in tables.options or ()
+        ]
         for call, stop in zip(course.calls, tables.stops, strict=True):
+            stop |= _moved(stop, ("options_from", "options_to"), first_option)
             if isinstance(call.site, Charger) and call.is_session:
-                stop |= {name: stop[name] + len(self._steps) - len(tables.steps) for name in _STEP_RANGES}
+                stop |= _moved(stop, _STEP_RANGES, first_step)
                 self._add_session(call.site, stop, (course.index, call.index) in self.unbooked)
             self._stops.append(stop)
         route["stops_to"], route["sessions_to"] = len(self._stops), len(self._sessions)
@@ -80,6 +88,10 @@ class Fleet:
                 "grid_limit_kw": math.inf if limit_kw is None else limit_kw,
             }
         )
+
+
+def _moved(row: Row, ranges: Sequence[str], offset: int) -> Row:
+    return {name: row[name] + offset for name in ranges}
 
 
 def _stations(chargers: Sequence[Charger]) -> dict[str, tuple[int, float]]:

@@ -81,6 +81,6 @@ class Replanner:
         faults += grid_faults(self._known.day.depots, bookings)
         for course in fleet.courses:
             faults += instruction_faults(course)
-            if self._plan.settings and self._plan.settings.policy == "depot-only":
-                faults += policy_faults(course)
+            if self._plan.settings:
+                faults += policy_faults(course, self._plan.settings.policy)
         return faults

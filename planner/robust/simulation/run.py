@@ -11,6 +11,7 @@ from planner.robust.simulation.engine import drive, warm_up
 from planner.robust.simulation.fleet import Fleet
 from planner.robust.simulation.outcome import Outcome
 from planner.robust.simulation.sampling import Sampler
+from planner.robust.simulation.spread import for_factors, for_plan
 from planner.robust.simulation.standing import on_every_day, refuse_strangers
 from planner.robust.simulation.tally import Tally
 
@@ -26,6 +27,7 @@ def simulate(
 ) -> Outcome:
     """Drives the plan through many days. `on_progress` is told the days done and the days in all."""
     stress, settings = stress or Stress(), plan.settings or Settings()
+    stress = for_plan(day, settings, stress)
     day = day.with_plugs(settings.plugs if stress.plugs is None else stress.plugs)
     report = check(day, plan)
     refuse_strangers(day, plan, report)
@@ -38,7 +40,7 @@ def simulate(
         today = Diversion(changed(day, stress.bad_day), list(plan.routes))
     if stress.bad_day and not dead and today.day == day:
         notes.append(f"The bad day {stress.bad_day} has no effect: the plan has nothing for it to change.")
-    known = DayIndex(today.day)
+    known = DayIndex(for_factors(today.day, stress), settings)
     fleet = Fleet(known, today.routes, today.unbooked)
     sampler = Sampler(day, fleet, stress)
     notes += [*today.notes, *words.about_the_days(day, stress, sampler)]

@@ -12,7 +12,8 @@ from planner.robust.simulation.incidents import incidents_of, window_spread_min
 from planner.robust.simulation.streams import Streams
 from planner.uncertainty import Protection
 from planner.uncertainty.corners import corners, only_corner
-from planner.uncertainty.distributions import correlated, from_levels, from_scores
+from planner.uncertainty.distributions import correlated, from_levels, from_scores, normal_cdf
+from planner.uncertainty.factors import factors_at
 
 
 class Days(NamedTuple):
@@ -62,27 +63,38 @@ class Sampler:
 
     def _settle(self, group: _Group) -> bool:
         """Whether the group has only one corner, which is then kept."""
-        if self._protection is None:
+        if self._protection is None or self._is_factor(group):
             return False
         corner = only_corner(self._protection, group.kind, len(group.rows), group.legs)
         if corner is not None:
             self._certain[group.kind][group.rows] = corner
         return corner is not None
 
+    def _is_factor(self, group: _Group) -> bool:
+        """With a spread, every truck has an `energy_dev` of 1, so a share is a factor less 1."""
+        return group.kind == "energy" and self._stress.spread is not None
+
     def _shares(self, group: _Group, count: int) -> Table:
         kind, rows, streams = group.kind, group.rows, self._streams
+        distribution, correlation = self._stress.distribution or "uniform", self._stress.correlation
+        if self._is_factor(group):
+            levels = (
+                normal_cdf(self._scores(group, count)) if correlation else streams.uniform(kind, rows, count)
+            )
+            return factors_at(levels, distribution, self._stress.spread or 0.0) - 1
         if self._protection is not None:
             weights = np.abs(streams.normal(kind, rows, count))  # every harmful direction is as likely
             return corners(self._protection, kind, weights, group.legs)
-        distribution, correlation = self._stress.distribution or "uniform", self._stress.correlation
         if not correlation and distribution != "normal":
             return from_levels(streams.uniform(kind, rows, count), distribution, kind)
-        scores = streams.normal(kind, rows, count)
-        if correlation:
-            scores = correlated(
-                scores, streams.normal(f"route's {kind}", [group.depot_row], count), correlation
-            )
-        return from_scores(scores, distribution, kind)
+        return from_scores(self._scores(group, count), distribution, kind)
+
+    def _scores(self, group: _Group, count: int) -> Table:
+        scores = self._streams.normal(group.kind, group.rows, count)
+        if not self._stress.correlation:
+            return scores
+        common = self._streams.normal(f"route's {group.kind}", [group.depot_row], count)
+        return correlated(scores, common, self._stress.correlation)
 
     def _incidents(self, count: int) -> Table:
         rows = self._incident_rows
@@ -92,6 +104,11 @@ class Sampler:
         return np.where(happens & (self._fleet.stops["leg_min"][rows] + extra_min >= 0), extra_min, 0.0)
 
 
+def _here_or_on_a_detour(fleet: Fleet, stops: Table, deviation: str) -> Table:
+    so_far = np.concatenate([[0], np.cumsum(fleet.options[deviation] > 0)])
+    return (stops[deviation] > 0) | (so_far[stops["options_to"]] > so_far[stops["options_from"]])
+
+
 def _groups(fleet: Fleet) -> list[_Group]:
     groups, is_leg = [], fleet.is_leg
     for truck, span in zip(fleet.trucks, fleet.spans, strict=True):
@@ -99,8 +116,8 @@ def _groups(fleet: Fleet) -> list[_Group]:
         deviates = {
             "travel": stops["leg_dev_min"] > 0,
             "service": stops["service_dev_min"] > 0,
-            "wait": stops["wait_dev_min"] > 0,
-            "charging": stops["slowdown_dev"] > 0,
+            "wait": _here_or_on_a_detour(fleet, stops, "wait_dev_min"),
+            "charging": _here_or_on_a_detour(fleet, stops, "slowdown_dev"),
             "energy": is_leg[span] & (truck["energy_dev"] > 0),
         }
         for kind, where in deviates.items():

@@ -23,7 +23,7 @@ def bits_of(*rules: str) -> int:
 
 RISKS = {
     "late": bits_of("window", "closing"),
-    "under_reserve": bits_of("reserve", "end-soc"),
+    "under_reserve": bits_of("reserve", "end-soc", "stranded"),
     "missed_booking": bits_of("booking"),
 }
 

@@ -15,6 +15,8 @@ from planner.uncertainty import Protection
 def assumptions(stress: Stress, sampler: Sampler, dead: Charger | None) -> str:
     days = f"{stress.samples:,} {'day' if stress.samples == 1 else 'days'}"
     parts = [f"{days} {_corners(stress) if stress.corners_of else _draws(stress)}"]
+    if stress.spread is not None:
+        parts.append(f"each leg's energy drawn with a spread of {100 * stress.spread:g}%")
     if incidents := incidents_of(stress):
         parts.append(
             f"incidents on {100 * incidents.chance:g}% of legs, "
@@ -54,7 +56,8 @@ def about_the_plan(plan: Plan, report: Report, stress: Stress) -> Iterator[str]:
     if lasting := on_every_day(broken):
         yield f"As it stands, the plan breaks a rule on any day. {lasting[0]}"
     elif broken:
-        yield f"The plan breaks a rule even on the expected day. {broken[0]}"
+        own_days = "in its own scenarios" if len(report.scenarios) > 1 else "on the expected day"
+        yield f"The plan breaks a rule even {own_days}. {broken[0]}"
     for violation in report.violations:
         if violation.rule == "cost":
             yield f"{violation.message} It may have been made for another day."

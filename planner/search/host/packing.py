@@ -79,6 +79,8 @@ def pack(
         rank_supplies(curves, bends),
         curves,
         bends,
+        factors=np.zeros((0, 0)),
+        chances=np.zeros(0),
     )
 
 

@@ -40,7 +40,7 @@ def new_corridors(problem: Problem) -> Corridors:
 
 
 @compiled
-def _serves_as_well(problem: Problem, one: Station, other: Station) -> bool:
+def serves_as_well(problem: Problem, one: Station, other: Station) -> bool:
     return (
         one.price <= other.price
         and one.wait_min <= other.wait_min
@@ -60,7 +60,7 @@ def _mark_beaten(
     margin_km = legs[origin, destination].km / (WIDTH - NEAREST)
     for number in range(len(problem.stations)):
         station = problem.stations[number]
-        if corridors.beaten[number] or not _serves_as_well(problem, winner, station):
+        if corridors.beaten[number] or not serves_as_well(problem, winner, station):
             continue
         to_it, from_it = legs[origin, station.place], legs[station.place, destination]
         if inward.km <= to_it.km + margin_km and outward.km <= from_it.km + margin_km:

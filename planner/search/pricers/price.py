@@ -1,4 +1,4 @@
-"""What the search asks of the pricer, whatever the protection."""
+"""What the search asks of the pricer, whatever the policy and the protection."""
 
 from math import inf
 
@@ -7,6 +7,7 @@ from planner.search.guard.guarded import guarded_price
 from planner.search.pricers.course import measure_course
 from planner.search.pricers.planned import label_course
 from planner.search.pricers.pricer import Pricer
+from planner.search.threshold.expected import expected_price
 
 
 @compiled
@@ -20,6 +21,8 @@ def price(pricer: Pricer, good_enough: float, cutoff: float, heeds_calendar: boo
     job.work += 1 + job.customers // 4
     if job.least_cost >= cutoff or not measure_course(pricer):
         return inf
+    if pricer.problem.facts.by_threshold:
+        return expected_price(pricer, cutoff)
     if pricer.problem.guard.is_on:
         return max(guarded_price(pricer, cutoff), job.least_cost)
     return max(label_course(pricer, good_enough, cutoff), job.least_cost)

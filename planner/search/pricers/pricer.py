@@ -12,6 +12,8 @@ from planner.search.pricers.corridors import Corridors, new_corridors
 from planner.search.pricers.queue import Queue, new_queue
 from planner.search.problem import Problem
 from planner.search.structs import Bundle, Row, Table, row, table
+from planner.search.threshold.records import Journey
+from planner.search.threshold.turnoffs import Turnoffs, new_turnoffs
 from planner.search.timing import StoredStretch
 
 MOST_LABELS = 8192  # the tables hold one more, for the start of a second pass
@@ -80,6 +82,7 @@ class Job(Row):
     kind: int
     customers: int
     heeds_calendar: bool
+    is_draft: bool  # the price guides a move, and the route will be priced again to be booked
     least_cost: float  # that a scenario has shown
     detours_known: bool
     markup_per_kwh: float  # added to bounds for energy that has to be bought at later stations
@@ -110,6 +113,8 @@ class Pricer(Bundle):
     steps: Table[Step]
     bookings: Table[Booking]
     departures: Departures
+    journeys: Table[Journey]  # by scenario
+    turnoffs: Turnoffs
 
 
 def new_pricer(problem: Problem, calendar: Calendar) -> Pricer:
@@ -131,4 +136,6 @@ def new_pricer(problem: Problem, calendar: Calendar) -> Pricer:
         table(Step, len(problem.sites) + MOST_SESSIONS + 2),
         table(Booking, MOST_SESSIONS),
         row(Departures),
+        table(Journey, len(problem.chances)),
+        new_turnoffs(problem),
     )

@@ -84,7 +84,7 @@ def write_schedule(pricer: Pricer, leaves_late: bool, charges_late: bool) -> Non
     The two flags pick among schedules of equal cost: the last or the first departure, and charging in
     the yard just before it or as soon as a plug is free.
     """
-    if pricer.problem.guard.is_on:
+    if pricer.problem.guard.is_on or pricer.problem.facts.by_threshold:
         in_yard = write_bookings(pricer, leaves_late)
     else:
         pricer.job.leave_min = _choose_departure(pricer, leaves_late)

@@ -1,5 +1,6 @@
 """The one entry point: a fleet driven through a batch of days."""
 
+from planner.driving.core.detours import detour_costs, measure_detours
 from planner.driving.core.limits import measure
 from planner.driving.core.motion import cost_parts
 from planner.driving.core.records import TOLERANCE
@@ -42,6 +43,10 @@ def judge(fleet: Workings, excess: Table) -> float:
         measure(truck, stops, log, excess[first:end])  # type: ignore[arg-type]
         fixed, distance, time, energy = cost_parts(truck, stops, log)  # type: ignore[arg-type]
         cost += fixed + distance + time + energy
+        if len(fleet.detours):
+            measure_detours(fleet.detours[first:end], excess[first:end])  # type: ignore[arg-type]
+            distance, energy = detour_costs(truck, fleet.detours[first:end])  # type: ignore[arg-type]
+            cost += distance + energy
     return cost
 
 

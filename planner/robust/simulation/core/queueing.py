@@ -6,6 +6,7 @@ is driven again: so all arithmetic is the driving rule's, and a truck that never
 
 import math
 
+from planner.driving.core.detours import drive_by_threshold
 from planner.driving.core.motion import drive, work
 from planner.driving.core.records import TOLERANCE
 from planner.robust.simulation.core.compiled import compiled
@@ -19,7 +20,11 @@ HANDOVER_MIN = 2 * TOLERANCE
 def drive_alone(fleet: Workings, index: int, shares: Table) -> None:
     first, end = fleet.routes[index]["stops_from"], fleet.routes[index]["stops_to"]
     truck, stops, log = fleet.trucks[index], fleet.stops[first:end], fleet.log[first:end]
-    drive(truck, stops, fleet.steps, shares[first:end], log)  # type: ignore[arg-type]
+    if len(fleet.detours):
+        detours = fleet.detours[first:end]
+        drive_by_threshold(truck, stops, fleet.steps, fleet.options, shares[first:end], log, detours)  # type: ignore[arg-type]
+    else:
+        drive(truck, stops, fleet.steps, shares[first:end], log)  # type: ignore[arg-type]
 
 
 @compiled

@@ -47,3 +47,5 @@ class Workings(NamedTuple):
         Table  # a copy for the day: incidents lengthen legs, and waiting for a plug delays a booking's start
     )
     log: Table
+    options: Table
+    detours: Table  # empty unless drivers follow the threshold policy

@@ -1,0 +1,47 @@
+"""Changing the charging policy of settings, and the options that hang on it."""
+
+from collections.abc import Mapping
+
+from planner.model.rules.threshold import (
+    DEFAULT_GOAL,
+    DEFAULT_SPREAD,
+    DEFAULT_THRESHOLD,
+    DRAWING,
+    OPTIONS,
+    SOURCES,
+)
+from planner.model.settings import Settings
+
+THRESHOLD_OPTIONS = OPTIONS
+SET_OPTIONS = ("uncertainty", "energy_set", "budget", "risk", "correlation")
+
+
+def with_policy(settings: Settings, policy: str) -> Settings:
+    """Without the options that this policy has no use for."""
+    unused = (*SET_OPTIONS, "adaptive") if policy == "threshold" else THRESHOLD_OPTIONS
+    return settings.replace(policy=policy, **dict.fromkeys(unused))
+
+
+def overridden(settings: Settings, given: Mapping[str, object]) -> dict[str, object]:
+    """The threshold options of `settings`, with those given in their place. New scenarios replace the old."""
+    given = {name: value for name, value in given.items() if value is not None}
+    options = {name: getattr(settings, name) for name in THRESHOLD_OPTIONS}
+    if not given.keys().isdisjoint(SOURCES):
+        options |= dict.fromkeys((*SOURCES, "reduce_to", *(DRAWING if "scenario_file" in given else ())))
+    return options | given
+
+
+def spelt_out(settings: Settings) -> Settings:
+    """With the defaults of the threshold policy filled in."""
+    if settings.policy != "threshold":
+        return settings
+    defaults: dict[str, object] = {"threshold": DEFAULT_THRESHOLD, "goal": DEFAULT_GOAL}
+    if settings.scenarios:
+        defaults |= {"distribution": "uniform", "spread": DEFAULT_SPREAD, "scenario_seed": 0}
+    return settings.replace(**{name: v for name, v in defaults.items() if getattr(settings, name) is None})
+
+
+def levels_of(settings: Settings) -> tuple[float, float]:
+    """Q^T and Q^G, as shares of the battery."""
+    threshold = DEFAULT_THRESHOLD if settings.threshold is None else settings.threshold
+    return threshold, DEFAULT_GOAL if settings.goal is None else settings.goal

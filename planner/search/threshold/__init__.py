@@ -1,0 +1,1 @@
+"""Pricing a route under the threshold policy: its exact expected cost over the scenarios."""

@@ -1,0 +1,13 @@
+"""What a pricer keeps to follow a course through the scenarios."""
+
+from planner.search.structs import Row
+from planner.search.timing import StoredStretch
+
+
+class Journey(Row):
+    """The course so far, in one scenario."""
+
+    kwh: float
+    way: StoredStretch  # from the gate
+    money: float  # for the detours' distance and energy
+    short_kwh: float  # that a draft's detours have borrowed
