@@ -1,7 +1,7 @@
 """The functions of `planner`. They validate again, since `model_copy` can make an invalid record."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from planner.driving import Report
@@ -16,13 +16,12 @@ from planner.model import (
     parse_settings,
     parse_stress,
 )
+from planner.model.policy import SET_OPTIONS, THRESHOLD_OPTIONS, overridden, with_policy
 from planner.robust.certificates import check_under, names_a_set
 from planner.robust.certificates.idle import IdleOptionWarning, idle_options
 
 if TYPE_CHECKING:
     from planner.robust.simulation.outcome import Outcome
-
-SET_OPTIONS = ("uncertainty", "energy_set", "budget", "risk", "correlation")
 
 
 def solve(
@@ -48,7 +47,8 @@ def check(
 ) -> Report:
     """The trips, cost and violations of the plan as driven; by default under its own settings.
 
-    `protection` names another set of days to withstand; `Settings()` is the expected day alone.
+    `protection` names another set of days to withstand; `Settings()` is no set. Under the threshold
+    policy, it names other levels or scenarios.
     """
     day, plan = parse_day(day), parse_plan(plan)
     rules = rules_for(plan, policy, plugs, None if protection is None else parse_settings(protection))
@@ -65,16 +65,22 @@ def simulate(day: Day, plan: Plan, stress: Stress | None = None) -> "Outcome":
 
 
 def rules_for(
-    plan: Plan, policy: str | None, plugs: int | None, protection: Settings | None = None
+    plan: Plan,
+    policy: str | None,
+    plugs: int | None,
+    protection: Settings | None = None,
+    drivers: Mapping[str, object] | None = None,
 ) -> Settings:
-    """The plan's own settings, but for those given."""
+    """The plan's own settings, but for those given. `drivers` are options of the threshold policy."""
     own, given = plan.settings or Settings(), {}
     if protection is not None:
         given = {name: getattr(protection, name) for name in SET_OPTIONS}
         given |= protection.model_dump(include={"policy", "plugs"}, exclude_defaults=True)
         given["adaptive"] = protection.adaptive or (own.adaptive and names_a_set(protection))
+        drivers = drivers or {name: getattr(protection, name) for name in THRESHOLD_OPTIONS}
     given |= {name: value for name, value in (("policy", policy), ("plugs", plugs)) if value is not None}
-    return own.replace(**given)
+    own = with_policy(own, given.get("policy", own.policy))
+    return own.replace(**given, **overridden(own, drivers or {}))
 
 
 def _warn_of_idle_options(day: Day, settings: Settings) -> None:

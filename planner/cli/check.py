@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from planner.cli import options
 from planner.cli.terminal import Status, say
@@ -14,51 +14,69 @@ def check(
     day_file: options.DayFile,
     plan_file: Annotated[Path, Argument(metavar="PLAN", help="The plan to judge.")],
     plugs: options.Plugs = None,
-    policy: Annotated[str | None, Option(metavar=options.POLICIES, help="Where trucks may charge.")] = None,
+    policy: options.Policy = None,
     uncertainty: options.Uncertainty = None,
     energy_set: options.EnergySet = None,
     budget: options.Budget = None,
     risk: options.Risk = None,
     correlation: options.Correlation = None,
+    threshold: options.Threshold = None,
+    goal: options.Goal = None,
+    scenarios: options.Scenarios = None,
+    distribution: options.Distribution = None,
+    spread: options.Spread = None,
+    scenario_seed: options.ScenarioSeed = None,
+    scenario_file: options.ScenarioFile = None,
+    reduce_to: options.ReduceTo = None,
 ) -> None:
     """Drive a plan and list every rule that it breaks, on the expected day or any day of a set.
 
     Without --plugs, --policy or any option of uncertainty, the plan's own settings hold. --uncertainty none
-    checks the expected day alone. Exits with 1 if a rule is broken, or cannot be proved to hold.
+    checks the expected day alone. A threshold plan is driven in its own scenarios, or in those given.
+    Exits with 1 if a rule is broken, or cannot be proved to hold.
     """
     from planner import api
     from planner.cli.protection import protection_summary
     from planner.cli.summary import distances, verdict
+    from planner.cli.threshold import threshold_flags, threshold_summary
     from planner.cli.violations import violation_lines
     from planner.files import read_day, read_plan
+    from planner.robust.certificates import check_under
 
     chosen = {"uncertainty": uncertainty, "energy_set": energy_set, "risk": risk, "correlation": correlation}
     given = options.settings_from(budget, policy=policy, plugs=plugs, **chosen)
     protection = given if budget or any(value is not None for value in chosen.values()) else None
     day, plan = read_day(day_file), read_plan(plan_file)
-    rules = api.rules_for(plan, policy, plugs, protection)
+    drivers = {"threshold": threshold, "goal": goal, "scenarios": scenarios, "reduce_to": reduce_to}
+    drawing = {"distribution": distribution, "spread": spread, "scenario_seed": scenario_seed}
+    by_driver = {**drivers, **drawing, "scenario_file": options.whole_path(scenario_file)}
+    with options.faults_by_flag():
+        rules = api.rules_for(plan, policy, plugs, protection, by_driver)
     with options.idle_options_told(day, rules):
-        report = api.check(day, plan, policy, plugs, protection)
+        report = check_under(day, plan, rules)
 
-    if plan.settings and (taken := _taken_from_plan(rules, policy, plugs, protection)):
-        say(f"Checked with the plan's own settings: {taken}.")
+    left_out = [name for name, value in by_driver.items() if value is None]
+    taken = [*_taken_from_plan(rules, policy, plugs, protection), threshold_flags(rules, left_out)]
+    if plan.settings and any(taken):
+        say(f"Checked with the plan's own settings: {' '.join(filter(None, taken))}.")
     if report.violations:
         say("\n".join(violation_lines(day, plan, report.violations)))
         raise Exit(Status.RULE_BROKEN)
     say(f"The plan breaks no rule. {verdict(day, plan, report)}")
     for line in (*distances(day), *protection_summary(day, plan, report, rules)):
         say(line)
+    for line in threshold_summary(day, report, rules):
+        say(line)
 
 
 def _taken_from_plan(
     rules: "Settings", policy: str | None, plugs: int | None, protection: "Settings | None"
-) -> str:
+) -> list[str]:
     from planner.cli.protection import set_flags
 
-    flags = [
+    return [
         f"--policy {rules.policy}" if policy is None else "",
         f"--plugs {rules.plugs}" if plugs is None and rules.plugs is not None else "",
         set_flags(rules) if protection is None else "",
         "--adaptive" if rules.adaptive else "",
     ]
-    return " ".join(filter(None, flags))

@@ -37,7 +37,46 @@ Risk = Annotated[
     float | None, Option(metavar="P", help="Chance that a route passes its energy set. Default: 0.05.")
 ]
 Correlation = Annotated[float | None, Option(metavar="C", help="Between a route's legs. Default: 0.9.")]
-POLICIES = "planned|depot-only"
+Policy = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Who decides where to charge: planned, depot-only or threshold."),
+]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds to search. Default: 10.")]
+Iterations = Annotated[
+    int | None, Option(metavar="N", help="Iterations per thread, instead of a time limit; repeatable.")
+]
+Solver = Annotated[str | None, Option(metavar="search", help="How the plan is found.")]
+Adaptive = Annotated[
+    bool, Option("--adaptive", help="Fix only the stops; times and charging follow the day.")
+]
+
+Threshold = Annotated[
+    float | None, Option(metavar="SOC", help="Q^T: drivers turn off to charge at this share. Default: 0.3.")
+]
+Goal = Annotated[
+    float | None, Option(metavar="SOC", help="Q^G: and reach the next stop with this share. Default: 0.8.")
+]
+Scenarios = Annotated[
+    int | None, Option(metavar="N", help="Scenarios of consumption to draw. Default: the expected day.")
+]
+Distribution = Annotated[
+    str | None, Option(metavar="NAME", help="Of the scenarios: uniform (default), normal or exponential.")
+]
+Spread = Annotated[
+    float | None, Option(metavar="SHARE", help="A leg takes about this much more or less. Default: 0.25.")
+]
+ScenarioSeed = Annotated[int | None, Option(metavar="N", help="Seed of the scenarios. Default: 0.")]
+ScenarioFile = Annotated[
+    Path | None, Option(metavar="F", help="Instead of drawing them: a .npy of shape (scenarios, n, n).")
+]
+ReduceTo = Annotated[
+    int | None, Option(metavar="K", help="Keep this many scenarios, by fast forward selection.")
+]
+
+
+def whole_path(file: Path | None) -> str | None:
+    """As a plan remembers it, so that the plan can be checked from any folder."""
+    return None if file is None else str(file.absolute())
 
 
 def settings_from(budget: list[str] | None = None, **options: object) -> "Settings":
@@ -64,6 +103,20 @@ def parsed_flags(
     if faults:
         raise InputError.listing("The command", faults)
     return parsed
+
+
+@contextmanager
+def faults_by_flag() -> Iterator[None]:
+    """For settings that are put together from flags and other sources."""
+    from planner.model import InputError, Settings
+
+    try:
+        yield
+    except InputError as error:
+        if not error.faults or any(f.place.split(".")[0] not in Settings.model_fields for f in error.faults):
+            raise
+        faults = (replace(fault, place=_flag(fault.place)) for fault in error.faults)
+        raise InputError.listing("The command", faults) from None
 
 
 def _flag(place: str) -> str:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from math import floor
 
-from planner.api import SET_OPTIONS
 from planner.cli.table import MOST_LISTED, aligned, more
 from planner.cli.terminal import counted
 from planner.driving import Report, Trip
 from planner.model import Adaptation, Day, Plan, Route, Settings, Stress
+from planner.model.policy import SET_OPTIONS
 from planner.robust.certificates import names_a_set
 from planner.robust.certificates.words import protection_in_words
 from planner.uncertainty import Protection

@@ -14,6 +14,7 @@ from planner.robust.simulation.named import BAD_DAYS, INCIDENTS
 _PRESETS = ", ".join(f"{name} (p={one.chance:g}, n={one.scale:g})" for name, one in INCIDENTS.items())
 _BAD_DAYS = " ".join(f"{name}: {one.sentence}" for name, one in BAD_DAYS.items())
 _CORRELATION = "Between a route's deviations of one kind. Default: 0, and 0.9 for the ellipsoid."
+_SPREAD = "Draw each leg's energy as scenarios do, instead of by energy_dev. Default: a threshold plan's own."
 _COMPILING = "Compiling the simulation for this computer. This happens once and takes a few seconds."
 
 
@@ -27,6 +28,7 @@ def simulate(
         str | None, Option(metavar="NAME", help="Of deviations: uniform (default), normal or exponential.")
     ] = None,
     correlation: Annotated[float | None, Option(metavar="C", help=_CORRELATION)] = None,
+    spread: Annotated[float | None, Option(metavar="SHARE", help=_SPREAD)] = None,
     uncertainty: options.Uncertainty = "none",
     energy_set: options.EnergySet = "none",
     budget: options.Budget = None,
@@ -69,6 +71,7 @@ def simulate(
         seed=seed,
         distribution=distribution,
         correlation=correlation,
+        spread=spread,
         uncertainty=uncertainty,
         energy_set=energy_set,
         risk=risk,

@@ -17,25 +17,27 @@ if TYPE_CHECKING:
 def solve(
     day_file: options.DayFile,
     output: Annotated[Path, Option("--output", "-o", metavar="PLAN", help="Where to write the plan.")],
-    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds to search. Default: 10.")] = None,
-    iterations: Annotated[
-        int | None, Option(metavar="N", help="Iterations per thread, instead of a time limit; repeatable.")
-    ] = None,
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
     seed: options.Seed = 0,
     threads: Annotated[int | None, Option(metavar="N", help="Default: one per core, up to 8.")] = None,
     plugs: options.Plugs = None,
-    policy: Annotated[
-        str, Option(metavar=options.POLICIES, help="Charge anywhere, or only in the truck's own yard.")
-    ] = "planned",
-    solver: Annotated[str, Option(metavar="search", help="How the plan is found.")] = "search",
+    policy: options.Policy = "planned",
+    solver: options.Solver = "search",
     uncertainty: options.Uncertainty = "none",
     energy_set: options.EnergySet = "none",
     budget: options.Budget = None,
     risk: options.Risk = None,
     correlation: options.Correlation = None,
-    adaptive: Annotated[
-        bool, Option("--adaptive", help="Fix only the stops; times and charging follow the day.")
-    ] = False,
+    adaptive: options.Adaptive = False,
+    threshold: options.Threshold = None,
+    goal: options.Goal = None,
+    scenarios: options.Scenarios = None,
+    distribution: options.Distribution = None,
+    spread: options.Spread = None,
+    scenario_seed: options.ScenarioSeed = None,
+    scenario_file: options.ScenarioFile = None,
+    reduce_to: options.ReduceTo = None,
 ) -> None:
     """Plan routes and charging for a day.
 
@@ -59,8 +61,17 @@ def solve(
         iterations=iterations,
         threads=threads,
         plugs=plugs,
+        threshold=threshold,
+        goal=goal,
+        scenarios=scenarios,
+        distribution=distribution,
+        spread=spread,
+        scenario_seed=scenario_seed,
+        scenario_file=options.whole_path(scenario_file),
+        reduce_to=reduce_to,
     )
-    check_output(output, day_file)
+    for source in (day_file, scenario_file):
+        check_output(output, source)
     day = read_day(day_file)
     ctrl_c = CtrlC()
     with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from planner.cli.protection import protection_summary
 from planner.cli.table import MOST_LISTED, aligned, more
 from planner.cli.terminal import counted
+from planner.cli.threshold import threshold_summary
 from planner.driving import Report, Trip
 from planner.model import Day, Plan
 from planner.model.clock import clock
@@ -20,7 +21,7 @@ def verdict(day: Day, plan: Plan, report: Report) -> str:
         served = f"{orders - out:,} of {counted(orders, 'order')} served."
     else:
         served = f"All {orders:,} orders served." if orders > 1 else "The one order is served."
-    trucks, km = counted(len(report.trips), "truck"), sum(trip.km for trip in report.trips)
+    trucks, km = counted(len(report.trips), "truck"), report.total(lambda trip: trip.km)
     return f"{served} {trucks}, {km:,.0f} km, {day.currency} {report.cost.total:,.2f}."
 
 
@@ -39,6 +40,7 @@ def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
         yield from more(len(report.trips))
     if plan.settings:
         yield from protection_summary(day, plan, report, plan.settings)
+        yield from threshold_summary(day, report, plan.settings)
     if plan.unserved:
         labels = {customer.id: customer.label for customer in day.customers}
         yield "\nNot served:"
@@ -59,7 +61,7 @@ def _row(trip: Trip) -> tuple[str, str, str, str, str, str, str, str]:
         clock(trip.return_min),
         str(sum(visit.kind == "customer" for visit in trip.visits)),
         f"{trip.km:,.0f}",
-        str(sum(visit.booking is not None and not visit.in_yard for visit in trip.visits)),
+        str(len(trip.road_charges)),
         f"{round(100 * trip.lowest_soc)}%",
         f"{trip.cost.total:,.2f}",
     )

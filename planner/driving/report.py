@@ -1,6 +1,7 @@
 """What the driving rule finds when it drives a plan. Every number that people see comes from here."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -55,13 +56,15 @@ class Visit:
     plug: int | None = None
     charge_trace: tuple[tuple[float, float], ...] = ()  # (minute, kWh) at each bend while charging
     stop: int | None = None  # index into the route's stops; None for a detour, or a forgotten depot stop
-    turn_off: TurnOff | None = (
-        None  # only on a detour, whose leg is the way from the last stop to the charger
-    )
+    turn_off: TurnOff | None = None  # only on a detour, whose leg runs from the last stop to the charger
 
     @property
     def charges(self) -> bool:
         return self.booking is not None or self.turn_off is not None
+
+    @property
+    def charged_kwh(self) -> float:
+        return self.depart_kwh - self.arrive_kwh
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,10 @@ class Trip:
     @property
     def label(self) -> str:
         return f"{self.vehicle.id} {self.truck}"
+
+    @property
+    def road_charges(self) -> list[Visit]:
+        return [visit for visit in self.visits if visit.charges and not visit.in_yard]
 
 
 @dataclass(frozen=True)
@@ -107,3 +114,8 @@ class Report:
     # Under the threshold policy. `trips` then has the stops of the typical scenario, but expected costs.
     scenarios: tuple[ScenarioDay, ...] = ()
     typical: ScenarioDay | None = None
+
+    def total(self, figure: Callable[[Trip], float]) -> float:
+        """Over all trucks. Where there are scenarios, its expectation."""
+        days = self.scenarios or (ScenarioDay(0, 1.0, self.trips),)
+        return math.fsum(day.chance * figure(trip) for day in days for trip in day.trips)

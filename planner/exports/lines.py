@@ -18,7 +18,8 @@ class Line(NamedTuple):
 
 
 def line_of(dispatch: Dispatch, truck: Truck) -> Line:
-    stops = [dispatch.where.get(visit.site.id) for visit in truck.trip.visits]
+    """Without detours, which differ from day to day."""
+    stops = [dispatch.where.get(visit.site.id) for visit in truck.trip.visits if not visit.turn_off]
     return line_through(stops, dispatch.shapes.get(truck.trip.route))
 
 

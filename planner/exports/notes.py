@@ -15,7 +15,7 @@ def notes(dispatch: Dispatch) -> dict[str, str]:
     settings = dispatch.plan.settings
     return {
         "Distances": distances_in_words(dispatch.day),
-        "Protection": _protection(dispatch),
+        "Charging" if dispatch.report.scenarios else "Protection": _protection(dispatch),
         "Settings": _settings(settings) if settings else NO_SETTINGS,
     }
 
@@ -29,6 +29,8 @@ def _protection(dispatch: Dispatch) -> str:
     if dispatch.settings.adaptive:
         return _adaptive(dispatch)
     sentence = promise(dispatch.plan.model_copy(update={"adaptation": None}), dispatch.day.currency)[1]
+    if dispatch.report.scenarios:
+        return f"{sentence} The detours and times here are those of a typical day, and no instructions."
     return sentence + _at_worst(dispatch) if names_a_set(dispatch.settings) else f"None. {sentence}"
 
 

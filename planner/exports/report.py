@@ -14,7 +14,7 @@ from planner.exports.dispatch import Dispatch
 from planner.exports.lines import lines_in_words
 from planner.exports.notes import notes
 from planner.exports.sketch import Sketch, overview, route_sketch
-from planner.exports.tables import Tables
+from planner.exports.tables import LIKELY_DETOUR, Tables
 from planner.exports.text import legible
 from planner.figures.facts import date_in_words, day_line
 from planner.figures.trucks import Truck
@@ -35,7 +35,7 @@ class DriverPage:
 def html_report(dispatch: Dispatch) -> bytes:
     day, report, tables = dispatch.day, dispatch.report, Tables(dispatch)
     pages = [
-        DriverPage(truck, facts, stops, route_sketch(dispatch, truck), navigation.links_along(stops))
+        DriverPage(truck, facts, stops, route_sketch(dispatch, truck), _links(stops))
         for truck, facts, stops in zip(
             dispatch.trucks, tables.trucks.rows, tables.stops_by_truck, strict=True
         )
@@ -60,6 +60,10 @@ def html_report(dispatch: Dispatch) -> bytes:
         yards=yards,
         is_certified=bool(report.certified),
     ).encode()
+
+
+def _links(stops: Sequence[Row]) -> list[str]:
+    return navigation.links_along([stop for stop in stops if stop["task"] != LIKELY_DETOUR])
 
 
 def _target(soc: float) -> str:

@@ -15,6 +15,8 @@ from planner.figures.words import work
 from planner.model import Charger, Customer, Site
 from planner.travel.provenance import stale_sites
 
+LIKELY_DETOUR = "Likely detour to charge"  # under the threshold policy, where the driver decides
+
 
 class Tables:
     def __init__(self, dispatch: Dispatch) -> None:
@@ -46,7 +48,7 @@ class Tables:
 
     def _stops(self, truck: Truck) -> Iterator[Row]:
         visits = truck.trip.visits
-        sources = {after.stop: self._source(before.site, after.site) for before, after in pairwise(visits)}
+        came_from = {id(after): before.site for before, after in pairwise(visits)}
         stops = in_order_of_time(truck)
         last_in_yard = [visit for _, visit in stops if visit.in_yard][-1]
         for number, visit in stops:
@@ -54,7 +56,7 @@ class Tables:
             row = self._site(visit.site) | {
                 "truck": truck.label,
                 "stop": number,
-                "task": "Charge" if visit.booking else work(truck, visit),
+                "task": LIKELY_DETOUR if visit.turn_off else "Charge" if visit.booking else work(truck, visit),
                 "latest_start_min": stop.latest_start_min,
                 "break_min": visit.break_min or None,
                 "load_kg": visit.load_kg,
@@ -62,7 +64,7 @@ class Tables:
             }
             if not visit.in_yard:
                 row |= {"arrive_min": visit.arrive_min, "lowest_arrive_soc": stop.lowest_arrive_soc}
-                row |= {"leg_km": visit.leg_km, "leg_from": sources[visit.stop]}
+                row |= {"leg_km": visit.leg_km, "leg_from": self._source(came_from[id(visit)], visit.site)}
             if visit is not visits[-1]:
                 row |= {"start_min": visit.start_min, "end_min": visit.end_min}
                 # A truck that is loaded last has its charge by then.
@@ -97,7 +99,7 @@ def _session(truck: Truck, visit: Visit) -> dict[str, Any]:
         "target_soc": truck.soc(stop.target_kwh),
         "power_kw": stop.power_kw,
         "safety_kwh": stop.safety_kwh,
-        "charged_kwh": visit.depart_kwh - visit.arrive_kwh,
+        "charged_kwh": visit.charged_kwh,
         "energy_cost": visit.energy_cost,
         **dict(zip(("kept_from_min", "kept_to_min"), stop.plug_window or (), strict=False)),
     }
@@ -119,7 +121,7 @@ def _truck(truck: Truck) -> Row:
         "leave_soc": truck.soc(at_gate.depart_kwh),
         "lowest_soc": trip.lowest_soc,
         "worst_soc": certificate.lowest_soc.value if certificate else None,
-        "charged_kwh": sum(visit.depart_kwh - visit.arrive_kwh for visit in trip.visits if visit.booking),
+        "charged_kwh": sum(visit.charged_kwh for visit in trip.visits if visit.charges),
         "cost": trip.cost.total,
         "worst_cost": certificate.worst_cost.value if certificate else None,
     }

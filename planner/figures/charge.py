@@ -15,6 +15,8 @@ def charge_points(truck: Truck) -> list[tuple[float, float, str]]:
     """(minute, state of charge, place) wherever the line bends."""
     points: list[tuple[float, float, str]] = []
     for visit in truck.trip.visits:
+        if turn := visit.turn_off:
+            points.append((turn.minute, truck.soc(turn.kwh), f"Turns off to {visit.site.label}"))
         levels = [
             (visit.arrive_min, visit.arrive_kwh),
             *visit.charge_trace,
@@ -39,11 +41,11 @@ def _panel(truck: Truck) -> Panel:
     if truck.certificate:
         note += f", at worst {truck.certificate.lowest_soc.value:z.0%}"
     if has_band(truck):
-        return Panel(truck, [*_worst_case(truck), _line(truck)], note)
-    return Panel(truck, [_line(truck).update(fill="tozeroy", fillcolor=tint(truck.colour, 0.13))], note)
+        return Panel(truck, [*_worst_case(truck), charge_line(truck)], note)
+    return Panel(truck, [charge_line(truck).update(fill="tozeroy", fillcolor=tint(truck.colour, 0.13))], note)
 
 
-def _line(truck: Truck) -> go.Scatter:
+def charge_line(truck: Truck) -> go.Scatter:
     points = charge_points(truck)
     return go.Scatter(
         name=plain(truck.label),

@@ -31,7 +31,7 @@ def along_the_road(
     last_in_yard = [visit for visit in truck.trip.visits if visit.in_yard][-1]
     yield truck.trip.leave_min, levels(last_in_yard)[1], last_in_yard
     for visit in truck.trip.visits:
-        if not visit.in_yard:
+        if not visit.in_yard and not visit.turn_off:  # a detour is not there on every day
             arriving, leaving = levels(visit)
             yield visit.arrive_min, arriving, visit
             if visit.booking:
@@ -54,9 +54,9 @@ def panels_figure(panels: Sequence[Panel], panel_px: int) -> go.Figure:
     short = all(len(panel.truck.label) + len(panel.note) <= SHORT_HEADING for panel in panels)
     rows = math.ceil(len(panels) / (4 if short else 3))
     columns = math.ceil(len(panels) / rows)
-    times = [minute for panel in panels for trace in panel.traces for minute in trace.x]
+    times = [minute for panel in panels for trace in panel.traces for minute in _drawn(trace.x)]
     time_axis = clock_axis(times, most_ticks=14 // columns + 1)
-    share_axis = _share_axis(min(soc for panel in panels for trace in panel.traces for soc in trace.y))
+    share_axis = _share_axis(min(min(_drawn(trace.y)) for panel in panels for trace in panel.traces))
     layout: dict[str, Any] = {"annotations": []}
     traces = []
     for number, panel in enumerate(panels, start=1):
@@ -71,6 +71,11 @@ def panels_figure(panels: Sequence[Panel], panel_px: int) -> go.Figure:
     gaps = {"xgap": 0.04 * columns, "ygap": GAP_PX / (panel_px + GAP_PX)}
     grid = {"rows": rows, "columns": columns, "pattern": "independent", **gaps}
     return figure.update_layout(layout, grid=grid, margin_l=44, showlegend=False)
+
+
+def _drawn(values: Sequence[float | None]) -> list[float]:
+    """None is a gap in a line."""
+    return [value for value in values if value is not None]
 
 
 def _reserve(truck: Truck, times: Sequence[float]) -> go.Scatter:

@@ -2,6 +2,7 @@
 
 from planner.figures.words import count, money
 from planner.model import Plan, Settings
+from planner.model.policy import rule_in_words
 from planner.robust.certificates.words import protection_in_words
 from planner.uncertainty import Protection
 
@@ -12,6 +13,8 @@ def withstands(settings: Settings) -> str:
 
 def promise(plan: Plan, currency: str) -> tuple[str, str]:
     """A headline, and the sentences under it."""
+    if plan.settings and plan.settings.policy == "threshold":
+        return _by_drivers(plan.settings)
     if plan.settings is None or Protection.of(plan.settings).is_expected_day:
         return "nothing guaranteed", "It keeps every window and reserve only if the day goes as expected."
     setbacks = withstands(plan.settings)
@@ -28,3 +31,10 @@ def promise(plan: Plan, currency: str) -> tuple[str, str]:
         ", ".join(filter(None, ["adaptive" if adaptation.proved else "adaptive, not proved", cost])),
         f"{proof} be driven with {setbacks}, if times and charging are chosen with hindsight. {search}.",
     )
+
+
+def _by_drivers(settings: Settings) -> tuple[str, str]:
+    rule = rule_in_words(settings)
+    if not settings.scenario_file and (settings.scenarios or 1) == 1:
+        return "holds on the expected day", f"{rule} It was planned for the expected day alone."
+    return "holds in its scenarios", f"{rule} It keeps every rule in the scenarios that it was planned for."

@@ -19,20 +19,20 @@ def verdict(day: Day, report: Report) -> str:
         answer = f"{served:,} of {count(orders, 'order')} served."
     if report.violations:
         answer = f"This plan cannot be driven: {count(len(report.violations), 'broken rule')}. {answer}"
-    return f"{answer} {count(len(report.trips), 'truck')}, {money(report.cost.total, day.currency)}."
+    cost = money(report.cost.total, day.currency) + " on average" * (len(report.scenarios) > 1)
+    return f"{answer} {count(len(report.trips), 'truck')}, {cost}."
 
 
 def totals(day: Day, report: Report) -> dict[str, str]:
     """The figures behind the verdict, by name."""
-    charges = [visit for trip in report.trips for visit in trip.visits if visit.booking]
-    yard_kwh = sum(visit.depart_kwh - visit.arrive_kwh for visit in charges if visit.in_yard)
-    road_kwh = [visit.depart_kwh - visit.arrive_kwh for visit in charges if not visit.in_yard]
+    yard_kwh = report.total(lambda trip: sum(v.charged_kwh for v in trip.visits if v.booking and v.in_yard))
+    road_kwh = report.total(lambda trip: sum(visit.charged_kwh for visit in trip.road_charges))
+    stops = report.total(lambda trip: len(trip.road_charges))
+    how_often = f"{stops:,.1f} stops" if len(report.scenarios) > 1 else count(round(stops), "stop")
     return {
-        "Distance": f"{sum(trip.km for trip in report.trips):,.0f} km",
+        "Distance": f"{report.total(lambda trip: trip.km):,.0f} km",
         "Charged in the yard": f"{yard_kwh:,.0f} kWh",
-        "Charged on the road": f"{sum(road_kwh):,.0f} kWh, {count(len(road_kwh), 'stop')}"
-        if road_kwh
-        else "none",
+        "Charged on the road": f"{road_kwh:,.0f} kWh, {how_often}" if stops else "none",
         **{name: money(amount, day.currency) for name, amount in cost_parts(report.cost).items() if amount},
     }
 

@@ -23,7 +23,7 @@ def work(truck: Truck, visit: Visit) -> str:
         return "Load" if visit.in_yard else "Return"
     if visit.kind == "customer":
         return "Deliver"
-    if visit.booking is None:
+    if not visit.charges:
         return "Rest"
     before, after = truck.soc(visit.arrive_kwh), truck.soc(visit.depart_kwh)
-    return f"Charge from {before:z.0%} to {after:z.0%}"
+    return f"{'Turn off and charge' if visit.turn_off else 'Charge'} from {before:z.0%} to {after:z.0%}"

@@ -16,7 +16,7 @@ THRESHOLD_OPTIONS = OPTIONS
 SET_OPTIONS = ("uncertainty", "energy_set", "budget", "risk", "correlation")
 
 
-def with_policy(settings: Settings, policy: str) -> Settings:
+def with_policy(settings: Settings, policy: object) -> Settings:
     """Without the options that this policy has no use for."""
     unused = (*SET_OPTIONS, "adaptive") if policy == "threshold" else THRESHOLD_OPTIONS
     return settings.replace(policy=policy, **dict.fromkeys(unused))
@@ -45,3 +45,11 @@ def levels_of(settings: Settings) -> tuple[float, float]:
     """Q^T and Q^G, as shares of the battery."""
     threshold = DEFAULT_THRESHOLD if settings.threshold is None else settings.threshold
     return threshold, DEFAULT_GOAL if settings.goal is None else settings.goal
+
+
+def rule_in_words(settings: Settings) -> str:
+    threshold, goal = (f"{100 * level:g}%" for level in levels_of(settings))
+    return (
+        f"On falling to {threshold}, drivers turn off to the charger that ends the leg soonest, and charge "
+        f"enough to reach the next stop with {goal}. On the way home they charge only what they need."
+    )

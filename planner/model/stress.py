@@ -8,6 +8,7 @@ from pydantic import ConfigDict
 from planner.model.base import Record
 from planner.model.draft import Draft, Finding
 from planner.model.faults import quote
+from planner.model.policy import SET_OPTIONS
 from planner.model.rules import protection, threshold
 from planner.model.settings import (
     Budgets,
@@ -109,5 +110,4 @@ class Stress(Record):
         """The set whose corners are sampled, as the settings that plan for it. None if the days are drawn."""
         if self.uncertainty == self.energy_set == "none":
             return None
-        names = ("uncertainty", "energy_set", "budget", "risk", "correlation")
-        return Settings.model_validate({name: getattr(self, name) for name in names})
+        return Settings.model_validate({name: getattr(self, name) for name in SET_OPTIONS})

@@ -13,6 +13,11 @@ TITLES = {
     "energy_set": "Extra energy to withstand",
     "time_limit_s": "Search time (s)",
     "plugs": "Plugs on every charger",
+    "threshold": "Turn off to charge at (Q^T)",
+    "goal": "Reach the next stop with (Q^G)",
+    "scenario_seed": "Seed of the scenarios",
+    "scenario_file": "Scenario file",
+    "reduce_to": "Scenarios kept",
 }
 
 

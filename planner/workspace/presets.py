@@ -10,7 +10,7 @@ from planner.model.settings import DEFAULT_CORRELATION, DEFAULT_RISK
 from planner.robust.certificates.idle import deviating_kinds
 from planner.uncertainty import DURATIONS, KINDS
 
-CUSTOM = "Custom"
+CUSTOM, THRESHOLD = "Custom", "Threshold"
 NO_DEVIATIONS = (
     "Nothing in this day can go wrong yet, so all protections give the same plan. On the Day page, fill in "
     "the overruns under Orders and Depots, Extra energy under Fleet, Slowdown under Chargers, or Traffic."
@@ -103,6 +103,8 @@ def level_of(day: Day, mix: Mix) -> Level | None:
 
 
 def name_of(day: Day, settings: Settings) -> str:
+    if settings.policy == "threshold":
+        return THRESHOLD
     level = level_of(day, Mix.of(settings))
     return level.name if level else CUSTOM
 

@@ -1,10 +1,11 @@
 """A plan, with the day that it was made for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.driving import check
-from planner.driving.report import Report
+from planner.driving.report import Report, ScenarioDay
 from planner.model import Day, Plan, Settings
+from planner.model.policy import spelt_out
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
 
 
@@ -24,9 +25,13 @@ class Result:
     def settings(self) -> Settings:
         return self.plan.settings or Settings()
 
+    def in_scenario(self, scenario: ScenarioDay) -> "Result":
+        """With that scenario's trips in the place of the typical ones."""
+        return replace(self, report=replace(self.report, trips=scenario.trips))
+
     def answers(self, day: Day, settings: Settings) -> bool:
         """Whether a solve would only do this again. A plan spells out the defaults that it took."""
-        asked = settings.replace(threads=settings.threads or self.settings.threads)
+        asked = spelt_out(settings).replace(threads=settings.threads or self.settings.threads)
         if asked.iterations is None:
             asked = asked.replace(time_limit_s=asked.time_limit_s or DEFAULT_TIME_LIMIT_S)
         return not self.stopped and asked == self.settings and day == self.day

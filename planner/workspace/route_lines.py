@@ -1,8 +1,11 @@
 """A plan's lines for the map: along the roads that are in the cache, and straight elsewhere."""
 
+from collections.abc import Iterator
+
+from planner.driving import Trip, Visit
 from planner.exports.lines import Line, line_through
 from planner.travel.shapes import road_shapes
-from planner.workspace.places import points
+from planner.workspace.places import Point, points
 from planner.workspace.result import Result
 
 _UNSEEN_DEGREES = 5e-5  # about 5 m; a road's every bend would make each redraw megabytes
@@ -13,10 +16,24 @@ def route_lines(result: Result) -> dict[int, Line]:
     where, lines = points(result.day), {}
     for trip in result.report.trips:
         shapes = road_shapes(result.day, result.plan.routes[trip.route], fetch=False)
-        stops = [where.get(visit.site.id) for visit in trip.visits]
+        stops = [where.get(visit.site.id) for visit in trip.visits if not visit.turn_off]
         fits = len(shapes) == len(stops) - 1  # a broken plan may name stops that cannot be visited
         lines[trip.route] = _thinned(line_through(stops, shapes if fits else None))
     return lines
+
+
+def detour_lines(result: Result, trip: Trip) -> Iterator[tuple[Visit, list[Point]]]:
+    """Each from where the driver turns off, by the charger, to the next stop."""
+    from shapely import LineString
+
+    where = points(result.day)
+    shapes = road_shapes(result.day, result.plan.routes[trip.route], fetch=False)
+    for before, visit, after in zip(trip.visits, trip.visits[1:], trip.visits[2:], strict=False):
+        if visit.turn_off and all(end.site.id in where for end in (before, visit, after)):
+            start, charger, end = (where[end.site.id] for end in (before, visit, after))
+            leg = LineString((after.stop and shapes[after.stop - 1]) or [start, end])
+            turn = leg.interpolate(visit.turn_off.part, normalized=True)
+            yield visit, [(turn.x, turn.y), charger, end]
 
 
 def _thinned(line: Line) -> Line:

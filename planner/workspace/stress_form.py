@@ -35,8 +35,8 @@ class StressForm:
         kwh = dict.fromkeys((charger.id for charger in result.day.chargers), 0.0)
         for trip in result.report.trips:
             for visit in trip.visits:
-                if visit.booking:
-                    kwh[visit.site.id] += visit.depart_kwh - visit.arrive_kwh
+                if visit.charges:
+                    kwh[visit.site.id] += visit.charged_kwh
         if self.dead_charger in kwh:
             return self.dead_charger
         used_on_road = [

@@ -50,6 +50,7 @@ class Outcome:
     # Every customer on time and no truck under its reserve, whatever became of bookings and other rules.
     on_time_rate: float = 0.0
     on_time_interval: tuple[float, float] = (0.0, 1.0)
+    stranding_rate: float = 0.0  # some truck is under its reserve, or its driver can reach no charger
     # With hindsight, the success rate of the same days as simply driven. None without.
     as_driven_rate: float | None = None
     as_driven_interval: tuple[float, float] | None = None

@@ -62,6 +62,7 @@ def simulate(
         cost=figures.cost_spread(tally.costs),
         on_time_rate=on_time / days,
         on_time_interval=figures.wilson(on_time, days),
+        stranding_rate=tally.stranded / days,
         as_driven_rate=as_driven / days if stress.hindsight else None,
         as_driven_interval=figures.wilson(as_driven, days) if stress.hindsight else None,
         dead_charger=dead.id if dead else None,

@@ -27,7 +27,7 @@ class Days(NamedTuple):
         return cls(np.zeros((count, stops), SHARES), np.zeros((count, stops)))
 
 
-class _Group(NamedTuple):
+class Group(NamedTuple):
     """The stops of one route at which one kind can deviate."""
 
     kind: str
@@ -41,7 +41,7 @@ class Sampler:
         self._fleet, self._stress, self._streams = fleet, stress, Streams(fleet, stress.seed)
         self._protection = Protection.of(stress.corners_of) if stress.corners_of else None
         self._certain = np.zeros(len(fleet.stops), SHARES)  # what is the same on every day
-        self._groups = [group for group in _groups(fleet) if not self._settle(group)]
+        self._groups = [group for group in deviating_groups(fleet) if not self._settle(group)]
         incidents = incidents_of(stress)
         self._incident_chance = incidents.chance if incidents else 0.0
         self.incident_sd_min = incidents.scale * window_spread_min(day) if incidents else 0.0
@@ -61,7 +61,7 @@ class Sampler:
             days.extra_leg_min[:, self._incident_rows] = self._incidents(count)
         return days
 
-    def _settle(self, group: _Group) -> bool:
+    def _settle(self, group: Group) -> bool:
         """Whether the group has only one corner, which is then kept."""
         if self._protection is None or self._is_factor(group):
             return False
@@ -70,11 +70,11 @@ class Sampler:
             self._certain[group.kind][group.rows] = corner
         return corner is not None
 
-    def _is_factor(self, group: _Group) -> bool:
+    def _is_factor(self, group: Group) -> bool:
         """With a spread, every truck has an `energy_dev` of 1, so a share is a factor less 1."""
         return group.kind == "energy" and self._stress.spread is not None
 
-    def _shares(self, group: _Group, count: int) -> Table:
+    def _shares(self, group: Group, count: int) -> Table:
         kind, rows, streams = group.kind, group.rows, self._streams
         distribution, correlation = self._stress.distribution or "uniform", self._stress.correlation
         if self._is_factor(group):
@@ -89,7 +89,7 @@ class Sampler:
             return from_levels(streams.uniform(kind, rows, count), distribution, kind)
         return from_scores(self._scores(group, count), distribution, kind)
 
-    def _scores(self, group: _Group, count: int) -> Table:
+    def _scores(self, group: Group, count: int) -> Table:
         scores = self._streams.normal(group.kind, group.rows, count)
         if not self._stress.correlation:
             return scores
@@ -109,7 +109,7 @@ def _here_or_on_a_detour(fleet: Fleet, stops: Table, deviation: str) -> Table:
     return (stops[deviation] > 0) | (so_far[stops["options_to"]] > so_far[stops["options_from"]])
 
 
-def _groups(fleet: Fleet) -> list[_Group]:
+def deviating_groups(fleet: Fleet) -> list[Group]:
     groups, is_leg = [], fleet.is_leg
     for truck, span in zip(fleet.trucks, fleet.spans, strict=True):
         stops = fleet.stops[span]
@@ -122,5 +122,5 @@ def _groups(fleet: Fleet) -> list[_Group]:
         }
         for kind, where in deviates.items():
             if rows := (span.start + np.flatnonzero(where)).tolist():
-                groups.append(_Group(kind, rows, span.start, int(is_leg[span].sum())))
+                groups.append(Group(kind, rows, span.start, int(is_leg[span].sum())))
     return groups

@@ -33,7 +33,7 @@ class Tally:
 
     def __init__(self, fleet: Fleet, samples: int) -> None:
         stops, routes = len(fleet.stops), len(fleet.routes)
-        self.days = self.successes = self.on_time = 0
+        self.days = self.successes = self.on_time = self.stranded = 0
         self.broken = Counter[str]()
         self.by_stop = {risk: np.zeros(stops, np.int64) for risk in RISKS}
         self.by_route = {risk: np.zeros(routes, np.int64) for risk in (*RISKS, "failed")}
@@ -60,6 +60,7 @@ class Tally:
         self.successes += 0 if faults else int(np.count_nonzero(on_day == 0))
         late = (passed[:, self._is_customer] & RISKS["late"]).any(axis=1)
         self.on_time += int(np.count_nonzero(~late & (on_day & RISKS["under_reserve"] == 0)))
+        self.stranded += int(np.count_nonzero(on_day & bits_of("reserve", "stranded")))
         self._trace(results)
         self.costs[self.days : self.days + len(costs)] = costs
         self.days += len(costs)

@@ -91,9 +91,25 @@ def _obstacle(
         )
         return 5, -duty_min, f"{cause} Raise max_duty_min."
     km = out.km + back.km
+    if problem.facts.by_threshold:
+        return 6, -out.km, _why_drivers_fail(kind, vehicle, km)
     cause = f"No way was found to charge enough, in the time there is, for the round trip of {km:,.0f} km."
     way_out = "Add a charger on the way" if problem.facts.charges_on_road else "Allow charging on the road"
     return 6, -out.km, f"{cause} {way_out}, charge faster or earlier in the yard, or use a larger battery."
+
+
+def _why_drivers_fail(kind: Kind, vehicle: Vehicle, km: float) -> str:
+    trip = f"The round trip of {km:,.0f} km"
+    if kind.turn_kwh <= kind.reserve_kwh:
+        cause = f"{trip} may need a charge, but drivers turn off only at the reserve of {vehicle.min_soc:.0%}."
+        return f"{cause} Raise the threshold above it."
+    if kind.goal_kwh >= kind.full_kwh:
+        cause = f"{trip} may need a charge, but the goal is not under the ceiling of {vehicle.max_soc:.0%}."
+        return f"{cause} Lower the goal."
+    cause = f"{trip} fails in some scenario: no charger is in reach from which the goal can be met in time"
+    if kind.leave_kwh > kind.start_kwh:
+        cause += ", or the yard cannot fill the truck before it must leave"
+    return f"{cause}. Raise the threshold, lower the goal, or add a charger."
 
 
 def _delays(problem: Problem, site: int, out_km: float, back_km: float) -> tuple[float, float, float]:

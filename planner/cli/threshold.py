@@ -1,0 +1,33 @@
+"""What drivers do under the threshold policy, over all scenarios."""
+
+from collections.abc import Collection, Iterator
+
+from planner.cli.table import MOST_LISTED, aligned, more
+from planner.driving import Report
+from planner.driving.charger_use import charger_use
+from planner.model import Day, Settings
+from planner.model.policy import THRESHOLD_OPTIONS, rule_in_words
+
+
+def threshold_summary(day: Day, report: Report, rules: Settings) -> Iterator[str]:
+    if not report.scenarios or not report.trips:
+        return
+    yield f"\n{rule_in_words(rules)}"
+    if len(report.scenarios) > 1:
+        costs = [scenario.cost for scenario in report.scenarios]
+        yield (
+            f"Costs are expectations over {len(costs):,} scenarios, in which the day costs {day.currency} "
+            f"{min(costs):,.2f} to {max(costs):,.2f}. Each truck's other figures are of a typical one."
+        )
+    if uses := charger_use(report):
+        rows = [("Charger", "Used on", "Stops", "kWh")]
+        rows += [(u.charger.label, f"{u.chance:.0%}", f"{u.stops:.2f}", f"{u.kwh:,.1f}") for u in uses]
+        yield ""
+        yield from aligned(rows[: 1 + MOST_LISTED])
+        yield from more(len(uses))
+
+
+def threshold_flags(settings: Settings, names: Collection[str]) -> str:
+    """As they are typed."""
+    values = {name: getattr(settings, name) for name in THRESHOLD_OPTIONS if name in names}
+    return " ".join(f"--{name.replace('_', '-')} {v}" for name, v in values.items() if v is not None)

@@ -1,0 +1,56 @@
+"""One route's cost as a function of its deviations, for sensitivity analysis."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.driving import DayIndex
+from planner.model import Day, Route, Settings, Stress
+from planner.robust.simulation.core.records import Table
+from planner.robust.simulation.engine import drive
+from planner.robust.simulation.fleet import Fleet
+from planner.robust.simulation.run import STOPS_PER_BATCH
+from planner.robust.simulation.sampling import Days, deviating_groups
+from planner.robust.simulation.spread import for_factors, for_plan
+from planner.uncertainty.distributions import from_levels
+from planner.uncertainty.factors import factors_at
+
+
+class Deviation(NamedTuple):
+    stop: int
+    kind: str
+    is_of_leg: bool  # that ends at the stop
+
+
+class Response:
+    """The route is driven on its own, on the days that a simulation draws by default."""
+
+    def __init__(self, day: Day, route: Route, settings: Settings) -> None:
+        self._stress = for_plan(day, settings, Stress())
+        self._fleet = Fleet(DayIndex(for_factors(day, self._stress), settings), [route])
+        self.deviations = sorted(
+            Deviation(stop, group.kind, self._is_of_leg(stop, group.kind))
+            for group in deviating_groups(self._fleet)
+            for stop in group.rows
+        )
+
+    def _is_of_leg(self, stop: int, kind: str) -> bool:
+        """A charger that is no stop of the route is met on a detour from the leg."""
+        own = {"service": "service_dev_min", "wait": "wait_dev_min", "charging": "slowdown_dev"}
+        return kind not in own or not self._fleet.stops[stop][own[kind]] > 0
+
+    def costs(self, levels: Table) -> Table:
+        """`levels` are quantiles, by day and deviation."""
+        batch = max(1, STOPS_PER_BATCH // len(self._fleet.stops))
+        starts = range(0, len(levels), batch)
+        return np.concatenate([drive(self._fleet, self._days(levels[s : s + batch])).costs for s in starts])
+
+    def _days(self, levels: Table) -> Days:
+        days, spread = Days.expected(len(levels), len(self._fleet.stops)), self._stress.spread
+        for (stop, kind, _), column in zip(self.deviations, levels.T, strict=True):
+            if kind == "energy" and spread is not None:
+                shares = factors_at(column, self._stress.distribution or "uniform", spread) - 1
+            else:
+                shares = from_levels(column, "uniform", kind)
+            days.shares[kind][:, stop] = shares
+        return days
