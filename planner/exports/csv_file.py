@@ -2,14 +2,13 @@
 
 import csv
 import io
-import re
 from typing import Any
 
 from planner.exports import columns
 from planner.exports.columns import DECIMALS, Column, Kind, Table
 from planner.exports.dispatch import Dispatch
 from planner.exports.tables import Tables
-from planner.exports.text import FORMULA_SIGNS, legible, looks_like_a_formula
+from planner.exports.text import inert, legible
 from planner.model.clock import clock
 
 WARNING = Column("warning", "Warning", optional=True)
@@ -35,14 +34,8 @@ def _cell(value: Any, kind: Kind, semicolons: bool) -> str:  # noqa: ANN401
     if value is None:
         return ""
     if kind is Kind.TEXT:
-        return _inert(legible(value), other_separator="," if semicolons else ";")
+        return inert(legible(value), other_separator="," if semicolons else ";")
     if kind is Kind.TIME:
         return clock(value)
     number = f"{100 * value:z.1f}" if kind is Kind.SHARE else f"{value:z.{DECIMALS[kind]}f}"
     return number.replace(".", ",") if semicolons else number
-
-
-def _inert(text: str, other_separator: str) -> str:
-    """A spreadsheet that expects another separator starts cells in the middle of ours, quoted or not."""
-    text = re.sub(rf'(?<=[{other_separator}\t\r\n])(?="*{FORMULA_SIGNS})', "'", text)
-    return f"'{text}" if looks_like_a_formula(text) else text

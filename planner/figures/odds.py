@@ -6,6 +6,8 @@ from planner.robust.simulation.outcome import QUANTILES, Outcome
 RULES = {
     "window": "A window is missed",
     "reserve": "A truck goes under its reserve",
+    "stranded": "A driver can reach no charger",
+    "goal": "No charger lets a driver reach the goal",
     "end-soc": "A truck comes home too low",
     "booking": "Charging runs past its booking",
     "closing": "A truck is back after closing",

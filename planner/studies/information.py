@@ -1,0 +1,87 @@
+"""What it is worth to know tomorrow's consumption, and to plan for its scenarios rather than its mean."""
+
+from collections.abc import Mapping, Sequence
+from math import inf, nan
+from typing import Any
+
+import pandas as pd
+
+from planner.driving.judge import drive_plan
+from planner.model import Day, InputError, Plan, Settings, parse_settings
+from planner.studies import searches
+from planner.studies.case import Case, Options, for_one_search, given_options
+from planner.studies.study import Answer, Findings, Study, refuse_too_many
+from planner.uncertainty.scenarios import Scenarios, scenarios_for
+
+DEFAULT_SCENARIOS, DEFAULT_S = 20, 2.0
+MEASURES = ("rp", "ws", "evpi", "evpi_pct", "evp", "eev", "vss", "vss_pct", "evp_fails")
+# Spinelli et al., table 6: mean hours over their 10-customer instances, with 20 scenarios.
+PUBLISHED = pd.DataFrame(
+    [
+        ("uniform", 9.90, 9.18, 6.91, 9.24, inf, inf),
+        ("normal", 10.05, 9.22, 7.83, 9.25, inf, inf),
+        ("exponential", 9.71, 9.09, 6.17, 9.25, inf, inf),
+    ],
+    columns=["distribution", "rp", "ws", "evpi_pct", "evp", "eev", "vss_pct"],
+)
+
+
+def threshold_settings(options: Options, **defaults: object) -> Settings:
+    """For a study that only the threshold policy has."""
+    given = given_options(options)
+    if given.get("policy", "threshold") != "threshold":
+        raise InputError('This study is about scenarios, which only the policy "threshold" has. Choose that.')
+    return for_one_search(parse_settings(defaults | given | {"policy": "threshold"}), DEFAULT_S)
+
+
+def information_study(days: Mapping[str, Day], options: Options = None) -> Study:
+    drawn = {} if "scenario_file" in given_options(options) else {"scenarios": DEFAULT_SCENARIOS}
+    settings = threshold_settings(options, **drawn)
+    cases = {name: Case.of(day, settings) for name, day in days.items()}
+    scenarios = {name: scenarios_for(day, settings) for name, day in days.items()}
+    if any(len(its) < 2 for its in scenarios.values()):
+        raise InputError("With one scenario there is nothing to find out. Give two or more, such as 20.")
+    refuse_too_many(sum(2 + len(its) for its in scenarios.values()), "Give fewer days or scenarios.")
+    known = {name: (None, searches.MEAN, *range(len(its))) for name, its in scenarios.items()}
+
+    def conclude(answers: Sequence[Answer]) -> Findings:
+        plans = map(searches.plan_in, answers)
+        rows = [
+            {"day": name} | _measures(case, scenarios[name], [next(plans) for _ in known[name]])
+            for name, case in cases.items()
+        ]
+        return Findings(pd.DataFrame(rows, columns=["day", *MEASURES, "unserved", "note"]))
+
+    cells = [
+        searches.search_cell(searches.planned_knowing, case, what)
+        for name, case in cases.items()
+        for what in known[name]
+    ]
+    return Study(cells, conclude)
+
+
+def _measures(case: Case, scenarios: Scenarios, plans: Sequence[Plan]) -> dict[str, Any]:
+    """The searches are heuristic, so each takes another's plan if that is better: WS <= RP <= EEV holds."""
+    day, (for_all, for_mean, *for_each) = case.day.with_plugs(case.settings.plugs), plans
+
+    def rank(plan: Plan, on: Scenarios) -> tuple[float, float]:
+        report = drive_plan(day, plan, case.settings, on)
+        return (inf, inf) if report.violations else (len(plan.unserved), report.cost.total)
+
+    each = [scenarios.only(position) for position in range(len(scenarios))]
+    best = min(for_all, for_mean, key=lambda plan: rank(plan, scenarios))
+    for_mean = min(for_mean, best, key=lambda plan: rank(plan, scenarios.mean()))
+    (unserved, rp), (mean_unserved, evp) = rank(best, scenarios), rank(for_mean, scenarios.mean())
+    knowing = [min(rank(plan, one), rank(best, one)) for plan, one in zip(for_each, each, strict=True)]
+    ws, eev, note = float(scenarios.chances @ [cost for _, cost in knowing]), rank(for_mean, scenarios)[1], ""
+    if any(fewer < unserved for fewer, _ in knowing):
+        ws, note = nan, "Knowing the scenario would let more orders be served, so costs do not compare."
+    if mean_unserved > unserved:
+        eev = inf  # it gives up orders that can be served
+    fails = scenarios.chances @ [rank(for_mean, one)[1] == inf for one in each]
+    values = (rp, ws, rp - ws, _percent(rp - ws, rp), evp, eev, eev - rp, _percent(eev - rp, rp), float(fails))
+    return dict(zip(MEASURES, values, strict=True)) | {"unserved": int(unserved), "note": note}
+
+
+def _percent(part: float, whole: float) -> float:
+    return 100 * part / whole if whole else nan

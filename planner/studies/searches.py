@@ -1,0 +1,76 @@
+"""The cells that plan a day, and what a worker does for each."""
+
+from collections.abc import Callable
+
+from planner.driving import check
+from planner.files import load_plan, plan_json
+from planner.model import Day, Plan, Stress
+from planner.robust.simulation import simulate
+from planner.robust.simulation import warm_up as warm_up_simulation
+from planner.search.host.unsupported import refuse_unsupported
+from planner.solve import solve, warm_up
+from planner.studies.case import Case
+from planner.studies.study import Answer, Cell
+from planner.uncertainty.scenarios import scenarios_for
+
+MEAN = "mean"
+_MEASURING_S = 0.2
+
+
+def prepare() -> None:
+    """On a machine's first run this compiles, which one worker does for all."""
+    warm_up()
+    warm_up_simulation()
+
+
+def search_cell(work: Callable[..., Answer], case: Case, *arguments: object) -> Cell:
+    refuse_unsupported(case.day)
+    limit_s = case.settings.time_limit_s
+    return Cell(work, (case, *arguments), limit_s and limit_s + _MEASURING_S, case.settings.threads or 1)
+
+
+def plan_in(answer: Answer) -> Plan:
+    return load_plan(answer["plan"].encode(), "A study's plan")
+
+
+def planned(case: Case, stress: Stress) -> Answer:
+    with case.local_settings() as settings:
+        plan = solve(case.day, settings)
+        figures = figures_of(case.day, plan, stress)
+    return figures | {"plan": plan_json(plan.replace(settings=case.settings))}
+
+
+def planned_knowing(case: Case, scenario: int | str | None) -> Answer:
+    """For one scenario by its position, for their MEAN, or for them all."""
+    with case.local_settings() as settings:
+        scenarios = scenarios_for(case.day, settings)
+        if scenario is not None:
+            scenarios = scenarios.only(scenario) if isinstance(scenario, int) else scenarios.mean()
+        plan = solve(case.day, settings, scenarios=scenarios)
+    return {"plan": plan_json(plan.replace(settings=case.settings))}
+
+
+def figures_of(day: Day, plan: Plan, stress: Stress) -> Answer:
+    """From the driving rule and a simulation, whatever the plan claims."""
+    report = check(day.with_plugs(plan.settings.plugs if plan.settings else None), plan)
+    outcome = simulate(day, plan, stress)
+    trips = [trip for scenario in report.scenarios for trip in scenario.trips] or report.trips
+    return {
+        "cost": report.cost.total,
+        "routes": len(plan.routes),
+        "unserved": len(plan.unserved),
+        "worst_cost": plan.worst_cost,
+        "km": report.total(lambda trip: trip.km),
+        "detours": report.total(lambda trip: len(trip.road_charges)),
+        "road_kwh": report.total(lambda trip: sum(visit.charged_kwh for visit in trip.road_charges)),
+        "lowest_soc": min((trip.lowest_soc for trip in trips), default=None),
+        "stranding_risk": outcome.stranding_rate,
+        "success_rate": outcome.success_rate,
+        "assumptions": outcome.assumptions,
+    }
+
+
+FIGURES = (
+    *("cost", "routes", "unserved", "worst_cost", "km", "detours", "road_kwh", "lowest_soc"),
+    *("stranding_risk", "success_rate"),
+)

@@ -1,0 +1,73 @@
+"""Which kind of parameter moves the cost of some days most, when each day is planned anew."""
+
+from collections.abc import Mapping, Sequence
+from math import inf
+
+import numpy as np
+import pandas as pd
+
+from planner.model import Day, InputError, parse_settings
+from planner.model.faults import quote
+from planner.solve import solve
+from planner.studies import searches, sobol
+from planner.studies.case import Case, Options, for_one_search, given_options
+from planner.studies.study import Answer, Findings, Study, refuse_too_many
+from planner.studies.what_if import what_if
+
+Ranges = Mapping[str, tuple[float, float]]
+DEFAULT_SAMPLES, DEFAULT_S = 32, 0.3
+# De Goede's, section 5.2.3. All make a day easier, so that it stays feasible.
+RANGES: Ranges = {
+    "service": (0.5, 1.0),
+    "travel": (0.5, 1.0),
+    "charging_time": (0.5, 1.0),
+    "consumption": (0.5, 1.0),
+    "battery": (1.0, 1.5),
+}
+
+
+def multipliers_study(
+    days: Mapping[str, Day], options: Options = None, samples: int = DEFAULT_SAMPLES, ranges: Ranges | None = None
+) -> Study:
+    sobol.require_samples(samples)
+    if len({day.currency for day in days.values()}) != 1:
+        raise InputError("The days' costs are averaged. Give one or more days, all in the same currency.")
+    refuse_too_many(samples * (len(RANGES) + 2) * len(days), "Give fewer days or samples.")
+    lows, highs = np.array(list(_completed(ranges or {}).values())).T
+    settings = for_one_search(parse_settings(given_options(options)), DEFAULT_S)
+    cases = [Case.of(day, settings) for day in days.values()]
+    design = sobol.Design(range(len(RANGES)), samples)
+    points = (lows + (highs - lows) * design.points()).tolist()
+
+    def conclude(answers: Sequence[Answer]) -> Findings:
+        costs, unserved = (np.reshape([a[name] for a in answers], (len(points), -1)) for name in ("cost", "unserved"))
+        table = pd.DataFrame({"multiplier": list(RANGES), "low": lows, "high": highs})
+        table[list(sobol.INDICES)] = design.indices(costs.mean(axis=1))
+        notes = [
+            f"{name} leaves {its.min()} to {its.max()} orders unserved, which moves its cost too. Narrow the ranges."
+            for name, its in zip(days, unserved.T, strict=True)
+            if its.min() < its.max()
+        ]
+        return Findings(table, [f"The mean cost runs from {costs.mean(1).min():,.2f} to {costs.mean(1).max():,.2f}.", *notes])
+
+    return Study([searches.search_cell(cost_with, case, point) for point in points for case in cases], conclude)
+
+
+def _completed(ranges: Ranges) -> Ranges:
+    for name, (low, high) in ranges.items():
+        if name not in RANGES:
+            raise InputError(f"{quote(name)} is not a multiplier. Choose from {', '.join(RANGES)}.")
+        if not 0 < low <= high < inf:
+            raise InputError(f"{name} cannot run from {low:g} to {high:g}. Give the lower first, and above 0.")
+    return {**RANGES, **ranges}
+
+
+def cost_with(case: Case, multipliers: Sequence[float]) -> Answer:
+    day = case.day
+    for name, multiplier in zip(RANGES, multipliers, strict=True):
+        if name == "charging_time":
+            name, multiplier = "charging", 1 / multiplier
+        day = what_if(day, name, f"x{multiplier!r}")
+    with case.local_settings() as settings:
+        plan = solve(day, settings)
+    return {"cost": plan.worst_cost or plan.cost.total, "unserved": len(plan.unserved)}

@@ -1,0 +1,84 @@
+"""A plan for every combination of some settings and parameters, all on the same scenarios and seeds."""
+
+from collections.abc import Iterator, Sequence
+from math import prod
+from typing import Any
+
+import pandas as pd
+
+from planner.model import Day, Plan
+from planner.model.settings import DEFAULT_TIME_LIMIT_S
+from planner.robust.certificates.idle import idle_options
+from planner.studies import searches, what_if
+from planner.studies.case import Options, for_one_search, given_options
+from planner.studies.combinations import NO_RULE, Combination, Vary, combinations
+from planner.studies.study import Answer, Cell, Findings, Study, refuse_too_many, require_count
+
+DEFAULT_SEEDS = 2
+POLICIES = ("planned", "depot-only", "threshold")
+_COLUMNS = (*searches.FIGURES[:3], "status", "cost_spread", *searches.FIGURES[3:], "note")
+
+
+def sweep_study(day: Day, vary: Vary, options: Options = None, seeds: int = DEFAULT_SEEDS) -> Study:
+    require_count("seeds", seeds, 1, 100)
+    refuse_too_many(seeds * prod(len(values) for values in vary.values()), "Vary fewer values.")
+    rows = combinations(day, vary, given_options(options))
+
+    def conclude(answers: Sequence[Answer]) -> Findings:
+        left = iter(answers)
+        concluded = [_row(row, [next(left) for _ in range(seeds if row.case else 0)]) for row in rows]
+        table = pd.DataFrame([figures for figures, _ in concluded], columns=[*vary, *_COLUMNS])
+        notes = [*_idle(day, vary, rows), *_about_the_days(answers)]
+        return Findings(table.astype(_TYPES), list(dict.fromkeys(notes)), [plan for _, plan in concluded])
+
+    return Study([cell for row in rows for cell in _cells(row, seeds)], conclude)
+
+
+_TYPES = dict.fromkeys((*searches.FIGURES, "cost_spread"), "float64") | {"routes": "Int64", "unserved": "Int64"}
+
+
+def policies_study(day: Day, options: Options = None, seeds: int = DEFAULT_SEEDS) -> Study:
+    """The sets are for the two planned policies, and the levels and scenarios for the third."""
+    chosen = {name: value for name, value in given_options(options).items() if name != "policy"}
+    return sweep_study(day, {"policy": POLICIES}, chosen, seeds)
+
+
+def _cells(row: Combination, seeds: int) -> Iterator[Cell]:
+    if row.case:
+        settings = for_one_search(row.case.settings, DEFAULT_TIME_LIMIT_S, sharing=seeds)
+        for number in range(seeds):
+            case = row.case.under(settings.replace(seed=(settings.seed + number) % 2**32))
+            yield searches.search_cell(searches.planned, case, row.stress)
+
+
+def _row(row: Combination, answers: Sequence[Answer]) -> tuple[dict[str, Any], tuple[Day, Plan] | None]:
+    if row.case is None:
+        return row.values | {"status": "impossible", "note": NO_RULE}, None
+    best = min(answers, key=lambda answer: (answer["unserved"], answer["worst_cost"] or answer["cost"]))
+    costs = [answer["cost"] for answer in answers if answer["unserved"] == best["unserved"]]
+    plan, note = searches.plan_in(best), ""
+    if plan.unserved:
+        note = f"{plan.unserved[0].id}: {plan.unserved[0].reason}"
+    elif len(costs) < len(answers):
+        note = f"Only {len(costs)} of {len(answers)} seeds served every order."
+    verdict = {
+        "status": "infeasible" if plan.unserved else "feasible",
+        "cost_spread": max(costs) - min(costs) if len(costs) > 1 else None,
+        "note": note,
+    }
+    return row.values | {name: best[name] for name in searches.FIGURES} | verdict, (row.case.day, plan)
+
+
+def _idle(day: Day, vary: Vary, rows: Sequence[Combination]) -> Iterator[str]:
+    cases = [row.case for row in rows if row.case]
+    for case in cases:
+        yield from idle_options(case.day, case.settings)
+    for name, values in vary.items():
+        is_of_day = what_if.is_parameter(name) and isinstance(values[0], str) and len(values) > 1
+        if is_of_day and all(what_if.what_if(day, name, value) == day for value in values):
+            yield f"Varying {name} has no effect: the day has none to multiply. Give values instead."
+
+
+def _about_the_days(answers: Sequence[Answer]) -> Iterator[str]:
+    for assumptions in list(dict.fromkeys(answer["assumptions"] for answer in answers))[:3]:
+        yield f"Stranding risk and success rate: {assumptions}"

@@ -1,0 +1,153 @@
+"""The day with one of its parameters changed: to a value, or to a multiple such as `x1.5`."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from planner.model import Charger, Customer, Day, Depot, InputError, Matrix, Vehicle
+from planner.model.base import Record
+from planner.model.faults import nearest, quote
+from planner.travel.table import carried_over
+
+PARTS: dict[str, type[Record]] = {
+    "depots": Depot,
+    "customers": Customer,
+    "chargers": Charger,
+    "vehicles": Vehicle,
+}
+_NAME = re.compile(r"(?P<what>[\w.]+)(?:\[(?P<id>.+)\])?")
+_MULTIPLE = re.compile(r"[x*\N{MULTIPLICATION SIGN}] ?([0-9]*\.?[0-9]+(?:e[-+]?[0-9]+)?)", re.IGNORECASE)
+
+
+class Amount(NamedTuple):
+    value: Any
+    is_multiple: bool = False
+
+    def of(self, old: float | None) -> Any:  # noqa: ANN401
+        if not self.is_multiple:
+            return self.value
+        return None if old is None else self.value * old
+
+
+Change = Callable[[Any, Amount], dict[str, Any]]
+
+
+def _field(name: str) -> Change:
+    def change(record: Record, amount: Amount) -> dict[str, Any]:
+        old = getattr(record, name)
+        if amount.is_multiple and not isinstance(old, int | float | None):
+            raise InputError(f"{name} is not a number, so it has no multiples. Give its values in full.")
+        new = amount.of(old)
+        is_count = name in ("count", "plugs") and amount.is_multiple and new is not None
+        return {name: math.floor(new + 0.5) if is_count else new}
+
+    return change
+
+
+def _power(record: Charger | Vehicle, amount: Amount) -> dict[str, Any]:
+    """A curve keeps its shape, and a value is its peak."""
+    peak = min(record.power_kw or math.inf, max((kw for _, kw in record.curve or ()), default=math.inf))
+    if peak == math.inf or not isinstance(amount.value, int | float) or amount.value <= 0:
+        return {"power_kw": amount.of(record.power_kw)}
+    factor = amount.value if amount.is_multiple else amount.value / peak
+    curve = record.curve and [(soc, factor * kw) for soc, kw in record.curve]
+    return {"power_kw": record.power_kw and factor * record.power_kw, "curve": curve}
+
+
+def _price(charger: Charger, amount: Amount) -> dict[str, Any]:
+    if charger.tariff and amount.is_multiple:
+        return {"tariff": [(minute, amount.of(price)) for minute, price in charger.tariff]}
+    return {"price_per_kwh": amount.of(charger.price_per_kwh), "tariff": None}
+
+
+def _consumption(truck: Vehicle, amount: Amount) -> dict[str, Any]:
+    return {"consumption": truck.consumption.replace(factor=amount.of(truck.consumption.factor))}
+
+
+def _service(site: Customer | Depot, amount: Amount) -> dict[str, Any]:
+    return {name: amount.of(getattr(site, name)) for name in ("service_min", "service_dev_min")}
+
+
+SHORT_NAMES: dict[str, tuple[tuple[str, ...], Change]] = {
+    "battery": (("vehicles",), _field("battery_kwh")),
+    "fleet": (("vehicles",), _field("count")),
+    "power": (("chargers",), _power),
+    "truck_power": (("vehicles",), _power),
+    "price": (("chargers",), _price),
+    "plugs": (("chargers",), _field("plugs")),
+    "charging": (("chargers", "vehicles"), _power),
+    "consumption": (("vehicles",), _consumption),
+    "service": (("depots", "customers"), _service),
+}
+_ONLY_MULTIPLES = ("charging", "consumption", "service", "travel")
+_TRAVEL_FIELDS = ("circuity", "speed_kmh", "dev_min_per_km")
+
+
+def parameter_names() -> Iterator[str]:
+    yield from (*SHORT_NAMES, "travel", "charger")
+    yield from (f"travel.{field}" for field in _TRAVEL_FIELDS)
+    for part, kind in PARTS.items():
+        yield from (f"{part}.{field}" for field in kind.model_fields if field != "id")
+
+
+def is_parameter(name: str) -> bool:
+    match = _NAME.fullmatch(name)
+    return bool(match and match["what"] in parameter_names())
+
+
+def what_if(day: Day, name: str, value: object) -> Day:
+    """`name` is one of `parameter_names`, with `[id]` after it to change one truck or site only."""
+    match, amount = _NAME.fullmatch(name), _amount(value)
+    assert match
+    what, only = match["what"], match["id"]
+    if what in _ONLY_MULTIPLES and not (amount.is_multiple and amount.value > 0):
+        raise InputError(f"{what} takes multiples above 0. Write 20% more as x1.2.")
+    if what == "charger":
+        return _switched(day, only, value)
+    part, _, field = what.partition(".")
+    if part == "travel":
+        if only:
+            raise InputError(f"{what} is of the whole day. Leave out [{only}].")
+        changes = _field(field)(day.travel, amount) if field else _slower(day, amount.value)
+        return day.replace(travel=dict(day.travel) | changes)
+    parts, change = SHORT_NAMES.get(what) or ((part,), _field(field))
+    _require_id(day, parts, only)
+    return day.replace(**{part: list(_changed(day, part, only, change, amount)) for part in parts})
+
+
+def _amount(value: object) -> Amount:
+    multiple = _MULTIPLE.fullmatch(value) if isinstance(value, str) else None
+    return Amount(float(multiple[1]), is_multiple=True) if multiple else Amount(value)
+
+
+def _changed(day: Day, part: str, only: str | None, change: Change, amount: Amount) -> Iterator[object]:
+    for record in getattr(day, part):
+        yield dict(record) | change(record, amount) if only in (None, record.id) else record
+
+
+def _require_id(day: Day, parts: tuple[str, ...], wanted: str | None) -> None:
+    ids, among = [record.id for part in parts for record in getattr(day, part)], " or ".join(parts)
+    if not ids:
+        raise InputError(f"The day has no {among}. Add some, or vary something else.")
+    if wanted is not None and wanted not in ids:
+        raise InputError(f"None of the {among} has the id {quote(wanted)}. The nearest is {quote(nearest(wanted, ids))}.")
+
+
+def _slower(day: Day, factor: float) -> dict[str, Any]:
+    travel = day.travel
+    return {
+        "speed_kmh": travel.speed_kmh and travel.speed_kmh / factor,
+        "duration_min": travel.duration_min and Matrix(factor * travel.duration_min.values),
+        "dev_min_per_km": factor * travel.dev_min_per_km,
+    }
+
+
+def _switched(day: Day, charger_id: str | None, value: object) -> Day:
+    if charger_id is None or value not in ("on", "off"):
+        raise InputError("A charger is there or not. Write it as charger[ID]=off,on.")
+    _require_id(day, ("chargers",), charger_id)
+    if value == "on":
+        return day
+    changed = {"chargers": [dict(charger) for charger in day.chargers if charger.id != charger_id]}
+    return day.replace(**changed, travel=carried_over(day, changed))
