@@ -37,6 +37,12 @@ class Field:
         names = list(titles)
         st.selectbox(label, names, names.index(self.value), titles.__getitem__, **options, **self._binding())
 
+    def text(self, label: str, **options: Any) -> None:  # noqa: ANN401
+        st.text_input(label, self.value, **options, **self._binding())
+
+    def several(self, label: str, titles: Mapping[str, str]) -> None:
+        st.multiselect(label, list(titles), self.value, titles.__getitem__, **self._binding())
+
     def segments(self, label: str, names: list[str]) -> None:
         st.segmented_control(
             label, names, default=self.value, required=True, label_visibility="collapsed", **self._binding()

@@ -32,12 +32,14 @@ class Tab:
     selected: str | None = None  # a site's id
     moving: bool = False  # the next click on the map moves it
     map_events: int = 0
+    charts_clicked: int = 0
     days_opened: int = 0
     found: Located | None = None  # by the address search
     addresses_placed: int = 0
     importing: Import | None = None  # a sheet that is being previewed
     imported: tuple[int, str] | None = None  # the revision that the last one made, and what to say of it
     sheets_uploaded: int = 0
+    scenario_uploads: int = 0
     viewer: Viewer = field(default_factory=Viewer)
     was_outdated: bool = False  # until this run: another tab or dashboard had changed the day
     next_page: st.Page | None = None  # a callback cannot switch pages itself

@@ -30,6 +30,8 @@ class Line:
     colour: str
     dashed: bool
     faded: bool
+    is_detour: bool = False
+    weight: float = 3
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from planner.figures.weak_stops import WeakStop
 from planner.figures.words import span, work
 from planner.workspace import Result
 from planner.workspace.places import Point, on_plane, points
-from planner.workspace.route_lines import route_lines
+from planner.workspace.route_lines import detour_lines, route_lines
 
 
 def plan_drawing(
@@ -24,6 +24,8 @@ def plan_drawing(
     for truck in trucks:
         faded = truck.number not in focus
         lines.append(Line(paths[truck.trip.route].points, truck.colour, truck.dashed, faded))
+        for _, detour in detour_lines(result, truck.trip):
+            lines.append(Line(detour, truck.colour, False, faded, is_detour=True))
         markers += _deliveries(truck, where, faded)
     labels = {customer.id: customer.label for customer in day.customers}
     markers += [

@@ -1,10 +1,12 @@
 """Putting a figure on the page."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
+from dashboard import state
 from planner.figures import Truck
 
 MOST_CHARTED = 24  # trucks at once; charts of hundreds cannot be read, and take a browser many seconds
@@ -24,6 +26,18 @@ def pick_some(trucks: Sequence[Truck]) -> Sequence[Truck]:
     return trucks[first : first + MOST_CHARTED]
 
 
-def show(figure: go.Figure, name: str) -> None:
+def show(figure: go.Figure, name: str, **options: Any) -> None:  # noqa: ANN401
     config = {"displayModeBar": False}
-    st.plotly_chart(figure, key=f"chart-{name}", theme=None, height=figure.layout.height, config=config)
+    st.plotly_chart(figure, key=f"chart-{name}", theme=None, height=figure.layout.height, config=config, **options)
+
+
+def show_clickable(figure: go.Figure, name: str, on_click: Callable[[int], None]) -> None:
+    """`on_click` gets the point's place in its trace. A new key after each click clears the selection."""
+    name = f"{name}-{state.tab().charts_clicked}"
+
+    def heard() -> None:
+        state.tab().charts_clicked += 1
+        if points := state.widget(f"chart-{name}")["selection"]["points"]:
+            on_click(points[0]["point_index"])
+
+    show(figure, name, on_select=heard, selection_mode="points")

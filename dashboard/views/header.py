@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard import look, state
-from dashboard.views import progress, protection, settings
+from dashboard.views import drivers, progress, protection, settings
 from planner.figures.facts import day_line
 from planner.workspace import Workspace
 from planner.workspace.storage.days import OUTDATED
@@ -17,22 +17,26 @@ CHANGED_ELSEWHERE = (
 def show(workspace: Workspace, after_planning: st.Page | None, with_ladder: bool) -> None:
     day, job, ladder = workspace.day, workspace.job, workspace.ladder
     busy, planning = workspace.is_busy, bool(job and job.running)
-    remarks = protection.remarks(workspace)
+    remarks, by_drivers = protection.remarks(workspace), workspace.settings.policy == "threshold"
     name, controls = st.columns([2, 3], vertical_alignment="top")
     with controls.container(gap="xxsmall"):
         with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
-            st.html('<span class="vp-muted">Protection</span>', width="content")
-            protection.show_presets(workspace)
+            # Always there, so that the open menu keeps its place when the policy changes.
+            with st.container(horizontal=True, vertical_alignment="center", width="content"):
+                if not by_drivers:
+                    st.html('<span class="vp-muted">Protection</span>', width="content")
+                    protection.show_presets(workspace)
             with st.popover("Advanced"):
                 search, sets = st.container(width=900).columns([2, 3], gap="large")
                 with search:
                     settings.show(workspace)
                 with sets:
-                    protection.show_options(workspace)
+                    (drivers if by_drivers else protection).show_options(workspace)
                     _show_remarks(remarks)
             refused = any(tone == "error" for tone, _ in remarks)
             clicked = st.button("Plan routes", type="primary", width=150, disabled=busy or refused)
-        look.muted(protection.meaning(workspace), style="vp-muted vp-right")
+        meaning = drivers.meaning(workspace.settings) if by_drivers else protection.meaning(workspace)
+        look.muted(meaning, style="vp-muted vp-right")
     with name:
         look.title(
             day.name or "Unnamed day", " · ".join([day_line(day), *settings.unusual(workspace.settings)])

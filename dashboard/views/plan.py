@@ -8,7 +8,7 @@ from dashboard import look, state
 from dashboard.maps.canvas import show_map
 from dashboard.maps.routes import plan_drawing
 from dashboard.maps.sites import day_drawing, has_map, unplaced_in_words
-from dashboard.views import day_roads, plan_detail, plan_export, plan_verdict, truck_list
+from dashboard.views import day_roads, plan_detail, plan_export, plan_scenarios, plan_verdict, truck_list
 from planner.exports.lines import ALL_ROADS, courses_in_words
 from planner.figures import trucks_of
 from planner.figures.facts import day_facts
@@ -30,6 +30,7 @@ def show() -> None:
 
     with st.container():
         plan_verdict.show(workspace, result)
+    whole, result = result, plan_scenarios.chosen(result)
     trucks = trucks_of(result.report, result.plan)
     lines = route_lines(result)
     courses = courses_in_words(lines.values())
@@ -54,7 +55,7 @@ def show() -> None:
         else:
             look.muted("No truck drives in this plan.")
     with export:
-        plan_export.show(result, workspace.plan_is_stale)
+        plan_export.show(whole, workspace.plan_is_stale)
 
 
 def _show_without_plan(workspace: Workspace, tried: bool) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import look
-from dashboard.views import charts
+from dashboard.views import charts, plan_scenarios
 from dashboard.views.day_files import file_stem
 from planner.figures import Truck, charge_figure, plugs_figure, timeline_figure
 from planner.figures.certificates import HEADINGS, certificate_rows
@@ -29,18 +29,17 @@ def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> Non
     charted = charts.pick_some(focus)
     look.heading("Timeline", "What each truck does, and when. Numbers are the stops on the map.")
     charts.show(timeline_figure(charted), "timeline")
-    legend = "The dotted line is the reserve, which holds once a truck has left the yard."
-    if any(map(has_band, charted)):
-        legend = f"The band reaches down to the worst case at each stop. {legend}"
-    look.heading("State of charge", legend)
-    charts.show(charge_figure(charted), "charge")
+    if result.report.scenarios:
+        plan_scenarios.show_charge(result, charted)
+    else:
+        _show_charge(charted)
     if any(visit.booking for truck in charted for visit in truck.trip.visits):
         moves = " Its charging may move within that time." if result.plan.adaptation else ""
         look.heading("Plugs", f"Which truck has booked which plug.{moves}")
         day = result.day.with_plugs(result.settings.plugs)
         charts.show(plugs_figure(day, trucks, [truck.number for truck in charted]), "plugs")
     else:
-        look.heading("Plugs", "No charging is needed.")
+        look.heading("Plugs", "No plug is booked." if result.report.scenarios else "No charging is needed.")
 
     if certified := certificate_rows(result.day, charted):
         hindsight = " Each day is driven with hindsight." if result.plan.adaptation else ""
@@ -66,3 +65,11 @@ def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> Non
             icon=":material/download:",
         )
     st.dataframe(stops_table(focus), hide_index=True, placeholder="", column_config=COLUMNS)
+
+
+def _show_charge(trucks: Sequence[Truck]) -> None:
+    legend = "The dotted line is the reserve, which holds once a truck has left the yard."
+    if any(map(has_band, trucks)):
+        legend = f"The band reaches down to the worst case at each stop. {legend}"
+    look.heading("State of charge", legend)
+    charts.show(charge_figure(trucks), "charge")

@@ -14,6 +14,7 @@ from planner.workspace.presets import Mix, name_of
 from planner.workspace.trials import Trial
 
 USUAL_DAYS = "Traffic, docks, queues, chargers and energy vary within the day's limits:"
+FRESH_DAYS = "On fresh days, not the scenarios that it was made for:"
 SAFE, SHAKY = 0.9, 0.5  # success rates at which the colour changes
 HINDSIGHT_DAYS = 200  # each is planned anew
 
@@ -75,7 +76,8 @@ def _odds(workspace: Workspace, trial: Trial, how: str) -> tuple[look.Tone, str,
         if trial.problem:
             return "warning", "Not simulated", trial.problem
         return "info", f"How often does it hold{how}?", simulations.status(workspace, trial)
-    words = [USUAL_DAYS, outcome.assumptions, *outcome.notes]
+    by_drivers = trial.result.settings.policy == "threshold"
+    words = [FRESH_DAYS if by_drivers else USUAL_DAYS, outcome.assumptions, *outcome.notes]
     if outcome.success_rate < SAFE:
         words.append("The Stress page shows where it gives way.")
     tone = "info" if workspace.plan_is_stale else tone_of(outcome.success_rate)

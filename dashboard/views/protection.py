@@ -61,7 +61,7 @@ def remarks(workspace: Workspace) -> list[tuple[look.Tone, str]]:
         idle = idle_options(day, workspace.protected_settings())
     except InputError as refusal:
         return [("error", str(refusal))]
-    if day.customers and not deviating_kinds(day):
+    if day.customers and not deviating_kinds(day) and workspace.settings.policy != "threshold":
         return [("info", NO_DEVIATIONS)]
     return [("warning", "\n".join(idle))] if idle else []
 

@@ -8,11 +8,13 @@ from dashboard import look
 from dashboard.fields import Field
 from planner.figures.words import count
 from planner.model import Settings
+from planner.model.policy import levels_of
 from planner.workspace import Workspace
 
 POLICIES = {
     "planned": ("In the yard and on the road", "The planner books any charger that helps (policy: planned)."),
     "depot-only": ("Only in their own yard", "Each route must fit on one charge (policy: depot-only)."),
+    "threshold": ("When the driver runs low", "Drivers turn off at a set level of charge (policy: threshold)."),
 }
 
 
@@ -23,7 +25,7 @@ def show(workspace: Workspace) -> None:
         return Field(name, values[name], partial(workspace.choose_setting, name))
 
     look.heading("Search")
-    setting("policy").radio("Trucks may charge", POLICIES)
+    Field("policy", values["policy"], workspace.choose_policy).radio("Trucks may charge", POLICIES)
     left, right = st.columns(2)
     with left:
         setting("time_limit_s").number(
@@ -47,4 +49,7 @@ def show(workspace: Workspace) -> None:
 def unusual(settings: Settings) -> list[str]:
     """Settings that change what a plan may do are not left hidden behind a button."""
     words = ["charging only in the yard"] if settings.policy == "depot-only" else []
+    if settings.policy == "threshold":
+        threshold, goal = (f"{100 * level:g}%" for level in levels_of(settings))
+        words = [f"drivers turning off at {threshold}, for {goal} at the next stop"]
     return words if settings.plugs is None else [*words, f"{count(settings.plugs, 'plug')} on every charger"]

@@ -48,7 +48,10 @@ def show() -> None:
         if outcome:
             _show_weak_stops(result, trucks, outcome)
     with st.container():
-        stress_price.show(workspace, result, stress)
+        if "threshold" in (workspace.settings.policy, result.settings.policy):
+            look.muted("Levels of protection are for planned charging. The Compare page compares thresholds.")
+        else:
+            stress_price.show(workspace, result, stress)
     if outcome:
         _show_spreads(result, trucks, outcome)
 

@@ -17,6 +17,7 @@ from planner.cli.import_orders import import_
 from planner.cli.roads import roads
 from planner.cli.simulate import simulate
 from planner.cli.solve import solve
+from planner.cli.study import study
 from planner.cli.terminal import Status, say, warn
 
 app = typer.Typer(
@@ -28,6 +29,7 @@ app = typer.Typer(
 )
 for command in (dashboard, import_, roads, solve, check, simulate, export, convert, generate):
     app.command(command.__name__.rstrip("_"))(command)
+app.add_typer(study, name="study")
 
 
 def _show_version(asked: bool) -> None:

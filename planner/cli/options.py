@@ -41,7 +41,7 @@ Policy = Annotated[
     str | None,
     Option(metavar="NAME", help="Who decides where to charge: planned, depot-only or threshold."),
 ]
-TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds to search. Default: 10.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds to search.")]
 Iterations = Annotated[
     int | None, Option(metavar="N", help="Iterations per thread, instead of a time limit; repeatable.")
 ]
@@ -113,9 +113,10 @@ def faults_by_flag() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if not error.faults or any(f.place.split(".")[0] not in Settings.model_fields for f in error.faults):
+        of_flags = [f for f in error.faults if "=" not in f.place and f.place.split(".")[0] in Settings.model_fields]
+        if not of_flags:
             raise
-        faults = (replace(fault, place=_flag(fault.place)) for fault in error.faults)
+        faults = (replace(f, place=_flag(f.place)) if f in of_flags else f for f in error.faults)
         raise InputError.listing("The command", faults) from None
 
 

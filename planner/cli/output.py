@@ -10,7 +10,7 @@ from planner.files import day_json, ensure_writable, write_day
 from planner.model import Day, InputError
 
 
-def check_output(output: Path | None, source: Path | None = None) -> None:
+def check_output(output: Path | None, source: Path | str | None = None) -> None:
     """Before the work, so that none of it is lost to a slip in the name."""
     if output is None:
         return

@@ -1,11 +1,12 @@
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
 from planner.cli import options
 from planner.cli.interrupts import CtrlC
+from planner.cli.shared_flags import flags, solve_flags
 from planner.cli.terminal import Status, say, warn
 from planner.ctrl_c import on_ctrl_c
 
@@ -14,32 +15,13 @@ if TYPE_CHECKING:
     from planner.model import Day, Plan, Progress, Settings
 
 
+@flags("chosen", solve_flags)
 def solve(
     day_file: options.DayFile,
     output: Annotated[Path, Option("--output", "-o", metavar="PLAN", help="Where to write the plan.")],
-    time_limit: options.TimeLimit = None,
-    iterations: options.Iterations = None,
-    seed: options.Seed = 0,
-    threads: Annotated[int | None, Option(metavar="N", help="Default: one per core, up to 8.")] = None,
-    plugs: options.Plugs = None,
-    policy: options.Policy = "planned",
-    solver: options.Solver = "search",
-    uncertainty: options.Uncertainty = "none",
-    energy_set: options.EnergySet = "none",
-    budget: options.Budget = None,
-    risk: options.Risk = None,
-    correlation: options.Correlation = None,
-    adaptive: options.Adaptive = False,
-    threshold: options.Threshold = None,
-    goal: options.Goal = None,
-    scenarios: options.Scenarios = None,
-    distribution: options.Distribution = None,
-    spread: options.Spread = None,
-    scenario_seed: options.ScenarioSeed = None,
-    scenario_file: options.ScenarioFile = None,
-    reduce_to: options.ReduceTo = None,
+    chosen: dict[str, Any],
 ) -> None:
-    """Plan routes and charging for a day.
+    """Plan routes and charging for a day, by default in 10 seconds.
 
     Ctrl-C ends the search and writes the best plan so far. Exits with 3 if orders stay unserved.
     """
@@ -47,30 +29,8 @@ def solve(
     from planner.cli.summary import summary
     from planner.files import read_day, write_plan
 
-    settings = options.settings_from(
-        policy=policy,
-        solver=solver,
-        uncertainty=uncertainty,
-        energy_set=energy_set,
-        budget=budget,
-        risk=risk,
-        correlation=correlation,
-        adaptive=adaptive,
-        seed=seed,
-        time_limit_s=time_limit,
-        iterations=iterations,
-        threads=threads,
-        plugs=plugs,
-        threshold=threshold,
-        goal=goal,
-        scenarios=scenarios,
-        distribution=distribution,
-        spread=spread,
-        scenario_seed=scenario_seed,
-        scenario_file=options.whole_path(scenario_file),
-        reduce_to=reduce_to,
-    )
-    for source in (day_file, scenario_file):
+    settings = options.settings_from(**chosen)
+    for source in (day_file, settings.scenario_file):
         check_output(output, source)
     day = read_day(day_file)
     ctrl_c = CtrlC()

@@ -27,11 +27,11 @@ def tint(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def blank_figure(height_px: int) -> go.Figure:
+def blank_figure(height_px: float) -> go.Figure:
     return go.Figure(
         layout={
             "template": "none",
-            "height": height_px,
+            "height": round(height_px),
             "margin": {"l": 8, "r": 16, "t": 32, "b": 28},
             "font": {"family": "Source Sans, sans-serif", "size": 13, "color": DARK},
             "paper_bgcolor": LIGHT,

@@ -12,3 +12,12 @@ class Progress:
     cost: float | None = None  # of the best plan so far, as are the two below
     routes: int = 0
     unserved: int = 0
+
+
+@dataclass(frozen=True)
+class StudyProgress:
+    phase: Literal["preparing", "running"]  # a machine's first study compiles while it prepares
+    done: int
+    total: int
+    stored: int  # of those done, from an earlier run
+    seconds_left: float | None  # None until a cell without a time limit has finished

@@ -3,6 +3,7 @@
 table = planner.studies.sweep(day, {"threshold": [0.2, 0.3], "goal": [0.7, 0.8]}, {"scenarios": 20})
 """
 
+from planner.model.progress import StudyProgress
 from planner.studies.api import (
     policies,
     side_by_side,
@@ -12,7 +13,7 @@ from planner.studies.api import (
     sweep,
     value_of_information,
 )
-from planner.studies.runner import Runner, StudyProgress, StudyStopped
+from planner.studies.runner import Runner, StudyStopped
 
 __all__ = [
     "Runner",

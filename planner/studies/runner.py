@@ -10,6 +10,7 @@ from typing import Literal
 
 from planner.home import data_folder
 from planner.model import InputError
+from planner.model.progress import StudyProgress
 from planner.studies import executors
 from planner.studies.study import Answer, Cell, Findings, Study, require_count
 from planner.studies.store import CellStore
@@ -20,15 +21,6 @@ RESUMES = "What was finished is kept, and the same study goes on from there."
 
 class StudyStopped(Exception):
     """`should_stop` said so. The finished cells are stored."""
-
-
-@dataclass(frozen=True)
-class StudyProgress:
-    phase: Literal["preparing", "running"]  # a machine's first study compiles while it prepares
-    done: int
-    total: int
-    stored: int  # of those done, from an earlier run
-    seconds_left: float | None  # None until a cell without a time limit has finished
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from math import inf
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from planner.studies.case import Case, Options, for_one_search, given_options
 from planner.studies.study import Answer, Findings, Study, refuse_too_many
 from planner.studies.what_if import what_if
 
-Ranges = Mapping[str, tuple[float, float]]
+Ranges = Mapping[str, Sequence[float]]
 DEFAULT_SAMPLES, DEFAULT_S = 32, 0.3
 # De Goede's, section 5.2.3. All make a day easier, so that it stays feasible.
 RANGES: Ranges = {
@@ -54,11 +55,11 @@ def multipliers_study(
 
 
 def _completed(ranges: Ranges) -> Ranges:
-    for name, (low, high) in ranges.items():
+    for name, ends in ranges.items():
         if name not in RANGES:
             raise InputError(f"{quote(name)} is not a multiplier. Choose from {', '.join(RANGES)}.")
-        if not 0 < low <= high < inf:
-            raise InputError(f"{name} cannot run from {low:g} to {high:g}. Give the lower first, and above 0.")
+        if not (len(ends) == 2 and all(isinstance(end, Real) for end in ends) and 0 < ends[0] <= ends[1] < inf):
+            raise InputError(f"The range of {name} will not do. Give two numbers above 0, the lower first: 0.8,1.2.")
     return {**RANGES, **ranges}
 
 

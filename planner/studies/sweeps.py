@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from planner.model import Day, Plan
+from planner.model import Day, Plan, Settings
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.robust.certificates.idle import idle_options
 from planner.studies import searches, what_if
@@ -39,7 +39,9 @@ _TYPES = dict.fromkeys((*searches.FIGURES, "cost_spread"), "float64") | {"routes
 
 def policies_study(day: Day, options: Options = None, seeds: int = DEFAULT_SEEDS) -> Study:
     """The sets are for the two planned policies, and the levels and scenarios for the third."""
-    chosen = {name: value for name, value in given_options(options).items() if name != "policy"}
+    chosen = given_options(options)
+    if isinstance(options, Settings):  # which cannot hold scenarios without naming their policy
+        chosen.pop("policy", None)
     return sweep_study(day, {"policy": POLICIES}, chosen, seeds)
 
 

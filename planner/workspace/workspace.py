@@ -3,14 +3,17 @@
 import contextlib
 import threading
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from planner.model import Day, InputError, Settings
+from planner.model.policy import THRESHOLD_OPTIONS
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.robust.certificates.idle import deviating_kinds
 from planner.workspace import choices
 from planner.workspace.desk import Desk, Viewer
+from planner.workspace.drivers import switched
 from planner.workspace.jobs import BUSY, Job, Solver
 from planner.workspace.ladder import Ladder, terms_of
 from planner.workspace.presets import CAUTIOUS, Level, Mix, level_of, with_starting_budgets
@@ -19,6 +22,7 @@ from planner.workspace.road_work import RoadWork
 from planner.workspace.storage import DayEntry
 from planner.workspace.storage.unfinished import Note, notes_left
 from planner.workspace.stress_form import StressForm
+from planner.workspace.study_work import StudyWork
 from planner.workspace.task import Task
 from planner.workspace.trials import Simulator
 
@@ -41,7 +45,7 @@ class Workspace(Desk):
         self._note: Note | None = None
         self.news += notes_left(folder)
         self.solver, self.simulator = Solver(), Simulator()
-        self.roads = RoadWork(self)
+        self.roads, self.studies = RoadWork(self), StudyWork()
 
     @property
     def settings(self) -> Settings:
@@ -59,6 +63,11 @@ class Workspace(Desk):
         with contextlib.suppress(InputError):
             self.settings = self.settings.replace(**self.refused_settings)
 
+    def choose_policy(self, policy: str) -> None:
+        refused = {name: value for name, value in self.refused_settings.items() if name not in THRESHOLD_OPTIONS}
+        self.settings = switched(self.settings, policy)
+        self.refused_settings = refused
+
     @property
     def protection(self) -> Level | Mix:
         return self._protection
@@ -70,6 +79,11 @@ class Workspace(Desk):
 
     @property
     def mix(self) -> Mix:
+        """That of the next plan. The threshold policy has scenarios instead."""
+        return Mix() if self.settings.policy == "threshold" else self.chosen_mix
+
+    @property
+    def chosen_mix(self) -> Mix:
         return self.protection.mix(self.day) if isinstance(self.protection, Level) else self.protection
 
     def protect(self, mix: Mix) -> None:
@@ -116,6 +130,14 @@ class Workspace(Desk):
         self._keep(entry, result)
         self.protection = _protection_of(result) or self.protection
 
+    def open_studied(self, result: Result, label: str) -> None:
+        """Saves a study's plan as the current one; with a copy of its day, if that is not the day in hand."""
+        if result.day.model_copy(update={"name": self.day.name}) != self.day:
+            day = result.day.replace(name=f"{result.day.name or 'Day'}, {label}")
+            self.open_new(day)
+            result = replace(result, day=day)
+        self._keep(self.entry, result)
+
     def stop(self) -> None:
         (self.ladder if self.ladder and self.ladder.running else self.solver).stop()
 
@@ -126,6 +148,7 @@ class Workspace(Desk):
         self.solver.close()
         self.simulator.close()
         self.roads.stop()
+        self.studies.close()
 
     @property
     def ladder_is_stale(self) -> bool:
@@ -167,7 +190,7 @@ class Workspace(Desk):
 
 def _protection_of(result: Result | None) -> Level | Mix | None:
     """None also if nothing deviates: then the plan cannot show which level was chosen."""
-    if result is None or not deviating_kinds(result.day):
+    if result is None or result.settings.policy == "threshold" or not deviating_kinds(result.day):
         return None
     mix = Mix.of(result.settings)
     return level_of(result.day, mix) or mix

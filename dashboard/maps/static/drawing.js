@@ -1,7 +1,7 @@
 // Draws a `Drawing` (see canvas.py) and reports clicks and drags back to Python.
 
 const CROWDED = 150; // markers in view; beyond this they shrink to dots
-const STACKING = { idle: -500, faded: -400, charger: -100, depot: 500, unserved: 1000, weak: 1500, selected: 2000 };
+const STACKING = { idle: -500, faded: -400, charger: -100, depot: 500, unserved: 1000, weak: 1500, effect: 1500, selected: 2000 };
 const shown = { drawing: null, view: null, userMoved: false, legend: null };
 
 function drawSites(layer, drawing) {
@@ -62,11 +62,12 @@ function showAll(map) {
   map.fitBounds(sites.map((marker) => marker.at), { ...margins, maxZoom: closest, animate: false });
 }
 
-function drawLine(layer, { points, colour, dashed, faded }) {
+function drawLine(layer, { points, colour, dashed, faded, is_detour, weight }) {
   const line = { interactive: false, lineJoin: "round" }; // or it would swallow clicks
-  if (!faded) L.polyline(points, { ...line, color: "#fff", weight: 5.5, opacity: 0.8 }).addTo(layer);
-  const look = { color: colour, weight: faded ? 2 : 3, opacity: faded ? 0.2 : 1, dashArray: dashed ? "7 7" : null };
-  L.polyline(points, { ...line, ...look, className: "route" }).addTo(layer);
+  if (!faded) L.polyline(points, { ...line, color: "#fff", weight: weight + 2.5, opacity: 0.8 }).addTo(layer);
+  const dashArray = is_detour ? "1 6" : dashed ? "7 7" : null;
+  const look = { color: colour, weight: faded ? 2 : weight, opacity: faded ? 0.2 : 1, dashArray };
+  L.polyline(points, { ...line, ...look, className: is_detour ? "detour" : "route" }).addTo(layer);
 }
 
 function drawMarker(layer, { id, at, classes, tip, label, colour, ink }, { editable }) {

@@ -1,0 +1,41 @@
+"""The dashboard's settings of the threshold policy."""
+
+import hashlib
+from pathlib import Path
+
+from planner.files import write_atomically
+from planner.model import Day, InputError, Settings
+from planner.model.policy import overridden, with_policy
+from planner.studies.information import DEFAULT_SCENARIOS
+from planner.uncertainty.scenario_file import read_factors
+
+
+def switched(settings: Settings, policy: str) -> Settings:
+    """The threshold policy starts with scenarios: a plan for the expected day alone would strand trucks."""
+    if policy == settings.policy:
+        return settings
+    settings = with_policy(settings, policy)
+    return with_drawn_scenarios(settings) if policy == "threshold" else settings
+
+
+def with_drawn_scenarios(settings: Settings) -> Settings:
+    return settings.replace(**overridden(settings, {"scenarios": DEFAULT_SCENARIOS}))
+
+
+def with_uploaded_scenarios(settings: Settings, day: Day, folder: Path, name: str, content: bytes) -> Settings:
+    """The file is kept for good, under its hash, since saved plans are checked against it."""
+    file = (folder / "scenarios" / f"{hashlib.sha256(content).hexdigest()[:16]}.npy").absolute()
+    is_new = not file.exists()
+    if is_new:
+        try:
+            file.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{name} cannot be kept in {folder}: {error.strerror}. Free some space.") from None
+        write_atomically(file, content)
+    try:
+        read_factors(str(file), day)
+    except InputError as refusal:
+        if is_new:
+            file.unlink()
+        raise InputError(str(refusal).replace(str(file), name)) from None
+    return settings.replace(**overridden(settings, {"scenario_file": str(file)}))
