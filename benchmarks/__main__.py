@@ -15,6 +15,8 @@ from benchmarks import (
     schneider,
     simulation,
     start_up,
+    studies,
+    threshold,
 )
 from benchmarks.shared import SHARED
 from planner.solve import warm_up
@@ -25,6 +27,11 @@ SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "adaptive": adaptive.run,
     "energy-sets": energy_sets.run,
     "simulation": lambda _: simulation.run(),
+    "threshold": threshold.run,
+    "threshold-80": threshold.run_large,
+    "sweep": lambda _: studies.run_sweep(),
+    "levels": lambda _: studies.run_levels(),
+    "information": lambda _: studies.run_information(),
     "schneider-small": schneider.run_small,
     "schneider-100": schneider.run_large,
     "montoya": montoya.run,

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import planner
 from planner import Plan, Settings
+from planner.model.policy import levels_of
 from planner.uncertainty import KINDS, Protection
 
 SHARED = Path(os.environ.get("VOLTPLAN_SHARED") or Path(__file__).resolve().parents[2] / "shared")
@@ -41,23 +42,23 @@ def _referee_options(settings: Settings) -> list[str]:
     options = [] if settings.plugs is None else ["--plugs", str(settings.plugs)]
     if settings.adaptive:  # its file holds the expected day only
         return options
+    if settings.policy == "threshold":
+        threshold, goal = levels_of(settings)
+        file = ["--scenario-file", settings.scenario_file] if settings.scenario_file else []
+        return [*options, "--threshold", str(threshold), "--goal", str(goal), *file]
     protection = Protection.of(settings)
     budgets = ",".join(f"{kind}={budget}" for kind in KINDS if (budget := getattr(protection, kind)))
     return [*options, "--box"] if protection == Protection.of(BOX) else [*options, "--budget", budgets]
 
 
+def referee(*arguments: object) -> subprocess.CompletedProcess[str]:
+    command = [sys.executable, "-B", str(SHARED / "referee" / "referee"), *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
 def judge(day_path: Path, plan_path: Path, settings: Settings | None = None) -> dict[str, float]:
     """Ends the benchmark if the referee does not accept the plan."""
-    command = [
-        sys.executable,
-        "-B",
-        str(SHARED / "referee" / "referee"),
-        "check",
-        str(day_path),
-        str(plan_path),
-    ]
-    options = _referee_options(settings or Settings())
-    verdict = subprocess.run(command + options, capture_output=True, text=True, check=False)
+    verdict = referee("check", day_path, plan_path, *_referee_options(settings or Settings()))
     if verdict.returncode != 0:
         raise SystemExit(
             f"The referee rejects the plan for {day_path.name}: {verdict.stdout}{verdict.stderr}"

@@ -38,7 +38,7 @@ def test_an_unserved_order_is_explained_and_the_plan_still_written(voltplan, fol
         ("-o link.json", "is the file being read"),
         ("-o new/out.json", "there is no folder"),
         ("-o .", "is a folder"),
-        ("-o out.json --policy threshold", '--policy: "threshold" is not available'),
+        ("-o out.json --policy threshold --threshold 0.8", "--threshold: has drivers turn off at 80%"),
         ("-o out.json --solver exact", '--solver: "exact" is not available'),
         ("-o out.json --uncertainty budget", "--budget: has nothing for travel"),
         ("-o out.json --energy-set ball --risk 5", "--risk: 5 is too high"),

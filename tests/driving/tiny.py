@@ -6,7 +6,7 @@ The truck holds 100 kWh and starts full. Both chargers give 60 kW: one kWh a min
 """
 
 from planner.driving import check
-from planner.model import Cost, Day, Plan, Route, Stop, Unserved
+from planner.model import Cost, Day, Plan, Route, Settings, Stop, Unserved
 
 
 def tiny_day(*, truck=(), travel=(), **sites):
@@ -48,7 +48,7 @@ def plan_of(*routes, **fields):
 
 def judged(day, *routes, policy=None):
     """The report on these routes, in a plan that claims its true cost."""
-    return check(day, plan_of(*routes, cost=check(day, plan_of(*routes)).cost), policy)
+    return check(day, plan_of(*routes, cost=check(day, plan_of(*routes)).cost), policy and Settings(policy=policy))
 
 
 def places(report):

@@ -22,7 +22,7 @@ def test_a_plan_needs_no_settings_truck_plug_or_status():
         ({"routes.0.truck": 0}, "routes[0] (van).truck"),
         ({"cost": {}}, "cost.total"),
         ({"status": "good"}, "status"),
-        ({"settings": {"policy": "threshold"}}, "settings.policy"),
+        ({"settings": {"policy": "guess"}}, "settings.policy"),
         ({"settings": {"time_limit_s": 1, "iterations": 1}}, "settings.iterations"),
     ],
 )

@@ -10,7 +10,7 @@ def test_null_settings_are_the_defaults():
 @pytest.mark.parametrize(
     ("field", "value", "cause"),
     [
-        ("policy", "threshold", "not available"),
+        ("threshold", 0.3, "would be ignored"),
         ("solver", "exact", "not available"),
         ("uncertainty", "ball", "not a known choice"),
         ("risk", 5, "too high"),

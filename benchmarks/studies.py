@@ -1,0 +1,103 @@
+"""Studies beside the tables of Spinelli et al. Their scenarios are not published, so ours are other draws."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from math import inf
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import planner
+from benchmarks.shared import heading
+from benchmarks.threshold import converted, judged_hours, published
+from planner import studies
+from planner.studies.information import PUBLISHED
+from planner.studies.sweeps import sweep_study
+
+FRESH = studies.Runner(fresh=True)
+LEVELS = ((0.2, 0.8), (0.3, 0.8), (0.4, 0.8), (0.3, 0.7), (0.3, 0.9))
+# Tables F.30 and F.31: hours at each of LEVELS, on 50 uniform scenarios reduced to 20.
+HOURS = {
+    "tc0c40s5cf0": (22.59, 22.38, 25.12, 22.55, 24.76),
+    "tc0c40s5cf4": (20.11, 23.84, 23.27, 21.20, 23.67),
+    "tc0c40s5ct0": (20.41, 21.15, 23.30, 21.21, 22.87),
+    "tc0c40s5ct4": (21.33, 20.96, 22.65, 21.02, 22.42),
+    "tc0c40s8cf0": (21.94, 22.41, 25.14, 22.21, 24.99),
+    "tc0c40s8cf4": (17.99, 18.78, 19.80, 18.46, 19.03),
+    "tc0c40s8ct0": (18.92, 20.26, 21.40, 19.64, 21.46),
+    "tc0c40s8ct4": (18.91, 19.63, 21.48, 20.21, 22.68),
+    "tc1c40s5cf1": (27.20, 25.78, 26.43, 23.36, inf),
+    "tc1c40s5ct1": (25.10, 23.61, 29.87, 23.11, 27.56),
+    "tc1c40s8cf1": (20.88, 20.66, 22.43, 21.49, 23.61),
+    "tc1c40s8ct1": (22.06, 20.24, 23.00, 21.01, 26.08),
+    "tc2c40s5cf2": (17.54, 16.99, 17.77, 16.83, 19.43),
+    "tc2c40s5cf3": (14.64, 14.49, 14.81, 13.57, 14.69),
+    "tc2c40s5ct2": (15.19, 15.24, 16.22, 15.64, 17.83),
+    "tc2c40s5ct3": (14.35, 14.24, 14.71, 14.35, 14.39),
+    "tc2c40s8cf2": (15.94, 15.71, 16.46, 16.18, 18.39),
+    "tc2c40s8cf3": (13.79, 13.43, 13.26, 13.28, 13.53),
+    "tc2c40s8ct2": (14.52, 14.42, 15.07, 14.73, 16.99),
+    "tc2c40s8ct3": (13.30, 13.11, 13.13, 13.07, 13.18),
+}
+
+
+def run_sweep() -> bool:
+    """The whole command, with its defaults and nothing stored."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        planner.write_day(day := converted("tc0c40s8cf0"), folder / "day.json")
+        command = "study sweep day.json --vary threshold=0.2,0.3,0.4 --vary goal=0.7,0.8,0.9 --scenarios 20"
+        began = time.perf_counter()
+        subprocess.run(
+            [sys.executable, "-m", "planner", *command.split(), "-o", "out.csv", "--plans", "plans"],
+            cwd=folder,
+            env=os.environ | {"VOLTPLAN_HOME": name},
+            check=True,
+        )
+        seconds = time.perf_counter() - began
+        for row, cost in enumerate(pd.read_csv(folder / "out.csv")["cost"], start=1):
+            assert abs(60 * judged_hours(day, planner.read_plan(folder / f"plans/{row}.plan.json")) - cost) < 0.01
+    print(f"The command took {seconds:.1f} s, and the referee agrees with every cell.")
+    return seconds <= 60
+
+
+def run_levels() -> bool:
+    print(heading("Instance", *(f"{threshold:.0%}, {goal:.0%}" for threshold, goal in LEVELS)))
+    options, ours = {"scenarios": 50, "reduce_to": 20, "time_limit_s": 4}, {}
+    for name, theirs in HOURS.items():
+        day, thresholds, goals = converted(name), *zip(*LEVELS, strict=True)
+        found = [
+            FRESH.run(sweep_study(day, vary, options))
+            for vary in ({"threshold": thresholds[:3]}, {"goal": goals[3:]})
+        ]
+        table = pd.concat([findings.table for findings in found], ignore_index=True)
+        plans = [made[1] for findings in found for made in findings.plans if made]
+        table["hours"] = [inf if plan.unserved else judged_hours(day, plan) for plan in plans]
+        ours[name] = table
+        print(f"| {name} | {' | '.join(f'{a:.2f} ({b:.2f})' for a, b in zip(table['hours'], theirs, strict=True))} |")
+    both = [name for name in HOURS if inf not in (*HOURS[name], *ours[name]["hours"])]
+    print(f"\nMeans over the {len(both)} that both serve in full at all five levels:")
+    print("theirs", np.mean([HOURS[name] for name in both], axis=0).round(2))
+    for column in ("hours", "routes", "detours", "stranding_risk", "cost_spread"):
+        print(column, np.nanmean([ours[name][column].astype(float) for name in both], axis=0).round(3))
+    return True
+
+
+def run_information() -> bool:
+    days = {name: converted(name) for name, _ in published([10])}
+    print(heading("Distribution", "Days", "RP", "WS", "EVPI", "EVP", "Infinite VSS", "Other VSS", "The paper's"))
+    for theirs in PUBLISHED.itertuples():
+        options = {"distribution": theirs.distribution, "iterations": 2000}
+        table = studies.value_of_information(days, options, runner=FRESH)
+        table = table[table["unserved"] == 0]
+        rp, ws, evp = table[["rp", "ws", "evp"]].mean() / 60
+        finite = table["vss_pct"][table["vss"] < inf]
+        print(
+            f"| {theirs.distribution} | {len(table)} | {rp:.2f} | {ws:.2f} | {table['evpi_pct'].mean():.2f}% | {evp:.2f} "
+            f"| {len(table) - len(finite)} | {finite.mean():.2f}% | {theirs.rp}, {theirs.ws}, {theirs.evpi_pct}%, {theirs.evp} |"
+        )
+    return True

@@ -1,0 +1,82 @@
+"""The threshold policy in the search and in the simulation, held against the driving rule."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import planner
+from planner.driving import finish
+from planner.driving.judge import drive_plan
+from planner.model import Cost, Plan, Route, Settings, Stop, Stress
+from planner.search.host.budget import Budget
+from planner.search.host.engine import run_search
+from planner.search.host.instructions import best_routes
+from planner.search.host.reasons import unserved_orders
+from planner.search.host.thresholds import pack_for_threshold
+from planner.uncertainty.scenarios import scenarios_for
+from tests.driving.tiny import tiny_day
+from tests.search.days import line_day, random_days
+
+THRESHOLD = Settings(policy="threshold", iterations=400, threads=1)
+RULES = st.builds(
+    THRESHOLD.replace,
+    threshold=st.sampled_from([0.2, 0.3, 0.5]),
+    goal=st.sampled_from([0.55, 0.8]),
+    scenarios=st.sampled_from([None, 4]),
+)
+
+
+@settings(max_examples=max(200, settings().max_examples))
+@given(random_days(), RULES)
+def test_every_plan_holds_in_every_scenario_at_the_cost_that_the_search_believes(day, rules):
+    problem = pack_for_threshold(day, rules, scenarios_for(day, rules))
+    search = run_search(problem, Budget(iterations=300), 0, threads=1, report=lambda _: None)
+    plan = finish(day, best_routes(day, search), unserved_orders(day, search), rules)
+    report = planner.check(day, plan)
+    assert report.violations == ()
+    assert report.cost.total == pytest.approx(search.best.contents.cost, abs=1e-4)
+    assert all(order.reason for order in plan.unserved)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_truck_finds_the_best_of_all_orders_so_no_bound_cuts_it_off(seed):
+    def scattered(count, **fields):
+        return [{"x_km": x, "y_km": y, **fields} for x, y in rng.uniform(-25, 25, (count, 2)).tolist()]
+
+    rng, rules = np.random.default_rng(seed), THRESHOLD.replace(scenarios=5, goal=0.6, iterations=1500)
+    truck = {"count": 1, "battery_kwh": 90, "start_soc": 1, "cost_per_min": 1}
+    day = line_day(scattered(5), scattered(5, power_kw=60, price_per_kwh=0.3), [truck])
+    depot, costs = day.depots[0].id, []
+    for order in permutations(day.customers):
+        stops = [Stop(id=depot, start_min=0), *(Stop(id=customer.id) for customer in order), Stop(id=depot)]
+        route = Route(vehicle=day.vehicles[0].id, leave_min=0, stops=stops)
+        report = drive_plan(day, Plan(routes=[route], cost=Cost(total=0)), rules)
+        costs += [] if report.violations else [report.cost.total]
+    plan = planner.solve(day, rules)
+    assert not plan.unserved and plan.cost.total == pytest.approx(min(costs))
+    assert planner.check(day, plan).total(lambda trip: len(trip.road_charges)) > 0
+
+
+def test_only_the_yard_is_booked_and_the_truck_leaves_it_full():
+    plan = planner.solve(tiny_day(truck={"start_soc": 0.2, "max_soc": 0.9, "cost_fixed": 100}), THRESHOLD)
+    assert [(stop.id, stop.target_kwh) for stop in plan.routes[0].stops if stop.booking] == [("Y", 90)]
+
+
+def test_an_order_that_the_rule_cannot_reach_says_why():
+    plan = planner.solve(tiny_day(), THRESHOLD.replace(threshold=0.05))
+    assert [order.id for order in plan.unserved] == ["B"] and "5%" in plan.unserved[0].reason
+
+
+def test_the_simulation_agrees_with_the_expectation_and_finds_the_risk_out_of_sample():
+    day = tiny_day(truck={"cost_per_min": 1, "count": 1})
+    plan = planner.solve(day, THRESHOLD.replace(scenarios=400, spread=0.05))
+    outcome = planner.simulate(day, plan, Stress(samples=4000))
+    assert (outcome.success_rate, outcome.cost.mean) == (1, pytest.approx(plan.cost.total, abs=0.4))
+
+    wider = planner.simulate(day, plan, Stress(samples=4000, spread=0.9))
+    each = planner.check(day, plan, protection=THRESHOLD.replace(scenarios=1000, spread=0.9)).scenarios
+    stranded = np.mean([scenario.trips[0].lowest_soc < -1e-6 for scenario in each])
+    assert wider.stranding_rate == pytest.approx(stranded, abs=0.04) and stranded > 0.04

@@ -1,0 +1,106 @@
+"""Stopping, resuming, and losing a worker."""
+
+import os
+import signal
+import socket
+import sqlite3
+import threading
+import time
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from planner import InputError, studies
+from planner.home import data_folder
+from planner.studies import Runner, StudyStopped, executors
+from planner.studies.study import Cell, Findings, Study
+from planner.studies.sweeps import sweep_study
+
+VARY, QUICK = {"battery": list(range(100, 112))}, {"iterations": 60}
+COSTS = pytest.approx(list(range(140, 128, -1)), abs=0.01)
+
+
+def swept(day, runner, options=QUICK):
+    seen = []
+    runner = replace(runner, on_progress=lambda progress: seen.append(progress))
+    return studies.sweep(day, VARY, options, seeds=1, runner=runner), seen
+
+
+def test_a_stopped_study_resumes_and_a_changed_one_does_not(day, runner):
+    seen = []
+    with pytest.raises(StudyStopped):
+        stopping = replace(runner, on_progress=seen.append, should_stop=lambda: seen[-1].done >= 3)
+        studies.sweep(day, VARY, QUICK, seeds=1, runner=stopping)
+    table, resumed = swept(day, runner)
+    assert table["cost"].tolist() == COSTS
+    assert 3 <= resumed[0].stored == seen[-1].done < 12 and resumed[-1].done == 12
+    assert swept(day, runner)[1] == []
+    assert swept(day, replace(runner, fresh=True))[1][0].stored == 0
+    assert swept(day, runner, QUICK | {"seed": 1})[1][0].stored == 0
+
+
+def test_a_scenario_file_is_known_by_its_content(day, runner, tmp_path):
+    options = {"policy": "threshold", "scenario_file": str(tmp_path / "s.npy"), **QUICK}
+    for factor, cost in ((1, 140), (0.5, 120)):
+        np.save(tmp_path / "s.npy", np.full((1, 3, 3), factor))
+        assert swept(day, runner, options)[0]["cost"][0] == pytest.approx(cost)
+
+
+def test_the_expected_time_is_known_beforehand(day):
+    study = sweep_study(day, VARY, {"time_limit_s": 10})
+    assert 60 < Runner(workers=2).forecast(study).seconds_left < 70
+    assert Runner().forecast(sweep_study(day, VARY, QUICK)).seconds_left is None
+
+
+@pytest.mark.parametrize("is_newer", [False, True])
+def test_a_store_that_cannot_be_used_is_reported_and_left_alone(day, runner, is_newer):
+    file = data_folder() / "studies.db"
+    if is_newer:
+        with closing(sqlite3.connect(file)) as database:
+            database.execute("PRAGMA user_version = 2")
+    else:
+        file.write_bytes(b"not a database" * 99)
+    before, (table, _) = file.read_bytes(), swept(day, runner)
+    assert table["cost"].tolist() == COSTS and "starts over" in table.attrs["notes"][-1]
+    assert file.read_bytes() == before
+
+
+def test_a_local_worker_that_dies_is_replaced(tmp_path):
+    def square(number, marker):
+        if number == 2 and not Path(marker).exists():
+            Path(marker).touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return {"square": number**2}
+
+    cells = [Cell(square, (number, str(tmp_path / "died"))) for number in range(5)]
+    findings = Runner(workers=1).run(Study(cells, lambda answers: Findings([a["square"] for a in answers])))
+    assert findings.table == [0, 1, 4, 9, 16] and (tmp_path / "died").exists()
+
+
+def test_a_dask_cluster_finishes_though_a_worker_is_killed_midway(day):
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+        pids, killed = list(client.run(os.getpid).values()), threading.Event()
+
+        def kill_one(progress):
+            if progress.done >= 2 and not killed.is_set():
+                time.sleep(0.1)  # into its next cell
+                os.kill(pids[0], signal.SIGKILL)
+                killed.set()
+
+        runner = Runner(scheduler=cluster.scheduler_address, on_progress=kill_one)
+        table = studies.sweep(day, VARY, {"time_limit_s": 0.3}, seeds=1, runner=runner)
+        assert killed.is_set() and pids[0] not in client.run(os.getpid).values()
+    assert table["cost"].tolist() == COSTS
+
+
+def test_a_scheduler_that_is_not_there(day, monkeypatch):
+    monkeypatch.setattr(executors, "CONNECT_S", 0.3)
+    with socket.socket() as reserved, pytest.raises(InputError, match="No Dask scheduler answers"):
+        reserved.bind(("127.0.0.1", 0))
+        studies.sweep(day, VARY, runner=Runner(scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}"))

@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+
+import planner
+from planner import InputError, Settings, studies
+from planner.studies.combinations import combinations, read_variations
+from planner.studies.what_if import what_if
+from tests.driving.tiny import tiny_day
+
+QUICK = {"iterations": 60}
+
+
+def test_each_combination_has_its_row_and_says_if_it_cannot_be(day, runner):
+    table = studies.sweep(day, {"threshold": [0.05, 0.3, 0.8], "goal": [0.7, 0.9]}, QUICK, runner=runner)
+    assert table.columns[:5].tolist() == ["threshold", "goal", "cost", "routes", "unserved"]
+    assert table["status"].tolist()[:5] == ["infeasible", "infeasible", "feasible", "feasible", "impossible"]
+    row = table.iloc[2]
+    assert (row["cost"], row["routes"], row["detours"], row["cost_spread"]) == pytest.approx((140, 1, 1, 0))
+    assert table["note"][0].startswith("B: ") and np.isnan(table["cost"][4])
+
+
+def test_a_row_is_what_solve_gives_on_the_same_scenarios(runner):
+    day, options = planner.generate("small", seed=1), {"scenarios": 5, "iterations": 30, "seed": 4}
+    row = studies.sweep(day, {"threshold": [0.4]}, options, seeds=3, runner=runner).iloc[0]
+    alone = Settings(**options, policy="threshold", threshold=0.4, threads=1)
+    plans = [planner.solve(day, alone.replace(seed=seed)) for seed in (4, 5, 6)]
+    costs = [plan.cost.total for plan in plans if len(plan.unserved) == row["unserved"]]
+    assert (row["cost"], row["cost_spread"]) == pytest.approx((min(costs), max(costs) - min(costs)))
+
+
+@pytest.mark.parametrize(
+    ("vary", "costs"),
+    [
+        ({"battery": [100, "x1.1", 200]}, [140, 130, 120]),
+        ({"power[F]": [120, "x0.5"]}, [130, 160]),
+        ({"truck_power": [30]}, [160]),
+        ({"price": [0, 0.5]}, [140, 150]),
+        ({"consumption": ["x0.5"]}, [120]),
+        ({"travel": ["x2"]}, [260]),
+        ({"charger[F]": ["off", "on"]}, [40, 140]),
+        ({"plugs": [0, 1]}, [40, 140]),
+        ({"fleet": [0, 1]}, [0, 140]),
+        ({"customers.service_min[A]": [7]}, [147]),
+    ],
+)
+def test_parameters_of_the_day(day, runner, vary, costs):
+    table = studies.sweep(day, vary, QUICK, seeds=1, runner=runner)
+    assert table["cost"].tolist() == pytest.approx(costs, abs=0.01)
+
+
+def test_a_curve_and_a_tariff_keep_their_shape():
+    day = tiny_day(F={"power_kw": None, "curve": [[0, 100], [0.8, 50]], "tariff": [[0, 0.2], [600, 0.4]]})
+    assert what_if(day, "power[F]", 300).chargers[1].curve == ((0, 300), (0.8, 150))
+    assert what_if(day, "price", "x2").chargers[1].tariff == ((0, 0.4), (600, 0.8))
+
+
+def test_a_budget_brings_its_set_and_raises_the_worst_cost(day, runner):
+    day = what_if(day, "customers.service_dev_min", 10)
+    table = studies.sweep(day, {"budget": [0, 1, 2]}, QUICK, runner=runner)
+    assert table["worst_cost"].tolist() == pytest.approx([140, 150, 160], abs=0.01)
+    notes = studies.sweep(day, {"budget.travel": [1], "price": ["x1", "x2"]}, QUICK, runner=runner).attrs["notes"]
+    assert sum("no effect" in note for note in notes) == 2
+
+
+def test_each_set_takes_the_options_meant_for_it(day):
+    rows = combinations(day, {"uncertainty": ["none", "budget", "box"]}, {"budget": {"travel": 1}})
+    assert [bool(row.case.settings.budget) for row in rows] == [False, True, False]
+
+
+def test_the_policies_are_tested_on_the_same_days(day, runner):
+    table = studies.policies(day, {"scenarios": 4, "spread": 0.1, **QUICK}, runner=runner)
+    assert table["policy"].tolist() == ["planned", "depot-only", "threshold"]
+    assert table["unserved"].tolist() == [0, 1, 0]
+    assert table["stranding_risk"][0] > 0.3 and table["stranding_risk"][2] == 0
+    assert len(table.attrs["notes"]) == 1
+
+
+def test_plans_side_by_side(day, runner):
+    plans = {p: (day, planner.solve(day, Settings(policy=p, **QUICK))) for p in ("depot-only", "threshold")}
+    table = studies.side_by_side(plans, runner=runner)
+    assert table[["km", "unserved", "road_kwh"]].to_numpy().tolist() == [[40, 1, 0], [120, 0, pytest.approx(20)]]
+    with pytest.raises(InputError, match="other does not hold on its day"):
+        studies.side_by_side(plans | {"other": (what_if(day, "battery", 10), plans["threshold"][1])})
+
+
+@pytest.mark.parametrize(
+    ("texts", "options", "words"),
+    [
+        ([], {}, "needs something to vary"),
+        (["threshold"], {}, "not of the form"),
+        (["threshold="], {}, "needs a list of values"),
+        (["treshold=0.2"], {}, 'nearest is "threshold"'),
+        (["threshold=0,2,0,3"], {}, "with a point"),
+        (["threshold=30"], {}, "threshold=30: "),
+        (["threshold=nan"], {}, "threshold=nan: "),
+        (["threshold=0.8,0.9"], {}, "In no combination"),
+        (["goal=0.7", "goal=0.8"], {}, "varied twice"),
+        (["goal=0.7"], {"goal": 0.8}, "also given one value"),
+        (["goal=0.7"], {"policy": "depot-only"}, "would be ignored"),
+        (["risk=0.1"], {}, "risk=0.1: "),
+        (["budget=1"], {"uncertainty": "box"}, "neither set takes one"),
+        (["battery=-5"], {}, "With battery=-5"),
+        (["battery=big"], {}, "With battery=big"),
+        (["power=fast"], {}, "With power=fast"),
+        (["power[G]=5"], {}, 'has the id "G"'),
+        (["service=20"], {}, "x1.2"),
+        (["charger=off"], {}, "charger[ID]"),
+        (["depots.window=x2"], {}, "not a number"),
+        ([f"{name}={','.join(map(str, range(1, 99)))}" for name in ("battery", "power", "fleet")], {}, "the most is"),
+    ],
+)
+def test_bad_input_is_explained_before_any_search(day, texts, options, words):
+    with pytest.raises(InputError) as refusal:
+        studies.sweep(day, read_variations(texts), options, runner=studies.Runner(should_stop=lambda: True))
+    assert words in str(refusal.value)
