@@ -145,3 +145,17 @@ def test_the_estimate_and_the_labels_can_be_edited(new_tab):
     assert "at 48 km/h" in text(press(app, "Apply estimate"))
     next(box for box in app.text_input if box.label == "Date").set_value("2027-01-12")
     assert "Tue 12 Jan 2027" in text(press(app, "Apply"))
+
+
+def test_the_threshold_policy_takes_the_place_of_the_protection(new_tab):
+    app = new_tab()
+    field(app, "policy").set_value("threshold").run()
+    field(app, "threshold").set_value(0.9).run()
+    assert "would never get above the threshold" in text(app)
+    field(app, "goal").set_value(0.95).run()
+    field(app, "reduce_to").set_value(5).run()
+    wanted = Settings(policy="threshold", threshold=0.9, goal=0.95, scenarios=20, reduce_to=5)
+    assert state.workspace().protected_settings() == wanted
+    field(app, "policy").set_value("planned").run()
+    assert field(app, "protection").value == "Cautious"
+    assert state.workspace().protected_settings().scenarios is None
