@@ -46,7 +46,7 @@ def examples(page, language):
 
 def test_the_python_examples_in_the_docs_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(examples("commands.md", "python")), {})
+    exec("\n".join(examples("studies.md", "python") + examples("commands.md", "python")), {})
     assert not planner.check(planner.read_day("day.json"), planner.read_plan("plan.json")).violations
 
 
