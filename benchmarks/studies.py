@@ -60,7 +60,10 @@ def run_sweep() -> bool:
         )
         seconds = time.perf_counter() - began
         for row, cost in enumerate(pd.read_csv(folder / "out.csv")["cost"], start=1):
-            assert abs(60 * judged_hours(day, planner.read_plan(folder / f"plans/{row}.plan.json")) - cost) < 0.01
+            assert (
+                abs(60 * judged_hours(day, planner.read_plan(folder / f"plans/{row}.plan.json")) - cost)
+                < 0.01
+            )
     print(f"The command took {seconds:.1f} s, and the referee agrees with every cell.")
     return seconds <= 60
 
@@ -78,7 +81,8 @@ def run_levels() -> bool:
         plans = [made[1] for findings in found for made in findings.plans if made]
         table["hours"] = [inf if plan.unserved else judged_hours(day, plan) for plan in plans]
         ours[name] = table
-        print(f"| {name} | {' | '.join(f'{a:.2f} ({b:.2f})' for a, b in zip(table['hours'], theirs, strict=True))} |")
+        cells = (f"{hours:.2f} ({its:.2f})" for hours, its in zip(table["hours"], theirs, strict=True))
+        print(f"| {name} | {' | '.join(cells)} |")
     both = [name for name in HOURS if inf not in (*HOURS[name], *ours[name]["hours"])]
     print(f"\nMeans over the {len(both)} that both serve in full at all five levels:")
     print("theirs", np.mean([HOURS[name] for name in both], axis=0).round(2))
@@ -89,7 +93,9 @@ def run_levels() -> bool:
 
 def run_information() -> bool:
     days = {name: converted(name) for name, _ in published([10])}
-    print(heading("Distribution", "Days", "RP", "WS", "EVPI", "EVP", "Infinite VSS", "Other VSS", "The paper's"))
+    print(
+        heading("Distribution", "Days", "RP", "WS", "EVPI", "EVP", "Infinite VSS", "Other VSS", "The paper's")
+    )
     for theirs in PUBLISHED.itertuples():
         options = {"distribution": theirs.distribution, "iterations": 2000}
         table = studies.value_of_information(days, options, runner=FRESH)
@@ -97,7 +103,8 @@ def run_information() -> bool:
         rp, ws, evp = table[["rp", "ws", "evp"]].mean() / 60
         finite = table["vss_pct"][table["vss"] < inf]
         print(
-            f"| {theirs.distribution} | {len(table)} | {rp:.2f} | {ws:.2f} | {table['evpi_pct'].mean():.2f}% | {evp:.2f} "
-            f"| {len(table) - len(finite)} | {finite.mean():.2f}% | {theirs.rp}, {theirs.ws}, {theirs.evpi_pct}%, {theirs.evp} |"
+            f"| {theirs.distribution} | {len(table)} | {rp:.2f} | {ws:.2f} "
+ f"| {table['evpi_pct'].mean():.2f}% | {evp:.2f} | {len(table) - len(finite)} "
+            f"| {finite.mean():.2f}% | {theirs.rp}, {theirs.ws}, {theirs.evpi_pct}%, {theirs.evp} |"
         )
     return True

@@ -62,7 +62,10 @@ def run(seeds: Sequence[int]) -> bool:
         for seed in seeds:
             hours = judged_hours(day, planner.solve(day, THRESHOLD.replace(time_limit_s=10, seed=seed)))
             gaps.append(percent_over(hours, reference))
-            print(f"| {name} | {seed} | {hours:.4f} | {reference} | {gaps[-1]:+.3f}% | {_on_a_file(day, seed)} |")
+            print(
+                f"| {name} | {seed} | {hours:.4f} | {reference} | {gaps[-1]:+.3f}% "
+ f"| {_on_a_file(day, seed)} |"
+            )
     print(f"Mean gap of {len(gaps)} runs: {mean(gaps):+.3f}%, from {min(gaps):+.3f}% to {max(gaps):+.3f}%.")
     return max(gaps) <= ROUNDING_PERCENT
 
@@ -70,7 +73,10 @@ def run(seeds: Sequence[int]) -> bool:
 def _on_a_file(day: Day, seed: int) -> str:
     sites = len(day.depots) + len(day.customers)
     with tempfile.TemporaryDirectory() as folder:
-        np.save(file := Path(folder) / "s.npy", np.random.default_rng(seed).uniform(0.75, 1.25, (10, sites, sites)))
+        np.save(
+            file := Path(folder) / "s.npy",
+            np.random.default_rng(seed).uniform(0.75, 1.25, (10, sites, sites)),
+        )
         plan = planner.solve(day, THRESHOLD.replace(time_limit_s=0.5, scenario_file=str(file)))
         return f"{len(plan.unserved)} unserved" if plan.unserved else f"{judged_hours(day, plan):.4f}"
 
@@ -85,7 +91,9 @@ def run_large(seeds: Sequence[int]) -> bool:
             plan = planner.solve(day, THRESHOLD.replace(scenarios=20, time_limit_s=limit_s, seed=seed))
             seconds = time.perf_counter() - began
             hours.append(judged_hours(day, plan))
-            print(f"| {LARGE} | {seed} | {limit_s} s | {hours[-1]:.4f} | {len(plan.routes)} | {seconds:.1f} |")
+            print(
+                f"| {LARGE} | {seed} | {limit_s} s | {hours[-1]:.4f} | {len(plan.routes)} | {seconds:.1f} |"
+            )
         print(f"One minute against ten: {percent_over(*hours):+.2f}%.")
         reached &= percent_over(*hours) <= 0.5
     return reached

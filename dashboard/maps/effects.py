@@ -15,7 +15,9 @@ LEG_COLOUR = "#b45f06"
 
 
 def place_in_words(row: pd.Series) -> str:
-    return f"{row['from_site']} to {row['site']}" if row["kind"] == "leg" else f"{row['site']}, {row['truck']}"
+    return (
+        f"{row['from_site']} to {row['site']}" if row["kind"] == "leg" else f"{row['site']}, {row['truck']}"
+    )
 
 
 def effects_drawing(result: Result, top: pd.DataFrame) -> Drawing:
@@ -28,7 +30,9 @@ def effects_drawing(result: Result, top: pd.DataFrame) -> Drawing:
         if start is None or end is None:
             continue
         if is_leg := row["kind"] == "leg":
-            lines.append(Line([start, end], LEG_COLOUR, False, False, weight=2 + 8 * row["total"] / top["total"].max()))
+            lines.append(
+                Line([start, end], LEG_COLOUR, False, False, weight=2 + 8 * row["total"] / top["total"].max())
+            )
         tip = [place_in_words(row), f"{row['total']:.1%} of the variance, give or take {row['total_ci']:.1%}"]
         middle = ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
         markers.append(Marker(row["site"], middle, "effect" + " leg" * is_leg, tip, f"{row['total']:.0%}"))

@@ -28,7 +28,9 @@ def pick_some(trucks: Sequence[Truck]) -> Sequence[Truck]:
 
 def show(figure: go.Figure, name: str, **options: Any) -> None:  # noqa: ANN401
     config = {"displayModeBar": False}
-    st.plotly_chart(figure, key=f"chart-{name}", theme=None, height=figure.layout.height, config=config, **options)
+    st.plotly_chart(
+        figure, key=f"chart-{name}", theme=None, height=figure.layout.height, config=config, **options
+    )
 
 
 def show_clickable(figure: go.Figure, name: str, on_click: Callable[[int], None]) -> None:

@@ -45,7 +45,9 @@ def run(
             except InputError as refusal:
                 look.notice("error", str(refusal))
             else:
-                _show_button(workspace, kind, study, subject, bool(last and last.findings and last.answers(study)))
+                _show_button(
+                    workspace, kind, study, subject, bool(last and last.findings and last.answers(study))
+                )
         if refusal_to_start := state.tab().refusals.get("study"):
             look.notice("error", refusal_to_start)
         if last and last.problem:
@@ -62,7 +64,11 @@ def _show_button(workspace: Workspace, kind: str, study: Study, subject: object,
 
     day = workspace.day
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Run afresh" if is_shown else "Run the study", on_click=start, type="secondary" if is_shown else "primary")
+        st.button(
+            "Run afresh" if is_shown else "Run the study",
+            on_click=start,
+            type="secondary" if is_shown else "primary",
+        )
         look.muted(forecast_words(Runner(fresh=is_shown).forecast(study)))
 
 
@@ -95,7 +101,9 @@ def offer_plans(workspace: Workspace, findings: Findings, labels: Sequence[str],
     rows = [row for row, made in enumerate(findings.plans) if made]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         row = st.selectbox("Plan", rows, format_func=labels.__getitem__, width=360)
-        st.button("Open this plan", on_click=open_plan, args=(workspace, findings, row, labels[row], plan_page))
+        st.button(
+            "Open this plan", on_click=open_plan, args=(workspace, findings, row, labels[row], plan_page)
+        )
 
 
 def open_plan(workspace: Workspace, findings: Findings, row: int, label: str, plan_page: st.Page) -> None:

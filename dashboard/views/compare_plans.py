@@ -47,7 +47,9 @@ def show_saved(workspace: Workspace, _: st.Page) -> None:
     if len(saved) < 2:
         look.notice("info", "It takes two saved plans. Change a setting or the day, and press Plan routes.")
         return
-    titles = {key: f"{day.title}: {plan_title(plan)} · {plan_summary(plan)}" for key, (day, plan) in saved.items()}
+    titles = {
+        key: f"{day.title}: {plan_title(plan)} · {plan_summary(plan)}" for key, (day, plan) in saved.items()
+    }
     chosen = {}
     for side, place, default in zip(SIDES, st.columns(2), saved, strict=False):
         if choice(workspace, side, default).value not in saved:
@@ -58,7 +60,7 @@ def show_saved(workspace: Workspace, _: st.Page) -> None:
         chosen[f"{side}: {plan.name or day.title}"] = plan.id
 
     def design() -> Study:
-        return comparison_study({name: workspace.store.plan(key) for name, key in chosen.items()})
+        return comparison_study({name: workspace.store.plan(key)[:2] for name, key in chosen.items()})
 
     if done := compare_parts.run(workspace, "saved", design):
         run, findings = done
@@ -69,5 +71,7 @@ def show_saved(workspace: Workspace, _: st.Page) -> None:
                 trucks = trucks_of(result.report, result.plan)
                 with place:
                     look.heading(f"Plan {side}")
-                    show_map(plan_drawing(result, trucks, range(len(trucks)), route_lines(result)), f"map-{side}")
+                    show_map(
+                        plan_drawing(result, trucks, range(len(trucks)), route_lines(result)), f"map-{side}"
+                    )
         compare_parts.show_table(run, findings, "plans")

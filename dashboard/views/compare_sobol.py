@@ -48,7 +48,10 @@ def show_multipliers(workspace: Workspace, _: st.Page) -> None:
     if not saved.keys() >= set(choice(workspace, "days", []).value):
         workspace.studies.choices.pop("days")
     days = choice(workspace, "days", [workspace.entry.id])
-    samples, seconds = choice(workspace, "samples", str(DEFAULT_SAMPLES)), choice(workspace, "short", DEFAULT_S)
+    samples, seconds = (
+        choice(workspace, "samples", str(DEFAULT_SAMPLES)),
+        choice(workspace, "short", DEFAULT_S),
+    )
     left, middle, right = st.columns([4, 1, 2])
     with left:
         days.several("Days", {key: day.title for key, day in saved.items()})
@@ -58,8 +61,13 @@ def show_multipliers(workspace: Workspace, _: st.Page) -> None:
         seconds.number("Seconds for each search", 0.1)
 
     def design() -> Study:
-        options = given_options(workspace.protected_settings()) | {"time_limit_s": seconds.value, "iterations": None}
-        named = {f"{n}. {saved[key].title}": workspace.store.day(saved[key]) for n, key in enumerate(days.value, 1)}
+        options = given_options(workspace.protected_settings()) | {
+            "time_limit_s": seconds.value,
+            "iterations": None,
+        }
+        named = {
+            f"{n}. {saved[key].title}": workspace.store.day(saved[key]) for n, key in enumerate(days.value, 1)
+        }
         return multipliers_study(named, options, int(samples.value))
 
     if done := compare_parts.run(workspace, "multipliers", design):

@@ -24,7 +24,10 @@ def show(workspace: Workspace, plan_page: st.Page) -> None:
         "Write a multiple of the day's own value as x1.5."
     )
     *places, last = st.columns([3, 2, 3, 2, 1])
-    axes = [_axis(workspace, "Rows", "threshold", places[:2]), _axis(workspace, "Columns", "goal", places[2:])]
+    axes = [
+        _axis(workspace, "Rows", "threshold", places[:2]),
+        _axis(workspace, "Columns", "goal", places[2:]),
+    ]
     axes = [axis for axis in axes if axis[0] != NOTHING]
     with last:
         seeds = choice(workspace, "seeds", DEFAULT_SEEDS)

@@ -46,7 +46,9 @@ def show_options(workspace: Workspace) -> None:
             setting("scenarios").number("Scenarios", 5, help="One is the expected day.")
             if values["distribution"]:
                 setting("distribution").choice("Distribution", DISTRIBUTIONS)
-                setting("spread").number("Spread", 0.05, help="A leg takes about this share more or less energy.")
+                setting("spread").number(
+                    "Spread", 0.05, help="A leg takes about this share more or less energy."
+                )
                 setting("scenario_seed").number("Seed of the scenarios", 1)
     key = f"scenario-upload-{state.tab().scenario_uploads}"
     st.file_uploader(

@@ -14,7 +14,10 @@ from planner.workspace import Workspace
 POLICIES = {
     "planned": ("In the yard and on the road", "The planner books any charger that helps (policy: planned)."),
     "depot-only": ("Only in their own yard", "Each route must fit on one charge (policy: depot-only)."),
-    "threshold": ("When the driver runs low", "Drivers turn off at a set level of charge (policy: threshold)."),
+    "threshold": (
+        "When the driver runs low",
+        "Drivers turn off at a set level of charge (policy: threshold).",
+    ),
 }
 
 

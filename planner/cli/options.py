@@ -113,7 +113,9 @@ def faults_by_flag() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        of_flags = [f for f in error.faults if "=" not in f.place and f.place.split(".")[0] in Settings.model_fields]
+        of_flags = [
+            f for f in error.faults if "=" not in f.place and f.place.split(".")[0] in Settings.model_fields
+        ]
         if not of_flags:
             raise
         faults = (replace(f, place=_flag(f.place)) if f in of_flags else f for f in error.faults)

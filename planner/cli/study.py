@@ -69,7 +69,9 @@ def compare(
     day_file: options.DayFile,
     plan_files: Annotated[list[Path], Argument(metavar="PLAN...", help="Two or more plans.")],
     running: Running,
-    last_day: Annotated[Path | None, Option(metavar="DAY", help="The last plan's day, if it is another.")] = None,
+    last_day: Annotated[
+        Path | None, Option(metavar="DAY", help="The last plan's day, if it is another.")
+    ] = None,
 ) -> None:
     """Put plans side by side, simulated on the same kind of days."""
     from planner.studies.comparison import comparison_study

@@ -113,7 +113,9 @@ class Running:
 
 
 def running_flags(
-    output: Annotated[Path | None, Option("--output", "-o", metavar="OUT.csv", help="Write the table.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="OUT.csv", help="Write the table.")
+    ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Processes here. Default: one per core.")] = None,
     fresh: Annotated[bool, Option("--fresh", help="Take no stored results.")] = False,
@@ -166,7 +168,9 @@ def _require_empty_folder(folder: Path) -> None:
     except OSError as error:
         raise InputError(f"--plans {folder} cannot be made: {error.strerror}. Name another folder.") from None
     if files:
-        raise InputError(f"--plans {folder} holds {counted(files, 'file')} already. Name a new or empty folder.")
+        raise InputError(
+            f"--plans {folder} holds {counted(files, 'file')} already. Name a new or empty folder."
+        )
 
 
 def _write_plans(findings: "Findings", folder: Path) -> None:

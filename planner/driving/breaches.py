@@ -74,8 +74,8 @@ def _at_start(limit: str, by: float, truck: Row, depot: Row, here: Row) -> str:
 def _on_turning_off(course: Course, tables: Tables, at: int, detour: Row) -> str:
     vehicle, origin, destination = course.vehicle, course.calls[at - 1].site, course.calls[at].site
     event = (
-        f"{percent(detour['part'])} of the way from {origin.label} to {destination.label}, the truck is down to "
-        f"{percent(detour['turn_kwh'] / vehicle.battery_kwh)}"
+        f"{percent(detour['part'])} of the way from {origin.label} to {destination.label}, "
+        f"the truck is down to {percent(detour['turn_kwh'] / vehicle.battery_kwh)}"
     )
     if detour["is_stranded"]:
         return f"{event}, and can reach no open charger with its reserve of {percent(vehicle.min_soc)}."
@@ -84,8 +84,8 @@ def _on_turning_off(course: Course, tables: Tables, at: int, detour: Row) -> str
         wanted = tables.truck["goal_kwh"] / vehicle.battery_kwh
     return (
         f"{event}. From no charger in reach can it arrive with {percent(wanted)}: at "
-        f"{tables.chargers[detour['option']].label} it would need {amount(detour['lacking_kwh'], 'kWh')} more "
-        f"than its ceiling of {percent(vehicle.max_soc)}."
+        f"{tables.chargers[detour['option']].label} it would need {amount(detour['lacking_kwh'], 'kWh')} "
+        f"more than its ceiling of {percent(vehicle.max_soc)}."
     )
 
 

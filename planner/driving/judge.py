@@ -29,8 +29,8 @@ COST_UNKNOWN = {"unknown-vehicle", "unknown-site", "shape", "road"}
 def check(day: Day, plan: Plan, rules: Settings | None = None) -> Report:
     """Drive the plan and list every rule that it breaks, by route and stop.
 
-    It is driven on the expected day, or under the threshold policy in every scenario. `rules` gives the policy
-    and its options; without, the plan's own settings do.
+    It is driven on the expected day, or under the threshold policy in every scenario. `rules` gives the
+    policy and its options; without, the plan's own settings do.
     """
     report = drive_plan(day, plan, rules)
     cost_known = not any(fault.rule in COST_UNKNOWN for fault in report.violations)

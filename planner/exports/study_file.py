@@ -9,5 +9,7 @@ def study_csv(table: pd.DataFrame) -> bytes:
     def as_text(cell: object) -> object:
         return inert(legible(cell), other_separator=";") if isinstance(cell, str) else cell
 
-    texts = {name: table[name].map(as_text) for name in table if not pd.api.types.is_numeric_dtype(table[name])}
+    texts = {
+        name: table[name].map(as_text) for name in table if not pd.api.types.is_numeric_dtype(table[name])
+    }
     return table.assign(**texts).rename(columns=as_text).to_csv(index=False, float_format="%.10g").encode()

@@ -56,7 +56,11 @@ class Tables:
             row = self._site(visit.site) | {
                 "truck": truck.label,
                 "stop": number,
-                "task": LIKELY_DETOUR if visit.turn_off else "Charge" if visit.booking else work(truck, visit),
+                "task": LIKELY_DETOUR
+                if visit.turn_off
+                else "Charge"
+                if visit.booking
+                else work(truck, visit),
                 "latest_start_min": stop.latest_start_min,
                 "break_min": visit.break_min or None,
                 "load_kg": visit.load_kg,

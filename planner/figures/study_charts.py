@@ -8,7 +8,18 @@ import plotly.graph_objects as go
 
 from planner.figures.study_tables import COLUMNS
 from planner.figures.study_words import amount
-from planner.figures.style import ALARM, BRAND, DARK, MUTED, ROW_PX, blank_figure, plain, row_axis, tint, value_axis
+from planner.figures.style import (
+    ALARM,
+    BRAND,
+    DARK,
+    MUTED,
+    ROW_PX,
+    blank_figure,
+    plain,
+    row_axis,
+    tint,
+    value_axis,
+)
 from planner.figures.words import count
 
 MEASURES = {
@@ -93,9 +104,13 @@ def sobol_figure(table: pd.DataFrame, labels: Sequence[str]) -> go.Figure:
 def side_by_side_figure(table: pd.DataFrame, names: Sequence[str]) -> go.Figure:
     """A panel for each figure. A plan that serves fewer orders than another is red, and says so."""
     missing = (table["unserved"] - table["unserved"].min()).fillna(0).astype(int).tolist()
-    labels = [f"{name} ({count(n, 'order')} fewer)" if n else name for name, n in zip(names, missing, strict=True)]
+    labels = [
+        f"{name} ({count(n, 'order')} fewer)" if n else name for name, n in zip(names, missing, strict=True)
+    ]
     figure = blank_figure(60 + 1.5 * ROW_PX * len(table))
-    figure.set_subplots(1, len(COMPARED), shared_yaxes=True, subplot_titles=[COLUMNS[name][0] for name in COMPARED])
+    figure.set_subplots(
+        1, len(COMPARED), shared_yaxes=True, subplot_titles=[COLUMNS[name][0] for name in COMPARED]
+    )
     for column, name in enumerate(COMPARED, start=1):
         values = table[name].fillna(0).astype(float).tolist()
         words = [COLUMNS[name][1](value) for value in values]

@@ -44,13 +44,18 @@ def noise_words(table: pd.DataFrame, currency: str) -> str:
         return "No row has two seeds to compare, so there is no telling an effect from chance."
     if spread < 0.005:
         return "In every row, all seeds found the same cost."
-    return f"Seeds differ by up to {currency} {amount(spread)}. A smaller difference between rows may be chance."
+    return (
+        f"Seeds differ by up to {currency} {amount(spread)}. A smaller difference between rows may be chance."
+    )
 
 
 def information_words(row: pd.Series, currency: str) -> str:
     knowing = row["note"] or (
-        f"Knowing tomorrow's consumption would save {currency} {amount(row['evpi'])}, or {row['evpi_pct']:.1f}%."
+        f"Knowing tomorrow's consumption would save {currency} {amount(row['evpi'])}, "
+ f"or {row['evpi_pct']:.1f}%."
     )
     if row["eev"] == inf:
         return f"{knowing} A plan for the mean fails in {percent(row['evp_fails'])} of the scenarios."
-    return f"{knowing} Planning for the scenarios rather than their mean saves {currency} {amount(row['vss'])}."
+    return (
+        f"{knowing} Planning for the scenarios rather than their mean saves {currency} {amount(row['vss'])}."
+    )

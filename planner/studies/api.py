@@ -22,7 +22,12 @@ Days = Day | Mapping[str, Day]
 
 
 def sweep(
-    day: Day, vary: Vary, settings: Options = None, *, seeds: int = DEFAULT_SEEDS, runner: Runner | None = None
+    day: Day,
+    vary: Vary,
+    settings: Options = None,
+    *,
+    seeds: int = DEFAULT_SEEDS,
+    runner: Runner | None = None,
 ) -> pd.DataFrame:
     """A row for each combination of the values in `vary`, with the best plan of its seeds."""
     return _table(sweep_study(parse_day(day), vary, settings, seeds), runner)
@@ -41,7 +46,9 @@ def side_by_side(plans: Mapping[str, tuple[Day, Plan]], *, runner: Runner | None
     return _table(comparison_study(valid), runner)
 
 
-def value_of_information(days: Days, settings: Options = None, *, runner: Runner | None = None) -> pd.DataFrame:
+def value_of_information(
+    days: Days, settings: Options = None, *, runner: Runner | None = None
+) -> pd.DataFrame:
     """RP, WS, EVPI, EVP, EEV and VSS, in a row for each day."""
     return _table(information_study(_named(days), settings), runner)
 

@@ -34,7 +34,9 @@ def read_variations(texts: Sequence[str]) -> dict[str, list[Any]]:
     for text in texts:
         name, equals, values = (part.strip() for part in text.rpartition("="))
         if not (name and equals):
-            raise InputError(f"{quote(text)} is not of the form NAME=A,B,C. Write it as threshold=0.2,0.3,0.4.")
+            raise InputError(
+                f"{quote(text)} is not of the form NAME=A,B,C. Write it as threshold=0.2,0.3,0.4."
+            )
         if name in vary:
             raise InputError(f"{quote(name)} is varied twice. Give all its values at once.")
         vary[name] = read_values(values)
@@ -89,7 +91,9 @@ def _settings_named(vary: Vary) -> dict[str, str]:
         if isinstance(values, str) or not len(values):
             raise InputError(f"{quote(name)} needs a list of values, such as 0.2,0.3.")
         if len(set(map(repr, values))) < len(values):
-            raise InputError(f"{quote(name)} has a value twice. Give each once, with a point in a fraction: 0.3.")
+            raise InputError(
+                f"{quote(name)} has a value twice. Give each once, with a point in a fraction: 0.3."
+            )
         setting = "time_limit_s" if name in ("time-limit", "time_limit") else name.replace("-", "_")
         takes_multiples = setting == "plugs" and any(isinstance(value, str) for value in values)
         if setting in settings.values():
@@ -143,7 +147,9 @@ def _with(day: Day, options: Mapping[str, Any], values: Mapping[str, Any]) -> di
     chosen, budget = dict(options), dict(options.get("budget", {}))
     for name, value in values.items():
         if name == "budget":  # the same for every kind that the sets take
-            budget = {kind: value for kind in _budgeted_kinds(day) if _takes_budget({**options, **values}, kind)} | budget
+            budget = {
+                kind: value for kind in _budgeted_kinds(day) if _takes_budget({**options, **values}, kind)
+            } | budget
         elif name.startswith("budget."):
             budget[name.removeprefix("budget.")] = value
         else:
@@ -170,7 +176,9 @@ def _usable(options: Mapping[str, Any], varied: set[str]) -> dict[str, Any]:
         unused = (*SET_OPTIONS, "adaptive") if usable["policy"] == "threshold" else THRESHOLD_OPTIONS
         usable = {name: value for name, value in usable.items() if name not in unused}
     if varied & {"uncertainty", "energy_set"}:
-        budget = {kind: size for kind, size in (usable.get("budget") or {}).items() if _takes_budget(usable, kind)}
+        budget = {
+            kind: size for kind, size in (usable.get("budget") or {}).items() if _takes_budget(usable, kind)
+        }
         usable["budget"] = budget or None
         if usable.get("energy_set", "none") == "none":
             usable["risk"] = usable["correlation"] = None

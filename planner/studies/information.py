@@ -79,7 +79,17 @@ def _measures(case: Case, scenarios: Scenarios, plans: Sequence[Plan]) -> dict[s
     if mean_unserved > unserved:
         eev = inf  # it gives up orders that can be served
     fails = scenarios.chances @ [rank(for_mean, one)[1] == inf for one in each]
-    values = (rp, ws, rp - ws, _percent(rp - ws, rp), evp, eev, eev - rp, _percent(eev - rp, rp), float(fails))
+    values = (
+        rp,
+        ws,
+        rp - ws,
+        _percent(rp - ws, rp),
+        evp,
+        eev,
+        eev - rp,
+        _percent(eev - rp, rp),
+        float(fails),
+    )
     return dict(zip(MEASURES, values, strict=True)) | {"unserved": int(unserved), "note": note}
 
 

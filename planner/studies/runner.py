@@ -12,8 +12,8 @@ from planner.home import data_folder
 from planner.model import InputError
 from planner.model.progress import StudyProgress
 from planner.studies import executors
-from planner.studies.study import Answer, Cell, Findings, Study, require_count
 from planner.studies.store import CellStore
+from planner.studies.study import Answer, Cell, Findings, Study, require_count
 
 _POLL_S, _STARTING_S, _TRIES = 0.2, 3, 3
 RESUMES = "What was finished is kept, and the same study goes on from there."
@@ -92,7 +92,9 @@ def _prepare() -> None:
 
 
 class _Run:
-    def __init__(self, runner: Runner, store: CellStore, cells: list[Cell], answers: dict[str, Answer]) -> None:
+    def __init__(
+        self, runner: Runner, store: CellStore, cells: list[Cell], answers: dict[str, Answer]
+    ) -> None:
         self._runner, self._store, self._cells, self._answers = runner, store, cells, answers
         self._stored = len(answers)
         self._ends_at: float | None = None
@@ -127,7 +129,9 @@ class _Run:
         except ImportError as error:
             raise InputError(f"A worker cannot run Voltplan: {error}. Install it on every machine.") from None
 
-    def _answered(self, executor: Executor, cells: Iterator[Cell], width: int) -> Iterator[tuple[Cell, Answer]]:
+    def _answered(
+        self, executor: Executor, cells: Iterator[Cell], width: int
+    ) -> Iterator[tuple[Cell, Answer]]:
         """Only a few are handed in at a time, since each carries its day."""
         running: dict[Future[Answer], Cell] = {}
         try:
@@ -151,7 +155,9 @@ class _Run:
     def _tell(self, phase: Literal["preparing", "running"]) -> None:
         if self._runner.on_progress:
             left = None if self._ends_at is None else max(0.0, self._ends_at - time.monotonic())
-            self._runner.on_progress(StudyProgress(phase, len(self._answers), len(self._cells), self._stored, left))
+            self._runner.on_progress(
+                StudyProgress(phase, len(self._answers), len(self._cells), self._stored, left)
+            )
 
     def _stop_if_asked(self) -> None:
         if self._runner.should_stop and self._runner.should_stop():

@@ -32,7 +32,9 @@ def stability_study(
 
     def conclude(answers: Sequence[Answer]) -> Findings:
         shown = ("cost", "routes", "unserved", "stranding_risk")
-        rows = [how | {name: answer[name] for name in shown} for how, answer in zip(drawn, answers, strict=True)]
+        rows = [
+            how | {name: answer[name] for name in shown} for how, answer in zip(drawn, answers, strict=True)
+        ]
         plans = [(day, searches.plan_in(answer)) for answer in answers]
         return Findings(pd.DataFrame(rows), [f"Stranding risk: {answers[0]['assumptions']}"], plans)
 

@@ -28,7 +28,10 @@ RANGES: Ranges = {
 
 
 def multipliers_study(
-    days: Mapping[str, Day], options: Options = None, samples: int = DEFAULT_SAMPLES, ranges: Ranges | None = None
+    days: Mapping[str, Day],
+    options: Options = None,
+    samples: int = DEFAULT_SAMPLES,
+    ranges: Ranges | None = None,
 ) -> Study:
     sobol.require_samples(samples)
     if len({day.currency for day in days.values()}) != 1:
@@ -41,25 +44,37 @@ def multipliers_study(
     points = (lows + (highs - lows) * design.points()).tolist()
 
     def conclude(answers: Sequence[Answer]) -> Findings:
-        costs, unserved = (np.reshape([a[name] for a in answers], (len(points), -1)) for name in ("cost", "unserved"))
+        costs, unserved = (
+            np.reshape([a[name] for a in answers], (len(points), -1)) for name in ("cost", "unserved")
+        )
         table = pd.DataFrame({"multiplier": list(RANGES), "low": lows, "high": highs})
         table[list(sobol.INDICES)] = design.indices(costs.mean(axis=1))
         notes = [
-            f"{name} leaves {its.min()} to {its.max()} orders unserved, which moves its cost too. Narrow the ranges."
+            f"{name} leaves {its.min()} to {its.max()} orders unserved, which moves its cost. "
+            "Narrow the ranges."
             for name, its in zip(days, unserved.T, strict=True)
             if its.min() < its.max()
         ]
-        return Findings(table, [f"The mean cost runs from {costs.mean(1).min():,.2f} to {costs.mean(1).max():,.2f}.", *notes])
+        return Findings(
+            table,
+            [f"The mean cost runs from {costs.mean(1).min():,.2f} to {costs.mean(1).max():,.2f}.", *notes],
+        )
 
-    return Study([searches.search_cell(cost_with, case, point) for point in points for case in cases], conclude)
+    return Study(
+        [searches.search_cell(cost_with, case, point) for point in points for case in cases], conclude
+    )
 
 
 def _completed(ranges: Ranges) -> Ranges:
     for name, ends in ranges.items():
         if name not in RANGES:
             raise InputError(f"{quote(name)} is not a multiplier. Choose from {', '.join(RANGES)}.")
-        if not (len(ends) == 2 and all(isinstance(end, Real) for end in ends) and 0 < ends[0] <= ends[1] < inf):
-            raise InputError(f"The range of {name} will not do. Give two numbers above 0, the lower first: 0.8,1.2.")
+        if not (
+            len(ends) == 2 and all(isinstance(end, Real) for end in ends) and 0 < ends[0] <= ends[1] < inf
+        ):
+            raise InputError(
+                f"The range of {name} will not do. Give two numbers above 0, the lower first: 0.8,1.2."
+            )
     return {**RANGES, **ranges}
 
 

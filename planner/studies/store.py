@@ -69,5 +69,7 @@ class CellStore:
             )
 
 
-_CREATE = "CREATE TABLE IF NOT EXISTS cells (key TEXT PRIMARY KEY, used_at REAL NOT NULL, answer BLOB NOT NULL)"
+_CREATE = (
+    "CREATE TABLE IF NOT EXISTS cells (key TEXT PRIMARY KEY, used_at REAL NOT NULL, answer BLOB NOT NULL)"
+)
 _FIND = "SELECT 1 FROM cells WHERE key = ?"

@@ -34,7 +34,10 @@ def sweep_study(day: Day, vary: Vary, options: Options = None, seeds: int = DEFA
     return Study([cell for row in rows for cell in _cells(row, seeds)], conclude)
 
 
-_TYPES = dict.fromkeys((*searches.FIGURES, "cost_spread"), "float64") | {"routes": "Int64", "unserved": "Int64"}
+_TYPES = dict.fromkeys((*searches.FIGURES, "cost_spread"), "float64") | {
+    "routes": "Int64",
+    "unserved": "Int64",
+}
 
 
 def policies_study(day: Day, options: Options = None, seeds: int = DEFAULT_SEEDS) -> Study:

@@ -131,7 +131,9 @@ def _require_id(day: Day, parts: tuple[str, ...], wanted: str | None) -> None:
     if not ids:
         raise InputError(f"The day has no {among}. Add some, or vary something else.")
     if wanted is not None and wanted not in ids:
-        raise InputError(f"None of the {among} has the id {quote(wanted)}. The nearest is {quote(nearest(wanted, ids))}.")
+        raise InputError(
+            f"None of the {among} has the id {quote(wanted)}. The nearest is {quote(nearest(wanted, ids))}."
+        )
 
 
 def _slower(day: Day, factor: float) -> dict[str, Any]:

@@ -13,7 +13,7 @@ def forward_selection(
 
     Each step adds the scenario that leaves the others closest, on average, to one that is kept.
     """
-    distances = np.round(distances / (distances.max() or 1.0), DIGITS)
+    distances = (distances / float(distances.max() or 1.0)).round(DIGITS)
     is_kept, to_nearest = np.zeros(len(chances), dtype=np.bool_), np.full(len(chances), np.inf)
     for _ in range(count):
         left = np.round(chances @ np.minimum(distances, to_nearest[:, None]), DIGITS)

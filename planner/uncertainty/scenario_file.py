@@ -19,7 +19,7 @@ def read_factors(path: str, day: Day) -> NDArray[np.float64]:
     if table.ndim != 3 or table.shape[1:] != (len(sites),) * 2:
         raise InputError(
             f"{path} has the shape {table.shape}, but this day needs {shape}: a row and a column for each of "
-            f"its {len(day.depots)} depots and then its {len(day.customers)} customers, and none for chargers."
+            f"its {len(day.depots)} depots and then its {len(day.customers)} customers, but no chargers."
         )
     if not 1 <= len(table) <= MOST_SCENARIOS:
         raise InputError(f"{path} holds {len(table):,} scenarios. Give from 1 to {MOST_SCENARIOS:,}.")
@@ -31,9 +31,9 @@ def read_factors(path: str, day: Day) -> NDArray[np.float64]:
     if wrong.any():
         scenario, origin, destination = np.unravel_index(np.argmax(wrong), wrong.shape)
         raise InputError(
-            f"{path} has {table[scenario, origin, destination]:g} at [{scenario}, {origin}, {destination}], the "
-            f"leg from {sites[origin].label} to {sites[destination].label}; {wrong.sum():,} in all are wrong. "
-            f"Give factors from 0 to {MOST_FACTOR}: 10% more energy is 1.1."
+            f"{path} has {table[scenario, origin, destination]:g} at [{scenario}, {origin}, {destination}], "
+            f"the leg from {sites[origin].label} to {sites[destination].label}; {wrong.sum():,} in all are "
+            f"wrong. Give factors from 0 to {MOST_FACTOR}: 10% more energy is 1.1."
         )
     return table
 

@@ -58,6 +58,7 @@ def scenarios_for(day: Day, settings: Settings) -> Scenarios:
         table = read_factors(settings.scenario_file, day)
         scenarios = _equally_likely(partial(_look_up, table), len(table))
     elif settings.scenarios and settings.scenarios > 1:
+        assert settings.scenario_seed is not None and settings.distribution and settings.spread is not None
         draw = partial(_draw, settings.scenario_seed, settings.distribution, settings.spread)
         scenarios = _equally_likely(draw, settings.scenarios)
     else:

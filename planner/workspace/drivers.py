@@ -22,7 +22,9 @@ def with_drawn_scenarios(settings: Settings) -> Settings:
     return settings.replace(**overridden(settings, {"scenarios": DEFAULT_SCENARIOS}))
 
 
-def with_uploaded_scenarios(settings: Settings, day: Day, folder: Path, name: str, content: bytes) -> Settings:
+def with_uploaded_scenarios(
+    settings: Settings, day: Day, folder: Path, name: str, content: bytes
+) -> Settings:
     """The file is kept for good, under its hash, since saved plans are checked against it."""
     file = (folder / "scenarios" / f"{hashlib.sha256(content).hexdigest()[:16]}.npy").absolute()
     is_new = not file.exists()
@@ -30,7 +32,9 @@ def with_uploaded_scenarios(settings: Settings, day: Day, folder: Path, name: st
         try:
             file.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"{name} cannot be kept in {folder}: {error.strerror}. Free some space.") from None
+            raise InputError(
+                f"{name} cannot be kept in {folder}: {error.strerror}. Free some space."
+            ) from None
         write_atomically(file, content)
     try:
         read_factors(str(file), day)

@@ -34,7 +34,9 @@ _MOST_CHARGERS = 200
 
 def parameters_of(day: Day) -> dict[str, Parameter]:
     chargers = day.chargers[:_MOST_CHARGERS]
-    return PARAMETERS | {f"charger[{one.id}]": Parameter(f"Charger {one.label}", "off, on") for one in chargers}
+    return PARAMETERS | {
+        f"charger[{one.id}]": Parameter(f"Charger {one.label}", "off, on") for one in chargers
+    }
 
 
 def for_sweep(settings: Settings, protection: Mix, varied: Collection[str]) -> dict[str, Any]:

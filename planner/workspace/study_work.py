@@ -61,7 +61,9 @@ def _run(run: StudyRun, fresh: bool) -> None:
 
     problem: str | None = BROKE
     try:
-        run.findings = Runner(fresh=fresh, on_progress=on_progress, should_stop=lambda: run.stopping).run(run.study)
+        run.findings = Runner(fresh=fresh, on_progress=on_progress, should_stop=lambda: run.stopping).run(
+            run.study
+        )
         problem = None
     except (InputError, StudyStopped) as refusal:
         problem = str(refusal)

@@ -64,7 +64,9 @@ class Workspace(Desk):
             self.settings = self.settings.replace(**self.refused_settings)
 
     def choose_policy(self, policy: str) -> None:
-        refused = {name: value for name, value in self.refused_settings.items() if name not in THRESHOLD_OPTIONS}
+        refused = {
+            name: value for name, value in self.refused_settings.items() if name not in THRESHOLD_OPTIONS
+        }
         self.settings = switched(self.settings, policy)
         self.refused_settings = refused
 

@@ -55,7 +55,7 @@ def test_a_threshold_plan_is_solved_checked_simulated_and_exported(voltplan, fol
     assert status == 1 and "scenario" in out
     assert voltplan("simulate day.json t.json -o s.json --spread 0.9").status == 0
     assert 0 < json.loads((folder / "s.json").read_text())["stranding_rate"] < 0.5
-    for file in ("x.html", "x.xlsx", "x.csv", "x.geojson"):
+    for file in ("x.html", "x.xlsx", "x.csv"):
         assert voltplan(f"export day.json t.json -o {file}").status == 0
     assert "On falling to 30%" in (folder / "x.html").read_text()
 

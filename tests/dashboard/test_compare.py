@@ -34,9 +34,17 @@ def app(monkeypatch):
     workspace, day = state.workspace(), small_day()
     workspace.change(day := day.replace(vehicles=[day.vehicles[0].replace(cost_per_min=1)]))
     workspace.settings = Settings(iterations=20)
-    workspace.studies.choices |= {"seconds": 0.02, "short": 0.01, "samples": "4", "counts": "2, 3", "draws": 2}
+    workspace.studies.choices |= {
+        "seconds": 0.02,
+        "short": 0.01,
+        "samples": "4",
+        "counts": "2, 3",
+        "draws": 2,
+    }
     for policy in ("planned", "threshold"):
-        workspace.keep(workspace.entry.id, Result.of(day, planner.solve(day, Settings(policy=policy, iterations=20))))
+        workspace.keep(
+            workspace.entry.id, Result.of(day, planner.solve(day, Settings(policy=policy, iterations=20)))
+        )
     yield AppTest.from_function(compare_page, default_timeout=60).run()
     st.cache_resource.clear()
 
@@ -52,7 +60,14 @@ def run(app, study):
 
 @pytest.mark.parametrize(
     ("study", "rows"),
-    [("Policies", 3), ("Saved plans", 2), ("Value of information", 1), ("Stability", 4), ("Stops and legs", 4), ("Parameters", 5)],
+    [
+        ("Policies", 3),
+        ("Saved plans", 2),
+        ("Value of information", 1),
+        ("Stability", 4),
+        ("Stops and legs", 4),
+        ("Parameters", 5),
+    ],
 )
 def test_each_has_a_picture_and_a_download(app, study, rows):
     table, shown = run(app, study)

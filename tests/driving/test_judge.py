@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import planner
 from planner.driving import check
 from planner.model import Cost, InputError, Route, Settings, Stop, Unserved
 from tests.driving.tiny import charge, judged, places, plan_of, route, tiny_day
@@ -112,9 +113,9 @@ def test_depot_only_allows_the_own_yard_only_before_leaving():
 def test_the_plans_own_policy_holds_unless_another_is_given():
     plan = plan_of(route(charge("F", 70, (0, 600))), settings=Settings(policy="depot-only"))
     assert places(check(tiny_day(), plan)) == [("policy", 0, 1)]
-    assert places(check(tiny_day(), plan, "planned")) == []
-    with pytest.raises(InputError, match="planned or depot-only"):
-        check(tiny_day(), plan, "anywhere")
+    assert places(check(tiny_day(), plan, Settings())) == []
+    with pytest.raises(InputError, match="not a known choice"):
+        planner.check(tiny_day(), plan, "anywhere")
 
 
 @pytest.mark.parametrize(("claim", "holds"), [(40.019, True), (39.981, True), (40.03, False), (39.97, False)])

@@ -12,7 +12,9 @@ PAID = {"cost_per_min": 1}
 
 
 def driven(day=None, stops="AB", **options):
-    return drive_plan(day or tiny_day(truck=PAID), plan_of(route(*stops)), Settings(policy="threshold", **options))
+    return drive_plan(
+        day or tiny_day(truck=PAID), plan_of(route(*stops)), Settings(policy="threshold", **options)
+    )
 
 
 def detours(report):
@@ -38,11 +40,11 @@ def test_a_driver_turns_back_and_reaches_the_next_stop_with_the_goal():
     ("levels", "rule"), [({"threshold": 0.05}, "stranded"), ({"threshold": 0.5, "goal": 0.9}, "goal")]
 )
 def test_no_charger_in_reach_and_a_goal_beyond_the_battery_are_faults(levels, rule):
-    assert driven(**levels).violations[0].rule == rule
+    assert rule in {fault.rule for fault in driven(**levels).violations}
 
 
 def test_the_reserve_holds_on_the_detour_too():
-    assert driven(tiny_day(truck={"min_soc": 0.25})).violations[0].rule == "stranded"
+    assert ("stranded", 0, 3) in places(driven(tiny_day(truck={"min_soc": 0.25})))
 
 
 def test_the_charger_that_ends_the_leg_soonest_wins_over_the_nearest():

@@ -48,7 +48,9 @@ def plan_of(*routes, **fields):
 
 def judged(day, *routes, policy=None):
     """The report on these routes, in a plan that claims its true cost."""
-    return check(day, plan_of(*routes, cost=check(day, plan_of(*routes)).cost), policy and Settings(policy=policy))
+    return check(
+        day, plan_of(*routes, cost=check(day, plan_of(*routes)).cost), policy and Settings(policy=policy)
+    )
 
 
 def places(report):

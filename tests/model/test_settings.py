@@ -10,7 +10,7 @@ def test_null_settings_are_the_defaults():
 @pytest.mark.parametrize(
     ("field", "value", "cause"),
     [
-        ("threshold", 0.3, "would be ignored"),
+        ("threshold", 30, "too high"),
         ("solver", "exact", "not available"),
         ("uncertainty", "ball", "not a known choice"),
         ("risk", 5, "too high"),

@@ -67,7 +67,7 @@ def test_only_the_yard_is_booked_and_the_truck_leaves_it_full():
 
 def test_an_order_that_the_rule_cannot_reach_says_why():
     plan = planner.solve(tiny_day(), THRESHOLD.replace(threshold=0.05))
-    assert [order.id for order in plan.unserved] == ["B"] and "5%" in plan.unserved[0].reason
+    assert [order.id for order in plan.unserved] == ["B"] and "Raise the threshold" in plan.unserved[0].reason
 
 
 def test_the_simulation_agrees_with_the_expectation_and_finds_the_risk_out_of_sample():
@@ -79,4 +79,4 @@ def test_the_simulation_agrees_with_the_expectation_and_finds_the_risk_out_of_sa
     wider = planner.simulate(day, plan, Stress(samples=4000, spread=0.9))
     each = planner.check(day, plan, protection=THRESHOLD.replace(scenarios=1000, spread=0.9)).scenarios
     stranded = np.mean([scenario.trips[0].lowest_soc < -1e-6 for scenario in each])
-    assert wider.stranding_rate == pytest.approx(stranded, abs=0.04) and stranded > 0.04
+    assert wider.stranding_rate == pytest.approx(stranded, abs=0.015) and stranded > 0.015

@@ -83,7 +83,11 @@ def test_a_local_worker_that_dies_is_replaced(tmp_path):
 def test_a_dask_cluster_finishes_though_a_worker_is_killed_midway(day):
     from distributed import Client, LocalCluster
 
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
         pids, killed = list(client.run(os.getpid).values()), threading.Event()
 

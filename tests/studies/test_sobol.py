@@ -50,7 +50,11 @@ def test_charging_time_counts_when_it_is_all_that_varies(day, runner):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"samples": 100}, "Give 128"), ({"ranges": {"speed": (1, 2)}}, "not a multiplier"), ({"ranges": {"travel": (2, 1)}}, "lower first")],
+    [
+        ({"samples": 100}, "Give 128"),
+        ({"ranges": {"speed": (1, 2)}}, "not a multiplier"),
+        ({"ranges": {"travel": (2, 1)}}, "lower first"),
+    ],
 )
 def test_bad_options(day, options, words):
     with pytest.raises(InputError, match=words):

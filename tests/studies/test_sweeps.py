@@ -58,7 +58,9 @@ def test_a_budget_brings_its_set_and_raises_the_worst_cost(day, runner):
     day = what_if(day, "customers.service_dev_min", 10)
     table = studies.sweep(day, {"budget": [0, 1, 2]}, QUICK, runner=runner)
     assert table["worst_cost"].tolist() == pytest.approx([140, 150, 160], abs=0.01)
-    notes = studies.sweep(day, {"budget.travel": [1], "price": ["x1", "x2"]}, QUICK, runner=runner).attrs["notes"]
+    notes = studies.sweep(day, {"budget.travel": [1], "price": ["x1", "x2"]}, QUICK, runner=runner).attrs[
+        "notes"
+    ]
     assert sum("no effect" in note for note in notes) == 2
 
 
@@ -78,7 +80,10 @@ def test_the_policies_are_tested_on_the_same_days(day, runner):
 def test_plans_side_by_side(day, runner):
     plans = {p: (day, planner.solve(day, Settings(policy=p, **QUICK))) for p in ("depot-only", "threshold")}
     table = studies.side_by_side(plans, runner=runner)
-    assert table[["km", "unserved", "road_kwh"]].to_numpy().tolist() == [[40, 1, 0], [120, 0, pytest.approx(20)]]
+    assert table[["km", "unserved", "road_kwh"]].to_numpy().tolist() == [
+        [40, 1, 0],
+        [120, 0, pytest.approx(20)],
+    ]
     with pytest.raises(InputError, match="other does not hold on its day"):
         studies.side_by_side(plans | {"other": (what_if(day, "battery", 10), plans["threshold"][1])})
 
@@ -106,7 +111,11 @@ def test_plans_side_by_side(day, runner):
         (["service=20"], {}, "x1.2"),
         (["charger=off"], {}, "charger[ID]"),
         (["depots.window=x2"], {}, "not a number"),
-        ([f"{name}={','.join(map(str, range(1, 99)))}" for name in ("battery", "power", "fleet")], {}, "the most is"),
+        (
+            [f"{name}={','.join(map(str, range(1, 99)))}" for name in ("battery", "power", "fleet")],
+            {},
+            "the most is",
+        ),
     ],
 )
 def test_bad_input_is_explained_before_any_search(day, texts, options, words):

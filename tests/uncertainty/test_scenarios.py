@@ -12,7 +12,9 @@ def scenarios(**options):
     return scenarios_for(tiny_day(), Settings(policy="threshold", **options))
 
 
-@pytest.mark.parametrize(("distribution", "is_skewed"), [("uniform", False), ("normal", False), ("exponential", True)])
+@pytest.mark.parametrize(
+    ("distribution", "is_skewed"), [("uniform", False), ("normal", False), ("exponential", True)]
+)
 def test_every_distribution_has_mean_1_and_the_uniforms_variance(distribution, is_skewed):
     factors = factors_at((np.arange(200_000) + 0.5) / 200_000, distribution, 0.25)
     assert (factors.mean(), factors.var()) == pytest.approx((1, 0.25**2 / 3), rel=1e-4)
@@ -26,7 +28,7 @@ def test_draws_are_independent_between_legs_and_fill_the_spread():
 
 
 def test_draws_never_change_since_saved_plans_are_checked_by_them():
-    assert scenarios(scenarios=3).factors(0, 1).tolist() == pytest.approx(PINNED, abs=1e-12)
+    assert scenarios(scenarios=3).factors(0, 1).tolist() == pytest.approx([0.8326344819779, 0.7972689862632, 0.8466574435028], abs=1e-12)
 
 
 def test_more_scenarios_keep_the_first_and_another_seed_does_not():

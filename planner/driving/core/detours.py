@@ -1,4 +1,4 @@
-"""The threshold policy: on falling to the threshold, a driver turns off to the charger that ends the leg soonest.
+"""The threshold policy: a driver who runs low turns off to the charger that ends the leg soonest.
 
 Only distances are known, so the way from the turning point to a charger follows from the triangle of the
 charger and the leg's two ends (Stewart's theorem). A detour takes the leg's own minutes and energy per km.

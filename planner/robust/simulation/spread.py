@@ -1,4 +1,4 @@
-"""Days on which each leg's energy is scaled by a fresh factor: a threshold plan's scenarios, out of sample."""
+"""Days on which each leg's energy has a fresh factor: a threshold plan's scenarios, out of sample."""
 
 from planner.model import Day, InputError, Settings, Stress
 from planner.model.rules.threshold import DEFAULT_SPREAD

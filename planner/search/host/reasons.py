@@ -101,7 +101,9 @@ def _obstacle(
 def _why_drivers_fail(kind: Kind, vehicle: Vehicle, km: float) -> str:
     trip = f"The round trip of {km:,.0f} km"
     if kind.turn_kwh <= kind.reserve_kwh:
-        cause = f"{trip} may need a charge, but drivers turn off only at the reserve of {vehicle.min_soc:.0%}."
+        cause = (
+            f"{trip} may need a charge, but drivers turn off only at the reserve of {vehicle.min_soc:.0%}."
+        )
         return f"{cause} Raise the threshold above it."
     if kind.goal_kwh >= kind.full_kwh:
         cause = f"{trip} may need a charge, but the goal is not under the ceiling of {vehicle.max_soc:.0%}."

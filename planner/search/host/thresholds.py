@@ -40,8 +40,8 @@ def _factors(day: Day, scenarios: Scenarios, checkpoint: Callable[[], None]) -> 
     sites = len(day.depots) + len(day.customers)
     if sites**2 * len(scenarios) > MOST_FACTORS:
         raise InputError(
-            f"{len(scenarios):,} scenarios for {sites:,} sites would take over {8 * MOST_FACTORS // 10**6} MB. "
-            f"Keep at most {MOST_FACTORS // sites**2:,}, with --reduce-to."
+            f"{len(scenarios):,} scenarios for {sites:,} sites would take over "
+            f"{8 * MOST_FACTORS // 10**6} MB. Keep at most {MOST_FACTORS // sites**2:,}, with --reduce-to."
         )
     factors, first = np.empty((sites**2, len(scenarios))), 0
     for block in scenarios.blocks(sites):
