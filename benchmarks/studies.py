@@ -104,7 +104,7 @@ def run_information() -> bool:
         finite = table["vss_pct"][table["vss"] < inf]
         print(
             f"| {theirs.distribution} | {len(table)} | {rp:.2f} | {ws:.2f} "
- f"| {table['evpi_pct'].mean():.2f}% | {evp:.2f} | {len(table) - len(finite)} "
+            f"| {table['evpi_pct'].mean():.2f}% | {evp:.2f} | {len(table) - len(finite)} "
             f"| {finite.mean():.2f}% | {theirs.rp}, {theirs.ws}, {theirs.evpi_pct}%, {theirs.evp} |"
         )
     return True

@@ -64,7 +64,7 @@ def run(seeds: Sequence[int]) -> bool:
             gaps.append(percent_over(hours, reference))
             print(
                 f"| {name} | {seed} | {hours:.4f} | {reference} | {gaps[-1]:+.3f}% "
- f"| {_on_a_file(day, seed)} |"
+                f"| {_on_a_file(day, seed)} |"
             )
     print(f"Mean gap of {len(gaps)} runs: {mean(gaps):+.3f}%, from {min(gaps):+.3f}% to {max(gaps):+.3f}%.")
     return max(gaps) <= ROUNDING_PERCENT

@@ -52,7 +52,7 @@ def noise_words(table: pd.DataFrame, currency: str) -> str:
 def information_words(row: pd.Series, currency: str) -> str:
     knowing = row["note"] or (
         f"Knowing tomorrow's consumption would save {currency} {amount(row['evpi'])}, "
- f"or {row['evpi_pct']:.1f}%."
+        f"or {row['evpi_pct']:.1f}%."
     )
     if row["eev"] == inf:
         return f"{knowing} A plan for the mean fails in {percent(row['evp_fails'])} of the scenarios."

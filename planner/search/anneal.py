@@ -11,11 +11,13 @@ from planner.search.compiled import compiled
 from planner.search.moves import NOTICEABLE, allowance, begin_move, keep_move, undo_move, work_done
 from planner.search.pricing import reprice
 from planner.search.recreate import choose_trucks, recreate
+from planner.search.rewire import rewire
 from planner.search.ruin import ruin, take_unserved
 from planner.search.state import Search
 
 POSITIONS_PER_STEP = 20  # screened in the time of one step of the pricer
 MOST_SCREENED = 200
+REWIRES = 0.4  # of the moves, under the threshold policy
 
 
 @compiled
@@ -44,8 +46,11 @@ def _changed_nothing(search: Search) -> bool:
 
 @compiled
 def _try_move(search: Search) -> bool:
-    take_unserved(search)
-    ruin(search)
+    if search.problem.facts.by_threshold and uniform(search.dice) < REWIRES:
+        rewire(search)
+    else:
+        take_unserved(search)
+        ruin(search)
     if not recreate(search) or (search.move.care == ROUGH and not _price_touched(search)):
         return False
     if len(search.problem.kinds) > 1:

@@ -37,7 +37,7 @@ def take_unserved(search: Search) -> None:
 
 
 @compiled
-def _remove_string(search: Search, customer: int, longest: float) -> None:
+def remove_string(search: Search, customer: int, longest: float) -> None:
     fleet, dice = search.fleet, search.dice
     route = fleet.routes[fleet.visits[customer].route]
     removed, kept = 1 + int(uniform(dice) * min(route.length, longest)), 0
@@ -98,11 +98,18 @@ def ruin(search: Search) -> None:
         slot = fleet.visits[customer].route
         if slot != NOBODY and not fleet.routes[slot].touched:
             touch(search, slot)
-            _remove_string(search, customer, longest)
+            remove_string(search, customer, longest)
             if len(problem.kinds) > 1 and fleet.routes[slot].length and uniform(search.dice) < CHANGES_KIND:
                 _try_other_kind(search, slot)
             if move.touched >= strings:
                 break
+    settle_touched(search)
+
+
+@compiled
+def settle_touched(search: Search) -> None:
+    """Price the routes that were cut up. The customers of one that cannot be driven become pending."""
+    problem, fleet, move = search.problem, search.fleet, search.move
     for number in range(move.touched):
         slot = search.touched[number]
         if fleet.routes[slot].length > 0:

@@ -25,6 +25,7 @@ class Order(Row):
     absences: float  # iterations spent unserved while the fleet was being squeezed
     is_out: bool  # listed in `Search.out`
     fails_alone: bool  # no truck can serve it on a route of its own
+    strands_alone: bool  # also true if only a draft of that route has a price
 
 
 class Move(Row):

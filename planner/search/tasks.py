@@ -17,7 +17,7 @@ from planner.search.moves import (
 )
 from planner.search.pricers.price import price
 from planner.search.pricers.schedule import write_schedule
-from planner.search.pricing import free_price
+from planner.search.pricing import free_price, set_course
 from planner.search.problem import NOBODY
 from planner.search.recreate import place
 from planner.search.shelf import put_back, scrap
@@ -33,10 +33,14 @@ def _build_one(search: Search) -> bool:
     problem, run = search.problem, search.run
     customer = search.build_order[run.built]
     order = search.orders[customer]
-    order.fails_alone = True
+    order.fails_alone = order.strands_alone = True
     for kind in range(len(problem.kinds)):
-        if order.fails_alone and problem.kinds[kind].count > 0:
-            order.fails_alone = free_price(search, NOBODY, kind, NOBODY, customer, inf) == inf
+        if order.strands_alone and problem.kinds[kind].count > 0:
+            order.strands_alone = free_price(search, NOBODY, kind, NOBODY, customer, inf) == inf
+            order.fails_alone &= order.strands_alone
+            if problem.facts.by_threshold and not order.strands_alone:
+                set_course(search, NOBODY, kind, NOBODY, customer)
+                order.strands_alone = price(search.pricer, -inf, inf, False) == inf
     begin_move(search, BOOKED, inf)
     add_pending(search, customer)
     if not order.fails_alone:

@@ -79,4 +79,5 @@ def test_the_simulation_agrees_with_the_expectation_and_finds_the_risk_out_of_sa
     wider = planner.simulate(day, plan, Stress(samples=4000, spread=0.9))
     each = planner.check(day, plan, protection=THRESHOLD.replace(scenarios=1000, spread=0.9)).scenarios
     stranded = np.mean([scenario.trips[0].lowest_soc < -1e-6 for scenario in each])
-    assert wider.stranding_rate == pytest.approx(stranded, abs=0.015) and stranded > 0.015
+    assert wider.broken["reserve"] == pytest.approx(stranded, abs=0.008)
+    assert wider.stranding_rate >= wider.broken["reserve"] > 0.008

@@ -28,7 +28,9 @@ def test_draws_are_independent_between_legs_and_fill_the_spread():
 
 
 def test_draws_never_change_since_saved_plans_are_checked_by_them():
-    assert scenarios(scenarios=3).factors(0, 1).tolist() == pytest.approx([0.8326344819779, 0.7972689862632, 0.8466574435028], abs=1e-12)
+    assert scenarios(scenarios=3).factors(0, 1).tolist() == pytest.approx(
+        [0.8326344819779, 0.7972689862632, 0.8466574435028], abs=1e-12
+    )
 
 
 def test_more_scenarios_keep_the_first_and_another_seed_does_not():

@@ -25,6 +25,7 @@ SLICE_S = 0.02  # between looks at the clock
 SERVE_ALL_BY, DROP_TRUCKS_BY, HOT_ANNEALS_BY, PROBE = 0.3, 0.2, 0.65, 0.02
 # Temperatures, in units of `typical_leg_cost`.
 HOT, WARM, MILD, COOL, COLD = 5.0, 2.0, 0.5, 0.2, 0.02
+HOT_REWIRING, WARM_REWIRING = 1.5, 1.0  # rewired routes leave a local optimum with less heat
 ANNEAL_EFFORT = 2500  # iterations per customer that make one hot anneal worth its time
 MOST_HOT_ANNEALS = 6
 MENDING_TRIES = 300
@@ -51,9 +52,10 @@ def stages_after_build(search: Search, budget: Budget) -> Iterator[Stage]:
     # With few iterations per customer there is time for one gentle anneal; with many, for hot ones first.
     effort = (search.run.iterations - before) / PROBE / len(search.build_order) / ANNEAL_EFFORT
     hot_anneals = min(int(effort), MOST_HOT_ANNEALS) if start < HOT_ANNEALS_BY else 0
+    hot, warm = (HOT_REWIRING, WARM_REWIRING) if search.problem.facts.by_threshold else (HOT, WARM)
     for number in range(1, hot_anneals + 1):
-        yield Stage(ANNEAL, start + (HOT_ANNEALS_BY - start) * number / hot_anneals, HOT, COOL)
-    yield Stage(ANNEAL, 1.0, COLD + WARM * min(effort, 1) ** 0.5, COLD, from_best=True)
+        yield Stage(ANNEAL, start + (HOT_ANNEALS_BY - start) * number / hot_anneals, hot, COOL)
+    yield Stage(ANNEAL, 1.0, COLD + warm * min(effort, 1) ** 0.5, COLD, from_best=True)
 
 
 def stages_to_refine() -> Iterator[Stage]:
