@@ -20,28 +20,21 @@ from planner.studies.sweeps import sweep_study
 
 FRESH = studies.Runner(fresh=True)
 LEVELS = ((0.2, 0.8), (0.3, 0.8), (0.4, 0.8), (0.3, 0.7), (0.3, 0.9))
-# Tables F.30 and F.31: hours at each of LEVELS, on 50 uniform scenarios reduced to 20.
+# Tables F.30 and F.31, for the files that we have: hours at each of LEVELS, on 50 scenarios reduced to 20.
 HOURS = {
     "tc0c40s5cf0": (22.59, 22.38, 25.12, 22.55, 24.76),
-    "tc0c40s5cf4": (20.11, 23.84, 23.27, 21.20, 23.67),
     "tc0c40s5ct0": (20.41, 21.15, 23.30, 21.21, 22.87),
     "tc0c40s5ct4": (21.33, 20.96, 22.65, 21.02, 22.42),
-    "tc0c40s8cf0": (21.94, 22.41, 25.14, 22.21, 24.99),
     "tc0c40s8cf4": (17.99, 18.78, 19.80, 18.46, 19.03),
     "tc0c40s8ct0": (18.92, 20.26, 21.40, 19.64, 21.46),
-    "tc0c40s8ct4": (18.91, 19.63, 21.48, 20.21, 22.68),
     "tc1c40s5cf1": (27.20, 25.78, 26.43, 23.36, inf),
     "tc1c40s5ct1": (25.10, 23.61, 29.87, 23.11, 27.56),
-    "tc1c40s8cf1": (20.88, 20.66, 22.43, 21.49, 23.61),
     "tc1c40s8ct1": (22.06, 20.24, 23.00, 21.01, 26.08),
     "tc2c40s5cf2": (17.54, 16.99, 17.77, 16.83, 19.43),
-    "tc2c40s5cf3": (14.64, 14.49, 14.81, 13.57, 14.69),
     "tc2c40s5ct2": (15.19, 15.24, 16.22, 15.64, 17.83),
     "tc2c40s5ct3": (14.35, 14.24, 14.71, 14.35, 14.39),
-    "tc2c40s8cf2": (15.94, 15.71, 16.46, 16.18, 18.39),
     "tc2c40s8cf3": (13.79, 13.43, 13.26, 13.28, 13.53),
     "tc2c40s8ct2": (14.52, 14.42, 15.07, 14.73, 16.99),
-    "tc2c40s8ct3": (13.30, 13.11, 13.13, 13.07, 13.18),
 }
 
 
@@ -49,7 +42,7 @@ def run_sweep() -> bool:
     """The whole command, with its defaults and nothing stored."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        planner.write_day(day := converted("tc0c40s8cf0"), folder / "day.json")
+        planner.write_day(day := converted("tc0c40s8ct0"), folder / "day.json")
         command = "study sweep day.json --vary threshold=0.2,0.3,0.4 --vary goal=0.7,0.8,0.9 --scenarios 20"
         began = time.perf_counter()
         subprocess.run(

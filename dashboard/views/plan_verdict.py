@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard import look
 from dashboard.views import simulations
 from dashboard.views.settings import unusual
-from planner.figures.odds import holds
+from planner.figures.odds import holds, percent
 from planner.figures.promise import promise
 from planner.figures.verdict import totals, verdict
 from planner.model import Stress
@@ -15,6 +15,7 @@ from planner.workspace.trials import Trial
 
 USUAL_DAYS = "Traffic, docks, queues, chargers and energy vary within the day's limits:"
 FRESH_DAYS = "On fresh days, not the scenarios that it was made for:"
+NO_SLACK = "Scenarios vary consumption only, so the plan keeps no time for traffic or slow docks."
 SAFE, SHAKY = 0.9, 0.5  # success rates at which the colour changes
 HINDSIGHT_DAYS = 200  # each is planned anew
 
@@ -78,6 +79,9 @@ def _odds(workspace: Workspace, trial: Trial, how: str) -> tuple[look.Tone, str,
         return "info", f"How often does it hold{how}?", simulations.status(workspace, trial)
     by_drivers = trial.result.settings.policy == "threshold"
     words = [FRESH_DAYS if by_drivers else USUAL_DAYS, outcome.assumptions, *outcome.notes]
+    if by_drivers:
+        words.append(f"A truck strands on {percent(outcome.stranding_rate)} of them.")
+        words += [NO_SLACK] * bool(outcome.broken.get("window"))
     if outcome.success_rate < SAFE:
         words.append("The Stress page shows where it gives way.")
     tone = "info" if workspace.plan_is_stale else tone_of(outcome.success_rate)

@@ -51,13 +51,13 @@ def _levels(levels: tuple[float, float], span: Sequence[float]) -> list[go.Scatt
             x=span,
             y=[level, level],
             mode="lines+text",
-            text=["", f"Q<sup>{symbol}</sup> {100 * level:g}%"],
-            textposition=position,
+            text=[f"Q<sup>{symbol}</sup> {100 * level:g}%", ""],
+            textposition="top right",
             textfont={"color": MUTED, "size": 11},
             line={"color": MUTED, "width": 1, "dash": "dash"},
             hoverinfo="skip",
         )
-        for symbol, level, position in zip("TG", levels, ("bottom left", "top left"), strict=True)
+        for symbol, level in zip("TG", levels, strict=True)
     ]
 
 

@@ -8,11 +8,12 @@ from numba.core.types import unliteral
 
 from planner import jit
 from planner.jit import Function
+from planner.search.linking import OnlyToLink
 
 
 def compiled(function: Function) -> Function:
     """A function that only compiled code calls. Calling it from Python crashes the process."""
-    options: dict[str, Any] = {**jit.OPTIONS, "no_cpython_wrapper": True}
+    options: dict[str, Any] = {**jit.OPTIONS, "no_cpython_wrapper": True, "pipeline_class": OnlyToLink}
     dispatcher: Any = numba.njit(**options)(function)
     # Numba would compile the function anew for each constant that it is called with.
     template_for = dispatcher.get_call_template

@@ -1,7 +1,7 @@
 """Turning a string of customers round, or moving it as a whole.
 
-Insertions rebuild a long route only piece by piece, and so never change its direction or where it is cut. Under
-the threshold policy those decide where the drivers run low.
+Insertions rebuild a long route only piece by piece, and so never change its direction or where it is cut.
+Under the threshold policy those decide where the drivers run low.
 """
 
 from planner.search.chance import below, uniform

@@ -28,7 +28,7 @@ def sweep_study(day: Day, vary: Vary, options: Options = None, seeds: int = DEFA
         left = iter(answers)
         concluded = [_row(row, [next(left) for _ in range(seeds if row.case else 0)]) for row in rows]
         table = pd.DataFrame([figures for figures, _ in concluded], columns=[*vary, *_COLUMNS])
-        notes = [*_idle(day, vary, rows), *_about_the_days(answers)]
+        notes = [*_cautions(day, vary, rows), *_about_the_days(answers)]
         return Findings(table.astype(_TYPES), list(dict.fromkeys(notes)), [plan for _, plan in concluded])
 
     return Study([cell for row in rows for cell in _cells(row, seeds)], conclude)
@@ -74,10 +74,12 @@ def _row(row: Combination, answers: Sequence[Answer]) -> tuple[dict[str, Any], t
     return row.values | {name: best[name] for name in searches.FIGURES} | verdict, (row.case.day, plan)
 
 
-def _idle(day: Day, vary: Vary, rows: Sequence[Combination]) -> Iterator[str]:
+def _cautions(day: Day, vary: Vary, rows: Sequence[Combination]) -> Iterator[str]:
     cases = [row.case for row in rows if row.case]
     for case in cases:
         yield from idle_options(case.day, case.settings)
+    if "policy" in vary and any(row.stress and row.stress.spread for row in rows):
+        yield "Booked charging allows for the trucks' own extra energy at most, not for the scenarios' spread."
     for name, values in vary.items():
         is_of_day = what_if.is_parameter(name) and isinstance(values[0], str) and len(values) > 1
         if is_of_day and all(what_if.what_if(day, name, value) == day for value in values):

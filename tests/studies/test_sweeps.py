@@ -74,7 +74,7 @@ def test_the_policies_are_tested_on_the_same_days(day, runner):
     assert table["policy"].tolist() == ["planned", "depot-only", "threshold"]
     assert table["unserved"].tolist() == [0, 1, 0]
     assert table["stranding_risk"][0] > 0.3 and table["stranding_risk"][2] == 0
-    assert len(table.attrs["notes"]) == 1
+    assert sum("1,000 days" in note for note in table.attrs["notes"]) == 1
 
 
 def test_plans_side_by_side(day, runner):
