@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from planner.driving import Report
@@ -29,13 +30,18 @@ def solve(
     settings: Settings | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    *,
+    model_file: str | Path | None = None,
 ) -> Plan:
-    """The best plan found within the settings' limit, or until `should_stop` is true or Ctrl-C is pressed."""
+    """The best plan found within the settings' limit, or until `should_stop` is true or Ctrl-C is pressed.
+
+    The exact solver writes its model to `model_file`, an `.lp` or `.mps`.
+    """
     day, settings = parse_day(day), parse_settings({} if settings is None else settings)
     _warn_of_idle_options(day, settings)
     from planner.solve import solve as run
 
-    return run(day, settings, on_progress, should_stop)
+    return run(day, settings, on_progress, should_stop, model_file=Path(model_file) if model_file else None)
 
 
 def check(

@@ -3,10 +3,13 @@
 import os
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import inf
+from pathlib import Path
 
 from planner.ctrl_c import on_ctrl_c
 from planner.driving import finish
+from planner.exact.scope import refuse_beyond_scope, refuse_model_file
 from planner.model import Day, Plan, Progress, Route, Settings, Unserved
 from planner.model.policy import spelt_out
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
@@ -45,6 +48,7 @@ def solve(
     should_stop: Callable[[], bool] | None = None,
     *,
     scenarios: Scenarios | None = None,
+    model_file: Path | None = None,
 ) -> Plan:
     """The best plan found within the limit, or until `should_stop` is true or Ctrl-C is pressed.
 
@@ -55,10 +59,20 @@ def solve(
     day = day.with_plugs(settings.plugs)
     protection = Protection.of(settings)
     refuse_unsupported(day)
+    if model_file:
+        refuse_model_file(model_file, day, settings)
+    if settings.solver == "exact":
+        refuse_beyond_scope(day, settings)
     warm_up(on_progress)
     started = time.monotonic()
     if settings.policy == "threshold" and scenarios is None:
         scenarios = scenarios_for(day, settings)
+    if settings.solver == "exact":
+        from planner.exact.solver import solve_exactly  # only here, since it loads Pyomo
+
+        start = partial(solve, day, scenarios=scenarios)
+        watchers = on_progress or (lambda _: None), should_stop or (lambda: False)
+        return solve_exactly(day, settings, scenarios, start, *watchers, started, model_file)
     seconds = _search_seconds(day, settings, scenarios) - (time.monotonic() - started)
     budget = Budget(max(seconds, LEAST_S), settings.iterations)
 

@@ -6,12 +6,13 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Progress:
-    phase: Literal["compiling", "searching"]
+    phase: Literal["compiling", "searching", "proving"]
     share_done: float = 0.0
     iterations: int = 0
     cost: float | None = None  # of the best plan so far, as are the two below
     routes: int = 0
     unserved: int = 0
+    bound: float | None = None  # while proving
 
 
 @dataclass(frozen=True)

@@ -29,27 +29,18 @@ ScenarioCount = Annotated[int, whole(1, MOST_SCENARIOS)]
 Spread = Annotated[float, number(0, 1, "Give a share from 0 to 1: up to 25% more or less is 0.25.")]
 
 
-def _not_yet(*later: str, instead: str) -> BeforeValidator:
-    """Choices that the formats reserve are refused as such, not as typing errors."""
-
-    def check(choice: object) -> object:
-        if isinstance(choice, str) and choice in later:
-            raise Refusal(f"{quote(choice)} is not available in this version.", f"Use {instead}.")
-        return choice
-
-    return BeforeValidator(check)
-
-
 Policy = Literal["planned", "depot-only", "threshold"]
 Distribution = Literal["uniform", "normal", "exponential"]
 Uncertainty = Literal["none", "box", "budget"]
 EnergySet = Literal["none", "box", "budget", "route-budget", "ball", "ellipsoid"]
-Solver = Annotated[Literal["search"], _not_yet("exact", instead='"search"')]
+Solver = Literal["search", "exact"]
 
 
 def _one_way_to_stop(settings: Draft) -> Iterator[Finding]:
     if settings.has("time_limit_s") and settings.has("iterations"):
         yield settings.finding("iterations", "is given together with a time limit.", "Keep one of the two.")
+    if settings.has("iterations") and settings.get("solver") == "exact":
+        yield settings.finding("iterations", "do not limit the exact solver.", "Give a time limit instead.")
 
 
 class Budgets(Record):

@@ -79,7 +79,7 @@ def _cautions(day: Day, vary: Vary, rows: Sequence[Combination]) -> Iterator[str
     for case in cases:
         yield from idle_options(case.day, case.settings)
     if "policy" in vary and any(row.stress and row.stress.spread for row in rows):
-        yield "Booked charging allows for the trucks' own extra energy at most, not for the scenarios' spread."
+        yield "Booked charging allows for the trucks' own extra energy, not for the scenarios' spread."
     for name, values in vary.items():
         is_of_day = what_if.is_parameter(name) and isinstance(values[0], str) and len(values) > 1
         if is_of_day and all(what_if.what_if(day, name, value) == day for value in values):

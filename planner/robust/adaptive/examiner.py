@@ -1,7 +1,7 @@
 """Pessimising the search's proposals, within the time that is left."""
 
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from planner.driving import DayIndex
 from planner.model import Day
@@ -14,16 +14,24 @@ from planner.robust.recourse.windows import widened_bookings, windows_of
 from planner.uncertainty import Protection
 
 if TYPE_CHECKING:
-    from planner.search.host.master import Master, Proposal
+    from planner.search.host.master import Proposal
 
 # In units of the time it took to set up a proposal's routes, which follows its size and the machine.
 HURRIED_PROOF, FINISHING = 10.0, 3.0
 
 
+class Timer(Protocol):
+    """What the examiner needs of a master."""
+
+    def share_spent(self) -> float: ...
+
+    def seconds_left(self) -> float: ...
+
+
 class Examiner:
     """Times are read off the master, so they are all 0 under an iteration limit."""
 
-    def __init__(self, day: Day, protection: Protection, master: "Master") -> None:
+    def __init__(self, day: Day, protection: Protection, master: Timer) -> None:
         self._known, self._protection, self._master = DayIndex(day), protection, master
         self._verdicts: dict[object, Verdict] = {}
         self._set_up_s = self.latest_s = 0.0

@@ -82,11 +82,11 @@ class _Generation:
             if verdict.bound > price + DEARER:
                 self._master.learn(route, verdict.bound)
             if verdict.worst.cost > price + DEARER:  # a mere bound has no day to show
-                self.scenarios[_added(route, verdict)] = None
+                self.scenarios[added_scenario(route, verdict)] = None
         return candidate.is_proved
 
 
-def _added(route: Route, verdict: Verdict) -> AddedScenario:
+def added_scenario(route: Route, verdict: Verdict) -> AddedScenario:
     answer, stops = verdict.worst.answer, tuple(stop.id for stop in route.stops)
     return AddedScenario(
         vehicle=route.vehicle,

@@ -6,6 +6,7 @@ from math import inf
 from planner.model import Day, Route
 from planner.search.host.instructions import best_routes
 from planner.search.host.packing import pack
+from planner.search.problem import Problem
 from planner.search.state import new_search
 from planner.search.tasks import PRICE_COURSE, perform
 from planner.uncertainty import UNPROTECTED, Protection
@@ -15,23 +16,28 @@ class FixedRoutePricer:
     """Prices one route at a time, with every plug free."""
 
     def __init__(
-        self, day: Day, *, charges_on_road: bool = True, protection: Protection = UNPROTECTED
+        self, day: Day, *, charges_on_road: bool = True, protection: Protection = UNPROTECTED, problem: Problem | None = None
     ) -> None:
+        """`problem` is the day as packed for the threshold policy."""
         self._day, self._protection = day, protection
-        self._search = new_search(
-            pack(day, charges_on_road=charges_on_road, protection=protection), seed=0, thread=0
-        )
+        problem = problem or pack(day, charges_on_road=charges_on_road, protection=protection)
+        self._search = new_search(problem, seed=0, thread=0)
         self._sites = {site.id: number for number, site in enumerate(day.sites)}
         self._kinds = {vehicle.id: number for number, vehicle in enumerate(day.vehicles)}
+
+    def cost(self, vehicle: str, customers: Sequence[str]) -> float:
+        """Infinite if the route cannot be driven."""
+        pricer = self._search.pricer
+        pricer.job.kind, pricer.job.customers = self._kinds[vehicle], len(customers)
+        pricer.course.site[1 : len(customers) + 1] = [self._sites[customer] for customer in customers]
+        perform(self._search, PRICE_COURSE, 1)
+        return float(pricer.job.best_cost)
 
     def price(self, vehicle: str, customers: Sequence[str]) -> tuple[float, Route] | None:
         """The worst cost and the instructions, or None if the route cannot be driven."""
         pricer, shelf = self._search.pricer, self._search.best
         job, saved, sites = pricer.job, shelf.routes[0], [self._sites[customer] for customer in customers]
-        job.kind, job.customers = self._kinds[vehicle], len(sites)
-        pricer.course.site[1 : len(sites) + 1] = sites
-        perform(self._search, PRICE_COURSE, 1)
-        if job.best_cost == inf:
+        if self.cost(vehicle, customers) == inf:
             return None
         saved.kind = job.kind
         saved.length = len(sites)

@@ -1,0 +1,147 @@
+"""Exact costs where the planner books the charging: of one course, and of several that share plugs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import inf
+
+import pyomo.environ as pyo
+
+from planner.exact import bad_days
+from planner.exact.clock import Clock
+from planner.exact.instructions import routes_in
+from planner.exact.models import plugs
+from planner.exact.models.highs import STRICT, Model, minimum
+from planner.exact.models.schedule import schedule_model
+from planner.exact.network import Course, Network
+from planner.exact.pessimisers import Adaptive, Static
+from planner.exact.routes.screening import bound_on
+from planner.exact.stations import Station
+from planner.model import Customer, Plan, Route, Scenario, Settings, Unserved
+
+SAME_COST = 1e-5
+MOST_ROUNDS = 30  # of cutting planes; a round set's boundary is only ever approached
+
+
+class BookedRoutes:
+    def __init__(self, network: Network, settings: Settings, clock: Clock) -> None:
+        self._network, self._clock = network, clock
+        day = network.day
+        self._pessimiser = Adaptive(day, settings, clock) if settings.adaptive else Static(day, settings)
+        self._scenarios: dict[Course, list[Scenario]] = {}
+        self._costs: dict[Course, float] = {}
+
+    def cost(self, course: Course, ceiling: float) -> float:
+        """With every plug free; a lower bound where the set has only a safe certificate, or from the ceiling on."""
+        if course not in self._costs:
+            heavy = self._days(course, is_for_bound=True)[self._network.is_adaptive]
+            legs = sum(km > 0 for km, _ in self._network.legs(course))
+            day = heavy if bad_days.counts_for_cost(self._network, heavy, legs) else Scenario()
+            cost = bound_on(self._network, course, day)
+            if cost < ceiling:
+                cost = self._optimise([course], ceiling, is_for_bound=True)[0]
+            if cost >= ceiling and cost < inf:
+                return cost
+            self._costs[course] = cost
+        return self._costs[course]
+
+    def floor(self, courses: Sequence[Course], ceiling: float) -> float:
+        """Of these courses together, however their sessions are cut up."""
+        if not plugs.contested(courses):
+            return sum(self.cost(course, inf) for course in courses)
+        model = schedule_model(self._network, courses, [self._days(course, is_for_bound=True)[self._network.is_adaptive :] for course in courses])
+        plugs.allow_interruptions(model, courses)
+        return self._with_cuts(model, courses, plugs.leave_room, ceiling)
+
+    def plans(self, courses: Sequence[Course], unserved: Sequence[Unserved], ceiling: Callable[[], float]) -> Iterator[Plan]:
+        """On real chargers: with each session in one piece, and then in two where trucks compete."""
+        for real in dict.fromkeys(_on_real_chargers(courses, way) for way in ("cheapest", "fastest", "in turn")):
+            for attempt in dict.fromkeys((real, _with_two_calls(real))):
+                routes = self._optimise(attempt, ceiling(), is_for_bound=False)[1]
+                if routes and (plan := self._pessimiser.plan(routes, unserved)):
+                    yield plan
+
+    def _optimise(self, courses: Sequence[Course], ceiling: float, is_for_bound: bool) -> tuple[float, list[Route]]:
+        """Column-and-constraint generation: solve for the days so far, and add those that the answer overlooks."""
+        cost, routes = inf, []
+        for _ in range(MOST_ROUNDS):
+            model = schedule_model(self._network, courses, [self._days(course, is_for_bound) for course in courses])
+            cost = self._with_cuts(model, courses, plugs.keep_apart, ceiling)
+            if cost >= ceiling:
+                return cost, []
+            if is_for_bound and not self._can_deviate_unevenly():
+                break
+            routes = self._tidy_routes(model, courses, cost)
+            if not self._adds_days(model, courses, routes, is_for_bound):
+                break
+        return cost, routes
+
+    def _can_deviate_unevenly(self) -> bool:
+        """Otherwise the first scenario is the worst in every respect."""
+        return any(self._network.protection.budget(kind, 1) not in (0, inf) for kind in bad_days.KINDS)
+
+    def _with_cuts(self, model: Model, courses: Sequence[Course], cut: Callable[..., bool], ceiling: float) -> float:
+        while (cost := minimum(model, self._clock, **STRICT)) < ceiling and cut(model, courses):
+            pass
+        return cost
+
+    def _tidy_routes(self, model: Model, courses: Sequence[Course], cost: float) -> list[Route]:
+        """Among the cheapest schedules, one that charges least, books briefly and leaves early, for slack."""
+        for variable in model.component_data_objects(pyo.Var):
+            if variable.is_integer() and variable.value is not None:
+                variable.setlb(variable.value), variable.setub(variable.value)
+        routes, days = routes_in(model, courses), [day for route in model.route.values() for day in route.day.values()]
+        model.cost.deactivate()
+        model.no_dearer = pyo.Constraint(expr=model.cost.expr <= cost + SAME_COST / 10)
+        booked = sum(route.booked_to[at] - route.booked_from[at] for route in model.route.values() for at in route.booked_to)
+        charged = sum(day.depart_kwh[at] for day in days for at in day.session)
+        model.tidiness = pyo.Objective(expr=10 * (charged + booked) + sum(day.leave + day.start[len(day.start) - 1] - day.paid_from / 2 for day in days))
+        if minimum(model, self._clock, **STRICT) == inf or plugs.keep_apart(model, courses):
+            return routes
+        return routes_in(model, courses)
+
+    def _adds_days(self, model: Model, courses: Sequence[Course], routes: Sequence[Route], is_for_bound: bool) -> bool:
+        if not self._can_deviate_unevenly():
+            return False
+        added = False
+        for number, (course, finding) in enumerate(zip(courses, self._pessimiser.examine(routes), strict=True)):
+            if finding.worst_cost > model.route[number].worst_cost.value + SAME_COST:
+                before = self._days(course, is_for_bound)
+                self._scenarios[course] += finding.scenarios
+                added |= self._days(course, is_for_bound) != before
+        return added
+
+    def _days(self, course: Course, is_for_bound: bool) -> list[Scenario]:
+        """An adaptive plan's file holds the expected day, so that comes first."""
+        if course not in self._scenarios:
+            self._scenarios[course] = bad_days.first_scenarios(self._network, course)
+        days = self._scenarios[course]
+        days = [bad_days.for_bounds(self._network, day) for day in days] if is_for_bound else days
+        return [Scenario()] * self._network.is_adaptive + list(dict.fromkeys(days))
+
+
+def _on_real_chargers(courses: Sequence[Course], way: str) -> tuple[Course, ...]:
+    def real(number: int, at: int, stop: Customer | Station) -> Customer | Station:
+        if isinstance(stop, Customer):
+            return stop
+        course = courses[number]
+        choices = stop.real_ones(course.kind.depot.id if at == 0 and course.charges_in_yard else None)
+        choices.sort(key=lambda station: min(pace for _, pace in station.steps(course.kind.vehicle)))
+        if way == "cheapest":
+            return min(choices, key=lambda station: station.least("price_per_kwh"))
+        return choices[0 if way == "fastest" else number % len(choices)]
+
+    return tuple(
+        Course(course.kind, tuple(real(number, at, stop) for at, stop in enumerate(course.stops)))
+        for number, course in enumerate(courses)
+    )
+
+
+def _with_two_calls(courses: Sequence[Course]) -> tuple[Course, ...]:
+    """So that a truck can give up its plug for a while. The model has one session in the yard."""
+    crowded = plugs.contested(courses)
+
+    def calls(course: Course) -> Iterator[Customer | Station]:
+        for at, stop in enumerate(course.stops):
+            is_cut = isinstance(stop, Station) and stop in crowded and not (at == 0 and course.charges_in_yard)
+            yield from [stop] * (1 + is_cut)
+
+    return tuple(Course(course.kind, tuple(calls(course))) for course in courses)

@@ -1,0 +1,81 @@
+"""Solving a Pyomo model with HiGHS.
+
+It goes by way of matrices, as Pyomo's own interfaces take the process's output streams for the length of a
+solve, cannot be stopped, and need longer to start than most of these models take.
+"""
+
+from math import inf
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+
+from planner.exact.clock import Clock, TimeIsUp
+
+Model = Any  # Pyomo's components have no static types
+_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}
+# For times, which are multiplied by the length of the day where a binary switches them.
+STRICT = {"mip_feasibility_tolerance": 1e-9, "mip_heuristic_run_feasibility_jump": False}
+_LARGE = 300  # columns, from which a solve is worth watching
+_STATUS = highspy.HighsModelStatus
+
+
+class Solved(NamedTuple):
+    bound: float  # infinite if the model is infeasible
+    is_finished: bool
+
+
+def minimum(model: Model, clock: Clock, **options: object) -> float:
+    """Infinite if the model is infeasible. Otherwise its variables have their values afterwards."""
+    clock.require_time()
+    bound, is_finished = solve(model, clock, clock.seconds_left(), **options)
+    if not is_finished:
+        raise TimeIsUp
+    return bound
+
+
+def solve(model: Model, clock: Clock, seconds: float, **options: object) -> Solved:
+    form = LinearStandardFormCompiler().write(model, mixed_form=True)
+    highs, is_mixed = highspy.Highs(), any(variable.is_integer() for variable in form.columns)
+    for name, setting in (_OPTIONS | options | {"time_limit": max(seconds, 1e-3)}).items():
+        highs.setOptionValue(name, setting)
+    highs.passModel(_problem(form, is_mixed))
+    if len(form.columns) > _LARGE:
+        for event in (highs.cbMipInterrupt, highs.cbSimplexInterrupt):
+            event.subscribe(lambda asked: asked.interrupt(clock.seconds_left() == 0))
+    highs.run()
+    status, facts = highs.getModelStatus(), highs.getInfo()
+    if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):  # no cost here is unbounded
+        return Solved(inf, True)
+    if status != _STATUS.kOptimal:
+        return Solved(facts.mip_dual_bound if is_mixed and facts.mip_dual_bound < inf else -inf, False)
+    for variable, found in zip(form.columns, highs.getSolution().col_value, strict=True):
+        variable.set_value(round(found) if variable.is_integer() else found, skip_validation=True)
+    return Solved(facts.mip_dual_bound if is_mixed else facts.objective_function_value, True)
+
+
+def _problem(form: Any, is_mixed: bool) -> highspy.HighsLp:  # noqa: ANN401
+    problem, matrix = highspy.HighsLp(), form.A.tocsc()
+    problem.num_row_, problem.num_col_ = matrix.shape
+    problem.col_cost_, problem.offset_ = form.c.toarray()[0], form.c_offset[0]
+    problem.col_lower_ = [-inf if variable.lb is None else variable.lb for variable in form.columns]
+    problem.col_upper_ = [inf if variable.ub is None else variable.ub for variable in form.columns]
+    senses = np.array([row.bound_type for row in form.rows])  # -1 for a lower bound, 0 for both, 1 for an upper
+    problem.row_lower_, problem.row_upper_ = np.where(senses <= 0, form.rhs, -inf), np.where(senses >= 0, form.rhs, inf)
+    problem.a_matrix_.start_, problem.a_matrix_.index_ = matrix.indptr, matrix.indices
+    problem.a_matrix_.value_ = matrix.data
+    if is_mixed:
+        kinds = highspy.HighsVarType
+        problem.integrality_ = [kinds.kInteger if one.is_integer() else kinds.kContinuous for one in form.columns]
+    return problem
+
+
+def constrain(block: Model, *rules: Any) -> None:  # noqa: ANN401
+    """Each rule is a generator of relations, and becomes a list of constraints under its own name."""
+    for rule in rules:
+        if block.component(rule.__name__) is None:
+            block.add_component(rule.__name__, pyo.ConstraintList())
+        for relation in rule:
+            block.component(rule.__name__).add(relation)

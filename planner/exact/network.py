@@ -1,0 +1,64 @@
+"""The day's places and the legs between them, for every part of the exact solver."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.exact.stations import Station, stations_of
+from planner.exact.trucks import Kind
+from planner.model import Customer, Day, Depot, Settings
+from planner.travel.roads import Roads
+from planner.uncertainty import KINDS, Protection
+
+Place = Depot | Customer | Station
+
+
+class Course(NamedTuple):
+    """A truck's stops, without the depot at either end, and without times or amounts."""
+
+    kind: Kind
+    stops: tuple[Customer | Station, ...]
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        return self.kind.depot, *self.stops, self.kind.depot
+
+    @property
+    def charges_in_yard(self) -> bool:
+        return isinstance(self.stops[0], Station) and self.stops[0].is_in_yard_of(self.kind.vehicle)
+
+
+class Network:
+    def __init__(self, day: Day, settings: Settings) -> None:
+        self.day, self.policy, self.protection = day, settings.policy, Protection.of(settings)
+        self.is_adaptive = settings.adaptive
+        self.kinds = [Kind.of(day, truck) for truck in day.vehicles if truck.count != 0]
+        self._roads = Roads(day)
+        sites = np.arange(len(day.sites))
+        self._km, self._minutes = self._roads.legs(sites[:, None], sites)
+        self._legs: dict[tuple[object, object], tuple[float, float]] = {}
+        # A budget is spent leg by leg, so two short legs can be safer than a long one.
+        has_budgets = any(self.protection.budget(kind, 1) not in (0, np.inf) for kind in KINDS)
+        self.stations = stations_of(day, self._roads, day.travel.ids is not None or has_budgets)
+
+    def leg(self, origin: Place, destination: Place) -> tuple[float, float]:
+        """Kilometres and expected minutes; infinite without a road."""
+        ends = _ids(origin), _ids(destination)
+        if ends not in self._legs:
+            cells = np.ix_(*([self._roads.index[site] for site in ids] for ids in ends))
+            self._legs[ends] = float(self._km[cells].min()), float(self._minutes[cells].min())
+        return self._legs[ends]
+
+    def legs(self, course: Course) -> list[tuple[float, float]]:
+        """By the stop at which each ends."""
+        return [(0.0, 0.0), *(self.leg(*ends) for ends in pairwise(course.places))]
+
+    @cached_property
+    def has_curves(self) -> bool:
+        return any(len(station.steps(kind.vehicle)) > 1 for station in self.stations for kind in self.kinds)
+
+
+def _ids(place: Place) -> tuple[str, ...]:
+    return place.ids if isinstance(place, Station) else (place.id,)

@@ -1,0 +1,87 @@
+"""Two walks over labels: one bounds every set of orders, the other lists the routes of one set."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import count
+from math import inf
+
+from planner.exact.clock import Clock, TimeIsUp
+from planner.exact.network import Course
+from planner.exact.routes.floors import MOST_ORDERS, Floors
+from planner.exact.routes.graph import Graph
+from planner.exact.routes.labels import Label, dominates
+
+MOST_LABELS = 1_000_000  # held at once, in about 1 GB
+
+
+def members(orders: int) -> list[int]:
+    return [order for order in range(orders.bit_length()) if orders >> order & 1]
+
+
+def bound_all_sets(
+    graph: Graph, floors: Floors | None, ceiling: float, clock: Clock
+) -> dict[int, tuple[float, Course]]:
+    """By set of orders: a bound on its cheapest route, and the route with that bound.
+
+    A set is missing if no truck can serve it, or if `floors` show that it is in no plan under the ceiling.
+    """
+    everyone, counts_duty = (1 << graph.orders) - 1, graph.kind.max_duty_min < inf
+    found: dict[int, tuple[float, Course]] = {}
+    layer: dict[int, dict[int, list[Label]]] = {0: {graph.home: [graph.end()]}}
+
+    def is_kept(label: Label | None, orders: int, into: dict[int, dict[int, list[Label]]]) -> bool:
+        if label is None or (floors and floors.with_label(graph, label, everyone ^ orders) >= ceiling):
+            return False
+        rivals = into.setdefault(orders, {}).setdefault(label.node, [])
+        for rival in rivals:
+            if dominates(rival, label, counts_duty):
+                return False
+        rivals[:] = [rival for rival in rivals if not dominates(label, rival, counts_duty)]
+        rivals.append(label)
+        return True
+
+    while layer:
+        following: dict[int, dict[int, list[Label]]] = defaultdict(dict)
+        held = 0
+        for orders, by_node in layer.items():
+            waiting = [label for labels in by_node.values() for label in labels]
+            for label in waiting:  # which grows, by each stop at a station
+                clock.require_time()
+                if any(label is alive for alive in by_node[label.node]):
+                    longer = (graph.extend(label, station) for station in graph.stations_before(label))
+                    waiting += [one for one in longer if one and is_kept(one, orders, layer)]
+            others = members(everyone ^ orders)
+            for label in (label for labels in by_node.values() for label in labels):
+                for cost, charges_in_yard in graph.close(label) if orders else ():
+                    if orders not in found or cost < found[orders][0]:
+                        found[orders] = cost, graph.course(label, charges_in_yard)
+                held += sum(is_kept(graph.extend(label, order), orders | 1 << order, following) for order in others)
+            if held > MOST_LABELS:
+                raise TimeIsUp
+        layer = following
+    return found
+
+
+def routes_of(graph: Graph, orders: int, ceiling: Callable[[], float], clock: Clock) -> Iterator[Course]:
+    """Every route that serves just these orders and has a bound under the ceiling, the lowest bound first."""
+    own, tie = members(orders), count()
+    floors = Floors([graph], own, one_route=True) if len(own) <= MOST_ORDERS else None
+    heap: list[tuple[float, int, int, Label, bool | None]] = [(0.0, 0, (1 << len(own)) - 1, graph.end(), None)]
+    while heap and heap[0][0] < ceiling():
+        clock.require_time()
+        if len(heap) > MOST_LABELS:
+            raise TimeIsUp
+        _, _, left, label, charges_in_yard = heapq.heappop(heap)
+        if charges_in_yard is not None:
+            yield graph.course(label, charges_in_yard)
+            continue
+        for cost, in_yard in () if left else graph.close(label):
+            heapq.heappush(heap, (cost, next(tie), 0, label, in_yard))
+        steps = [(own[at], left ^ 1 << at) for at in members(left)]
+        for node, still_left in (*steps, *((station, left) for station in graph.stations_before(label))):
+            longer = graph.extend(label, node)
+            if longer and all(graph.can_precede(own[at], longer) for at in members(still_left)):
+                bound = floors.with_label(graph, longer, still_left) if floors else longer.cost[-1][1]
+                if bound < ceiling():
+                    heapq.heappush(heap, (bound, next(tie), still_left, longer, None))

@@ -1,0 +1,70 @@
+"""A solve with `solver="exact"`: the search for a start, and the proof for the rest of the time."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from planner.ctrl_c import on_ctrl_c
+from planner.exact.clock import Clock
+from planner.exact.proof import GAP, Proof, objective
+from planner.exact.routes.floors import MOST_ORDERS
+from planner.exact.scope import MODEL_FORMATS
+from planner.files import write_atomically
+from planner.model import Day, Plan, Progress, Settings
+from planner.uncertainty.scenarios import Scenarios
+
+Search = Callable[[Settings, Callable[[Progress], None], Callable[[], bool]], Plan]
+START_SHARE, START_S_PER_ORDER = 0.3, 0.1  # for the search: of the limit, and at most so long on a small day
+FINISHING_S = 0.15
+
+
+def solve_exactly(
+    day: Day,
+    settings: Settings,
+    scenarios: Scenarios | None,
+    search: Search,
+    report: Callable[[Progress], None],
+    should_stop: Callable[[], bool],
+    began: float,
+    model_file: Path | None = None,
+) -> Plan:
+    assert settings.time_limit_s
+    limit_s, pressed = settings.time_limit_s, list[bool]()
+    start_s = START_SHARE * limit_s
+    if len(day.customers) <= MOST_ORDERS:
+        start_s = min(start_s, START_S_PER_ORDER * len(day.customers))
+
+    def is_stopped() -> bool:
+        return bool(pressed) or should_stop()
+
+    def on_search(progress: Progress) -> None:
+        report(replace(progress, share_done=progress.share_done * start_s / limit_s))
+
+    def on_proof() -> None:
+        best, share = proof.best, min(1.0, (time.monotonic() - began) / limit_s)
+        counts = {"routes": len(best.routes), "unserved": len(best.unserved)}
+        report(Progress("proving", share, cost=objective(best), bound=min(proof.bound, objective(best)), **counts))
+        if is_stopped():
+            clock.stop()
+
+    with on_ctrl_c(lambda: pressed.append(True)):
+        start = search(settings.replace(solver="search", time_limit_s=max(start_s, 1e-3)), on_search, is_stopped)
+        clock = Clock(began + limit_s - FINISHING_S - time.monotonic(), on_proof)
+        proof = Proof(day, settings, scenarios, start, clock)
+        proof.run()
+        if model_file:
+            _write_model(proof, model_file)
+    cost = objective(proof.best)
+    assert proof.bound <= cost + 10 * GAP, f"the bound of {proof.bound} is above a valid plan's cost of {cost}"
+    verdict = {"status": "optimal" if proof.is_optimal else "feasible", "bound": min(proof.bound, cost)}
+    return proof.best.model_copy(update={"settings": settings, **verdict})
+
+
+def _write_model(proof: Proof, file: Path) -> None:
+    assert file.suffix.lower() in MODEL_FORMATS
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder) / f"model{file.suffix.lower()}"
+        (proof.flow_model() if proof.model is None else proof.model).write(str(draft), io_options={"symbolic_solver_labels": True})
+        write_atomically(file, draft.read_bytes())
