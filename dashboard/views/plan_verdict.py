@@ -6,6 +6,7 @@ from dashboard import look
 from dashboard.views import simulations
 from dashboard.views.settings import unusual
 from planner.figures.odds import holds, percent
+from planner.figures.optimality import optimality
 from planner.figures.promise import promise
 from planner.figures.verdict import totals, verdict
 from planner.model import Stress
@@ -67,7 +68,10 @@ def _show_assurance(workspace: Workspace, result: Result) -> None:
     headline, small_print = promise(result.plan, result.day.currency)
     promised = f"{name_of(result.day, result.settings)}: {headline}"
     odds = [_odds(workspace, trial, how) for how, trial in trials.items()]
-    look.cards([*odds, ("info", promised, small_print)])
+    cards: list[tuple[look.Tone, str, str]] = [*odds, ("info", promised, small_print)]
+    if proved := optimality(result.plan, result.day.currency):
+        cards.append(("good" if result.plan.status == "optimal" else "info", *proved))
+    look.cards(cards)
     if any(trial.problem for trial in trials.values()):
         st.button("Simulate again", on_click=workspace.simulator.forget_failures)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from dashboard import look
+from planner.figures.optimality import gap_words
 from planner.figures.words import count, money
 from planner.uncertainty import Protection
 from planner.workspace import Job, Workspace
@@ -79,4 +80,7 @@ def _status(job: Job, compiling_s: float | None) -> tuple[float, str]:
         best += " at worst"
     if progress.unserved:
         best += f", {count(progress.unserved, 'order')} not served"
+    if progress.bound is not None:
+        gap = gap_words(progress.cost, progress.bound)
+        return progress.share_done, f"Proving. Best so far: {best}, within {gap} of the best possible. Stop keeps it."
     return progress.share_done, f"Planning. Best so far: {best}. Stop keeps it."

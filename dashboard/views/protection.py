@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard import look
 from dashboard.fields import Field
+from planner.exact.scope import refuse_beyond_scope
 from planner.figures.promise import withstands
 from planner.model import InputError
 from planner.robust.certificates.idle import deviating_kinds, idle_options
@@ -58,7 +59,10 @@ def remarks(workspace: Workspace) -> list[tuple[look.Tone, str]]:
     """Why the chosen protection cannot be used, or would do less than it says."""
     day = workspace.day
     try:
-        idle = idle_options(day, workspace.protected_settings())
+        settings = workspace.protected_settings()
+        if settings.solver == "exact":
+            refuse_beyond_scope(day, settings)
+        idle = idle_options(day, settings)
     except InputError as refusal:
         return [("error", str(refusal))]
     if day.customers and not deviating_kinds(day) and workspace.settings.policy != "threshold":

@@ -6,8 +6,9 @@ import streamlit as st
 
 from dashboard import look
 from dashboard.fields import Field
+from planner.exact.scope import recommendation
 from planner.figures.words import count
-from planner.model import Settings
+from planner.model import InputError, Settings
 from planner.model.policy import levels_of
 from planner.workspace import Workspace
 
@@ -19,6 +20,10 @@ POLICIES = {
         "Drivers turn off at a set level of charge (policy: threshold).",
     ),
 }
+SOLVERS = {
+    "search": ("Search", "Finds a very good plan for a day of any size, and proves nothing."),
+    "exact": ("Exact", "Starts from the search, then proves the plan optimal or says how far off it may be."),
+}
 
 
 def show(workspace: Workspace) -> None:
@@ -29,6 +34,9 @@ def show(workspace: Workspace) -> None:
 
     look.heading("Search")
     Field("policy", values["policy"], workspace.choose_policy).radio("Trucks may charge", POLICIES)
+    setting("solver").radio("Solver", SOLVERS)
+    solver, reason = recommendation(workspace.day, _usable(workspace))
+    look.muted(f"For this day: {SOLVERS[solver][0]}. {reason}")
     left, right = st.columns(2)
     with left:
         setting("time_limit_s").number(
@@ -47,6 +55,13 @@ def show(workspace: Workspace) -> None:
         setting("plugs").clear_button("Use the day's plugs")
         setting("threads").number("Threads", 1, placeholder="one per core")
         setting("threads").clear_button("Use every core")
+
+
+def _usable(workspace: Workspace) -> Settings:
+    try:
+        return workspace.protected_settings()
+    except InputError:  # which the header explains
+        return workspace.settings
 
 
 def unusual(settings: Settings) -> list[str]:

@@ -36,7 +36,7 @@ def progress_display(currency: str) -> Iterator[Callable[[Progress], None]]:
                 )
             else:
                 best = _best_so_far(progress, currency)
-                bar.update(task, description="Searching", total=1, completed=progress.share_done, best=best)
+                bar.update(task, description=progress.phase.capitalize(), total=1, completed=progress.share_done, best=best)
 
         yield show
 
@@ -58,4 +58,5 @@ def _best_so_far(progress: Progress, currency: str) -> str:
     if progress.cost is None:
         return ""
     unserved = f", {progress.unserved:,} unserved" if progress.unserved else ""
-    return f"{counted(progress.routes, 'truck')}, {currency} {progress.cost:,.0f}{unserved}"
+    bound = "" if progress.bound is None else f", and none under {progress.bound:,.0f}"
+    return f"{counted(progress.routes, 'truck')}, {currency} {progress.cost:,.0f}{unserved}{bound}"

@@ -20,6 +20,9 @@ def solve(
     day_file: options.DayFile,
     output: Annotated[Path, Option("--output", "-o", metavar="PLAN", help="Where to write the plan.")],
     chosen: dict[str, Any],
+    write_model: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the exact solver's model: .lp or .mps.")
+    ] = None,
 ) -> None:
     """Plan routes and charging for a day, by default in 10 seconds.
 
@@ -28,17 +31,21 @@ def solve(
     from planner.cli.output import check_output
     from planner.cli.summary import summary
     from planner.files import read_day, write_plan
+    from planner.model import InputError
 
     settings = options.settings_from(**chosen)
     for source in (day_file, settings.scenario_file):
         check_output(output, source)
+        check_output(write_model, source)
+    if write_model and write_model.resolve() == output.resolve():
+        raise InputError(f"The plan and the model would both be {output}. Give each a name of its own.")
     day = read_day(day_file)
     ctrl_c = CtrlC()
     with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):
-        plan = _search(day, settings, ctrl_c)
+        plan = _search(day, settings, ctrl_c, write_model)
         write_plan(plan, output)
         say("\n".join(summary(day, plan, _report(day, plan))))
-        say(f"\nWrote {output}.")
+        say(f"\nWrote {output}{f' and {write_model}' if write_model else ''}.")
     if plan.unserved:
         raise Exit(Status.UNSERVED)
 
@@ -51,7 +58,7 @@ def _report(day: "Day", plan: "Plan") -> "Report":
     return replace(report, worst_cost=plan.worst_cost, certified=plan.routes)
 
 
-def _search(day: "Day", settings: "Settings", ctrl_c: CtrlC) -> "Plan":
+def _search(day: "Day", settings: "Settings", ctrl_c: CtrlC, model_file: Path | None) -> "Plan":
     from planner import api
     from planner.cli.progress import progress_display
 
@@ -62,7 +69,7 @@ def _search(day: "Day", settings: "Settings", ctrl_c: CtrlC) -> "Plan":
                 ctrl_c.raises = progress.phase == "compiling"
                 show(progress)
 
-            return api.solve(day, settings, on_progress, lambda: ctrl_c.pressed)
+            return api.solve(day, settings, on_progress, lambda: ctrl_c.pressed, model_file=model_file)
     except KeyboardInterrupt:
         warn("Stopped before there was a plan. Nothing was written.")
         raise Exit(Status.INTERRUPTED) from None

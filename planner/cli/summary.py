@@ -7,6 +7,7 @@ from planner.cli.table import MOST_LISTED, aligned, more
 from planner.cli.terminal import counted
 from planner.cli.threshold import threshold_summary
 from planner.driving import Report, Trip
+from planner.figures.optimality import optimality
 from planner.model import Day, Plan
 from planner.model.clock import clock
 from planner.travel.positions import on_plane
@@ -33,6 +34,8 @@ def distances(day: Day) -> Iterator[str]:
 
 def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
     yield verdict(day, plan, report)
+    if proved := optimality(plan, day.currency):
+        yield ". ".join(proved)
     yield from distances(day)
     if report.trips:
         yield ""

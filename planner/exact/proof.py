@@ -108,7 +108,7 @@ class Proof:
         least, first = sum(column.cost for column in choice), [column.course for column in choice]
         unserved, floor = len(self.best.unserved), self._try(first, most_unserved)
         slack = self._ceiling(most_unserved) - least
-        if slack <= 0 or floor <= least + GAP / 2 or len(self.best.unserved) < unserved:
+        if slack <= 0 or len(self.best.unserved) < unserved:
             return least
         options = [self._columns.routes_within(column, slack) for column in choice]
         for extra, courses in sorted(_combinations(options, slack, self._clock), key=lambda its: its[0]):

@@ -10,7 +10,7 @@ MOST_ARCS = 10_000  # orders squared, times kinds of truck
 MOST_CHARGERS = 60
 USUALLY_PROVED = 10  # orders, within a minute
 MODEL_FORMATS = (".lp", ".mps")
-_USE_SEARCH = "Use the search (--solver search)."
+_USE_SEARCH = 'Choose the solver "search".'
 
 
 def refuse_beyond_scope(day: Day, settings: Settings) -> None:

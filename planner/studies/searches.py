@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from planner.driving import check
+from planner.exact.scope import refuse_beyond_scope
 from planner.files import load_plan, plan_json
 from planner.model import Day, Plan, Stress
 from planner.robust.simulation import simulate
@@ -25,6 +26,8 @@ def prepare() -> None:
 
 def search_cell(work: Callable[..., Answer], case: Case, *arguments: object) -> Cell:
     refuse_unsupported(case.day)
+    if case.settings.solver == "exact":
+        refuse_beyond_scope(case.day, case.settings)
     limit_s = case.settings.time_limit_s
     return Cell(work, (case, *arguments), limit_s and limit_s + _MEASURING_S, case.settings.threads or 1)
 

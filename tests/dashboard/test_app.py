@@ -159,3 +159,17 @@ def test_the_threshold_policy_takes_the_place_of_the_protection(new_tab):
     field(app, "policy").set_value("planned").run()
     assert field(app, "protection").value == "Cautious"
     assert state.workspace().protected_settings().scenarios is None
+
+
+def test_the_exact_solver_is_recommended_proves_and_refuses_a_large_day(new_tab):
+    app = new_tab()
+    assert "For this day: Search" in text(app)
+    state.workspace().change(small_day())
+    field(app.run(), "solver").set_value("exact").run()
+    assert "For this day: Exact" in text(app)
+    field(app, "protection").set_value("Worst case")
+    field(app, "time_limit_s").set_value(600)
+    press(app, "Plan routes")
+    state.workspace().job.wait(400)
+    assert "Proved optimal" in text(app.run())
+    assert "too many to model" in text(press(new_tab(), "Large day"))

@@ -11,7 +11,7 @@ def test_null_settings_are_the_defaults():
     ("field", "value", "cause"),
     [
         ("threshold", 30, "too high"),
-        ("solver", "exact", "not available"),
+        ("solver", "gurobi", "not a known choice"),
         ("uncertainty", "ball", "not a known choice"),
         ("risk", 5, "too high"),
         ("correlation", -0.1, "too low"),

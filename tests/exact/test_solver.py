@@ -1,0 +1,56 @@
+"""Through `planner.solve`: progress, Stop, refusals and the model's file."""
+
+import highspy
+import pytest
+
+import planner
+from planner import InputError, Settings
+from planner.exact.scope import recommendation
+from planner.figures.optimality import optimality
+from tests.driving.tiny import tiny_day
+
+EXACT = Settings(solver="exact", time_limit_s=600)
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.mps"])
+def test_a_proved_plan_and_a_model_that_another_solver_reads(tmp_path, name):
+    day = tiny_day(truck={"cost_per_min": 1})
+    plan = planner.solve(day, EXACT, model_file=tmp_path / name)
+    assert (plan.status, plan.settings.solver) == ("optimal", "exact")
+    assert (plan.cost.total, plan.bound) == pytest.approx((140, 140), abs=0.002)
+    assert optimality(plan, "EUR")[0] == "Proved optimal" and not planner.check(day, plan).violations
+    other = highspy.Highs()
+    other.readModel(str(tmp_path / name))
+    other.run()
+    assert other.getObjectiveValue() == pytest.approx(plan.bound)
+
+
+def test_stop_returns_the_best_plan_with_its_bound():
+    seen, day = [], planner.generate("small", seed=2, customers=16)
+    plan = planner.solve(day, EXACT, seen.append, lambda: bool(seen and seen[-1].bound))
+    assert plan.status == "feasible" and 0 < seen[-1].bound <= plan.bound < plan.cost.total
+    assert optimality(plan, "EUR")[0].startswith("Within") and not planner.check(day, plan).violations
+
+
+def test_a_day_without_orders_or_trucks_is_trivially_optimal():
+    for day in (tiny_day().replace(customers=[]), tiny_day(truck={"count": 0})):
+        assert planner.solve(day, EXACT).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("day", "options", "place"),
+    [
+        (planner.generate("large", customers=101), {}, "customers"),
+        (tiny_day(F={"price_per_kwh": -1}), {}, "chargers[1] (F).price_per_kwh"),
+        (tiny_day(F={"window": [0, 99]}), {"policy": "threshold"}, "chargers[1] (F).window"),
+    ],
+)
+def test_what_the_model_lacks_is_refused_by_name(day, options, place):
+    with pytest.raises(InputError) as refusal:
+        planner.solve(day, EXACT.replace(**options))
+    assert refusal.value.faults[0].place == place and '"search"' in refusal.value.faults[0].remedy
+    assert recommendation(day, EXACT.replace(**options))[0] == "search"
+
+
+def test_small_days_are_recommended_to_the_exact_solver():
+    assert [recommendation(planner.generate(kind), EXACT)[0] for kind in ("small", "medium")] == ["exact", "search"]
