@@ -74,8 +74,11 @@ def compare(
     ] = None,
 ) -> None:
     """Put plans side by side, simulated on the same kind of days."""
+    from planner.model import InputError
     from planner.studies.comparison import comparison_study
 
+    if len(set(plan_files)) < len(plan_files):
+        raise InputError("A plan is named twice. Name each once; copy it to compare it on two days.")
     days = [running.read_day(day_file)] * len(plan_files)
     if last_day:
         days[-1] = running.read_day(last_day)

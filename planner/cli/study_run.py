@@ -105,6 +105,8 @@ class Running:
                 on_progress=show,
                 should_stop=lambda: ctrl_c.pressed,
             )
+            if (forecast := runner.forecast(study)).stored == forecast.total:
+                warn("These results are stored from an earlier run. --fresh works them out again.")
             try:
                 return runner.run(study)
             except StudyStopped as stop:

@@ -123,14 +123,17 @@ def _on_real_chargers(courses: Sequence[Course], way: str) -> tuple[Course, ...]
         if isinstance(stop, Customer):
             return stop
         course = courses[number]
-        choices = stop.real_ones(course.kind.depot.id if at == 0 and course.charges_in_yard else None)
-        choices.sort(key=lambda station: min(pace for _, pace in station.steps(course.kind.vehicle)))
+        choices, truck = stop.real_ones(), course.kind.vehicle
+        if at <= course.charges_in_yard:  # only another's charger counts as having left
+            is_in_yard = at < course.charges_in_yard
+            choices = [one for one in choices if one.is_in_yard_of(truck) == is_in_yard]
+        choices.sort(key=lambda station: min(pace for _, pace in station.steps(truck)))
         if way == "cheapest":
             return min(choices, key=lambda station: station.least("price_per_kwh"))
         return choices[0 if way == "fastest" else number % len(choices)]
 
     return tuple(
-        Course(course.kind, tuple(real(number, at, stop) for at, stop in enumerate(course.stops)))
+        course._replace(stops=tuple(real(number, at, stop) for at, stop in enumerate(course.stops)))
         for number, course in enumerate(courses)
     )
 
@@ -144,4 +147,4 @@ def _with_two_calls(courses: Sequence[Course]) -> tuple[Course, ...]:
             is_cut = isinstance(stop, Station) and stop in crowded and not (at == 0 and course.charges_in_yard)
             yield from [stop] * (1 + is_cut)
 
-    return tuple(Course(course.kind, tuple(calls(course))) for course in courses)
+    return tuple(course._replace(stops=tuple(calls(course))) for course in courses)

@@ -20,14 +20,11 @@ class Course(NamedTuple):
 
     kind: Kind
     stops: tuple[Customer | Station, ...]
+    charges_in_yard: bool = False  # at its first stop, before it leaves
 
     @property
     def places(self) -> tuple[Place, ...]:
         return self.kind.depot, *self.stops, self.kind.depot
-
-    @property
-    def charges_in_yard(self) -> bool:
-        return isinstance(self.stops[0], Station) and self.stops[0].is_in_yard_of(self.kind.vehicle)
 
 
 class Network:

@@ -19,6 +19,9 @@ from planner.uncertainty.scenarios import Scenarios
 
 GAP = 0.002  # in the day's currency: a plan this close to the bound is optimal
 FLOW_SHARE = 0.5  # of the time, for the compact bound of a larger day
+FIRST_REACH = 0.002  # of the cost
+DEAREST = 1e15  # no day's numbers allow a plan to cost more
+BUILDING_S_PER_ARC = 3e-4  # during which nothing looks at the clock
 LEFT_OUT = "It is left out so that as many other orders as possible are served, at the least cost."
 
 
@@ -52,15 +55,17 @@ class Proof:
         graphs = [self._columns.graph(kind, self._orders) for kind in self._network.kinds]
         return flow_model(graphs, self._orders, len(self.best.unserved))
 
+    def _flow_building_s(self) -> float:
+        return BUILDING_S_PER_ARC * self._orders**2 * len(self._network.kinds)
+
     def _bound_roughly_and_enumerate(self) -> None:
         floors = None
         if self._orders <= MOST_ORDERS and not self.best.unserved:
             floors = Floors([self._columns.graph(kind, self._orders) for kind in self._network.kinds], range(self._orders))
             self.bound = floors.of_routes((1 << self._orders) - 1)
-        elif self._orders > MOST_ORDERS:
-            self._clock.require_time()
+        elif self._orders > MOST_ORDERS and self._clock.seconds_left() > self._flow_building_s():
             self.model = self.flow_model()
-            solved = highs.solve(self.model, self._clock, FLOW_SHARE * self._clock.seconds_left())
+            solved = highs.solve(self.model, self._clock, FLOW_SHARE)
             self.bound = max(0.0, solved.bound)
         self._columns.enumerate(floors, self._ceiling(0))
 
@@ -105,17 +110,23 @@ class Proof:
 
     def _share_plugs(self, choice: Sequence[Column], most_unserved: int) -> float:
         """Tries every way to drive these sets that could beat the best plan. Returns a bound on them all."""
-        least, first = sum(column.cost for column in choice), [column.course for column in choice]
-        unserved, floor = len(self.best.unserved), self._try(first, most_unserved)
-        slack = self._ceiling(most_unserved) - least
-        if slack <= 0 or len(self.best.unserved) < unserved:
-            return least
-        options = [self._columns.routes_within(column, slack) for column in choice]
-        for extra, courses in sorted(_combinations(options, slack, self._clock), key=lambda its: its[0]):
-            if least + extra >= self._ceiling(most_unserved) or len(self.best.unserved) < unserved:
-                return min(floor, least + extra)
-            floor = min(floor, self._try(courses, most_unserved)) if courses != first else floor
-        return min(floor, least + slack)
+        least, first = sum(column.cost for column in choice), tuple(column.course for column in choice)
+        unserved, floors = len(self.best.unserved), {first: self._try(first, most_unserved)}
+        listed = 0.0  # every way with less extra cost than this has been tried
+
+        def slack() -> float:
+            return self._ceiling(most_unserved) - least if len(self.best.unserved) == unserved else 0.0
+
+        while choice and listed < slack():  # a little at a time, since the ways may be endless
+            reach = min(slack(), max(4 * listed, FIRST_REACH * least, 10 * GAP))
+            options = [self._columns.routes_within(column, reach) for column in choice]
+            for extra, courses in sorted(_combinations(options, reach, self._clock), key=lambda its: its[0]):
+                if extra >= slack():
+                    return min(*floors.values(), least + extra)
+                if courses not in floors:
+                    floors[courses] = self._try(courses, most_unserved)
+            listed = reach if reach < DEAREST else inf
+        return min(*floors.values(), least + listed)
 
     def _try(self, courses: Sequence[Course], most_unserved: int) -> float:
         floor = self._routes.floor(courses, self._ceiling(most_unserved)) if courses else 0.0
@@ -130,12 +141,12 @@ class Proof:
         return floor
 
 
-def _combinations(options: Sequence[Sequence[tuple[float, Course]]], slack: float, clock: Clock) -> Iterator[tuple[float, list[Course]]]:
+def _combinations(options: Sequence[Sequence[tuple[float, Course]]], slack: float, clock: Clock) -> Iterator[tuple[float, tuple[Course, ...]]]:
     """One route for each set, with their extra costs together under the slack."""
     clock.require_time()
     if not options:
-        yield 0.0, []
+        yield 0.0, ()
         return
     for extra, course in options[0]:
         if extra < slack:
-            yield from ((extra + more, [course, *rest]) for more, rest in _combinations(options[1:], slack - extra, clock))
+            yield from ((extra + more, (course, *rest)) for more, rest in _combinations(options[1:], slack - extra, clock))

@@ -51,13 +51,12 @@ class Station:
         levels = sorted({kwh for steps in each for kwh, _ in steps})
         return [(at, 60 / max([kw for kwh, kw in steps if kwh <= at][-1] for steps in each)) for at in levels]
 
-    def real_ones(self, only_of_depot: str | None = None) -> list["Station"]:
+    def real_ones(self) -> list["Station"]:
         """Its chargers in groups of like ones, which differ from the real ones in nothing."""
         groups: dict[object, list[Charger]] = {}
         for charger in self.chargers:
-            if only_of_depot in (None, charger.depot):
-                alike = charger.model_dump_json(exclude={"id", "name", "address", "plugs"})
-                groups.setdefault(alike, []).append(charger)
+            alike = charger.model_dump_json(exclude={"id", "name", "address", "plugs"})
+            groups.setdefault(alike, []).append(charger)
         return [Station(tuple(group), self.place, self.charges) for group in groups.values()]
 
 

@@ -22,7 +22,7 @@ def heat_map(table: pd.DataFrame, titles: Mapping[str, str], currency: str) -> g
     *down, across = titles
     x, x_labels = _places(table[across])
     y, y_labels = _places(table[down[0]]) if down else ([0] * len(table), [""])
-    feasible = (table["status"] == "feasible").tolist()
+    feasible = table["status"].isin(("feasible", "optimal")).tolist()
     costs = table["cost"].where(feasible)
     low = costs.min() if any(feasible) else 0.0
     high = max(costs.max() if any(feasible) else 1.0, low + _LEAST_RANGE * abs(low))

@@ -28,6 +28,7 @@ COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "cost": ("Cost", amount),
     "cost_spread": ("Between seeds", amount),
     "worst_cost": ("Worst cost", amount),
+    "bound": ("Bound", amount),
     "routes": ("Routes", _whole),
     "unserved": ("Unserved", _whole),
     "km": ("km", _whole),

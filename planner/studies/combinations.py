@@ -60,9 +60,9 @@ def combinations(day: Day, vary: Vary, options: Mapping[str, object]) -> list[Co
     """Raises InputError for any value that cannot be used, before anything is searched."""
     settings_of = _settings_named(vary)
     options = _implied(day, settings_of.values()) | dict(options)
-    _refuse_overridden(settings_of, options)
+    _refuse_overridden(vary, settings_of, options)
     cases: dict[str, Case] = {}
-    found = []
+    found, asked, used = [], set[str](), set[str]()
     for row in product(*vary.values()):
         values = dict(zip(vary, row, strict=True))
         of_day = {name: value for name, value in values.items() if name not in settings_of}
@@ -73,13 +73,21 @@ def combinations(day: Day, vary: Vary, options: Mapping[str, object]) -> list[Co
             found.append(Combination(values, None))
             continue
         with _faults_named(settings_of, values):
-            settings = parse_settings(_usable(chosen, set(settings_of.values())))
+            settings = parse_settings(usable := _usable(chosen, set(settings_of.values())))
             stress = _common_days(day, chosen, settings, vary.get("policy", ()))
+        asked, used = asked | _names_in(chosen), used | _names_in(usable)
         cases[repr(of_day)] = cases[repr(of_day)].under(settings)
         found.append(Combination(values, cases[repr(of_day)], stress))
     if not any(combination.case for combination in found):
         raise InputError("In no combination is the threshold under the goal. Try 0.3 and 0.8.")
+    if unused := sorted(asked - used):
+        raise InputError(f"No combination has a use for {unused[0]}. Leave it out, or add the policy or set for it.")
     return found
+
+
+def _names_in(options: Mapping[str, Any]) -> set[str]:
+    budgets = {f"budget.{kind}" for kind in options.get("budget") or ()}
+    return budgets | {name for name, value in options.items() if value not in (None, False, "none") and name != "budget"}
 
 
 def _settings_named(vary: Vary) -> dict[str, str]:
@@ -128,9 +136,10 @@ def _budgeted_kinds(day: Day) -> set[str]:
     return deviating_kinds(day) or {"travel"}  # which is then reported as having no effect
 
 
-def _refuse_overridden(settings_of: Mapping[str, str], options: Mapping[str, Any]) -> None:
-    given = {*options, *(f"budget.{kind}" for kind, size in dict(options.get("budget", {})).items() if size)}
-    if twice := [name for name, setting in settings_of.items() if setting in given]:
+def _refuse_overridden(vary: Vary, settings_of: Mapping[str, str], options: Mapping[str, Any]) -> None:
+    given = {*options, *(f"budget.{kind}" for kind, size in dict(options.get("budget", {})).items() if size is not None)}
+    of_plugs = {name: "plugs" for name in vary if name.removeprefix("chargers.").startswith("plugs")}
+    if twice := [name for name, setting in {**of_plugs, **settings_of}.items() if setting in given]:
         raise InputError(f"{quote(twice[0])} is varied, and also given one value. Keep one of the two.")
 
 

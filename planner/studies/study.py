@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -24,7 +24,7 @@ class Cell:
 
     @cached_property
     def key(self) -> str:
-        return hashlib.sha256(repr((_release(), self.work.__name__, self.arguments)).encode()).hexdigest()
+        return hashlib.sha256(repr((_code(), self.work.__name__, self.arguments)).encode()).hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,5 +51,7 @@ def require_count(name: str, value: object, least: int, most: int) -> None:
 
 
 @cache
-def _release() -> str:
-    return version("voltplan")
+def _code() -> str:
+    """Another Voltplan may find other plans."""
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()

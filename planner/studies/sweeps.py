@@ -15,8 +15,9 @@ from planner.studies.combinations import NO_RULE, Combination, Vary, combination
 from planner.studies.study import Answer, Cell, Findings, Study, refuse_too_many, require_count
 
 DEFAULT_SEEDS = 2
+_SEEDS_APART = 1_000_003
 POLICIES = ("planned", "depot-only", "threshold")
-_COLUMNS = (*searches.FIGURES[:3], "status", "cost_spread", *searches.FIGURES[3:], "note")
+_COLUMNS = (*searches.FIGURES[:3], "status", "cost_spread", *searches.FIGURES[3:], "bound", "note")
 
 
 def sweep_study(day: Day, vary: Vary, options: Options = None, seeds: int = DEFAULT_SEEDS) -> Study:
@@ -34,7 +35,7 @@ def sweep_study(day: Day, vary: Vary, options: Options = None, seeds: int = DEFA
     return Study([cell for row in rows for cell in _cells(row, seeds)], conclude)
 
 
-_TYPES = dict.fromkeys((*searches.FIGURES, "cost_spread"), "float64") | {
+_TYPES = dict.fromkeys((*searches.FIGURES, "cost_spread", "bound"), "float64") | {
     "routes": "Int64",
     "unserved": "Int64",
 }
@@ -51,8 +52,9 @@ def policies_study(day: Day, options: Options = None, seeds: int = DEFAULT_SEEDS
 def _cells(row: Combination, seeds: int) -> Iterator[Cell]:
     if row.case:
         settings = for_one_search(row.case.settings, DEFAULT_TIME_LIMIT_S, sharing=seeds)
+        apart = _SEEDS_APART if "seed" in row.values else 1  # or neighbouring rows would share searches
         for number in range(seeds):
-            case = row.case.under(settings.replace(seed=(settings.seed + number) % 2**32))
+            case = row.case.under(settings.replace(seed=(settings.seed + number * apart) % 2**32))
             yield searches.search_cell(searches.planned, case, row.stress)
 
 
@@ -67,7 +69,8 @@ def _row(row: Combination, answers: Sequence[Answer]) -> tuple[dict[str, Any], t
     elif len(costs) < len(answers):
         note = f"Only {len(costs)} of {len(answers)} seeds served every order."
     verdict = {
-        "status": "infeasible" if plan.unserved else "feasible",
+        "status": "infeasible" if plan.unserved else plan.status,
+        "bound": plan.bound,
         "cost_spread": max(costs) - min(costs) if len(costs) > 1 else None,
         "note": note,
     }

@@ -17,7 +17,7 @@ PARTS: dict[str, type[Record]] = {
     "vehicles": Vehicle,
 }
 _NAME = re.compile(r"(?P<what>[\w.]+)(?:\[(?P<id>.+)\])?")
-_MULTIPLE = re.compile(r"[x*\N{MULTIPLICATION SIGN}] ?([0-9]*\.?[0-9]+(?:e[-+]?[0-9]+)?)", re.IGNORECASE)
+_MULTIPLE = re.compile(r"[x*\N{MULTIPLICATION SIGN}] ?([0-9]{0,15}\.?[0-9]{1,20}(?:e[-+]?[0-9]{1,2})?)", re.IGNORECASE)
 
 
 class Amount(NamedTuple):
@@ -47,8 +47,10 @@ def _field(name: str) -> Change:
 
 def _power(record: Charger | Vehicle, amount: Amount) -> dict[str, Any]:
     """A curve keeps its shape, and a value is its peak."""
+    if isinstance(amount.value, bool) or not isinstance(amount.value, int | float) or not amount.value > 0:
+        raise InputError("A power is a number above 0. To take a charger away, vary charger[ID]=off,on.")
     peak = min(record.power_kw or math.inf, max((kw for _, kw in record.curve or ()), default=math.inf))
-    if peak == math.inf or not isinstance(amount.value, int | float) or amount.value <= 0:
+    if peak == math.inf:
         return {"power_kw": amount.of(record.power_kw)}
     factor = amount.value if amount.is_multiple else amount.value / peak
     curve = record.curve and [(soc, factor * kw) for soc, kw in record.curve]

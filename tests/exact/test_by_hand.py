@@ -106,3 +106,8 @@ def test_with_hindsight_a_truck_charges_for_the_day_and_not_for_the_worst_of_eac
     budget = {"energy_set": "budget", "budget": {"energy": 1}}
     assert optimum(day, **budget) == (0, 2 * 55 + 55)
     assert optimum(day, **budget, adaptive=True) == (0, 2 * 55 + 50)
+
+
+def test_a_truck_that_must_leave_at_once_charges_next_door():
+    chargers = [{"depot": "D1", "power_kw": 60}, {"power_kw": 60}]
+    assert optimum(line_day([{"x_km": 20}], chargers, [BY_TIME | {"start_soc": 0.2}])) == (0, 40 + 20)

@@ -30,16 +30,19 @@ class Solved(NamedTuple):
 def minimum(model: Model, clock: Clock, **options: object) -> float:
     """Infinite if the model is infeasible. Otherwise its variables have their values afterwards."""
     clock.require_time()
-    bound, is_finished = solve(model, clock, clock.seconds_left(), **options)
+    bound, is_finished = solve(model, clock, **options)
+    if not is_finished and clock.seconds_left():  # numerical trouble, which presolve is the usual cause of
+        bound, is_finished = solve(model, clock, presolve="off")
     if not is_finished:
         raise TimeIsUp
     return bound
 
 
-def solve(model: Model, clock: Clock, seconds: float, **options: object) -> Solved:
+def solve(model: Model, clock: Clock, share: float = 1.0, **options: object) -> Solved:
+    """For at most this share of the time that is left."""
     form = LinearStandardFormCompiler().write(model, mixed_form=True)
     highs, is_mixed = highspy.Highs(), any(variable.is_integer() for variable in form.columns)
-    for name, setting in (_OPTIONS | options | {"time_limit": max(seconds, 1e-3)}).items():
+    for name, setting in (_OPTIONS | options | {"time_limit": max(share * clock.seconds_left(), 1e-3)}).items():
         highs.setOptionValue(name, setting)
     highs.passModel(_problem(form, is_mixed))
     if len(form.columns) > _LARGE:

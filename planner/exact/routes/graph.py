@@ -39,6 +39,7 @@ class Graph:
         self.nodes = [self._node(place)._replace(earliest=earliest[n]) for n, place in enumerate(self.places[:-1])]
         self.yard = next((s for s in network.stations if s.is_in_yard_of(kind.vehicle) and not by_drivers), None)
         self.yard_node = self._node(self.yard) if self.yard else None
+        self._yard_is_alone = self.yard and all(one.depot == kind.depot.id for one in self.yard.chargers)
         self._legs = np.stack([self.km, self.minutes, self.empty_kwh, self.kwh_per_kg], axis=-1).tolist()
         self._stations_before = [list(self._worth_a_stop(node)) for node in range(len(self.places))]
 
@@ -111,7 +112,7 @@ class Graph:
     def close(self, label: Label) -> Iterator[tuple[float, bool]]:
         """The route's cost without a charge in the yard and with one, where each can be driven."""
         leg, first = self._leg(self.home, label), self.places[label.node]
-        if leg is None or first == self.yard:  # that first stop would be the charge in the yard
+        if leg is None or (first == self.yard and self._yard_is_alone):  # then that stop is before leaving
             return
         can_charge = self.yard_node and self.kind.start_kwh < self.kind.ceiling_kwh
         for yard in (None, self.yard_node) if can_charge else (None,):
@@ -125,7 +126,7 @@ class Graph:
             assert isinstance(place, Customer | Station)
             stops.append(place)
             label = label.rest
-        return Course(self.true_kind, tuple(stops))
+        return Course(self.true_kind, tuple(stops), charges_in_yard)
 
     def _leg(self, origin: int, label: Label) -> tuple[float, float, float] | None:
         km, minutes, empty_kwh, kwh_per_kg = self._legs[origin][label.node]
