@@ -64,7 +64,10 @@ def _budgets() -> Iterator[Entry]:
 
 def _row(name: str, options: str, plan: Plan, reference: float, seconds: float) -> bool:
     known = "" if reference == inf else f"{reference:.2f}"
-    print(f"| {name} | {options} | {objective(plan):.2f} | {plan.bound:.2f} | {plan.status} | {known} | {seconds:.1f} |")
+    print(
+        f"| {name} | {options} | {objective(plan):.2f} | {plan.bound:.2f} | {plan.status} "
+        f"| {known} | {seconds:.1f} |"
+    )
     return plan.status == "optimal" and not plan.unserved and objective(plan) <= reference and seconds <= 60
 
 
@@ -75,7 +78,10 @@ def _solved(entry: Entry) -> bool:
 
 def run() -> bool:
     print(heading(*COLUMNS))
-    proved = [_solved(entry) for entry in (*_truck_days("toy*"), *_budgets(), *_schneider(5, 10), *_montoya(), *_urban())]
+    proved = [
+        _solved(entry)
+        for entry in (*_truck_days("toy*"), *_budgets(), *_schneider(5, 10), *_montoya(), *_urban())
+    ]
     for name, hours in published([10]):
         day, began = converted(name), time.perf_counter()
         plan = planner.solve(day, THRESHOLD.replace(**EXACT))

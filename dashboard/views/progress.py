@@ -82,5 +82,8 @@ def _status(job: Job, compiling_s: float | None) -> tuple[float, str]:
         best += f", {count(progress.unserved, 'order')} not served"
     if progress.bound is not None:
         gap = gap_words(progress.cost, progress.bound)
-        return progress.share_done, f"Proving. Best so far: {best}, within {gap} of the best possible. Stop keeps it."
+        return (
+            progress.share_done,
+            f"Proving. Best so far: {best}, within {gap} of the best possible. Stop keeps it.",
+        )
     return progress.share_done, f"Planning. Best so far: {best}. Stop keeps it."

@@ -45,7 +45,9 @@ TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds to search.
 Iterations = Annotated[
     int | None, Option(metavar="N", help="Iterations per thread, instead of a time limit; repeatable.")
 ]
-Solver = Annotated[str | None, Option(metavar="NAME", help="search (default), or exact for a proof or a bound.")]
+Solver = Annotated[
+    str | None, Option(metavar="NAME", help="search (default), or exact for a proof or a bound.")
+]
 Adaptive = Annotated[
     bool, Option("--adaptive", help="Fix only the stops; times and charging follow the day.")
 ]

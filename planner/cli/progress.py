@@ -36,7 +36,13 @@ def progress_display(currency: str) -> Iterator[Callable[[Progress], None]]:
                 )
             else:
                 best = _best_so_far(progress, currency)
-                bar.update(task, description=progress.phase.capitalize(), total=1, completed=progress.share_done, best=best)
+                bar.update(
+                    task,
+                    description=progress.phase.capitalize(),
+                    total=1,
+                    completed=progress.share_done,
+                    best=best,
+                )
 
         yield show
 

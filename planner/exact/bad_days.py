@@ -61,8 +61,8 @@ def _share(scenario: Scenario, kind: str, at: int) -> float:
 def even_shares(network: Network, kind: str, orders: int) -> tuple[float, float]:
     """A share that any route of at most so many orders must withstand all along.
 
-    The first is for customers and depots and the legs into them, the second for chargers: a route can have any
-    number of those, so no budget covers them.
+    The first is for customers and depots and the legs into them, the second for chargers: a route can have
+    any number of those, so no budget covers them.
     """
     protection, legs = network.protection, orders + 1
     if protection.budget(kind, legs) == inf:
@@ -107,17 +107,19 @@ def _worst_on(network: Network, course: Course, stretches: list[tuple[int, int]]
             kind: protection.worst_shares(kind, its * (within | (protection.budget(kind, legs) == inf)), legs)
             for kind, its in weights.items()
         }
-        yield tidied(Scenario.model_construct(**shares))
+        yield tidied(Scenario().model_copy(update=shares))
 
 
 def tidied(scenario: Scenario) -> Scenario:
     """So that the same day found twice is equal."""
-    shares = {kind: tuple(round(float(share), _DIGITS) for share in getattr(scenario, kind)) for kind in KINDS}
-    return Scenario.model_construct(**{kind: its for kind, its in shares.items() if any(its)})
+    shares = {
+        kind: tuple(round(float(share), _DIGITS) for share in getattr(scenario, kind)) for kind in KINDS
+    }
+    return Scenario().model_copy(update={kind: its for kind, its in shares.items() if any(its)})
 
 
 def for_bounds(network: Network, scenario: Scenario) -> Scenario:
-    """A charging budget slows so many sessions, and a plan may cut one into any number. Bounds leave it out."""
+    """Without a budget of slow charges, which a plan could dodge by cutting a session into many."""
     return scenario if network.protection.charging == inf else scenario.model_copy(update={"charging": ()})
 
 

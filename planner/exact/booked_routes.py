@@ -30,7 +30,7 @@ class BookedRoutes:
         self._costs: dict[Course, float] = {}
 
     def cost(self, course: Course, ceiling: float) -> float:
-        """With every plug free; a lower bound where the set has only a safe certificate, or from the ceiling on."""
+        """Only a lower bound where the set has no exact certificate, or from the ceiling on."""
         if course not in self._costs:
             heavy = self._days(course, is_for_bound=True)[self._network.is_adaptive]
             legs = sum(km > 0 for km, _ in self._network.legs(course))
@@ -47,23 +47,35 @@ class BookedRoutes:
         """Of these courses together, however their sessions are cut up."""
         if not plugs.contested(courses):
             return sum(self.cost(course, inf) for course in courses)
-        model = schedule_model(self._network, courses, [self._days(course, is_for_bound=True)[self._network.is_adaptive :] for course in courses])
+        model = schedule_model(
+            self._network,
+            courses,
+            [self._days(course, is_for_bound=True)[self._network.is_adaptive :] for course in courses],
+        )
         plugs.allow_interruptions(model, courses)
         return self._with_cuts(model, courses, plugs.leave_room, ceiling)
 
-    def plans(self, courses: Sequence[Course], unserved: Sequence[Unserved], ceiling: Callable[[], float]) -> Iterator[Plan]:
+    def plans(
+        self, courses: Sequence[Course], unserved: Sequence[Unserved], ceiling: Callable[[], float]
+    ) -> Iterator[Plan]:
         """On real chargers: with each session in one piece, and then in two where trucks compete."""
-        for real in dict.fromkeys(_on_real_chargers(courses, way) for way in ("cheapest", "fastest", "in turn")):
+        for real in dict.fromkeys(
+            _on_real_chargers(courses, way) for way in ("cheapest", "fastest", "in turn")
+        ):
             for attempt in dict.fromkeys((real, _with_two_calls(real))):
                 routes = self._optimise(attempt, ceiling(), is_for_bound=False)[1]
                 if routes and (plan := self._pessimiser.plan(routes, unserved)):
                     yield plan
 
-    def _optimise(self, courses: Sequence[Course], ceiling: float, is_for_bound: bool) -> tuple[float, list[Route]]:
-        """Column-and-constraint generation: solve for the days so far, and add those that the answer overlooks."""
+    def _optimise(
+        self, courses: Sequence[Course], ceiling: float, is_for_bound: bool
+    ) -> tuple[float, list[Route]]:
+        """Column-and-constraint generation: solve for the days so far, and add those overlooked."""
         cost, routes = inf, []
         for _ in range(MOST_ROUNDS):
-            model = schedule_model(self._network, courses, [self._days(course, is_for_bound) for course in courses])
+            model = schedule_model(
+                self._network, courses, [self._days(course, is_for_bound) for course in courses]
+            )
             cost = self._with_cuts(model, courses, plugs.keep_apart, ceiling)
             if cost >= ceiling:
                 return cost, []
@@ -78,7 +90,9 @@ class BookedRoutes:
         """Otherwise the first scenario is the worst in every respect."""
         return any(self._network.protection.budget(kind, 1) not in (0, inf) for kind in bad_days.KINDS)
 
-    def _with_cuts(self, model: Model, courses: Sequence[Course], cut: Callable[..., bool], ceiling: float) -> float:
+    def _with_cuts(
+        self, model: Model, courses: Sequence[Course], cut: Callable[..., bool], ceiling: float
+    ) -> float:
         while (cost := minimum(model, self._clock, **STRICT)) < ceiling and cut(model, courses):
             pass
         return cost
@@ -88,21 +102,35 @@ class BookedRoutes:
         for variable in model.component_data_objects(pyo.Var):
             if variable.is_integer() and variable.value is not None:
                 variable.setlb(variable.value), variable.setub(variable.value)
-        routes, days = routes_in(model, courses), [day for route in model.route.values() for day in route.day.values()]
+        routes, days = (
+            routes_in(model, courses),
+            [day for route in model.route.values() for day in route.day.values()],
+        )
         model.cost.deactivate()
         model.no_dearer = pyo.Constraint(expr=model.cost.expr <= cost + SAME_COST / 10)
-        booked = sum(route.booked_to[at] - route.booked_from[at] for route in model.route.values() for at in route.booked_to)
+        booked = sum(
+            route.booked_to[at] - route.booked_from[at]
+            for route in model.route.values()
+            for at in route.booked_to
+        )
         charged = sum(day.depart_kwh[at] for day in days for at in day.session)
-        model.tidiness = pyo.Objective(expr=10 * (charged + booked) + sum(day.leave + day.start[len(day.start) - 1] - day.paid_from / 2 for day in days))
+        model.tidiness = pyo.Objective(
+            expr=10 * (charged + booked)
+            + sum(day.leave + day.start[len(day.start) - 1] - day.paid_from / 2 for day in days)
+        )
         if minimum(model, self._clock, **STRICT) == inf or plugs.keep_apart(model, courses):
             return routes
         return routes_in(model, courses)
 
-    def _adds_days(self, model: Model, courses: Sequence[Course], routes: Sequence[Route], is_for_bound: bool) -> bool:
+    def _adds_days(
+        self, model: Model, courses: Sequence[Course], routes: Sequence[Route], is_for_bound: bool
+    ) -> bool:
         if not self._can_deviate_unevenly():
             return False
         added = False
-        for number, (course, finding) in enumerate(zip(courses, self._pessimiser.examine(routes), strict=True)):
+        for number, (course, finding) in enumerate(
+            zip(courses, self._pessimiser.examine(routes), strict=True)
+        ):
             if finding.worst_cost > model.route[number].worst_cost.value + SAME_COST:
                 before = self._days(course, is_for_bound)
                 self._scenarios[course] += finding.scenarios
@@ -144,7 +172,9 @@ def _with_two_calls(courses: Sequence[Course]) -> tuple[Course, ...]:
 
     def calls(course: Course) -> Iterator[Customer | Station]:
         for at, stop in enumerate(course.stops):
-            is_cut = isinstance(stop, Station) and stop in crowded and not (at == 0 and course.charges_in_yard)
+            is_cut = (
+                isinstance(stop, Station) and stop in crowded and not (at == 0 and course.charges_in_yard)
+            )
             yield from [stop] * (1 + is_cut)
 
     return tuple(course._replace(stops=tuple(calls(course))) for course in courses)

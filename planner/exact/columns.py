@@ -25,7 +25,9 @@ class Routes(Protocol):
     def floor(self, courses: Sequence[Course], ceiling: float) -> float:
         """What they cost at least, sharing the plugs."""
 
-    def plans(self, courses: Sequence[Course], unserved: Sequence[Unserved], ceiling: Callable[[], float]) -> Iterator[Plan]:
+    def plans(
+        self, courses: Sequence[Course], unserved: Sequence[Unserved], ceiling: Callable[[], float]
+    ) -> Iterator[Plan]:
         """Valid plans with these courses, the likeliest first."""
 
 
@@ -62,11 +64,15 @@ class Columns:
         return sorted(open_ones, key=lambda column: column.cost - self._most(column, 0.0))[:count]
 
     def settle(self, column: Column, ceiling: float) -> None:
-        """Raises its cost to that of its cheapest route, or to infinity if that is in no plan under the ceiling."""
+        """Raises its cost to its cheapest route's; to infinity if that is in no plan under the ceiling."""
         most = self._most(column, ceiling)
         best = min(most, self._routes.cost(column.course, most))
-        if best > column.cost + SETTLED:
-            for course in self._courses(column, lambda: best - SETTLED):
+
+        def to_beat() -> float:
+            return best - SETTLED
+
+        if to_beat() > column.cost:
+            for course in self._courses(column, to_beat):
                 if (cost := self._routes.cost(course, best)) < best:
                     best, column.course = cost, course
         column.cost, column.is_settled = max(column.cost, best - SETTLED) if best < most else inf, True
@@ -75,10 +81,14 @@ class Columns:
         """With how much more than the column each costs."""
         most = column.cost + slack
         priced = ((self._routes.cost(course, most), course) for course in self._courses(column, lambda: most))
-        return sorted(((cost - column.cost, course) for cost, course in priced if cost < most), key=lambda its: its[0])
+        return sorted(
+            ((cost - column.cost, course) for cost, course in priced if cost < most), key=lambda its: its[0]
+        )
 
     def _courses(self, column: Column, ceiling: Callable[[], float]) -> Iterator[Course]:
-        return routes_of(self.graph(column.kind, column.orders.bit_count()), column.orders, ceiling, self._clock)
+        return routes_of(
+            self.graph(column.kind, column.orders.bit_count()), column.orders, ceiling, self._clock
+        )
 
     def _most(self, column: Column, ceiling: float) -> float:
         return ceiling - self._floors.of_routes(self._everyone ^ column.orders) if self._floors else inf

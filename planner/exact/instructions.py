@@ -21,7 +21,10 @@ def routes_in(model: Model, courses: Sequence[Course]) -> list[Route]:
         start_min = kind.load_from
         if kind.loads_last or not course.charges_in_yard:  # no earlier than it needs to
             start_min = max(start_min, leave_min - depot.service_min - depot.service_dev_min)
-        stops = [_stop(route, at, place, chargers.get((number, at))) for at, place in enumerate(course.stops, start=1)]
+        stops = [
+            _stop(route, at, place, chargers.get((number, at)))
+            for at, place in enumerate(course.stops, start=1)
+        ]
         ends = Stop(id=depot.id, start_min=start_min), Stop(id=depot.id)
         routes.append(Route(vehicle=kind.vehicle.id, leave_min=leave_min, stops=(ends[0], *stops, ends[1])))
     return routes
@@ -58,7 +61,9 @@ def _chargers(model: Model, courses: Sequence[Course]) -> dict[tuple[int, int], 
     for (_, end), number, at in sessions:
         station = courses[number].places[at]
         assert isinstance(station, Station)
-        plugs = [(c, n) for c in station.chargers for n in range(min(c.plugs or len(sessions), len(sessions)))]
+        plugs = [
+            (c, n) for c in station.chargers for n in range(min(c.plugs or len(sessions), len(sessions)))
+        ]
         charger, plug = min(plugs, key=lambda plug: free_from.get((plug[0].id, plug[1]), -inf))
         free_from[charger.id, plug] = max(end, free_from.get((charger.id, plug), -inf))
         chosen[number, at] = charger

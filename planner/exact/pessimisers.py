@@ -33,7 +33,9 @@ class Static:
         findings = []
         for proof in (certify(self._known, route, self._protection) for route in routes):
             assert proof.certificate
-            days = [fault.scenario or Scenario() for fault in proof.violations] or [proof.certificate.worst_cost.scenario]
+            days = [fault.scenario or Scenario() for fault in proof.violations] or [
+                proof.certificate.worst_cost.scenario
+            ]
             findings.append(Finding(proof.worst_cost if proof.holds else inf, [tidied(day) for day in days]))
         return findings
 
@@ -66,7 +68,9 @@ class Adaptive:
         if not candidate.is_proved:
             return None
         try:
-            return candidate.plan(self._day, self._settings, Adaptation(proved=True, rounds=self._rounds, scenarios=scenarios))
+            return candidate.plan(
+                self._day, self._settings, Adaptation(proved=True, rounds=self._rounds, scenarios=scenarios)
+            )
         except BrokenPlanError:
             return None
 

@@ -1,4 +1,4 @@
-"""The loop between the master, which chooses sets of orders, and the routes and plugs that it needs priced."""
+"""The loop between the master, which chooses sets of orders, and the pricing of routes and plugs."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -32,13 +32,17 @@ def objective(plan: Plan) -> float:
 class Proof:
     """`best` and `bound` are true at every moment, so that the work may end at any."""
 
-    def __init__(self, day: Day, settings: Settings, scenarios: Scenarios | None, start: Plan, clock: Clock) -> None:
+    def __init__(
+        self, day: Day, settings: Settings, scenarios: Scenarios | None, start: Plan, clock: Clock
+    ) -> None:
         self.best, self.bound, self.is_optimal = start, 0.0, False
         self.model: highs.Model = None  # the last that gave the bound
         self._network, self._clock, self._orders = Network(day, settings), clock, len(day.customers)
         self._reasons = {order.id: order.reason for order in start.unserved}
         self._routes: Routes = (
-            BookedRoutes(self._network, settings, clock) if scenarios is None else ThresholdRoutes(day, settings, scenarios)
+            BookedRoutes(self._network, settings, clock)
+            if scenarios is None
+            else ThresholdRoutes(day, settings, scenarios)
         )
         self._columns = Columns(self._network, self._routes, clock)
 
@@ -61,7 +65,9 @@ class Proof:
     def _bound_roughly_and_enumerate(self) -> None:
         floors = None
         if self._orders <= MOST_ORDERS and not self.best.unserved:
-            floors = Floors([self._columns.graph(kind, self._orders) for kind in self._network.kinds], range(self._orders))
+            floors = Floors(
+                [self._columns.graph(kind, self._orders) for kind in self._network.kinds], range(self._orders)
+            )
             self.bound = floors.of_routes((1 << self._orders) - 1)
         elif self._orders > MOST_ORDERS and self._clock.seconds_left() > self._flow_building_s():
             self.model = self.flow_model()
@@ -74,7 +80,9 @@ class Proof:
         unserved = len(self.best.unserved)
         for floor in self._floors(unserved):
             self.bound = max(self.bound, floor)
-        can_serve_more = unserved > 0 and len(self.best.unserved) == unserved and [*self._floors(unserved - 1)][-1] < inf
+        can_serve_more = (
+            unserved > 0 and len(self.best.unserved) == unserved and [*self._floors(unserved - 1)][-1] < inf
+        )
         if len(self.best.unserved) < unserved:
             return False
         self.is_optimal = not can_serve_more and self.bound >= objective(self.best) - GAP
@@ -141,7 +149,9 @@ class Proof:
         return floor
 
 
-def _combinations(options: Sequence[Sequence[tuple[float, Course]]], slack: float, clock: Clock) -> Iterator[tuple[float, tuple[Course, ...]]]:
+def _combinations(
+    options: Sequence[Sequence[tuple[float, Course]]], slack: float, clock: Clock
+) -> Iterator[tuple[float, tuple[Course, ...]]]:
     """One route for each set, with their extra costs together under the slack."""
     clock.require_time()
     if not options:
@@ -149,4 +159,7 @@ def _combinations(options: Sequence[Sequence[tuple[float, Course]]], slack: floa
         return
     for extra, course in options[0]:
         if extra < slack:
-            yield from ((extra + more, (course, *rest)) for more, rest in _combinations(options[1:], slack - extra, clock))
+            yield from (
+                (extra + more, (course, *rest))
+                for more, rest in _combinations(options[1:], slack - extra, clock)
+            )

@@ -33,7 +33,10 @@ def recommendation(day: Day, settings: Settings) -> tuple[str, str]:
     if fault := next(_faults(day, settings), None):
         return "search", f"The exact solver cannot take this day ({fault.place}: {fault.cause})"
     if orders > USUALLY_PROVED:
-        return "search", f"With {orders:,} orders a proof is unlikely; the exact solver would only add a bound."
+        return (
+            "search",
+            f"With {orders:,} orders a proof is unlikely; the exact solver would only add a bound.",
+        )
     return "exact", f"Days of up to {USUALLY_PROVED} orders are usually proved within a minute."
 
 
@@ -42,10 +45,12 @@ def _faults(day: Day, settings: Settings) -> Iterator[Fault]:
     chargers = [(f"chargers[{n}] ({c.id})", c) for n, c in enumerate(day.chargers)]
     if len(day.customers) ** 2 * len(trucks) > MOST_ARCS:
         most = int((MOST_ARCS / len(trucks)) ** 0.5)
-        cause = f"{len(day.customers):,} orders are too many to model; with these kinds of truck the most is {most}."
+        cause = f"{len(day.customers):,} orders are too many to model; with this fleet the most is {most}."
         yield Fault("customers", cause, _USE_SEARCH)
     if len(chargers) > MOST_CHARGERS:
-        yield Fault("chargers", f"{len(chargers):,} are too many to model; the most is {MOST_CHARGERS}.", _USE_SEARCH)
+        yield Fault(
+            "chargers", f"{len(chargers):,} are too many to model; the most is {MOST_CHARGERS}.", _USE_SEARCH
+        )
     for place, charger in chargers:
         if (charger.price_per_kwh or 0) < 0:
             yield Fault(f"{place}.price_per_kwh", "the model has no negative prices.", _USE_SEARCH)

@@ -45,19 +45,27 @@ def solve_exactly(
     def on_proof() -> None:
         best, share = proof.best, min(1.0, (time.monotonic() - began) / limit_s)
         counts = {"routes": len(best.routes), "unserved": len(best.unserved)}
-        report(Progress("proving", share, cost=objective(best), bound=min(proof.bound, objective(best)), **counts))
+        report(
+            Progress(
+                "proving", share, cost=objective(best), bound=min(proof.bound, objective(best)), **counts
+            )
+        )
         if is_stopped():
             clock.stop()
 
     with on_ctrl_c(lambda: pressed.append(True)):
-        start = search(settings.replace(solver="search", time_limit_s=max(start_s, 1e-3)), on_search, is_stopped)
+        start = search(
+            settings.replace(solver="search", time_limit_s=max(start_s, 1e-3)), on_search, is_stopped
+        )
         clock = Clock(began + limit_s - FINISHING_S - time.monotonic(), on_proof)
         proof = Proof(day, settings, scenarios, start, clock)
         proof.run()
         if model_file:
             _write_model(proof, model_file)
     cost = objective(proof.best)
-    assert proof.bound <= cost + 10 * GAP, f"the bound of {proof.bound} is above a valid plan's cost of {cost}"
+    assert proof.bound <= cost + 10 * GAP, (
+        f"the bound of {proof.bound} is above a valid plan's cost of {cost}"
+    )
     verdict = {"status": "optimal" if proof.is_optimal else "feasible", "bound": min(proof.bound, cost)}
     return proof.best.model_copy(update={"settings": settings, **verdict})
 
@@ -66,5 +74,7 @@ def _write_model(proof: Proof, file: Path) -> None:
     assert file.suffix.lower() in MODEL_FORMATS
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{file.suffix.lower()}"
-        (proof.flow_model() if proof.model is None else proof.model).write(str(draft), io_options={"symbolic_solver_labels": True})
+        (proof.flow_model() if proof.model is None else proof.model).write(
+            str(draft), io_options={"symbolic_solver_labels": True}
+        )
         write_atomically(file, draft.read_bytes())

@@ -24,7 +24,9 @@ class ThresholdRoutes:
     def floor(self, courses: Sequence[Course], ceiling: float) -> float:
         return sum(self.cost(course, inf) for course in courses)
 
-    def plans(self, courses: Sequence[Course], unserved: Sequence[Unserved], ceiling: Callable[[], float]) -> Iterator[Plan]:
+    def plans(
+        self, courses: Sequence[Course], unserved: Sequence[Unserved], ceiling: Callable[[], float]
+    ) -> Iterator[Plan]:
         priced = [self._pricer.price(*_named(course)) for course in courses]
         routes = self._queued([its[1] for its in priced if its])
         try:
@@ -34,17 +36,26 @@ class ThresholdRoutes:
 
     def _queued(self, routes: Sequence[Route]) -> list[Route]:
         """The truck that leaves first gets the first free plug of its charger, or of a like one."""
-        chargers, free_from = {charger.id: charger for charger in self._day.chargers}, dict[tuple[str, int], float]()
+        chargers, free_from = (
+            {charger.id: charger for charger in self._day.chargers},
+            dict[tuple[str, int], float](),
+        )
         queued = []
         for route in sorted(routes, key=lambda route: route.leave_min):
             loading, session, *others = route.stops
             if session.booking:
-                plugs = [(c.id, n) for c in self._like(chargers[session.id], route) for n in range(min(len(routes), len(routes) if c.plugs is None else c.plugs))]
+                plugs = [
+                    (c.id, n)
+                    for c in self._like(chargers[session.id], route)
+                    for n in range(min(len(routes), len(routes) if c.plugs is None else c.plugs))
+                ]
                 plug = min(plugs, key=lambda plug: free_from.get(plug, -inf))
                 delay = max(0.0, free_from.get(plug, -inf) - session.booking[0])
                 free_from[plug] = session.booking[1] + delay
                 session = session.replace(id=plug[0], booking=(session.booking[0] + delay, free_from[plug]))
-                route = route.replace(stops=(loading, session, *others), leave_min=self._ready(route, free_from[plug]))
+                route = route.replace(
+                    stops=(loading, session, *others), leave_min=self._ready(route, free_from[plug])
+                )
             queued.append(route)
         return queued
 

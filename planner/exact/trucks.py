@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 from planner.model import Day, Depot, Vehicle
 
@@ -54,8 +55,10 @@ class Kind:
     def closes(self) -> float:
         return self.depot.window[1]
 
-    def energy(self, km: float, minutes: float) -> tuple[float, float]:
+    def energy(self, km: Any, minutes: Any) -> tuple[Any, Any]:  # noqa: ANN401 (numbers or arrays)
         """A leg's kWh when empty, and for each kg of load. Their sum counts if it is above 0."""
         use = self.vehicle.consumption
         per_kg = use.factor * (use.kwh_per_km_kg * km + use.kwh_per_min_kg * minutes)
-        return use.factor * (use.kwh_per_km * km + use.kwh_per_min * minutes) + per_kg * self.vehicle.curb_kg, per_kg
+        return use.factor * (
+            use.kwh_per_km * km + use.kwh_per_min * minutes
+        ) + per_kg * self.vehicle.curb_kg, per_kg

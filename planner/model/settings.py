@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from math import inf
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, ConfigDict
+from pydantic import ConfigDict
 
 from planner.model.base import Record
 from planner.model.draft import Draft, Finding
-from planner.model.faults import quote
 from planner.model.rules import protection
 from planner.model.rules import threshold as threshold_rules
-from planner.model.values import Id, Refusal, Soc, number, whole
+from planner.model.values import Id, Soc, number, whole
 
 DEFAULT_TIME_LIMIT_S = 10.0
 DEFAULT_RISK, DEFAULT_CORRELATION = 0.05, 0.9

@@ -81,13 +81,17 @@ def combinations(day: Day, vary: Vary, options: Mapping[str, object]) -> list[Co
     if not any(combination.case for combination in found):
         raise InputError("In no combination is the threshold under the goal. Try 0.3 and 0.8.")
     if unused := sorted(asked - used):
-        raise InputError(f"No combination has a use for {unused[0]}. Leave it out, or add the policy or set for it.")
+        raise InputError(
+            f"No combination has a use for {unused[0]}. Leave it out, or add the policy or set for it."
+        )
     return found
 
 
 def _names_in(options: Mapping[str, Any]) -> set[str]:
     budgets = {f"budget.{kind}" for kind in options.get("budget") or ()}
-    return budgets | {name for name, value in options.items() if value not in (None, False, "none") and name != "budget"}
+    return budgets | {
+        name for name, value in options.items() if value not in (None, False, "none") and name != "budget"
+    }
 
 
 def _settings_named(vary: Vary) -> dict[str, str]:
@@ -137,7 +141,10 @@ def _budgeted_kinds(day: Day) -> set[str]:
 
 
 def _refuse_overridden(vary: Vary, settings_of: Mapping[str, str], options: Mapping[str, Any]) -> None:
-    given = {*options, *(f"budget.{kind}" for kind, size in dict(options.get("budget", {})).items() if size is not None)}
+    given = {
+        *options,
+        *(f"budget.{kind}" for kind, size in dict(options.get("budget", {})).items() if size is not None),
+    }
     of_plugs = {name: "plugs" for name in vary if name.removeprefix("chargers.").startswith("plugs")}
     if twice := [name for name, setting in {**of_plugs, **settings_of}.items() if setting in given]:
         raise InputError(f"{quote(twice[0])} is varied, and also given one value. Keep one of the two.")

@@ -17,7 +17,9 @@ PARTS: dict[str, type[Record]] = {
     "vehicles": Vehicle,
 }
 _NAME = re.compile(r"(?P<what>[\w.]+)(?:\[(?P<id>.+)\])?")
-_MULTIPLE = re.compile(r"[x*\N{MULTIPLICATION SIGN}] ?([0-9]{0,15}\.?[0-9]{1,20}(?:e[-+]?[0-9]{1,2})?)", re.IGNORECASE)
+_MULTIPLE = re.compile(
+    r"[x*\N{MULTIPLICATION SIGN}] ?([0-9]{0,15}\.?[0-9]{1,20}(?:e[-+]?[0-9]{1,2})?)", re.IGNORECASE
+)
 
 
 class Amount(NamedTuple):

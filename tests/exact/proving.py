@@ -23,7 +23,9 @@ class Steps(Clock):
 
 def proof_of(day, settings=None, start=None, looks=inf):
     settings = settings or Settings()
-    start = start or Plan(routes=[], unserved=[Unserved(id=order.id) for order in day.customers], cost=Cost(total=0))
+    start = start or Plan(
+        routes=[], unserved=[Unserved(id=order.id) for order in day.customers], cost=Cost(total=0)
+    )
     scenarios = scenarios_for(day, settings) if settings.policy == "threshold" else None
     proof = Proof(day, settings, scenarios, start, Steps(looks))
     proof.run()

@@ -40,20 +40,30 @@ def test_waiting_between_windows_is_paid_and_charging_fills_it():
 
 
 def test_the_heavy_order_goes_first():
-    truck = {"battery_kwh": 500, "start_soc": 0, "consumption": {"kwh_per_km": 1, "kwh_per_km_kg": 0.001}, "count": 1}
+    truck = {
+        "battery_kwh": 500,
+        "start_soc": 0,
+        "consumption": {"kwh_per_km": 1, "kwh_per_km_kg": 0.001},
+        "count": 1,
+    }
     day = tiny_day(truck=truck, A={"demand_kg": 1000}, Y={"price_per_kwh": 1}, F={"plugs": 0})
     assert optimum(day) == (0, 120 + 20)
 
 
 def test_each_order_gets_the_cheapest_truck_that_carries_it():
     trucks = [{"capacity_kg": 10, "cost_fixed": 50}, {"capacity_kg": 1, "cost_fixed": 5}]
-    assert optimum(line_day([{"x_km": 10, "demand_kg": 10}, {"x_km": 20, "demand_kg": 1}], [], trucks)) == (0, 115)
+    assert optimum(line_day([{"x_km": 10, "demand_kg": 10}, {"x_km": 20, "demand_kg": 1}], [], trucks)) == (
+        0,
+        115,
+    )
 
 
 def two_trucks_at_one_plug(**charger):
     """Both reach F at minute 50 and again at 70, and lack 20 kWh."""
     orders = [{"x_km": 60, "demand_kg": 1}] * 2
-    return line_day(orders, [{"x_km": 50, "power_kw": 30, "plugs": 1, **charger}], [BY_TIME | {"capacity_kg": 1}])
+    return line_day(
+        orders, [{"x_km": 50, "power_kw": 30, "plugs": 1, **charger}], [BY_TIME | {"capacity_kg": 1}]
+    )
 
 
 def test_two_trucks_share_one_plug():
@@ -95,13 +105,18 @@ def test_protection(options, cost):
 )
 def test_the_yard_covers_the_worst_of_each_energy_set(options, extra_kwh):
     truck = {"start_soc": 0, "energy_dev": 0.1, "cost_per_km": 0, "cost_fixed": 100}
-    day = line_day([{"x_km": 10}, {"x_km": 40}], [{"depot": "D1", "power_kw": 50, "price_per_kwh": 1}], [truck])
+    day = line_day(
+        [{"x_km": 10}, {"x_km": 40}], [{"depot": "D1", "power_kw": 50, "price_per_kwh": 1}], [truck]
+    )
     assert optimum(day, policy="depot-only", **options) == (0, 180 + extra_kwh)
 
 
 def test_with_hindsight_a_truck_charges_for_the_day_and_not_for_the_worst_of_each_stretch():
-    """One of the two legs takes 10% more. A static truck buys for both: before the first, and for the second."""
-    chargers = [{"depot": "D1", "power_kw": 60, "price_per_kwh": 2}, {"x_km": 50, "power_kw": 60, "price_per_kwh": 1}]
+    """One of the two legs takes 10% more. A static truck buys the extra for both."""
+    chargers = [
+        {"depot": "D1", "power_kw": 60, "price_per_kwh": 2},
+        {"x_km": 50, "power_kw": 60, "price_per_kwh": 1},
+    ]
     day = line_day([{"x_km": 50}], chargers, [{"start_soc": 0, "energy_dev": 0.1, "cost_per_km": 0}])
     budget = {"energy_set": "budget", "budget": {"energy": 1}}
     assert optimum(day, **budget) == (0, 2 * 55 + 55)

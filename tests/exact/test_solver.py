@@ -53,4 +53,7 @@ def test_what_the_model_lacks_is_refused_by_name(day, options, place):
 
 
 def test_small_days_are_recommended_to_the_exact_solver():
-    assert [recommendation(planner.generate(kind), EXACT)[0] for kind in ("small", "medium")] == ["exact", "search"]
+    assert [recommendation(planner.generate(kind), EXACT)[0] for kind in ("small", "medium")] == [
+        "exact",
+        "search",
+    ]

@@ -1,4 +1,4 @@
-"""One course on one day: when the truck is where, and with how much charge. The driving rule as constraints."""
+"""One course on one day: the driving rule, as constraints on its times and charge levels."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -35,7 +35,9 @@ class Facts:
 
 
 def sessions_of(course: Course) -> dict[int, Station]:
-    return {at: place for at, place in enumerate(course.places) if isinstance(place, Station) and place.charges}
+    return {
+        at: place for at, place in enumerate(course.places) if isinstance(place, Station) and place.charges
+    }
 
 
 def span_of(course: Course) -> tuple[float, float]:
@@ -86,7 +88,9 @@ def travel(day: Model, facts: Facts) -> Relations:
 
 def work(day: Model, facts: Facts) -> Relations:
     for at in range(1, facts.home):
-        yield day.end[at] == day.start[at] + (day.session[at].minutes if at in day.session else facts.calls[at].work_min)
+        yield day.end[at] == day.start[at] + (
+            day.session[at].minutes if at in day.session else facts.calls[at].work_min
+        )
 
 
 def windows(day: Model, facts: Facts) -> Relations:
@@ -132,7 +136,8 @@ def charging(day: Model, facts: Facts) -> Relations:
 def _minutes_from_empty(block: Model, level: Model, steps: Steps, most_kwh: float, is_gain: bool) -> Model:
     """The level is the sum of its parts in each step of the curve, which fill from the bottom up.
 
-    Where the minutes are a cost and the curve only slows, they do so by themselves; otherwise binaries make them.
+    Where the minutes are a cost and the curve only slows, they do so by themselves; otherwise binaries make
+    them.
     """
     steps = [step for step in steps if step[0] < most_kwh or not step[0]]
     if len(steps) == 1:

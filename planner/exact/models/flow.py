@@ -1,7 +1,7 @@
 """A compact relaxation, which bounds days that are too large to enumerate.
 
-Windows, loads and the fleet are as in the day. Energy is balanced over each kind of truck as a whole, at the best
-price and power of any charger and with no detours.
+Windows, loads and the fleet are as in the day. Energy is balanced over each kind of truck as a whole, at the
+best price and power of any charger and with no detours.
 """
 
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from planner.exact.routes.graph import Graph
 
 
 class Arcs:
-    """Between customers and the depot. A node's times are those of leaving it; the depot's, also of returning."""
+    """Between customers and the depot. A node's times are of leaving it; the depot's also of returning."""
 
     def __init__(self, graph: Graph) -> None:
         kind, orders = graph.kind, graph.nodes[: graph.orders]
@@ -28,7 +28,9 @@ class Arcs:
         self.most_kg = min(kind.capacity_kg, sum(node.demand_kg for node in orders))
         self.demand = {n: node.demand_kg for n, node in enumerate(orders)} | {self.home: 0.0}
         self.stay = {n: node.wait_min + node.work_min for n, node in enumerate(orders)} | {self.home: 0.0}
-        self.first = {n: max(node.opens, node.earliest + node.wait_min) + node.work_min for n, node in enumerate(orders)}
+        self.first = {
+            n: max(node.opens, node.earliest + node.wait_min) + node.work_min for n, node in enumerate(orders)
+        }
         self.first[self.home] = max(kind.leave_from, kind.load_from + graph.loading_min)
         self.last = {n: min(node.closes + node.work_min, kind.closes) for n, node in enumerate(orders)}
         self.last[self.home] = kind.closes
@@ -40,7 +42,9 @@ class Arcs:
         return float(self.minutes[i, j]) + self.stay[j]
 
     def latest(self, i: int, j: int) -> float:
-        return min(self.graph.kind.leave_by if i == self.home else self.last[i], self.last[j] - self.busy(i, j))
+        return min(
+            self.graph.kind.leave_by if i == self.home else self.last[i], self.last[j] - self.busy(i, j)
+        )
 
     def _is_possible(self, i: int, j: int) -> bool:
         fits = self.demand[i] + self.demand[j] <= self.most_kg + HAIR
@@ -74,7 +78,9 @@ def _customers(arcs: Arcs) -> list[int]:
 
 
 def _net(flow: Model, arcs: Arcs, node: int) -> Model:
-    return pyo.quicksum(flow[arc] for arc in arcs.into[node]) - pyo.quicksum(flow[arc] for arc in arcs.out_of[node])
+    return pyo.quicksum(flow[arc] for arc in arcs.into[node]) - pyo.quicksum(
+        flow[arc] for arc in arcs.out_of[node]
+    )
 
 
 def tours(kind: Model, arcs: Arcs) -> Relations:
@@ -86,14 +92,20 @@ def tours(kind: Model, arcs: Arcs) -> Relations:
 
 def loads(kind: Model, arcs: Arcs) -> Relations:
     for node in _customers(arcs):
-        yield _net(kind.load_kg, arcs, node) == arcs.demand[node] * sum(kind.drives[arc] for arc in arcs.into[node])
+        yield _net(kind.load_kg, arcs, node) == arcs.demand[node] * sum(
+            kind.drives[arc] for arc in arcs.into[node]
+        )
     for i, j in arcs.all:
         yield kind.load_kg[i, j] <= (arcs.most_kg - arcs.demand[i]) * (j != arcs.home) * kind.drives[i, j]
 
 
 def times(kind: Model, arcs: Arcs) -> Relations:
     for node in _customers(arcs):
-        yield _net(kind.sets_off, arcs, node) + sum(arcs.busy(*arc) * kind.drives[arc] for arc in arcs.into[node]) <= 0
+        yield (
+            _net(kind.sets_off, arcs, node)
+            + sum(arcs.busy(*arc) * kind.drives[arc] for arc in arcs.into[node])
+            <= 0
+        )
     for i, j in arcs.all:
         yield kind.sets_off[i, j] >= arcs.first[i] * kind.drives[i, j]
         yield kind.sets_off[i, j] <= max(arcs.first[i], arcs.latest(i, j)) * kind.drives[i, j]
@@ -114,10 +126,15 @@ def energy(kind: Model, arcs: Arcs) -> Relations:
 def paid_time(kind: Model, arcs: Arcs) -> Relations:
     graph = arcs.graph
     stations = [station for station in graph.network.stations if station.charges]
-    best_pace = min((pace for station in stations for _, pace in station.steps(graph.kind.vehicle)), default=0)
+    best_pace = min(
+        (pace for station in stations for _, pace in station.steps(graph.kind.vehicle)), default=0
+    )
     last_legs = sum(arcs.busy(*arc) * kind.drives[arc] for arc in arcs.into[arcs.home])
     yield kind.paid_min >= _net(kind.sets_off, arcs, arcs.home) + last_legs
-    yield kind.paid_min >= pyo.quicksum(arcs.busy(*arc) * kind.drives[arc] for arc in arcs.all) + best_pace * kind.road_kwh
+    yield (
+        kind.paid_min
+        >= pyo.quicksum(arcs.busy(*arc) * kind.drives[arc] for arc in arcs.all) + best_pace * kind.road_kwh
+    )
     if graph.kind.max_duty_min < inf:
         yield kind.paid_min <= graph.kind.max_duty_min * kind.trucks
 

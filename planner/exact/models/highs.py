@@ -15,9 +15,9 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 from planner.exact.clock import Clock, TimeIsUp
 
 Model = Any  # Pyomo's components have no static types
-_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}
+_OPTIONS: dict[str, Any] = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}
 # For times, which are multiplied by the length of the day where a binary switches them.
-STRICT = {"mip_feasibility_tolerance": 1e-9, "mip_heuristic_run_feasibility_jump": False}
+STRICT: dict[str, Any] = {"mip_feasibility_tolerance": 1e-9, "mip_heuristic_run_feasibility_jump": False}
 _LARGE = 300  # columns, from which a solve is worth watching
 _STATUS = highspy.HighsModelStatus
 
@@ -27,7 +27,7 @@ class Solved(NamedTuple):
     is_finished: bool
 
 
-def minimum(model: Model, clock: Clock, **options: object) -> float:
+def minimum(model: Model, clock: Clock, **options: Any) -> float:  # noqa: ANN401
     """Infinite if the model is infeasible. Otherwise its variables have their values afterwards."""
     clock.require_time()
     bound, is_finished = solve(model, clock, **options)
@@ -38,11 +38,13 @@ def minimum(model: Model, clock: Clock, **options: object) -> float:
     return bound
 
 
-def solve(model: Model, clock: Clock, share: float = 1.0, **options: object) -> Solved:
+def solve(model: Model, clock: Clock, share: float = 1.0, **options: Any) -> Solved:  # noqa: ANN401
     """For at most this share of the time that is left."""
     form = LinearStandardFormCompiler().write(model, mixed_form=True)
     highs, is_mixed = highspy.Highs(), any(variable.is_integer() for variable in form.columns)
-    for name, setting in (_OPTIONS | options | {"time_limit": max(share * clock.seconds_left(), 1e-3)}).items():
+    for name, setting in (
+        _OPTIONS | options | {"time_limit": max(share * clock.seconds_left(), 1e-3)}
+    ).items():
         highs.setOptionValue(name, setting)
     highs.passModel(_problem(form, is_mixed))
     if len(form.columns) > _LARGE:
@@ -65,13 +67,20 @@ def _problem(form: Any, is_mixed: bool) -> highspy.HighsLp:  # noqa: ANN401
     problem.col_cost_, problem.offset_ = form.c.toarray()[0], form.c_offset[0]
     problem.col_lower_ = [-inf if variable.lb is None else variable.lb for variable in form.columns]
     problem.col_upper_ = [inf if variable.ub is None else variable.ub for variable in form.columns]
-    senses = np.array([row.bound_type for row in form.rows])  # -1 for a lower bound, 0 for both, 1 for an upper
-    problem.row_lower_, problem.row_upper_ = np.where(senses <= 0, form.rhs, -inf), np.where(senses >= 0, form.rhs, inf)
+    senses = np.array(
+        [row.bound_type for row in form.rows]
+    )  # -1 for a lower bound, 0 for both, 1 for an upper
+    problem.row_lower_, problem.row_upper_ = (
+        np.where(senses <= 0, form.rhs, -inf),
+        np.where(senses >= 0, form.rhs, inf),
+    )
     problem.a_matrix_.start_, problem.a_matrix_.index_ = matrix.indptr, matrix.indices
     problem.a_matrix_.value_ = matrix.data
     if is_mixed:
         kinds = highspy.HighsVarType
-        problem.integrality_ = [kinds.kInteger if one.is_integer() else kinds.kContinuous for one in form.columns]
+        problem.integrality_ = [
+            kinds.kInteger if one.is_integer() else kinds.kContinuous for one in form.columns
+        ]
     return problem
 
 

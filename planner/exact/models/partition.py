@@ -24,7 +24,11 @@ class Column:
 
 
 def partition_model(
-    columns: Sequence[Column], orders: int, most_unserved: int, ceiling: float, tried: Sequence[Sequence[Column]]
+    columns: Sequence[Column],
+    orders: int,
+    most_unserved: int,
+    ceiling: float,
+    tried: Sequence[Sequence[Column]],
 ) -> Model:
     """The plan to beat is a choice of its own, at the `ceiling`, which gives the solver its start."""
     model = pyo.ConcreteModel("voltplan_partition")
@@ -54,7 +58,10 @@ def serves_enough(model: Model, most_unserved: int) -> Relations:
 def fleet(model: Model, columns: Sequence[Column]) -> Relations:
     for kind in dict.fromkeys(column.kind for column in columns):
         if kind.count < inf:
-            yield pyo.quicksum(model.drives[n] for n, column in enumerate(columns) if column.kind is kind) <= kind.count
+            yield (
+                pyo.quicksum(model.drives[n] for n, column in enumerate(columns) if column.kind is kind)
+                <= kind.count
+            )
 
 
 def not_again(model: Model, columns: Sequence[Column], tried: Sequence[Sequence[Column]]) -> Relations:
@@ -64,4 +71,7 @@ def not_again(model: Model, columns: Sequence[Column], tried: Sequence[Sequence[
         if all(column in numbers for column in choice):
             served = sum(column.orders for column in choice)
             others = [model.is_unserved[order] for order in model.is_unserved if not served >> order & 1]
-            yield sum(model.drives[numbers[column]] for column in choice) + sum(others) <= len(choice) + len(others) - 1
+            yield (
+                sum(model.drives[numbers[column]] for column in choice) + sum(others)
+                <= len(choice) + len(others) - 1
+            )

@@ -1,7 +1,7 @@
 """The plugs, as cuts on a schedule model. They are added where a solution needs them, and it is solved again.
 
-`keep_apart` books each session in one piece, which gives a plan. `leave_room` lets a session be interrupted at
-will, as a plan may do by calling twice, which gives a bound.
+`keep_apart` books each session in one piece, which gives a plan. `leave_room` lets a session be interrupted
+at will, as a plan may do by calling twice, which gives a bound.
 """
 
 from collections import defaultdict
@@ -26,19 +26,28 @@ def contested(courses: Sequence[Course]) -> dict[Station, list[Session]]:
     for number, course in enumerate(courses):
         for at, station in sessions_of(course).items():
             calls[station].append((number, at))
-    return {station: its for station, its in calls.items() if len({number for number, _ in its}) > station.plugs}
+    return {
+        station: its for station, its in calls.items() if len({number for number, _ in its}) > station.plugs
+    }
 
 
 def keep_apart(model: Model, courses: Sequence[Course]) -> bool:
     """Whether the solution had more bookings at once than plugs, which is now cut off."""
     for station, sessions in contested(courses).items():
-        times = {(n, at): (model.route[n].booked_from[at], model.route[n].booked_to[at]) for n, at in sessions}
+        times = {
+            (n, at): (model.route[n].booked_from[at], model.route[n].booked_to[at]) for n, at in sessions
+        }
         spans = {session: (begin.value, end.value) for session, (begin, end) in times.items()}
         for moment, _ in spans.values():
             now = [s for s, (begin, end) in spans.items() if begin <= moment < end - OVERLAP_MIN]
             if len(now) > station.plugs:
                 cut = _new_cut(model)
-                constrain(cut, one_after_another(cut, [times[s] for s in now[: int(station.plugs) + 1]], _length(courses)))
+                constrain(
+                    cut,
+                    one_after_another(
+                        cut, [times[s] for s in now[: int(station.plugs) + 1]], _length(courses)
+                    ),
+                )
                 return True
     return False
 
@@ -76,7 +85,10 @@ Job = tuple[Model, Model, Model]  # from when, until when, and for how many minu
 
 def _crowds(jobs: Sequence[Job], plugs: float) -> Iterator[list[Job]]:
     values = [[pyo.value(part) for part in job] for job in jobs]
-    intervals = sorted(((begin, end) for begin, _, _ in values for _, end, _ in values if begin <= end), key=lambda i: i[1] - i[0])
+    intervals = sorted(
+        ((begin, end) for begin, _, _ in values for _, end, _ in values if begin <= end),
+        key=lambda i: i[1] - i[0],
+    )
     for begin, end in intervals:
         within = [n for n, (first, last, _) in enumerate(values) if begin <= first and last <= end]
         if sum(values[n][2] for n in within) > plugs * (end - begin) + 10 * OVERLAP_MIN:

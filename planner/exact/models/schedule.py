@@ -11,7 +11,9 @@ from planner.exact.network import Course, Network
 from planner.model import Scenario
 
 
-def schedule_model(network: Network, courses: Sequence[Course], scenarios: Sequence[Sequence[Scenario]]) -> Model:
+def schedule_model(
+    network: Network, courses: Sequence[Course], scenarios: Sequence[Sequence[Scenario]]
+) -> Model:
     """The least sum of the routes' worst costs, with every plug free. Each course has its own scenarios."""
     model = pyo.ConcreteModel()
     model.route = pyo.Block(range(len(courses)))

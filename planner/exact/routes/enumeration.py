@@ -56,7 +56,9 @@ def bound_all_sets(
                 for cost, charges_in_yard in graph.close(label) if orders else ():
                     if orders not in found or cost < found[orders][0]:
                         found[orders] = cost, graph.course(label, charges_in_yard)
-                held += sum(is_kept(graph.extend(label, order), orders | 1 << order, following) for order in others)
+                held += sum(
+                    is_kept(graph.extend(label, order), orders | 1 << order, following) for order in others
+                )
             if held > MOST_LABELS:
                 raise TimeIsUp
         layer = following
@@ -67,7 +69,9 @@ def routes_of(graph: Graph, orders: int, ceiling: Callable[[], float], clock: Cl
     """Every route that serves just these orders and has a bound under the ceiling, the lowest bound first."""
     own, tie = members(orders), count()
     floors = Floors([graph], own, one_route=True) if len(own) <= MOST_ORDERS else None
-    heap: list[tuple[float, int, int, Label, bool | None]] = [(0.0, 0, (1 << len(own)) - 1, graph.end(), None)]
+    heap: list[tuple[float, int, int, Label, bool | None]] = [
+        (0.0, 0, (1 << len(own)) - 1, graph.end(), None)
+    ]
     while heap and heap[0][0] < ceiling():
         clock.require_time()
         if len(heap) > MOST_LABELS:

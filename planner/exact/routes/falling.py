@@ -25,7 +25,10 @@ def shifted(points: Points, right: float, up: float, most: float) -> Points:
     """Cut off at `most`, which the first point must not pass."""
     if points[-1][0] + right <= most:
         return [(x + right, y + up) for x, y in points]
-    return [*((x + right, y + up) for x, y in points if x + right < most), (most, value(points, most - right) + up)]
+    return [
+        *((x + right, y + up) for x, y in points if x + right < most),
+        (most, value(points, most - right) + up),
+    ]
 
 
 def from_x(points: Points, least: float) -> Points:
@@ -61,7 +64,10 @@ def _reaches(points: Points, y: float) -> float:
 
 
 def before_charging(points: Points, price: Points, least: float) -> Points:
-    """g(q) = min over q' >= q of f(q') + price(q') - price(q), from `least` on. `price` rises up to a full battery."""
+    """g(q) = min over q' >= q of f(q') + price(q') - price(q), from `least` on.
+
+    `price` rises up to a full battery.
+    """
     first = points[0][0]
     falling: list[tuple[float, float]] = []  # the running minimum of f + price, from the right
     above = (0.0, 0.0)

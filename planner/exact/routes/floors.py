@@ -33,7 +33,9 @@ def _arc_costs(graph: Graph) -> Table:
     """With the stay at the arc's origin, which at the depot is the truck's fixed cost."""
     truck, has_road = graph.kind.vehicle, graph.km < inf
     km, minutes, kwh = (np.where(has_road, t, 0.0) for t in (graph.km, graph.minutes, least_energy(graph)[0]))
-    stays = [graph.pay * (node.wait_min + node.work_min) * (n < graph.orders) for n, node in enumerate(graph.nodes)]
+    stays = [
+        graph.pay * (node.wait_min + node.work_min) * (n < graph.orders) for n, node in enumerate(graph.nodes)
+    ]
     arcs = graph.by_stations(truck.cost_per_km * km + graph.pay * minutes + least_price(graph) * kwh)
     return arcs + np.array([*stays, truck.cost_fixed])[:, None]
 
@@ -56,7 +58,9 @@ class Floors:
             layer = sets[sizes == size]
             for last in range(count):
                 its = layer[layer >> last & 1 == 1]
-                self._table[its, last] = (self._table[its ^ 1 << last] + [*between[:, last], out[last]]).min(axis=1)
+                self._table[its, last] = (self._table[its ^ 1 << last] + [*between[:, last], out[last]]).min(
+                    axis=1
+                )
             self._table[layer, -1] = (self._table[layer, :-1] + back).min(axis=1)
         self._reaching: dict[int, list[float]] = {}
 

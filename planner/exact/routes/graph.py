@@ -36,8 +36,12 @@ class Graph:
         sets_off = max(kind.leave_from, kind.load_from + self.loading_min)
         self._quickest = self._by_any_stops(self.minutes).tolist()
         earliest = [sets_off + minutes for minutes in self._quickest[self.home]]
-        self.nodes = [self._node(place)._replace(earliest=earliest[n]) for n, place in enumerate(self.places[:-1])]
-        self.yard = next((s for s in network.stations if s.is_in_yard_of(kind.vehicle) and not by_drivers), None)
+        self.nodes = [
+            self._node(place)._replace(earliest=earliest[n]) for n, place in enumerate(self.places[:-1])
+        ]
+        self.yard = next(
+            (s for s in network.stations if s.is_in_yard_of(kind.vehicle) and not by_drivers), None
+        )
         self.yard_node = self._node(self.yard) if self.yard else None
         self._yard_is_alone = self.yard and all(one.depot == kind.depot.id for one in self.yard.chargers)
         self._legs = np.stack([self.km, self.minutes, self.empty_kwh, self.kwh_per_kg], axis=-1).tolist()
@@ -45,10 +49,14 @@ class Graph:
 
     def _measure_legs(self, by_drivers: bool) -> None:
         network, places = self.network, self.places
-        self.km, minutes = np.moveaxis([[network.leg(a, b) for b in places] for a in places], -1, 0)
+        legs = np.array([[network.leg(a, b) for b in places] for a in places])
+        self.km: Table = legs[..., 0]
+        minutes: Table = legs[..., 1]
         if by_drivers:
             self.km, minutes = _least_with_detours(network, places, self.km, minutes)
-        travel, energy = (np.array([self._share(name, place) for place in places]) for name in ("travel", "energy"))
+        travel, energy = (
+            np.array([self._share(name, place) for place in places]) for name in ("travel", "energy")
+        )
         km, minutes = (np.where(self.km < inf, table, 0.0) for table in (self.km, minutes))
         minutes = minutes + travel * network.day.travel.dev_min_per_km * km
         self.minutes = np.where(self.km < inf, minutes, inf)
@@ -141,7 +149,9 @@ def _without_battery(network: Network, kind: Kind) -> Kind:
     return replace(kind, vehicle=truck, reserve_kwh=0.0, home_kwh=0.0, start_kwh=kind.most_kwh)
 
 
-def _least_with_detours(network: Network, places: list[Place], km: Table, minutes: Table) -> tuple[Table, Table]:
+def _least_with_detours(
+    network: Network, places: list[Place], km: Table, minutes: Table
+) -> tuple[Table, Table]:
     """On a road matrix, a driver who turns off may come out ahead of the leg."""
     least_km, least_min = km, minutes
     known = np.where(km < inf, km, 0.0)

@@ -1,8 +1,8 @@
 """The end of a route, as a label that grows backwards from the return, since then the load is known.
 
 A label has two functions of the charge on arrival: the least that the rest costs if nobody ever waits for a
-window, and the latest arrival. Each may charge in its own way, so the cost is a lower bound. It is the true cost
-where only one of them matters, as in the instances of Schneider and of Montoya.
+window, and the latest arrival. Each may charge in its own way, so the cost is a lower bound. It is the true
+cost where only one of them matters, as in the instances of Schneider and of Montoya.
 """
 
 from collections.abc import Sequence
@@ -70,7 +70,9 @@ def extended(
     if node.minutes and node.cost:
         early = falling.before_charging(early, node.minutes, kind.reserve_kwh)
         cost = falling.before_charging(cost, node.cost, kind.reserve_kwh)
-    in_time = falling.where_at_most(falling.at_least(early, -node.closes), -max(node.opens, node.earliest + node.wait_min))
+    in_time = falling.where_at_most(
+        falling.at_least(early, -node.closes), -max(node.opens, node.earliest + node.wait_min)
+    )
     if in_time is None:
         return None
     early = falling.shifted(in_time, 0.0, node.wait_min, most) if node.wait_min else in_time
@@ -89,7 +91,9 @@ def closed(
     cost, early = leaving.cost, leaving.early
     if yard and yard.minutes and yard.bill:
         cost = falling.before_charging(cost, yard.bill, 0.0)
-        early = falling.at_least(falling.before_charging(early, yard.minutes, 0.0), -yard.closes - loading_min * kind.loads_last)
+        early = falling.at_least(
+            falling.before_charging(early, yard.minutes, 0.0), -yard.closes - loading_min * kind.loads_last
+        )
         ready = kind.available if kind.loads_last else kind.load_from + loading_min
         starts = max(ready + yard.wait_min, yard.opens) + loading_min * kind.loads_last
         if falling.value(early, kind.start_kwh) > HAIR - starts:

@@ -15,12 +15,16 @@ def bound_on(network: Network, course: Course, scenario: Scenario) -> float:
     busy_cost, last_departure, first_return = _labelled(network, course, scenario, pay)
     if busy_cost == inf or not pay:
         return busy_cost
-    return max(busy_cost, _labelled(network, course, scenario, 0.0)[0] + pay * (first_return - last_departure))
+    return max(
+        busy_cost, _labelled(network, course, scenario, 0.0)[0] + pay * (first_return - last_departure)
+    )
 
 
 def _labelled(network: Network, course: Course, scenario: Scenario, pay: float) -> tuple[float, float, float]:
     kind, places, calls = course.kind, course.places, calls_on(network, course, scenario)
-    legs = [(km, call.leg_min, call.leg_kwh) for (km, _), call in zip(network.legs(course), calls, strict=True)]
+    legs = [
+        (km, call.leg_min, call.leg_kwh) for (km, _), call in zip(network.legs(course), calls, strict=True)
+    ]
     nodes: dict[int, Node] = {}
     for at, (place, call) in enumerate(zip(places, calls, strict=True)):
         if isinstance(place, Station):

@@ -16,7 +16,12 @@ class FixedRoutePricer:
     """Prices one route at a time, with every plug free."""
 
     def __init__(
-        self, day: Day, *, charges_on_road: bool = True, protection: Protection = UNPROTECTED, problem: Problem | None = None
+        self,
+        day: Day,
+        *,
+        charges_on_road: bool = True,
+        protection: Protection = UNPROTECTED,
+        problem: Problem | None = None,
     ) -> None:
         """`problem` is the day as packed for the threshold policy."""
         self._day, self._protection = day, protection
