@@ -1,3 +1,4 @@
+import pickle
 import re
 import subprocess
 import sys
@@ -55,3 +56,7 @@ def test_the_day_and_plan_in_the_docs_belong_together(tmp_path):
         (tmp_path / name).write_text(text)
     report = planner.check(planner.read_day(tmp_path / "day.json"), planner.read_plan(tmp_path / "plan.json"))
     assert len(report.trips) == 1 and not report.violations
+
+
+def test_the_package_can_be_sent_to_a_worker():
+    assert pickle.loads(pickle.dumps(planner)) is planner

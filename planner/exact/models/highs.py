@@ -40,7 +40,7 @@ def minimum(model: Model, clock: Clock, **options: Any) -> float:  # noqa: ANN40
 
 def solve(model: Model, clock: Clock, share: float = 1.0, **options: Any) -> Solved:  # noqa: ANN401
     """For at most this share of the time that is left."""
-    form = LinearStandardFormCompiler().write(model, mixed_form=True)
+    form = LinearStandardFormCompiler().write(model, format="mixed")
     highs, is_mixed = highspy.Highs(), any(variable.is_integer() for variable in form.columns)
     for name, setting in (
         _OPTIONS | options | {"time_limit": max(share * clock.seconds_left(), 1e-3)}
