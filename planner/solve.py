@@ -63,13 +63,12 @@ def solve(
         refuse_model_file(model_file, day, settings)
     if settings.solver == "exact":
         refuse_beyond_scope(day, settings)
+        from planner.exact.solver import solve_exactly  # only here, since it loads Pyomo
     warm_up(on_progress)
     started = time.monotonic()
     if settings.policy == "threshold" and scenarios is None:
         scenarios = scenarios_for(day, settings)
     if settings.solver == "exact":
-        from planner.exact.solver import solve_exactly  # only here, since it loads Pyomo
-
         start = partial(solve, day, scenarios=scenarios)
         watchers = on_progress or (lambda _: None), should_stop or (lambda: False)
         return solve_exactly(day, settings, scenarios, start, *watchers, started, model_file)

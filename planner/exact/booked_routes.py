@@ -5,6 +5,7 @@ from math import inf
 
 import pyomo.environ as pyo
 
+from planner.driving import DayIndex
 from planner.exact import bad_days
 from planner.exact.clock import Clock
 from planner.exact.instructions import routes_in
@@ -12,7 +13,7 @@ from planner.exact.models import plugs
 from planner.exact.models.highs import STRICT, Model, minimum
 from planner.exact.models.schedule import schedule_model
 from planner.exact.network import Course, Network
-from planner.exact.pessimisers import Adaptive, Static
+from planner.exact.pessimisers import Adaptive, Static, have_roads
 from planner.exact.routes.screening import bound_on
 from planner.exact.stations import Station
 from planner.model import Customer, Plan, Route, Scenario, Settings, Unserved
@@ -24,7 +25,7 @@ MOST_ROUNDS = 30  # of cutting planes; a round set's boundary is only ever appro
 class BookedRoutes:
     def __init__(self, network: Network, settings: Settings, clock: Clock) -> None:
         self._network, self._clock = network, clock
-        day = network.day
+        day, self._known = network.day, DayIndex(network.day)
         self._pessimiser = Adaptive(day, settings, clock) if settings.adaptive else Static(day, settings)
         self._scenarios: dict[Course, list[Scenario]] = {}
         self._costs: dict[Course, float] = {}
@@ -82,6 +83,8 @@ class BookedRoutes:
             if is_for_bound and not self._can_deviate_unevenly():
                 break
             routes = self._tidy_routes(model, courses, cost)
+            if not have_roads(self._known, routes):
+                return cost, []
             if not self._adds_days(model, courses, routes, is_for_bound):
                 break
         return cost, routes

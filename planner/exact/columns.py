@@ -7,9 +7,10 @@ from typing import Protocol
 from planner.exact.clock import Clock
 from planner.exact.models.partition import Column
 from planner.exact.network import Course, Network
-from planner.exact.routes.enumeration import bound_all_sets, routes_of
+from planner.exact.routes.enumeration import bound_all_sets
 from planner.exact.routes.floors import Floors
 from planner.exact.routes.graph import Graph
+from planner.exact.routes.listing import routes_of
 from planner.exact.trucks import Kind
 from planner.model import Plan, Unserved
 

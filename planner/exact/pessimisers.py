@@ -22,6 +22,12 @@ class Finding(NamedTuple):
     scenarios: list[Scenario]  # that break it, or else cost most
 
 
+def have_roads(known: DayIndex, routes: Sequence[Route]) -> bool:
+    """A station has the best road of any of its chargers, and the one in a route may lack it."""
+    sites = ([known.roads.index[stop.id] for stop in route.stops] for route in routes)
+    return all(known.roads.legs(its[:-1], its[1:])[0].max() < inf for its in sites)
+
+
 class Static:
     """By the certificates. On the expected day alone there is nothing to find."""
 

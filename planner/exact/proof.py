@@ -13,6 +13,7 @@ from planner.exact.models.flow import flow_model
 from planner.exact.models.partition import Column, partition_model
 from planner.exact.network import Course, Network
 from planner.exact.routes.floors import MOST_ORDERS, Floors
+from planner.exact.scope import USUALLY_PROVED
 from planner.exact.threshold_routes import ThresholdRoutes
 from planner.model import Day, Plan, Settings, Unserved
 from planner.uncertainty.scenarios import Scenarios
@@ -52,7 +53,7 @@ class Proof:
             return
         with suppress(TimeIsUp):
             self._bound_roughly_and_enumerate()
-            while not self._settle_both_aims():
+            while not (self.is_optimal or self._settle_both_aims()):
                 pass
 
     def flow_model(self) -> highs.Model:
@@ -69,11 +70,15 @@ class Proof:
                 [self._columns.graph(kind, self._orders) for kind in self._network.kinds], range(self._orders)
             )
             self.bound = floors.of_routes((1 << self._orders) - 1)
-        elif self._orders > MOST_ORDERS and self._clock.seconds_left() > self._flow_building_s():
+        if self._orders > USUALLY_PROVED and self._clock.seconds_left() > self._flow_building_s():
             self.model = self.flow_model()
-            solved = highs.solve(self.model, self._clock, FLOW_SHARE)
-            self.bound = max(0.0, solved.bound)
-        self._columns.enumerate(floors, self._ceiling(0))
+            share = FLOW_SHARE if self._orders > MOST_ORDERS else FLOW_SHARE / 3
+            self.bound = max(
+                self.bound, highs.solve(self.model, self._clock, share, **highs.BOUND_ONLY).bound
+            )
+        self.is_optimal = self.bound >= self._ceiling(0)
+        if not self.is_optimal:
+            self._columns.enumerate(floors, self._ceiling(0))
 
     def _settle_both_aims(self) -> bool:
         """The cost first, so that there is a bound. False once a plan serves more, which starts it anew."""

@@ -126,3 +126,12 @@ def test_with_hindsight_a_truck_charges_for_the_day_and_not_for_the_worst_of_eac
 def test_a_truck_that_must_leave_at_once_charges_next_door():
     chargers = [{"depot": "D1", "power_kw": 60}, {"power_kw": 60}]
     assert optimum(line_day([{"x_km": 20}], chargers, [BY_TIME | {"start_soc": 0.2}])) == (0, 40 + 20)
+
+
+def test_chargers_at_one_place_need_not_have_the_same_roads():
+    """Only F2 has a road home, and their station has the best of both."""
+    km = [[0, 60, 50, 50], [None, 0, 10, 10], [None, 10, 0, 0], [50, 10, 0, 0]]
+    travel = {"ids": ["D1", "C1", "F1", "F2"], "distance_km": km, "duration_min": km}
+    day = line_day([{"service_dev_min": 5}], [{"power_kw": 60}] * 2, [BY_TIME], travel=travel)
+    proof = proof_of(day, Settings(uncertainty="budget", budget={"service": 1}, adaptive=True), looks=500)
+    assert proof.bound <= 120 + 20 + 5

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from planner.exact.clock import Clock, TimeIsUp
 
@@ -18,6 +18,11 @@ Model = Any  # Pyomo's components have no static types
 _OPTIONS: dict[str, Any] = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}
 # For times, which are multiplied by the length of the day where a binary switches them.
 STRICT: dict[str, Any] = {"mip_feasibility_tolerance": 1e-9, "mip_heuristic_run_feasibility_jump": False}
+BOUND_ONLY: dict[str, Any] = {
+    "mip_heuristic_effort": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_lp_solver": "ipm",  # the simplex method takes several times as long for a large root
+}
 _LARGE = 300  # columns, from which a solve is worth watching
 _STATUS = highspy.HighsModelStatus
 
@@ -40,7 +45,7 @@ def minimum(model: Model, clock: Clock, **options: Any) -> float:  # noqa: ANN40
 
 def solve(model: Model, clock: Clock, share: float = 1.0, **options: Any) -> Solved:  # noqa: ANN401
     """For at most this share of the time that is left."""
-    form = LinearStandardFormCompiler().write(model, format="mixed")
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     highs, is_mixed = highspy.Highs(), any(variable.is_integer() for variable in form.columns)
     for name, setting in (
         _OPTIONS | options | {"time_limit": max(share * clock.seconds_left(), 1e-3)}

@@ -1,14 +1,11 @@
-"""Two walks over labels: one bounds every set of orders, the other lists the routes of one set."""
+"""A bound for every set of orders, by labels with dominance."""
 
-import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from itertools import count
 from math import inf
 
 from planner.exact.clock import Clock, TimeIsUp
 from planner.exact.network import Course
-from planner.exact.routes.floors import MOST_ORDERS, Floors
+from planner.exact.routes.floors import Floors
 from planner.exact.routes.graph import Graph
 from planner.exact.routes.labels import Label, dominates
 
@@ -63,29 +60,3 @@ def bound_all_sets(
                 raise TimeIsUp
         layer = following
     return found
-
-
-def routes_of(graph: Graph, orders: int, ceiling: Callable[[], float], clock: Clock) -> Iterator[Course]:
-    """Every route that serves just these orders and has a bound under the ceiling, the lowest bound first."""
-    own, tie = members(orders), count()
-    floors = Floors([graph], own, one_route=True) if len(own) <= MOST_ORDERS else None
-    heap: list[tuple[float, int, int, Label, bool | None]] = [
-        (0.0, 0, (1 << len(own)) - 1, graph.end(), None)
-    ]
-    while heap and heap[0][0] < ceiling():
-        clock.require_time()
-        if len(heap) > MOST_LABELS:
-            raise TimeIsUp
-        _, _, left, label, charges_in_yard = heapq.heappop(heap)
-        if charges_in_yard is not None:
-            yield graph.course(label, charges_in_yard)
-            continue
-        for cost, in_yard in () if left else graph.close(label):
-            heapq.heappush(heap, (cost, next(tie), 0, label, in_yard))
-        steps = [(own[at], left ^ 1 << at) for at in members(left)]
-        for node, still_left in (*steps, *((station, left) for station in graph.stations_before(label))):
-            longer = graph.extend(label, node)
-            if longer and all(graph.can_precede(own[at], longer) for at in members(still_left)):
-                bound = floors.with_label(graph, longer, still_left) if floors else longer.cost[-1][1]
-                if bound < ceiling():
-                    heapq.heappush(heap, (bound, next(tie), still_left, longer, None))

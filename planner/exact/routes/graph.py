@@ -3,8 +3,9 @@
 Nodes are numbered: customers, stations on the road, and last the depot.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -23,13 +24,14 @@ Table = NDArray[np.float64]
 
 
 class Graph:
-    def __init__(self, network: Network, kind: Kind, most_orders: int) -> None:
+    def __init__(self, network: Network, kind: Kind, most_orders: int, is_paid: bool = True) -> None:
         self.network, self.true_kind, self.orders = network, kind, len(network.day.customers)
-        self.pay, by_drivers = kind.vehicle.cost_per_min, network.policy == "threshold"
+        self.pay, by_drivers = kind.vehicle.cost_per_min * is_paid, network.policy == "threshold"
         self.kind = _without_battery(network, kind) if by_drivers else kind
         stations = network.stations if network.policy == "planned" else []
         self.places: list[Place] = [*network.day.customers, *stations, kind.depot]
         self.home = len(self.places) - 1
+        self._most_orders = most_orders
         self._shares = {name: even_shares(network, name, most_orders) for name in KINDS}
         self._measure_legs(by_drivers)
         self.loading_min = self._stay(kind.depot)[1]
@@ -110,6 +112,22 @@ class Graph:
         node = self.nodes[order]
         leaves = max(node.opens, node.earliest + node.wait_min) + node.work_min
         return leaves + self._quickest[order][label.node] <= HAIR - label.early[-1][1]
+
+    def least_shift(self, label: Label, returns_from: float, before: Sequence[int]) -> float:
+        """From the last departure to the first return that the windows allow, with these orders in front."""
+        out = self._quickest[self.home]
+        leaves_by = min(self.kind.leave_by, -label.early[-1][1] - out[label.node])
+        for order in before:
+            node = self.nodes[order]
+            leaves_by = min(leaves_by, node.closes - node.wait_min - out[order])
+            returns_from = max(
+                returns_from, node.opens + node.work_min + self._quickest[order][label.node] + label.busy_min
+            )
+        return max(0.0, returns_from - leaves_by)
+
+    @cached_property
+    def without_pay(self) -> "Graph":
+        return Graph(self.network, self.true_kind, self._most_orders, is_paid=False)
 
     def extend(self, label: Label, number: int) -> Label | None:
         node, leg = self.nodes[number], self._leg(number, label)

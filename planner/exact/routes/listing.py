@@ -1,0 +1,73 @@
+"""All routes of one set of orders, in order of their bounds. None is dominated: the plugs may need it."""
+
+import heapq
+from collections.abc import Callable, Iterator
+from itertools import count
+from math import inf
+from typing import NamedTuple
+
+from planner.exact.clock import Clock, TimeIsUp
+from planner.exact.network import Course
+from planner.exact.routes.enumeration import MOST_LABELS, members
+from planner.exact.routes.floors import MOST_ORDERS, Floors
+from planner.exact.routes.graph import Graph
+from planner.exact.routes.labels import Label
+
+
+class _Ending(NamedTuple):
+    left: int  # the set's orders that are still to go in front, by their places in it
+    label: Label
+    unpaid: Label | None  # the same stops without the driver's pay, where windows can force waiting
+    returns_from: float  # the earliest return that its windows allow
+
+
+def routes_of(graph: Graph, orders: int, ceiling: Callable[[], float], clock: Clock) -> Iterator[Course]:
+    """Every route that serves just these orders and has a bound under the ceiling."""
+    listing, tie = _Listing(graph, members(orders)), count()
+    heap: list[tuple[float, int, _Ending | Course]] = [(-inf, next(tie), listing.start())]
+    while heap and heap[0][0] < ceiling():
+        clock.require_time()
+        if len(heap) > MOST_LABELS:
+            raise TimeIsUp
+        least, _, found = heapq.heappop(heap)
+        if isinstance(found, Course):
+            yield found
+            continue
+        for bound, longer in listing.after(found):
+            if bound < ceiling():
+                heapq.heappush(heap, (max(bound, least), next(tie), longer))
+
+
+class _Listing:
+    def __init__(self, graph: Graph, orders: list[int]) -> None:
+        self._graph, self._orders = graph, orders
+        can_wait = graph.pay and any(graph.nodes[order].opens > -inf for order in orders)
+        self._unpaid = graph.without_pay if can_wait else None
+        graphs = [graph, self._unpaid] if self._unpaid else [graph]
+        self._floors = {
+            one: Floors([one], orders, one_route=True) for one in graphs if len(orders) <= MOST_ORDERS
+        }
+
+    def start(self) -> _Ending:
+        label = self._graph.end()
+        return _Ending((1 << len(self._orders)) - 1, label, label if self._unpaid else None, -inf)
+
+    def after(self, ending: _Ending) -> Iterator[tuple[float, _Ending | Course]]:
+        graph, (left, label, unpaid, returns_from) = self._graph, ending
+        for cost, in_yard in () if left else graph.close(label):
+            yield cost, graph.course(label, in_yard)
+        steps = [(self._orders[at], left ^ 1 << at) for at in members(left)]
+        for number, still_left in (*steps, *((station, left) for station in graph.stations_before(label))):
+            longer, node = graph.extend(label, number), graph.nodes[number]
+            before = [self._orders[at] for at in members(still_left)]
+            if longer is None or not all(graph.can_precede(order, longer) for order in before):
+                continue
+            returns = max(returns_from, node.opens + longer.busy_min - node.wait_min)
+            bound, cheaper = self._bound(graph, longer, still_left), None
+            if self._unpaid and unpaid and (cheaper := self._unpaid.extend(unpaid, number)):
+                paid_min = graph.least_shift(longer, returns, before)
+                bound = max(bound, self._bound(self._unpaid, cheaper, still_left) + graph.pay * paid_min)
+            yield bound, _Ending(still_left, longer, cheaper, returns)
+
+    def _bound(self, graph: Graph, label: Label, left: int) -> float:
+        return self._floors[graph].with_label(graph, label, left) if self._floors else label.cost[-1][1]
