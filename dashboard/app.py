@@ -5,16 +5,23 @@ from functools import partial
 import streamlit as st
 
 from dashboard import look, state
-from dashboard.views import compare, day, header, library, plan, stress
+from dashboard.views import day, header, library, plan, stress
 
 st.set_page_config(page_title="Voltplan", page_icon=look.ICON, layout="wide")
 look.apply()
 state.catch_up()
 
+
+def show_compare() -> None:
+    from dashboard.views import compare  # only now, since studies take a second to load
+
+    compare.show(plan_page)
+
+
 day_page = st.Page(day.show, title="Day", url_path="day", default=True)
 plan_page = st.Page(plan.show, title="Plan", url_path="plan")
 stress_page = st.Page(stress.show, title="Stress", url_path="stress")
-compare_page = st.Page(partial(compare.show, plan_page), title="Compare", url_path="compare")
+compare_page = st.Page(show_compare, title="Compare", url_path="compare")
 saved_page = st.Page(partial(library.show, day_page, plan_page), title="Saved", url_path="saved")
 page = st.navigation([day_page, plan_page, stress_page, compare_page, saved_page], position="top")
 if next_page := state.tab().next_page:

@@ -30,6 +30,7 @@ def solve(
     """
     from planner.cli.output import check_output
     from planner.cli.summary import summary
+    from planner.exact.scope import refuse_model_file
     from planner.files import read_day, write_plan
     from planner.model import InputError
 
@@ -40,6 +41,8 @@ def solve(
     if write_model and write_model.resolve() == output.resolve():
         raise InputError(f"The plan and the model would both be {output}. Give each a name of its own.")
     day = read_day(day_file)
+    if write_model:
+        refuse_model_file(write_model, day, settings)
     ctrl_c = CtrlC()
     with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):
         plan = _search(day, settings, ctrl_c, write_model)

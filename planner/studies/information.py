@@ -8,12 +8,13 @@ import pandas as pd
 
 from planner.driving.judge import drive_plan
 from planner.model import Day, InputError, Plan, Settings, parse_settings
+from planner.model.rules.threshold import USUAL_SCENARIOS
 from planner.studies import searches
 from planner.studies.case import Case, Options, for_one_search, given_options
 from planner.studies.study import Answer, Findings, Study, refuse_too_many
 from planner.uncertainty.scenarios import Scenarios, scenarios_for
 
-DEFAULT_SCENARIOS, DEFAULT_S = 20, 2.0
+DEFAULT_S = 2.0
 MEASURES = ("rp", "ws", "evpi", "evpi_pct", "evp", "eev", "vss", "vss_pct", "evp_fails")
 # Spinelli et al., table 6: mean hours over their 10-customer instances, with 20 scenarios.
 PUBLISHED = pd.DataFrame(
@@ -35,7 +36,7 @@ def threshold_settings(options: Options, **defaults: object) -> Settings:
 
 
 def information_study(days: Mapping[str, Day], options: Options = None) -> Study:
-    drawn = {} if "scenario_file" in given_options(options) else {"scenarios": DEFAULT_SCENARIOS}
+    drawn = {} if "scenario_file" in given_options(options) else {"scenarios": USUAL_SCENARIOS}
     settings = threshold_settings(options, **drawn)
     cases = {name: Case.of(day, settings) for name, day in days.items()}
     scenarios = {name: scenarios_for(day, settings) for name, day in days.items()}

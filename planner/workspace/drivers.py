@@ -6,7 +6,7 @@ from pathlib import Path
 from planner.files import write_atomically
 from planner.model import Day, InputError, Settings
 from planner.model.policy import overridden, with_policy
-from planner.studies.information import DEFAULT_SCENARIOS
+from planner.model.rules.threshold import USUAL_SCENARIOS
 from planner.uncertainty.scenario_file import read_factors
 
 
@@ -19,7 +19,7 @@ def switched(settings: Settings, policy: str) -> Settings:
 
 
 def with_drawn_scenarios(settings: Settings) -> Settings:
-    return settings.replace(**overridden(settings, {"scenarios": DEFAULT_SCENARIOS}))
+    return settings.replace(**overridden(settings, {"scenarios": USUAL_SCENARIOS}))
 
 
 def with_uploaded_scenarios(

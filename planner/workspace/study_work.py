@@ -2,28 +2,29 @@
 
 import threading
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from planner.model import Day, InputError
 from planner.model.progress import StudyProgress
-from planner.studies.runner import RESUMES, Runner, StudyStopped
-from planner.studies.study import Findings, Study
 from planner.workspace.task import Task
 
+if TYPE_CHECKING:  # studies load pandas and Numba, which the workers of a workspace can do without
+    from planner.studies.study import Findings, Study
+
 BUSY = "A study is already running. Wait for it, or press Stop."
-BROKE = f"The study ended unexpectedly. {RESUMES}"
+BROKE = "The study ended unexpectedly. Run it again: what was finished is kept."
 
 
 @dataclass(eq=False)
 class StudyRun(Task):
-    study: Study
+    study: "Study"
     day: Day
     subject: Any  # what its picture needs besides the table
     progress: StudyProgress
     stopping: bool = False
-    findings: Findings | None = None
+    findings: "Findings | None" = None
 
-    def answers(self, study: Study) -> bool:
+    def answers(self, study: "Study") -> bool:
         return [cell.key for cell in study.cells] == [cell.key for cell in self.study.cells]
 
 
@@ -37,7 +38,9 @@ class StudyWork:
     def current(self) -> StudyRun | None:
         return next((run for run in list(self.runs.values()) if run.running), None)
 
-    def start(self, kind: str, study: Study, day: Day, subject: object, fresh: bool = False) -> StudyRun:
+    def start(self, kind: str, study: "Study", day: Day, subject: object, fresh: bool = False) -> StudyRun:
+        from planner.studies import Runner
+
         with self._lock:
             if self.current:
                 raise InputError(BUSY)
@@ -56,6 +59,8 @@ class StudyWork:
 
 
 def _run(run: StudyRun, fresh: bool) -> None:
+    from planner.studies import Runner, StudyStopped
+
     def on_progress(progress: StudyProgress) -> None:
         run.progress = progress
 

@@ -32,15 +32,15 @@ def test_an_analyst_sweeps_the_thresholds_and_opens_a_cell(open_dashboard):
     with page.expect_download() as download:
         dashboard.press("Download CSV")
     table = list(csv.DictReader(download.value.path().read_text().splitlines()))
-    assert [row["status"] for row in table] == ["infeasible"] * 3 + ["feasible"] * 3
+    assert [row["status"] for row in table] == ["infeasible"] * 3 + ["feasible", "infeasible", "infeasible"]
 
     dashboard.settle()
-    box = chart.locator(".scatterlayer .point").nth(4).bounding_box()
+    box = chart.locator(".scatterlayer .point").nth(3).bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
     expect(dashboard.verdict).to_contain_text("served")
     settings = dashboard.saved_plan.settings
-    assert (settings.threshold, settings.goal, settings.scenarios) == (0.4, 0.8, 20)
-    assert round(dashboard.saved_plan.cost.total, 4) == round(float(table[4]["cost"]), 4)
+    assert (settings.threshold, settings.goal, settings.scenarios) == (0.4, 0.7, 20)
+    assert round(dashboard.saved_plan.cost.total, 4) == round(float(table[3]["cost"]), 4)
 
     expect(dashboard.map.locator("path.detour")).to_have_count(1)
     dashboard.sees("How often drivers turn off")

@@ -51,14 +51,14 @@ def test_an_unserved_order_is_explained_and_the_plan_still_written(voltplan, fol
 def test_bad_arguments_are_refused_before_solving(voltplan, folder, monkeypatch, arguments, message):
     (folder / "link.json").symlink_to("day.json")
     before = {path: path.read_text() for path in folder.iterdir()}
-    monkeypatch.setattr("planner.api.solve", lambda *_: pytest.fail("solved"))
+    monkeypatch.setattr("planner.api.solve", lambda *_, **__: pytest.fail("solved"))
     status, _, err = voltplan(f"solve day.json {arguments}")
     assert status == 2 and message in err
     assert {path: path.read_text() for path in folder.iterdir()} == before
 
 
 def test_ctrl_c_before_there_is_a_plan(voltplan, folder, monkeypatch):
-    def interrupted(*_):
+    def interrupted(*_, **__):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("planner.api.solve", interrupted)

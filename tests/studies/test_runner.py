@@ -4,7 +4,8 @@ import os
 import signal
 import socket
 import sqlite3
-import threading
+import subprocess
+import sys
 import time
 from contextlib import closing
 from dataclasses import replace
@@ -80,27 +81,36 @@ def test_a_local_worker_that_dies_is_replaced(tmp_path):
     assert findings.table == [0, 1, 4, 9, 16] and (tmp_path / "died").exists()
 
 
-def test_a_dask_cluster_finishes_though_a_worker_is_killed_midway(day):
-    from distributed import Client, LocalCluster
+@pytest.fixture
+def cluster():
+    """A scheduler's address, and its two workers, which nobody restarts."""
+    from distributed import LocalCluster
 
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
-        pids, killed = list(client.run(os.getpid).values()), threading.Event()
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as local:
+        options = "--nthreads 1 --no-nanny --no-dashboard --host 127.0.0.1 --dashboard-address 127.0.0.1:0"
+        command = [sys.executable, "-m", "dask", "worker", local.scheduler_address, *options.split()]
+        workers = [subprocess.Popen(command) for _ in range(2)]
+        try:
+            local.wait_for_workers(2, timeout=120)
+            yield local.scheduler_address, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
 
-        def kill_one(progress):
-            if progress.done >= 2 and not killed.is_set():
-                time.sleep(0.1)  # into its next cell
-                os.kill(pids[0], signal.SIGKILL)
-                killed.set()
 
-        runner = Runner(scheduler=cluster.scheduler_address, on_progress=kill_one)
-        table = studies.sweep(day, VARY, {"time_limit_s": 0.3}, seeds=1, runner=runner)
-        assert killed.is_set() and pids[0] not in client.run(os.getpid).values()
-    assert table["cost"].tolist() == COSTS
+def test_a_dask_cluster_finishes_though_a_worker_is_killed_midway(day, cluster):
+    address, (victim, _) = cluster
+
+    def kill_one(progress):
+        if progress.done >= 2 and victim.poll() is None:
+            time.sleep(0.1)  # into its next cell
+            victim.kill()
+            victim.wait()
+
+    runner = Runner(scheduler=address, on_progress=kill_one)
+    table = studies.sweep(day, VARY, {"time_limit_s": 0.3}, seeds=1, runner=runner)
+    assert victim.returncode == -signal.SIGKILL and table["cost"].tolist() == COSTS
 
 
 def test_a_scheduler_that_is_not_there(day, monkeypatch):

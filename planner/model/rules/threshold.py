@@ -6,6 +6,7 @@ from planner.model.draft import Draft, Finding
 from planner.model.faults import quote
 
 DEFAULT_THRESHOLD, DEFAULT_GOAL, DEFAULT_SPREAD = 0.3, 0.8, 0.25
+USUAL_SCENARIOS = 20  # where the expected day alone would not do
 MOST_NORMAL_SPREAD = 0.5  # beyond it, the lower tail would reach a leg that takes no energy
 
 DRAWING = ("distribution", "spread", "scenario_seed")
