@@ -14,11 +14,13 @@ from playwright.sync_api import expect, sync_playwright
 from planner.workspace.storage import Store
 from tests.browser.driver import Dashboard
 
-OFFLINE = [
+FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
+    "--disable-gpu",  # emulating one takes a tenth of the tests' time
+    "--disable-software-rasterizer",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 PATIENCE_MS = 40_000
@@ -33,7 +35,7 @@ def browser():
     expect.set_options(timeout=PATIENCE_MS)
     with (
         sync_playwright() as playwright,
-        contextlib.closing(playwright.chromium.launch(executable_path=chromium, args=OFFLINE)) as browser,
+        contextlib.closing(playwright.chromium.launch(executable_path=chromium, args=FLAGS)) as browser,
     ):
         yield browser
 
@@ -52,7 +54,7 @@ def open_dashboard(browser, tmp_path):
                 Store(home).add_plan(entry.id, day, plan)
             port = cleanup.enter_context(serve(log, VOLTPLAN_HOME=str(home), **environment))
             page = cleanup.enter_context(
-                browser.new_context(viewport={"width": 1366, "height": 1200})
+                browser.new_context(viewport={"width": 1366, "height": 1200}, reduced_motion="reduce")
             ).new_page()
             page.set_default_timeout(PATIENCE_MS)
             page.on("pageerror", lambda error: errors.append(str(error)))

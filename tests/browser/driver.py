@@ -108,6 +108,11 @@ class Dashboard:
         self.press("Plan routes")
         expect(self.verdict).to_contain_text(verdict, timeout=COMPILE_MS)
 
+    def waits_for_the_odds(self):
+        """Their arrival draws the page anew, which cancels a download that has just been asked for."""
+        expect(self.page.get_by_text("simulated day").first).to_be_visible(timeout=COMPILE_MS)
+        expect(self.page.get_by_text("How often does it hold")).to_have_count(0, timeout=COMPILE_MS)
+
     def upload(self, name, content):
         self.press("Open a day")
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content.encode()}

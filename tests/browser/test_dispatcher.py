@@ -56,6 +56,7 @@ def test_from_a_messy_sheet_to_the_workbook(open_dashboard):
         page.reload()
         expect(dashboard.verdict).to_have_text(verdict)
         dashboard.sees("Distances and driving times are from roads")
+        dashboard.waits_for_the_odds()
         page.get_by_role("tab", name="Export").click()
         with page.expect_download() as download:
             dashboard.press("Download workbook")

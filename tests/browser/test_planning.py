@@ -14,6 +14,7 @@ def test_one_click_leads_from_the_opening_page_to_a_plan(open_dashboard):
     expect(dashboard.map.locator(".town").nth(10)).to_be_attached()  # the map reads without tiles
 
     dashboard.plan(f"All {orders} orders served.")
+    dashboard.waits_for_the_odds()
     plan = parse_plan(dashboard.download("Download plan"))
     report = check(day, plan)
     assert not report.violations
@@ -83,6 +84,7 @@ def test_names_stay_text_and_an_unserved_order_has_its_reason(open_dashboard):
 
     dashboard.search_for(seconds=1)
     dashboard.plan("1 of 2 orders served.")
+    dashboard.waits_for_the_odds()
     reason = dashboard.download("Download plan")["unserved"][0]["reason"]
     expect(page.locator(".vp-reasons")).to_contain_text(MARKUP)
     expect(page.locator(".vp-reasons")).to_contain_text(reason)
