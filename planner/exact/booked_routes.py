@@ -104,11 +104,9 @@ class BookedRoutes:
         """Among the cheapest schedules, one that charges least, books briefly and leaves early, for slack."""
         for variable in model.component_data_objects(pyo.Var):
             if variable.is_integer() and variable.value is not None:
-                variable.setlb(variable.value), variable.setub(variable.value)
-        routes, days = (
-            routes_in(model, courses),
-            [day for route in model.route.values() for day in route.day.values()],
-        )
+                variable.bounds = variable.value, variable.value
+        routes = routes_in(model, courses)
+        days = [day for route in model.route.values() for day in route.day.values()]
         model.cost.deactivate()
         model.no_dearer = pyo.Constraint(expr=model.cost.expr <= cost + SAME_COST / 10)
         booked = sum(
@@ -117,10 +115,8 @@ class BookedRoutes:
             for at in route.booked_to
         )
         charged = sum(day.depart_kwh[at] for day in days for at in day.session)
-        model.tidiness = pyo.Objective(
-            expr=10 * (charged + booked)
-            + sum(day.leave + day.start[len(day.start) - 1] - day.paid_from / 2 for day in days)
-        )
+        lateness = sum(day.leave + day.start[len(day.start) - 1] - day.paid_from / 2 for day in days)
+        model.tidiness = pyo.Objective(expr=10 * (charged + booked) + lateness)
         if minimum(model, self._clock, **STRICT) == inf or plugs.keep_apart(model, courses):
             return routes
         return routes_in(model, courses)

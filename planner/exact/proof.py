@@ -20,7 +20,7 @@ from planner.uncertainty.scenarios import Scenarios
 
 GAP = 0.002  # in the day's currency: a plan this close to the bound is optimal
 FLOW_SHARE = 0.5  # of the time, for the compact bound of a larger day
-FIRST_REACH = 0.002  # of the cost
+FIRST_REACH = 0.002  # of the cost: how much dearer the routes may be that are first tried for the plugs
 DEAREST = 1e15  # no day's numbers allow a plan to cost more
 BUILDING_S_PER_ARC = 3e-4  # during which nothing looks at the clock
 LEFT_OUT = "It is left out so that as many other orders as possible are served, at the least cost."

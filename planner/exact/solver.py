@@ -10,7 +10,6 @@ from planner.ctrl_c import on_ctrl_c
 from planner.exact.clock import Clock
 from planner.exact.proof import GAP, Proof, objective
 from planner.exact.routes.floors import MOST_ORDERS
-from planner.exact.scope import MODEL_FORMATS
 from planner.files import write_atomically
 from planner.model import Day, Plan, Progress, Settings
 from planner.uncertainty.scenarios import Scenarios
@@ -45,11 +44,8 @@ def solve_exactly(
     def on_proof() -> None:
         best, share = proof.best, min(1.0, (time.monotonic() - began) / limit_s)
         counts = {"routes": len(best.routes), "unserved": len(best.unserved)}
-        report(
-            Progress(
-                "proving", share, cost=objective(best), bound=min(proof.bound, objective(best)), **counts
-            )
-        )
+        cost = objective(best)
+        report(Progress("proving", share, cost=cost, bound=min(proof.bound, cost), **counts))
         if is_stopped():
             clock.stop()
 
@@ -71,10 +67,8 @@ def solve_exactly(
 
 
 def _write_model(proof: Proof, file: Path) -> None:
-    assert file.suffix.lower() in MODEL_FORMATS
+    model = proof.flow_model() if proof.model is None else proof.model
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{file.suffix.lower()}"
-        (proof.flow_model() if proof.model is None else proof.model).write(
-            str(draft), io_options={"symbolic_solver_labels": True}
-        )
+        model.write(str(draft), io_options={"symbolic_solver_labels": True})
         write_atomically(file, draft.read_bytes())
