@@ -80,7 +80,7 @@ class BookedRoutes:
             cost = self._with_cuts(model, courses, plugs.keep_apart, ceiling)
             if cost >= ceiling:
                 return cost, []
-            if is_for_bound and not self._can_deviate_unevenly():
+            if is_for_bound and not self._network.protection.has_budgets:
                 break
             routes = self._tidy_routes(model, courses, cost)
             if not have_roads(self._known, routes):
@@ -88,10 +88,6 @@ class BookedRoutes:
             if not self._adds_days(model, courses, routes, is_for_bound):
                 break
         return cost, routes
-
-    def _can_deviate_unevenly(self) -> bool:
-        """Otherwise the first scenario is the worst in every respect."""
-        return any(self._network.protection.budget(kind, 1) not in (0, inf) for kind in bad_days.KINDS)
 
     def _with_cuts(
         self, model: Model, courses: Sequence[Course], cut: Callable[..., bool], ceiling: float
@@ -124,7 +120,7 @@ class BookedRoutes:
     def _adds_days(
         self, model: Model, courses: Sequence[Course], routes: Sequence[Route], is_for_bound: bool
     ) -> bool:
-        if not self._can_deviate_unevenly():
+        if not self._network.protection.has_budgets:
             return False
         added = False
         for number, (course, finding) in enumerate(

@@ -41,7 +41,9 @@ class Columns:
         self._floors: Floors | None = None
 
     def graph(self, kind: Kind, most_orders: int) -> Graph:
-        key = kind, 0 if self._network.protection.is_expected_day else most_orders
+        if not self._network.protection.has_budgets:
+            most_orders = self._everyone.bit_count()
+        key = kind, most_orders
         if key not in self._graphs:
             self._graphs[key] = Graph(self._network, kind, most_orders)
         return self._graphs[key]
@@ -52,6 +54,11 @@ class Columns:
         for kind in self._network.kinds:
             graph = self.graph(kind, self._everyone.bit_count())
             found = bound_all_sets(graph, floors, ceiling, self._clock)
+            if self._network.protection.has_budgets:  # which weigh more on each stop of a shorter route
+                for size in {orders.bit_count() for orders in found} - {graph.most_orders}:
+                    tighter = bound_all_sets(self.graph(kind, size), floors, ceiling, self._clock)
+                    found = {orders: its for orders, its in found.items() if orders.bit_count() != size}
+                    found |= {orders: its for orders, its in tighter.items() if orders.bit_count() == size}
             self.all += [Column(kind, orders, *bound) for orders, bound in found.items()]
 
     def drop_hopeless(self, ceiling: float) -> None:

@@ -10,7 +10,7 @@ from planner.exact.stations import Station, stations_of
 from planner.exact.trucks import Kind
 from planner.model import Customer, Day, Depot, Settings
 from planner.travel.roads import Roads
-from planner.uncertainty import KINDS, Protection
+from planner.uncertainty import Protection
 
 Place = Depot | Customer | Station
 
@@ -37,8 +37,9 @@ class Network:
         self._km, self._minutes = self._roads.legs(sites[:, None], sites)
         self._legs: dict[tuple[object, object], tuple[float, float]] = {}
         # A budget is spent leg by leg, so two short legs can be safer than a long one.
-        has_budgets = any(self.protection.budget(kind, 1) not in (0, np.inf) for kind in KINDS)
-        self.stations = stations_of(day, self._roads, day.travel.ids is not None or has_budgets)
+        self.stations = stations_of(
+            day, self._roads, day.travel.ids is not None or self.protection.has_budgets
+        )
 
     def leg(self, origin: Place, destination: Place) -> tuple[float, float]:
         """Kilometres and expected minutes; infinite without a road."""

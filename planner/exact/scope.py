@@ -8,7 +8,7 @@ from planner.uncertainty import Protection
 
 MOST_ARCS = 10_000  # orders squared, times kinds of truck
 MOST_CHARGERS = 60
-USUALLY_PROVED = 10  # orders, within a minute
+USUALLY_PROVED, USUALLY_PROVED_UNDER_BUDGETS = 10, 5  # orders, within a minute
 MODEL_FORMATS = (".lp", ".mps")
 _USE_SEARCH = 'Choose the solver "search".'
 
@@ -32,12 +32,13 @@ def recommendation(day: Day, settings: Settings) -> tuple[str, str]:
     orders = len(day.customers)
     if fault := next(_faults(day, settings), None):
         return "search", f"The exact solver cannot take this day ({fault.place}: {fault.cause})"
-    if orders > USUALLY_PROVED:
+    most = USUALLY_PROVED_UNDER_BUDGETS if settings.uncertainty == "budget" else USUALLY_PROVED
+    if orders > most:
         return (
             "search",
-            f"With {orders:,} orders a proof is unlikely; the exact solver would only add a bound.",
+            f"With {orders:,} orders and this protection, expect a bound rather than a proof.",
         )
-    return "exact", f"Days of up to {USUALLY_PROVED} orders are usually proved within a minute."
+    return "exact", f"With this protection, days of up to {most} orders are usually proved within a minute."
 
 
 def _faults(day: Day, settings: Settings) -> Iterator[Fault]:

@@ -56,6 +56,11 @@ class Protection:
         return not (self.covers_energy or any(getattr(self, kind) for kind in DURATIONS))
 
     @property
+    def has_budgets(self) -> bool:
+        """Or a round set: no single day is then the worst in every respect."""
+        return any(self.budget(kind, 1) not in (0, inf) for kind in KINDS)
+
+    @property
     def radius(self) -> float:
         """Of the ball or the ellipsoid."""
         if self.energy_shape == "ball":

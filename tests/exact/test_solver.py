@@ -57,3 +57,5 @@ def test_small_days_are_recommended_to_the_exact_solver():
         "exact",
         "search",
     ]
+    budgets = EXACT.replace(uncertainty="budget", budget={"travel": 1})
+    assert recommendation(planner.generate("small"), budgets)[0] == "search"

@@ -48,7 +48,7 @@ def bound_all_sets(
                 if any(label is alive for alive in by_node[label.node]):
                     longer = (graph.extend(label, station) for station in graph.stations_before(label))
                     waiting += [one for one in longer if one and is_kept(one, orders, layer)]
-            others = members(everyone ^ orders)
+            others = members(everyone ^ orders) if orders.bit_count() < graph.most_orders else []
             for label in (label for labels in by_node.values() for label in labels):
                 for cost, charges_in_yard in graph.close(label) if orders else ():
                     if orders not in found or cost < found[orders][0]:

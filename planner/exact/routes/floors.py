@@ -45,7 +45,7 @@ class Floors:
 
     def __init__(self, graphs: Sequence[Graph], orders: Sequence[int], one_route: bool = False) -> None:
         costs, count = [_arc_costs(graph) for graph in graphs], len(orders)
-        self._prices = {graph: least_price(graph) for graph in graphs}
+        self._prices = {graph.true_kind: least_price(graph) for graph in graphs}
         self._arcs = np.min(costs, axis=0)[[*orders, -1]]
         between, out = self._arcs[:-1, orders], self._arcs[-1, orders]
         back = np.full(count, inf) if one_route else self._arcs[:-1, -1]
@@ -75,6 +75,6 @@ class Floors:
 
     def with_label(self, graph: Graph, label: Label, others: int) -> float:
         """The charge that the label arrives with was bought before."""
-        price, start = self._prices[graph], graph.kind.start_kwh
+        price, start = self._prices[graph.true_kind], graph.kind.start_kwh
         own = min(cost + price * (kwh - start) for kwh, cost in label.cost) if price else label.cost[-1][1]
         return own + self.reaching(others)[label.node]

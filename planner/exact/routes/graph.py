@@ -31,7 +31,7 @@ class Graph:
         stations = network.stations if network.policy == "planned" else []
         self.places: list[Place] = [*network.day.customers, *stations, kind.depot]
         self.home = len(self.places) - 1
-        self._most_orders = most_orders
+        self.most_orders = most_orders
         self._shares = {name: even_shares(network, name, most_orders) for name in KINDS}
         self._measure_legs(by_drivers)
         self.loading_min = self._stay(kind.depot)[1]
@@ -127,7 +127,7 @@ class Graph:
 
     @cached_property
     def without_pay(self) -> "Graph":
-        return Graph(self.network, self.true_kind, self._most_orders, is_paid=False)
+        return Graph(self.network, self.true_kind, self.most_orders, is_paid=False)
 
     def extend(self, label: Label, number: int) -> Label | None:
         node, leg = self.nodes[number], self._leg(number, label)
