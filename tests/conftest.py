@@ -1,5 +1,7 @@
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -57,3 +59,15 @@ def _no_road_service(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
     monkeypatch.setattr(access, "_typed", access.Typed())
     monkeypatch.setattr(service, "_connect", connect)
+
+
+@pytest.fixture
+def studies_in_threads(monkeypatch):
+    """Threads start at once, which processes do not."""
+
+    @contextmanager
+    def threads(count):
+        with ThreadPoolExecutor(count) as pool:
+            yield pool, count
+
+    monkeypatch.setattr("planner.studies.executors.local_processes", threads)

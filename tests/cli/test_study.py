@@ -1,13 +1,10 @@
 import csv
 import json
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
 import planner
-from planner.studies import executors
 from tests.driving.tiny import tiny_day
 
 QUICK = "--iterations 40"
@@ -17,16 +14,6 @@ QUICK = "--iterations 40"
 def tiny(folder):
     day = tiny_day(truck={"cost_per_min": 1, "count": 1, "id": "=T"}, A={"service_dev_min": 5})
     planner.write_day(day, folder / "day.json")
-
-
-@pytest.fixture
-def in_threads(monkeypatch):
-    @contextmanager
-    def threads(count):
-        with ThreadPoolExecutor(count) as pool:
-            yield pool, count
-
-    monkeypatch.setattr(executors, "local_processes", threads)
 
 
 def rows(folder):
@@ -71,7 +58,7 @@ def test_a_threshold_plan_is_solved_checked_simulated_and_exported(voltplan, fol
         ("compare day.json a.json b.json", "km", ["120", "40"]),
     ],
 )
-def test_every_study_is_a_command(voltplan, folder, in_threads, line, column, values):
+def test_every_study_is_a_command(voltplan, folder, studies_in_threads, line, column, values):
     voltplan(f"solve day.json -o a.json {QUICK}")
     voltplan(f"solve day.json -o b.json --policy depot-only {QUICK}")
     assert voltplan(f"study {line} -o out.csv").status == 0

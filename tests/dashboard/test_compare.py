@@ -1,8 +1,5 @@
 """Every study of the Compare page is run and drawn."""
 
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-
 import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
@@ -11,7 +8,6 @@ import planner
 from dashboard import state
 from dashboard.views.compare_parts import OUTDATED
 from planner.model import Settings
-from planner.studies import executors
 from planner.workspace import Result
 from tests.browser.driver import small_day
 from tests.dashboard.test_app import field, press, text
@@ -24,13 +20,7 @@ def compare_page():
 
 
 @pytest.fixture
-def app(monkeypatch):
-    @contextmanager
-    def threads(count):
-        with ThreadPoolExecutor(count) as pool:
-            yield pool, count
-
-    monkeypatch.setattr(executors, "local_processes", threads)
+def app(studies_in_threads):
     workspace, day = state.workspace(), small_day()
     workspace.change(day := day.replace(vehicles=[day.vehicles[0].replace(cost_per_min=1)]))
     workspace.settings = Settings(iterations=20)
