@@ -1,6 +1,7 @@
 """What the dashboard remembers: the workspace, which all tabs share, and what one tab is in the middle of."""
 
 import contextlib
+import gc
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -57,6 +58,7 @@ def workspace() -> Workspace:
 
 @st.cache_resource(show_spinner=False, on_release=lambda workspace: workspace.close())
 def _workspace(folder: Path) -> Workspace:
+    gc.freeze()  # Streamlit collects after every run, and need not walk all the libraries each time
     return Workspace(folder, _calling_viewer)
 
 

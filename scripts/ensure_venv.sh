@@ -41,9 +41,12 @@ ensure_venv() {
     fi
     venv_works || create_venv
     echo "Installing Voltplan and its libraries into .venv. The first time takes a minute or two." >&2
-    if ! .venv/bin/python -m pip install --quiet --disable-pip-version-check --editable ".${1:+[$1]}" >&2; then
+    if ! .venv/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+        --editable ".${1:+[$1]}" >&2; then
         echo "The installation failed; pip says why above. Check the network, then run this again." >&2
         exit 2
     fi
+    # pip would do this on one core, and for the libraries' own tests too. A file that fails is never imported.
+    .venv/bin/python -m compileall -qq -j 0 -x '/tests?/' .venv/lib >/dev/null 2>&1 || true
     echo "$wanted ${1:-}" >.venv/installed-for
 }

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
@@ -20,6 +21,10 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "repeatable"))
 
 # A background job ignores Ctrl-C, and the tests that press it would wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every collection walks all the libraries that the tests have imported
 
 
 @pytest.fixture(scope="session", autouse=True)
