@@ -11,8 +11,8 @@ import planner
 from benchmarks.shared import BOX, SHARED, heading, judge, references, solve_and_judge
 from benchmarks.threshold import THRESHOLD, converted, judged_hours, published
 from planner import Plan, Settings
-from planner.exact.proof import objective
 from planner.model import Budgets
+from planner.model.plan import objective
 
 EXACT = {"solver": "exact", "time_limit_s": 60}
 COLUMNS = ("Day", "Options", "Cost", "Bound", "Status", "Reference", "Seconds")

@@ -129,10 +129,13 @@ def _finished(
     return certified(day, plan) if names_a_set(settings) else plan
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _with_defaults(settings: Settings) -> Settings:
     """Spelt out, so that the plan says how to repeat it."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    settings = spelt_out(settings).replace(threads=settings.threads or min(cores, MOST_DEFAULT_THREADS))
+    settings = spelt_out(settings).replace(threads=settings.threads or min(cores(), MOST_DEFAULT_THREADS))
     if settings.iterations is None and settings.time_limit_s is None:
         return settings.replace(time_limit_s=DEFAULT_TIME_LIMIT_S)
     return settings

@@ -84,7 +84,7 @@ def first_scenarios(network: Network, course: Course) -> list[Scenario]:
     """
     if network.protection.is_expected_day:
         return [Scenario()]
-    sessions = [at for at, place in enumerate(course.places) if isinstance(place, Station) and place.charges]
+    sessions = list(course.sessions)
     ends = [int(course.charges_in_yard), *sessions[course.charges_in_yard :], len(course.places) - 1]
     stretches = [(0, ends[-1]), *((first + 1, last) for first, last in pairwise(ends) if len(ends) > 2)]
     return list(dict.fromkeys(_worst_on(network, course, stretches)))

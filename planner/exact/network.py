@@ -26,6 +26,11 @@ class Course(NamedTuple):
     def places(self) -> tuple[Place, ...]:
         return self.kind.depot, *self.stops, self.kind.depot
 
+    @property
+    def sessions(self) -> dict[int, Station]:
+        """The stops that charge, by their place in `places`."""
+        return {at: one for at, one in enumerate(self.places) if isinstance(one, Station) and one.charges}
+
 
 class Network:
     def __init__(self, day: Day, settings: Settings) -> None:

@@ -16,6 +16,7 @@ from planner.exact.routes.floors import MOST_ORDERS, Floors
 from planner.exact.scope import USUALLY_PROVED
 from planner.exact.threshold_routes import ThresholdRoutes
 from planner.model import Day, Plan, Settings, Unserved
+from planner.model.plan import objective
 from planner.uncertainty.scenarios import Scenarios
 
 GAP = 0.002  # in the day's currency: a plan this close to the bound is optimal
@@ -24,10 +25,6 @@ FIRST_REACH = 0.002  # of the cost: how much dearer the routes may be that are f
 DEAREST = 1e15  # no day's numbers allow a plan to cost more
 BUILDING_S_PER_ARC = 3e-4  # during which nothing looks at the clock
 LEFT_OUT = "It is left out so that as many other orders as possible are served, at the least cost."
-
-
-def objective(plan: Plan) -> float:
-    return plan.cost.total if plan.worst_cost is None else plan.worst_cost
 
 
 class Proof:

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from planner.ctrl_c import on_ctrl_c
 from planner.exact.clock import Clock
-from planner.exact.proof import GAP, Proof, objective
+from planner.exact.proof import GAP, Proof
 from planner.exact.routes.floors import MOST_ORDERS
 from planner.files import write_atomically
 from planner.model import Day, Plan, Progress, Settings
+from planner.model.plan import objective
 from planner.uncertainty.scenarios import Scenarios
 
 Search = Callable[[Settings, Callable[[Progress], None], Callable[[], bool]], Plan]

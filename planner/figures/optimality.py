@@ -3,6 +3,7 @@
 from math import ceil
 
 from planner.model import Plan
+from planner.model.plan import objective
 
 
 def gap_words(cost: float, bound: float) -> str:
@@ -14,7 +15,7 @@ def optimality(plan: Plan, currency: str) -> tuple[str, str] | None:
     """A headline and its small print; None for a plan of the search."""
     if plan.bound is None:
         return None
-    cost, what = (plan.cost.total, "cost") if plan.worst_cost is None else (plan.worst_cost, "worst cost")
+    cost, what = objective(plan), "cost" if plan.worst_cost is None else "worst cost"
     if plan.status == "optimal":
         return "Proved optimal", f"No plan serves more orders, or as many at a lower {what}."
     words = f"No plan that serves as many orders has a {what} under {currency} {plan.bound:,.2f}."

@@ -74,3 +74,8 @@ class Plan(Record):
     @classmethod
     def refuse_at_once(cls, fields: Mapping[str, object]) -> None:
         refuse_other_format(fields.get("format"), PLAN_FORMAT)
+
+
+def objective(plan: Plan) -> float:
+    """What a solver minimises, once as many orders as possible are served."""
+    return plan.cost.total if plan.worst_cost is None else plan.worst_cost

@@ -1,6 +1,5 @@
 """Where cells run: in processes on this machine, or on a Dask cluster."""
 
-import os
 import signal
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -12,10 +11,6 @@ from planner.model.faults import quote
 
 CONNECT_S = 10
 _IDLE_S = 30  # after which the workers of a killed program end by themselves
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

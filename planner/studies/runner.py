@@ -11,6 +11,7 @@ from typing import Literal
 from planner.home import data_folder
 from planner.model import InputError
 from planner.model.progress import StudyProgress
+from planner.solve import cores
 from planner.studies import executors
 from planner.studies.store import CellStore
 from planner.studies.study import Answer, Cell, Findings, Study, require_count
@@ -68,7 +69,7 @@ class Runner:
 
     def _width(self, cells: Sequence[Cell]) -> int:
         threads = max((cell.threads for cell in cells), default=1)
-        return max(1, min(len(cells), self.workers or executors.cores() // threads))
+        return max(1, min(len(cells), self.workers or cores() // threads))
 
     def _opened(self, cells: Sequence[Cell]) -> AbstractContextManager[tuple[Executor, int]]:
         if self.scheduler is not None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from planner.model import Day, InputError, parse_settings
 from planner.model.faults import quote
+from planner.model.plan import objective
 from planner.solve import solve
 from planner.studies import searches, sobol
 from planner.studies.case import Case, Options, for_one_search, given_options
@@ -86,4 +87,4 @@ def cost_with(case: Case, multipliers: Sequence[float]) -> Answer:
         day = what_if(day, name, f"x{multiplier!r}")
     with case.local_settings() as settings:
         plan = solve(day, settings)
-    return {"cost": plan.worst_cost or plan.cost.total, "unserved": len(plan.unserved)}
+    return {"cost": objective(plan), "unserved": len(plan.unserved)}

@@ -2,8 +2,8 @@
 
 import pytest
 
-from planner.exact.proof import objective
 from planner.model import Settings
+from planner.model.plan import objective
 from tests.driving.tiny import tiny_day
 from tests.exact.proving import proof_of
 from tests.search.days import line_day

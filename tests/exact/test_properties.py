@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 import planner
 from planner.exact.clock import Clock
 from planner.exact.models import highs
-from planner.exact.proof import GAP, Proof, objective
+from planner.exact.proof import GAP, Proof
 from planner.exact.scope import refuse_beyond_scope
 from planner.model import InputError, Settings
+from planner.model.plan import objective
 from tests.exact.proving import proof_of
 from tests.search.days import protections, random_days, uncertain_days
 

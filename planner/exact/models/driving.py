@@ -34,12 +34,6 @@ class Facts:
         return 1 + self.course.charges_in_yard
 
 
-def sessions_of(course: Course) -> dict[int, Station]:
-    return {
-        at: place for at, place in enumerate(course.places) if isinstance(place, Station) and place.charges
-    }
-
-
 def span_of(course: Course) -> tuple[float, float]:
     """All of the truck's times lie within it."""
     kind = course.kind
@@ -53,8 +47,8 @@ def drive(day: Model, facts: Facts) -> None:
     day.leave = pyo.Var(bounds=span_of(facts.course))
     day.start, day.end = (pyo.Var(stops, bounds=span_of(facts.course)) for _ in range(2))
     day.arrive_kwh, day.depart_kwh = (pyo.Var(stops, bounds=(0, kind.most_kwh)) for _ in range(2))
-    day.session = pyo.Block(list(sessions_of(facts.course)))
-    for at, station in sessions_of(facts.course).items():
+    day.session = pyo.Block(list(facts.course.sessions))
+    for at, station in facts.course.sessions.items():
         steps, session = station.steps(kind.vehicle), day.session[at]
         session.arriving, session.leaving = pyo.Block(), pyo.Block()
         before = _minutes_from_empty(session.arriving, day.arrive_kwh[at], steps, kind.most_kwh, is_gain=True)
@@ -161,7 +155,7 @@ def _cost(day: Model, facts: Facts) -> Model:
     truck = facts.course.kind.vehicle
     bills = sum(
         station.least("price_per_kwh") * (day.depart_kwh[at] - day.arrive_kwh[at])
-        for at, station in sessions_of(facts.course).items()
+        for at, station in facts.course.sessions.items()
     )
     paid_min = day.start[facts.home] - day.paid_from
     return truck.cost_fixed + truck.cost_per_km * facts.km + truck.cost_per_min * paid_min + bills

@@ -11,7 +11,7 @@ from math import inf
 
 import pyomo.environ as pyo
 
-from planner.exact.models.driving import Relations, sessions_of, span_of
+from planner.exact.models.driving import Relations, span_of
 from planner.exact.models.highs import Model, constrain
 from planner.exact.network import Course
 from planner.exact.stations import Station
@@ -24,7 +24,7 @@ def contested(courses: Sequence[Course]) -> dict[Station, list[Session]]:
     """The stations with more trucks than plugs."""
     calls = defaultdict(list)
     for number, course in enumerate(courses):
-        for at, station in sessions_of(course).items():
+        for at, station in course.sessions.items():
             calls[station].append((number, at))
     return {
         station: its for station, its in calls.items() if len({number for number, _ in its}) > station.plugs

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pyomo.environ as pyo
 
 from planner.exact.bad_days import calls_on, counts_for_cost
-from planner.exact.models.driving import Facts, Relations, drive, sessions_of, span_of
+from planner.exact.models.driving import Facts, Relations, drive, span_of
 from planner.exact.models.highs import Model, constrain
 from planner.exact.network import Course, Network
 from planner.model import Scenario
@@ -24,7 +24,7 @@ def schedule_model(
 
 
 def _fill(route: Model, network: Network, course: Course, scenarios: Sequence[Scenario]) -> None:
-    legs, sessions = [km for km, _ in network.legs(course) if km], list(sessions_of(course))
+    legs, sessions = [km for km, _ in network.legs(course) if km], list(course.sessions)
     route.day = pyo.Block(range(len(scenarios)))
     for day, scenario in zip(route.day.values(), scenarios, strict=True):
         drive(day, Facts(course, calls_on(network, course, scenario), sum(legs)))
