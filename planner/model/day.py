@@ -1,6 +1,7 @@
 """A day to plan: sites, trucks and roads."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
@@ -55,6 +56,19 @@ class Depot(Site):
     service_dev_min: Amount = 0
     loading: Literal["before_charging", "after_charging"] = "before_charging"
     grid_limit_kw: Amount | None = None
+    staffed_windows: tuple[Window, ...] | None = None  # when cables can be swapped; left out, always
+
+    @property
+    def unstaffed_spans(self) -> list[tuple[float, float]]:
+        """In order of time, from minus to plus infinity. Within one, a plug serves one truck only."""
+        if self.staffed_windows is None:
+            return []
+        spans, left_at = [], -inf
+        for start, end in sorted(self.staffed_windows):
+            if start > left_at:
+                spans.append((left_at, start))
+            left_at = max(left_at, end)
+        return [*spans, (left_at, inf)]
 
 
 class Customer(Site):
