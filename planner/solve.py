@@ -23,7 +23,6 @@ from planner.search.host.master import SearchMaster
 from planner.search.host.packing import pack
 from planner.search.host.reasons import NOT_TRIED, unserved_orders
 from planner.search.host.thresholds import pack_for_threshold
-from planner.search.host.unsupported import refuse_unsupported
 from planner.search.problem import Problem
 from planner.search.state import Search
 from planner.uncertainty import Protection
@@ -58,7 +57,6 @@ def solve(
     settings = _with_defaults(settings or Settings())
     day = day.with_plugs(settings.plugs)
     protection = Protection.of(settings)
-    refuse_unsupported(day)
     if model_file:
         refuse_model_file(model_file, day, settings)
     if settings.solver == "exact":

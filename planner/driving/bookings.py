@@ -1,5 +1,6 @@
 """Bookings: the only place where trucks meet."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -7,8 +8,10 @@ from planner.driving.core.records import TOLERANCE
 from planner.driving.course import Course
 from planner.driving.power import power_steps
 from planner.driving.report import Violation
-from planner.model import Charger
+from planner.model import Charger, Day
 from planner.model.clock import clock
+
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +23,8 @@ class Booking:
     to_min: float
     plug: int | None
     peak_kw: float  # the most that the truck could draw, at any charge level
+    unstaffed: tuple[Span, ...] = ()  # the spans of its yard's that it reaches into
+    before_leaving: bool = False
 
     @property
     def hours(self) -> str:
@@ -32,16 +37,24 @@ class Booking:
         return Violation(rule, message, self.route, self.stop)
 
 
-def bookings_of(courses: Iterable[Course]) -> list[Booking]:
+def bookings_of(day: Day, courses: Iterable[Course]) -> list[Booking]:
     """In the order in which they begin."""
-    bookings = []
+    bookings, spans = [], {depot.id: depot.unstaffed_spans for depot in day.depots}
     for course in courses:
-        for call in course.calls:
+        for at, call in enumerate(course.calls):
             charger, stop = call.site, call.stop
             if isinstance(charger, Charger) and stop.booking is not None and call.index is not None:
                 peak_kw = max(kw for _, kw in power_steps(course.vehicle, charger, stop.power_kw))
-                bookings.append(Booking(course.index, call.index, charger, *stop.booking, stop.plug, peak_kw))
+                unstaffed = _reached(spans[charger.depot], *stop.booking) if charger.depot else ()
+                place = course.index, call.index, charger
+                bookings.append(
+                    Booking(*place, *stop.booking, stop.plug, peak_kw, unstaffed, at < course.first_away)
+                )
     return sorted(bookings, key=lambda booking: (booking.from_min, booking.to_min))
+
+
+def _reached(spans: Sequence[Span], from_min: float, to_min: float) -> tuple[Span, ...]:
+    return tuple(span for span in spans if min(to_min, span[1]) - max(from_min, span[0]) > TOLERANCE)
 
 
 def with_company(bookings: Sequence[Booking]) -> Iterator[tuple[Booking, list[Booking]]]:
@@ -57,3 +70,10 @@ def routes_of(bookings: Sequence[Booking]) -> str:
     """`route 2`, or `routes 1, 2 and 5`, counted from 1."""
     *others, last = (str(route + 1) for route in sorted({booking.route for booking in bookings}))
     return f"routes {', '.join(others)} and {last}" if others else f"route {last}"
+
+
+def by_charger(bookings: Iterable[Booking]) -> list[list[Booking]]:
+    chargers = defaultdict(list)
+    for booking in bookings:
+        chargers[booking.charger.id].append(booking)
+    return list(chargers.values())

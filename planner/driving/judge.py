@@ -15,6 +15,7 @@ from planner.driving.grid import grid_faults
 from planner.driving.instructions import policy_faults
 from planner.driving.plugs import plug_faults, plug_numbers
 from planner.driving.report import Report, Trip, Violation
+from planner.driving.staffing import staffing_faults
 from planner.driving.trip import drive_course
 from planner.model import Cost, Day, Plan, Settings
 from planner.model.policy import THRESHOLD_OPTIONS, spelt_out
@@ -61,7 +62,7 @@ def drive_plan(
     courses = [course for course, _ in looked_up if course is not None]
     violations = [fault for _, faults in looked_up for fault in faults]
 
-    bookings, trucks = bookings_of(courses), truck_numbers(courses)
+    bookings, trucks = bookings_of(day, courses), truck_numbers(courses)
     plugs: dict[int, dict[int, int]] = defaultdict(dict)
     for booking, plug in plug_numbers(bookings).items():
         plugs[booking.route][booking.stop] = plug
@@ -76,7 +77,7 @@ def drive_plan(
             in_each, faults = drive_scenarios(known, course, *numbers, scenarios)
             driven.append(in_each)
         violations += [*faults, *policy_faults(course, rules.policy)]
-    violations += [*plug_faults(bookings), *grid_faults(day.depots, bookings)]
+    violations += [*plug_faults(bookings), *staffing_faults(bookings), *grid_faults(day.depots, bookings)]
     violations += [*fleet_faults(courses), *coverage_faults(day, plan)]
     days = () if scenarios is None else scenario_days(scenarios, driven)
     typical, trips = typical_trips(days) if days else (None, tuple(trip for (trip,) in driven))

@@ -1,30 +1,31 @@
 """Which plug each booking takes, and whether the charger has it."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import count
 
 from planner.driving.amounts import counted
-from planner.driving.bookings import Booking, routes_of, with_company
+from planner.driving.bookings import Booking, by_charger, routes_of, with_company
 from planner.driving.report import Violation
+from planner.driving.staffing import stays_of
 
 
 def plug_numbers(bookings: Sequence[Booking]) -> dict[Booking, int]:
-    """A plug for each booking: its own, or else the lowest that is free."""
+    """A plug for each booking: its own, or else the lowest that is free for the whole of its stay."""
+    stays = stays_of(bookings)
     numbers: dict[Booking, int] = {}
-    for same_charger in _by_charger(bookings):
+    for same_charger in by_charger(sorted(stays, key=lambda stay: (stay.from_min, stay.to_min))):
         given = {booking: booking.plug for booking in same_charger if booking.plug is not None}
         chosen = _fill_in(same_charger, given)
         plugs = same_charger[0].charger.plugs
         if given and plugs and any(chosen[b] > plugs for b in same_charger if b not in given):
             # The given numbers leave no plug free for long enough. Afresh, bookings that fit always get one.
             chosen = _fill_in(same_charger, {})
-        numbers |= chosen
+        numbers |= {booking: plug for stay, plug in chosen.items() for booking in stays[stay]}
     return numbers
 
 
 def plug_faults(bookings: Sequence[Booking]) -> Iterator[Violation]:
-    for same_charger in _by_charger(bookings):
+    for same_charger in by_charger(bookings):
         for booking, company in with_company(same_charger):
             label, plugs = booking.charger.label, booking.charger.plugs
             if plugs == 0:
@@ -58,10 +59,3 @@ def _fill_in(same_charger: list[Booking], given: dict[Booking, int]) -> dict[Boo
             taken.update(plug for other, plug in given.items() if other.overlaps(booking))
             numbers[booking] = next(plug for plug in count(1) if plug not in taken)
     return numbers
-
-
-def _by_charger(bookings: Sequence[Booking]) -> list[list[Booking]]:
-    chargers = defaultdict(list)
-    for booking in bookings:
-        chargers[booking.charger.id].append(booking)
-    return list(chargers.values())

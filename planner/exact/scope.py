@@ -52,6 +52,7 @@ def _faults(day: Day, settings: Settings) -> Iterator[Fault]:
         yield Fault(
             "chargers", f"{len(chargers):,} are too many to model; the most is {MOST_CHARGERS}.", _USE_SEARCH
         )
+    yield from _rules_of_the_hour(day)
     for place, charger in chargers:
         if (charger.price_per_kwh or 0) < 0:
             yield Fault(f"{place}.price_per_kwh", "the model has no negative prices.", _USE_SEARCH)
@@ -62,6 +63,21 @@ def _faults(day: Day, settings: Settings) -> Iterator[Fault]:
             if _saves_by_delay(truck, sum(order.demand_kg for order in day.customers)):
                 cause = "falls in slow traffic, and the bounds take a delay to be no gain."
                 yield Fault(f"{place}.consumption", cause, _USE_SEARCH)
+
+
+def _rules_of_the_hour(day: Day) -> Iterator[Fault]:
+    lacking = (
+        ("depots", day.depots, "grid_limit_kw", "grid limits"),
+        ("depots", day.depots, "staffed_windows", "staffed hours"),
+        ("chargers", day.chargers, "tariff", "tariffs"),
+        ("vehicles", day.vehicles, "breaks", "drivers' breaks"),
+    )
+    for part, records, field, name in lacking:
+        for number, record in enumerate(records):
+            if getattr(record, field) is not None:
+                yield Fault(
+                    f"{part}[{number}] ({record.id}).{field}", f"the model has no {name}.", _USE_SEARCH
+                )
 
 
 def _saves_by_delay(truck: Vehicle, all_orders_kg: float) -> bool:

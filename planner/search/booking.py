@@ -5,11 +5,11 @@ from math import inf
 from planner.search.chance import below, uniform
 from planner.search.compiled import compiled
 from planner.search.moves import NOTICEABLE, allowance, set_cost, touch
-from planner.search.plugs import Session
+from planner.search.plugs import Session, has_grid_limit
 from planner.search.pricers.price import price
 from planner.search.pricers.schedule import write_schedule
 from planner.search.pricing import set_course
-from planner.search.problem import NOBODY
+from planner.search.problem import NOBODY, Problem
 from planner.search.shelf import set_booked
 from planner.search.state import Search
 
@@ -38,11 +38,16 @@ def booked_price(
 def book_as(search: Search, slot: int, cutoff: float, leaves_late: bool, charges_late: bool) -> bool:
     """Book a touched route, if that can be done for less than `cutoff`."""
     route, pricer = search.fleet.routes[slot], search.pricer
+    pricer.scheduler.manner.charges_late = charges_late
     cost = booked_price(search, slot, route.kind, NOBODY, NOBODY, route.free_cost, cutoff)
     if cost == inf:
         return False
     write_schedule(pricer, leaves_late, charges_late)
-    route.leave_min, route.sessions = pricer.job.leave_min, pricer.job.sessions
+    route.leave_min, route.sessions, route.breaks = (
+        pricer.job.leave_min,
+        pricer.job.sessions,
+        pricer.job.breaks,
+    )
     for session in range(route.sessions):
         search.fleet.sessions[slot, session] = pricer.sessions[session]
     set_booked(search.problem, search.fleet, search.calendar, slot, True)
@@ -58,18 +63,24 @@ def book(search: Search, slot: int, cutoff: float) -> bool:
 
 
 @compiled
+def _are_rivals(problem: Problem, one: Session, other: Session) -> bool:
+    if one.station == other.station and max(one.held_from, other.held_from) < min(
+        one.held_until, other.held_until
+    ):
+        return True
+    shares_yard = problem.stations[one.station].depot == problem.stations[other.station].depot
+    overlaps = one.start < other.end and other.start < one.end
+    return shares_yard and overlaps and one.kw > 0 and has_grid_limit(problem, one.station)
+
+
+@compiled
 def _bump_one(search: Search, wanted: Session) -> None:
     fleet = search.fleet
     offset = below(search.dice, fleet.tally.routes)
     for position in range(fleet.tally.routes):
         slot = fleet.slots[(position + offset) % fleet.tally.routes]
         for number in range(fleet.routes[slot].sessions if fleet.routes[slot].booked else 0):
-            session = fleet.sessions[slot, number]
-            if (
-                session.station == wanted.station
-                and session.start < wanted.end
-                and wanted.start < session.end
-            ):
+            if _are_rivals(search.problem, fleet.sessions[slot, number], wanted):
                 touch(search, slot)
                 return
 
@@ -82,7 +93,8 @@ def _bump_rivals(search: Search, slot: int) -> None:
     if price(pricer, search.fleet.routes[slot].free_cost, inf, False) < inf:
         write_schedule(pricer, uniform(search.dice) < LEAVES_LATE, uniform(search.dice) < CHARGES_LATE)
         for session in range(pricer.job.sessions):
-            if search.problem.stations[pricer.sessions[session].station].plugs:
+            station = pricer.sessions[session].station
+            if search.problem.stations[station].plugs or has_grid_limit(search.problem, station):
                 _bump_one(search, pricer.sessions[session])
 
 

@@ -36,12 +36,39 @@ class Station(Row):
     depot: int  # whose yard it stands in, or NOBODY
     plugs: int  # 0 for no limit: a charger that is out of order is no station
     supply: int  # stations with the same power at every charge level share a number
-    price: float
+    stretch: float  # of charging times, by the slowdown that is padded into its curves
+    price: float  # the lowest of the day
+    dearest: float
+    first_period: int  # of its tariff, which stations share; a flat price has one
+    last_period: int
     wait_min: float
     opens: float
     closes: float
     wait_dev_min: float
     slowdown_dev: float
+
+
+class Period(Row):
+    """A step of a tariff, and the band around it in which no price is higher."""
+
+    end: float
+    price: float
+    band_start: float
+    band_end: float  # equal to its start if an earlier period has the same band
+
+
+class Span(Row):
+    start: float
+    end: float
+
+
+class Yard(Row):
+    is_managed: bool  # it has a grid limit, a tariff or unstaffed hours, and `yard/` schedules it
+    grid_kw: float
+    first_station: int
+    end_station: int
+    first_span: int  # of its unstaffed hours
+    end_span: int
 
 
 class Bend(Row):
@@ -50,6 +77,7 @@ class Bend(Row):
     kwh: float
     minute: float  # since empty
     min_per_kwh: float
+    onward_kw: float  # the most that it draws from here on
 
 
 class Curve(Row):
@@ -87,6 +115,7 @@ class Kind(Row):
     leave_by: float
     home_by: float
     max_duty_min: float
+    takes_breaks: bool
     needs_pricer_kwh: float  # a route that uses more than this costs more than its floor, or may
     # The best that any station or road offers, for lower bounds.
     leave_kwh: float  # the most that it can leave with
@@ -101,10 +130,13 @@ class Kind(Row):
 class Facts(Row):
     first_customer: int
     charges_on_road: bool
-    plugs_are_limited: bool
+    plugs_are_limited: bool  # or a grid is
+    yards_are_managed: bool  # one at least
     yard_stations: int
+    working_stations: int  # the others are only places to rest
     by_threshold: bool  # drivers choose the stations on the road
-    stations_have_hours: bool  # set only under that policy
+    stations_have_hours: bool  # this and the next are set only under that policy
+    stations_have_tariffs: bool
 
 
 class Guard(Row):
@@ -132,7 +164,10 @@ class Problem(Bundle):
     sites: Table[Site]
     neighbours: NDArray[np.int32]  # [site]: the customers nearest to it, nearest first
     kinds: Table[Kind]
-    stations: Table[Station]  # those in yards come first, the weakest first
+    stations: Table[Station]  # those in yards come first, yard by yard, the weakest first
+    periods: Table[Period]
+    yards: Table[Yard]  # by depot
+    unstaffed: Table[Span]
     never_slower: NDArray[np.bool_]  # [supply, other supply]
     curves: Table[Curve]  # [kind, supply]; then each kind again, with the slowdown of stations on the road
     bends: Table[Bend]
@@ -157,3 +192,8 @@ def leg_kwh(kind: Kind, leg: Leg, load_kg: float) -> float:
 def is_leg(leg: Leg) -> bool:
     """A move within one place is none."""
     return leg.km > 0 or leg.minutes > 0
+
+
+@compiled
+def peak_kw(problem: Problem, curve: Curve) -> float:
+    return problem.bends[curve.first_bend].onward_kw

@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.search.breaks.hours import MOST_DRIVING_MIN, MOST_STINT_MIN, WHOLE_MIN
 from planner.search.chance import scramble
 from planner.search.compiled import compiled
 from planner.search.guard.extras import Extras, new_extras
@@ -23,7 +24,8 @@ class Route(Row):
     length: int  # in customers
     position: int  # in `Fleet.slots`
     load_kg: float
-    km: float  # this and the next three leave charging out
+    km: float  # this and the next four leave charging out
+    driving_min: float
     kwh: float  # on the worst day
     delay_min: float  # the least that budgets add
     key: np.uint64  # a hash of its legs between customers, and of both ends
@@ -35,6 +37,7 @@ class Route(Row):
     touched: bool
     leave_min: float
     sessions: int
+    breaks: int  # at customers, as listed in `Hours`
 
 
 class Tally(Row):
@@ -71,9 +74,13 @@ def link_key(previous: int, following: int) -> np.uint64:
 
 
 @compiled
-def floor_cost(kind: Kind, way: Stretch, late_min: float, km: float, kwh: float) -> float:
+def floor_cost(kind: Kind, way: Stretch, late_min: float, km: float, driving_min: float, kwh: float) -> float:
     """What a route costs at least, with the best charger of the day at no detour; infinite if it fails."""
     charging_min = max(0.0, kwh + kind.home_kwh - kind.leave_kwh - SLOP) * kind.least_min_per_kwh
+    if kind.takes_breaks and driving_min > MOST_STINT_MIN + SLOP:  # a break runs alongside, at best
+        charging_min = max(charging_min, WHOLE_MIN)
+        if driving_min > MOST_DRIVING_MIN + SLOP:
+            return inf
     busy_min = way.span + late_min + charging_min
     paid_min = max(busy_min, way.ready - min(kind.leave_by, way.due))
     if kind.leave_from > min(way.due, kind.home_by - busy_min) + SLOP or paid_min > kind.max_duty_min + SLOP:
@@ -90,7 +97,7 @@ def road_surcharge(kind: Kind, kwh: float) -> float:
 
 @compiled
 def floor_is_price(kind: Kind, kwh: float) -> bool:
-    """It is for a route that needs no charger, unless there are budgets to spend."""
+    """It is for a route that needs no charger, unless there are budgets to spend or breaks to take."""
     return kwh <= kind.needs_pricer_kwh + SLOP
 
 
@@ -111,7 +118,8 @@ def refresh(problem: Problem, fleet: Fleet, slot: int) -> None:
         route.key += link_key(last, customer)
         place, last, customer = customer, customer, visit.next
     route.key += link_key(last, NOBODY)
-    route.km = km + problem.legs[place, kind.depot].km
+    leg = problem.legs[place, kind.depot]
+    route.km, route.driving_min = km + leg.km, driving_min + leg.minutes
     way, place, customer = Stretch(0.0, -inf, kind.home_by), kind.depot, last
     load_kg = kwh = 0.0
     while customer != NOBODY:
@@ -129,7 +137,7 @@ def refresh(problem: Problem, fleet: Fleet, slot: int) -> None:
     if problem.guard.is_on:
         route.kwh += least_margin_kwh(problem, fleet.extras, visits, kind, route.first)
         route.delay_min = least_delay_min(problem, fleet.extras, visits, kind, route.first, route.kwh)
-    route.floor_cost = floor_cost(kind, way, route.delay_min, route.km, route.kwh)
+    route.floor_cost = floor_cost(kind, way, route.delay_min, route.km, route.driving_min, route.kwh)
     if load_kg > kind.capacity_kg + SLOP:
         route.floor_cost = inf
 

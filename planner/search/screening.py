@@ -73,7 +73,9 @@ def _screen_route(search: Search, slot: int, customer: int) -> None:
             kwh = route.kwh + linear_kwh(kind, extra_km, extra_min, load_kg)
             kwh += site.demand_kg * kind.kwh_per_km_kg * (km + inward.km)
             kwh += site.demand_kg * kind.kwh_per_min_kg * (driving_min + inward.minutes)
-            cost = floor_cost(kind, way, route.delay_min, route.km + extra_km, kwh)
+            cost = floor_cost(
+                kind, way, route.delay_min, route.km + extra_km, route.driving_min + extra_min, kwh
+            )
             bound = cost + road_surcharge(kind, kwh) - guess - rebate
             if bound < shortlist.limit and uniform(search.dice) >= BLINKS:
                 candidate = _enter(search, bound, _is_sure(search, kind, kwh))
@@ -102,7 +104,7 @@ def screen_new_routes(search: Search, customer: int, only_kind: int) -> None:
         way = join(join(lapse(0.0), outward.minutes, stored(site.call)), back.minutes, _home(kind))
         kwh = linear_kwh(kind, outward.km, outward.minutes, site.demand_kg)
         kwh += linear_kwh(kind, back.km, back.minutes, 0.0)
-        cost = floor_cost(kind, way, 0.0, outward.km + back.km, kwh)
+        cost = floor_cost(kind, way, 0.0, outward.km + back.km, outward.minutes + back.minutes, kwh)
         if cost < search.shortlist.limit:
             candidate = _enter(search, cost, _is_sure(search, kind, kwh))
             candidate.floor_cost, candidate.kwh = cost, kwh

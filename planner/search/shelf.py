@@ -98,7 +98,7 @@ def put_back(problem: Problem, fleet: Fleet, calendar: Calendar, shelf: Shelf) -
         refresh(problem, fleet, slot)
         route = fleet.routes[slot]
         route.cost, route.free_cost = saved.cost, saved.free_cost
-        route.leave_min, route.sessions = saved.leave_min, saved.sessions
+        route.leave_min, route.sessions, route.breaks = saved.leave_min, saved.sessions, saved.breaks
         for session in range(saved.sessions):
             fleet.sessions[slot, session] = shelf.sessions[number, session]
         set_booked(problem, fleet, calendar, slot, True)

@@ -20,11 +20,13 @@ from planner.search.pricers.schedule import write_schedule
 from planner.search.pricing import free_price, set_course
 from planner.search.problem import NOBODY
 from planner.search.recreate import place
+from planner.search.repack import repack
 from planner.search.shelf import put_back, scrap
 from planner.search.state import Search
 from planner.search.tidy import leave_early, mend_a_split, reprice_next
 
-BUILD, SERVE_ALL, DROP_TRUCKS, ANNEAL, RESUME_BEST, MEND_SPLITS, LEAVE_EARLY, PRICE_COURSE, REPRICE = range(9)
+BUILD, SERVE_ALL, DROP_TRUCKS, ANNEAL, RESUME_BEST = range(5)
+MEND_SPLITS, REPACK, LEAVE_EARLY, PRICE_COURSE, REPRICE = range(5, 10)
 
 
 @compiled
@@ -101,6 +103,10 @@ def _step(search: Search, task: int) -> bool:
         return _build_one(search)
     if task == MEND_SPLITS:
         return mend_a_split(search)
+    if task == REPACK:
+        repack(search)
+        search.run.iterations += 1
+        return True
     if task == LEAVE_EARLY:
         return leave_early(search)
     if task == REPRICE:
@@ -124,6 +130,11 @@ def perform(search: Search, task: int, steps: int) -> bool:
     goes_on = True
     while goes_on and steps > 0:
         goes_on, steps = _step(search, task), steps - 1
-    if task in (MEND_SPLITS, LEAVE_EARLY, REPRICE):  # these change the best plan without lowering its cost
+    if task in (
+        MEND_SPLITS,
+        REPACK,
+        LEAVE_EARLY,
+        REPRICE,
+    ):  # these may change the best plan without lowering its cost
         shelve_as_best(search)
     return goes_on

@@ -8,7 +8,6 @@ from planner.files import load_plan, plan_json
 from planner.model import Day, Plan, Stress
 from planner.robust.simulation import simulate
 from planner.robust.simulation import warm_up as warm_up_simulation
-from planner.search.host.unsupported import refuse_unsupported
 from planner.solve import solve, warm_up
 from planner.studies.case import Case
 from planner.studies.study import Answer, Cell
@@ -25,7 +24,6 @@ def prepare() -> None:
 
 
 def search_cell(work: Callable[..., Answer], case: Case, *arguments: object) -> Cell:
-    refuse_unsupported(case.day)
     if case.settings.solver == "exact":
         refuse_beyond_scope(case.day, case.settings)
     limit_s = case.settings.time_limit_s

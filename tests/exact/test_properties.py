@@ -12,7 +12,13 @@ from planner.exact.scope import refuse_beyond_scope
 from planner.model import InputError, Settings
 from planner.model.plan import objective
 from tests.exact.proving import proof_of
-from tests.search.days import protections, random_days, uncertain_days
+from tests.search.days import (
+    protections,
+    random_days,
+    uncertain_days,
+    without_negative_prices,
+    without_rules_of_the_hour,
+)
 
 SEARCH = Settings(iterations=1500, threads=1)
 LOOKS = 2500
@@ -20,7 +26,7 @@ SOME = settings(max_examples=max(40, settings().max_examples // 4))
 
 
 def in_scope(day, rules):
-    day = day.replace(chargers=[c.replace(price_per_kwh=abs(c.price_per_kwh)) for c in day.chargers])
+    day = without_negative_prices(without_rules_of_the_hour(day))
     if rules.policy == "threshold":
         day = day.replace(chargers=[charger.replace(window=None) for charger in day.chargers])
     try:

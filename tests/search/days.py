@@ -46,6 +46,8 @@ _DEPOTS = st.fixed_dictionaries(
         "window": _one_of([0, 1440], [0, 1440], [-120, 900], [240, 720]),
         "service_min": _one_of(0, 25),
         "loading": _one_of("before_charging", "after_charging"),
+        "grid_limit_kw": _one_of(None, None, 160, 60, 17.5, 0),
+        "staffed_windows": _one_of(None, None, None, [[180, 1000]], [[-300, 20], [200, 260], [400, 400]], []),
     }
 )
 _CUSTOMERS = st.fixed_dictionaries(
@@ -61,10 +63,14 @@ _PLUG = {
     "power_kw": _one_of(150, 50, 11),
     "curve": _CURVES,
     "plugs": _one_of(1, 1, 1, 2, None, 0),
-    "price_per_kwh": _one_of(0.25, 0.6, 0, 0.25, -0.05),
     "window": st.none() | _windows(st.integers(-60, 400), _one_of(600, 120)),
     "wait_min": _one_of(0, 0, 6),
 }
+_PRICES = _one_of(
+    *({"price_per_kwh": price} for price in (0.25, 0.6, 0, 0.25, -0.05)),
+    {"tariff": [[0, 0.3], [60, 0.1], [150, 0.5], [400, 0.2]]},
+    {"tariff": [[minute, (7 * minute % 11 - 1) / 10] for minute in range(-60, 720, 45)]},
+)
 _CONSUMPTIONS = _one_of(
     {"kwh_per_km": 1},
     {"kwh_per_km": 0.4, "kwh_per_km_kg": 1e-4, "kwh_per_min": 0.1, "factor": 1.2},
@@ -93,12 +99,13 @@ def _vehicles(depot_ids):
             "available_min": _one_of(None, None, -200, 150),
             "leave_window": st.none() | _windows(st.integers(0, 400), _one_of(400, 60, 0)),
             "max_duty_min": _one_of(None, None, 420, 200),
+            "breaks": _one_of(None, "eu-driving"),
         }
     )
 
 
 @st.composite
-def _matrices(draw, sites):
+def _matrices(draw, sites, slowness):
     """One-way detours that break the triangle inequality, speeds that differ by road, and missing roads."""
     random, missing = draw(st.randoms(use_true_random=True)), draw(_one_of(0, 0.1, 0.4))
 
@@ -106,7 +113,7 @@ def _matrices(draw, sites):
         if a is not b and random.random() < missing:
             return None, None
         km = abs(complex(a["x_km"] - b["x_km"], a["y_km"] - b["y_km"])) * random.uniform(0.7, 1.6)
-        return km, km * random.uniform(0.6, 2.5)
+        return km, km * slowness * random.uniform(0.6, 2.5)
 
     legs = [[leg(a, b) for b in sites] for a in sites]
     return {
@@ -118,7 +125,7 @@ def _matrices(draw, sites):
 
 @st.composite
 def random_days(draw, most_customers=9):
-    """Every rule that the search honours. The coarse grid often puts orders at one address."""
+    """Every field of the contract that bears on the expected day. The coarse grid often puts orders at one address."""
 
     def named(prefix, strategy, least, most):
         items = draw(st.lists(strategy, min_size=least, max_size=most))
@@ -129,8 +136,11 @@ def random_days(draw, most_customers=9):
     customers = named("C", _CUSTOMERS, 0, most_customers)
     on_road = named("F", st.fixed_dictionaries({**_POINT, **_PLUG}), 0, 4)
     in_yards = named("Y", st.fixed_dictionaries({"depot": st.sampled_from(depot_ids), **_PLUG}), 0, 3)
+    on_road, in_yards = ([charger | draw(_PRICES) for charger in part] for part in (on_road, in_yards))
     twins = [{**charger, "id": charger["id"] + "b"} for charger in in_yards if draw(st.booleans())]
-    travel = draw(st.just({"circuity": 1.2, "speed_kmh": 55}) | _matrices(depots + customers + on_road))
+    slowness = draw(_one_of(1, 1, 2.2))  # slow roads take a driver's hours before the battery
+    estimate = {"circuity": 1.2, "speed_kmh": 55 / slowness}
+    travel = draw(st.just(estimate) | _matrices(depots + customers + on_road, slowness))
     return parse_day(
         {
             "format": "voltplan.instance/1",
@@ -169,3 +179,25 @@ def protections(draw):
     budget = {kind: draw(_one_of(1, 2, 0, 0.5, 1.5, 1000)) for kind in kinds}
     risk = draw(_one_of(None, 0.4)) if energy_set in ("route-budget", "ball", "ellipsoid") else None
     return {"uncertainty": uncertainty, "energy_set": energy_set, "budget": budget or None, "risk": risk}
+
+
+def without_rules_of_the_hour(day):
+    """For the exact solver, which refuses them."""
+
+    def flat(charger):
+        return charger.replace(tariff=None, price_per_kwh=charger.tariff[0][1]) if charger.tariff else charger
+
+    return day.replace(
+        depots=[depot.replace(grid_limit_kw=None, staffed_windows=None) for depot in day.depots],
+        chargers=[flat(charger) for charger in day.chargers],
+        vehicles=[vehicle.replace(breaks=None) for vehicle in day.vehicles],
+    )
+
+
+def without_negative_prices(day):
+    def mended(charger):
+        if charger.tariff:
+            return charger.replace(tariff=[(minute, abs(price)) for minute, price in charger.tariff])
+        return charger.replace(price_per_kwh=abs(charger.price_per_kwh))
+
+    return day.replace(chargers=[mended(charger) for charger in day.chargers])

@@ -15,7 +15,7 @@ from planner.search.host.instructions import best_routes
 from planner.search.host.packing import pack
 from planner.search.host.reasons import unserved_orders
 from planner.solve import solve
-from tests.search.days import line_day, random_days
+from tests.search.days import line_day, random_days, without_negative_prices
 
 MANY = settings(max_examples=max(400, settings().max_examples))
 
@@ -56,8 +56,7 @@ def test_one_truck_does_as_well_as_the_best_of_all_orders(day):
     """Prices are kept above 0, and roads as the crow flies, so that a route's parts are routes too."""
     if day.travel.ids is not None:
         day = day.replace(travel={"circuity": 1, "speed_kmh": 55})
-    chargers = [charger.replace(price_per_kwh=abs(charger.price_per_kwh)) for charger in day.chargers]
-    day = day.replace(vehicles=[day.vehicles[0].replace(count=1)], chargers=chargers)
+    day = without_negative_prices(day.replace(vehicles=[day.vehicles[0].replace(count=1)]))
     pricer, ids = FixedRoutePricer(day), [customer.id for customer in day.customers]
     orders = (order for length in range(1, len(ids) + 1) for order in permutations(ids, length))
     prices = ((order, pricer.price(day.vehicles[0].id, order)) for order in orders)

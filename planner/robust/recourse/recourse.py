@@ -12,7 +12,7 @@ from planner.driving.core import records
 from planner.driving.core.limits import measure
 from planner.driving.core.motion import cost_parts, deviated, drive
 from planner.driving.core.records import SHARES, TOLERANCE, Rows
-from planner.driving.course import Course, DayIndex, look_up
+from planner.driving.course import Call, Course, DayIndex, look_up
 from planner.driving.tables import tabulate
 from planner.model import Charger, Route, Stop
 from planner.robust.recourse.columns import Charge, RouteColumns, Schedule, Span
@@ -20,7 +20,6 @@ from planner.robust.recourse.outline import Demand, Outline
 from planner.robust.recourse.programme import Programme
 from planner.robust.recourse.session import ROUNDING
 
-ANY_TIME = (-inf, inf)
 # A plan may lean on the driving rule's tolerance, so a day that seems lost is tried again with part of it.
 LEEWAYS = (0.0, 0.4 * TOLERANCE)
 MOST_SOLVES = 2_000  # of one route on one day; only curves at many sessions need more than a few
@@ -28,6 +27,17 @@ MOST_SOLVES = 2_000  # of one route on one day; only curves at many sessions nee
 
 def contains(window: Span, booking: Span) -> bool:
     return window[0] - LEEWAYS[-1] <= booking[0] and booking[1] <= window[1] + LEEWAYS[-1] + ROUNDING
+
+
+def _within_staffing(known: DayIndex, call: Call) -> Span:
+    """A booking cannot move into unstaffed hours for which its truck has no plug."""
+    assert isinstance(call.site, Charger) and call.stop.booking
+    spans = known.depots[call.site.depot].unstaffed_spans if call.site.depot else []
+    from_min, to_min = call.stop.booking
+    others = [(start, end) for start, end in spans if min(to_min, end) - max(from_min, start) <= TOLERANCE]
+    earlier = [min(end, from_min) for _, end in others if end <= from_min + TOLERANCE]
+    later = [max(start, to_min) for start, _ in others if start >= to_min - TOLERANCE]
+    return max(earlier, default=-inf), min(later, default=inf)
 
 
 @dataclass(frozen=True)
@@ -62,7 +72,8 @@ class Recourse:
         sessions = [self.tables.stops[at] for at in self.outline.sessions]
         self.bookings = [(stop["booked_from_min"], stop["booked_to_min"]) for stop in sessions]
         self.has_tariff = any(stop["tariff_to"] - stop["tariff_from"] > 1 for stop in sessions)
-        self.anywhere = [ANY_TIME] * len(sessions)  # windows for a truck that has the plugs to itself
+        # Windows for a truck that has the plugs to itself.
+        self.anywhere = [_within_staffing(known, course.calls[at]) for at in self.outline.sessions]
 
     @classmethod
     def of(cls, known: DayIndex, route: Route, index: int = 0) -> "Recourse | None":

@@ -68,7 +68,7 @@ def supplies_of(day: Day, courses: Iterable[Course]) -> list[Supply]:
         for depot in day.depots
         if depot.grid_limit_kw is not None
     }
-    for booking in bookings_of(courses):
+    for booking in bookings_of(day, courses):
         key, charger = (booking.route, booking.stop), booking.charger
         if charger.id in plugs:
             plugs[charger.id].draws[key] = 1.0

@@ -34,9 +34,10 @@ def widened_bookings(routes: Sequence[Recourse], supplies: Sequence[Supply]) -> 
     bookings, reach, windows = {}, {}, {}
     for route in routes:
         day_begins, day_ends = route.outline.start_min, route.tables.stops[-1]["closes_min"]
-        for key, booking, usable in zip(keys_of(route), route.bookings, _reach(route), strict=True):
+        sessions = zip(keys_of(route), route.bookings, _reach(route), route.anywhere, strict=True)
+        for key, booking, usable, (first, last) in sessions:
             bookings[key], reach[key] = booking, usable
-            windows[key] = min(day_begins, booking[0]), max(day_ends, booking[1])
+            windows[key] = min(max(day_begins, first), booking[0]), max(min(day_ends, last), booking[1])
     crowded_out: list[SessionKey] = []
     for supply in supplies:
         handovers, left_out = supply.handovers(bookings)

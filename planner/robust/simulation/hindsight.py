@@ -10,6 +10,7 @@ from planner.driving.bookings import bookings_of
 from planner.driving.grid import grid_faults
 from planner.driving.instructions import instruction_faults, policy_faults
 from planner.driving.plugs import plug_faults
+from planner.driving.staffing import staffing_faults
 from planner.model import Plan, Route, Stop
 from planner.robust.recourse import Hindsight
 from planner.robust.simulation.engine import Driven, drive
@@ -74,11 +75,13 @@ class Replanner:
 
     def _faults_of(self, fleet: Fleet, lost: set[int]) -> list[Violation]:
         faults = [fault for fault in self._faults if fault.rule in _LASTING]
-        booked = bookings_of(course for course in fleet.courses if course.index not in lost)
+        booked = bookings_of(
+            self._known.day, (course for course in fleet.courses if course.index not in lost)
+        )
         bookings = [b for b in booked if (b.route, b.stop) not in fleet.unbooked]
         # Bookings that fit the plugs can always be numbered.
         faults += [fault for fault in plug_faults(bookings) if fault.rule != "plug-number"]
-        faults += grid_faults(self._known.day.depots, bookings)
+        faults += [*staffing_faults(bookings), *grid_faults(self._known.day.depots, bookings)]
         for course in fleet.courses:
             faults += instruction_faults(course)
             if self._plan.settings:

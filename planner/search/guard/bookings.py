@@ -4,7 +4,7 @@ from math import inf
 
 from planner.search.compiled import compiled
 from planner.search.guard.steps import target_of
-from planner.search.pricers.labels import charge_to
+from planner.search.pricers.labels import write_session
 from planner.search.pricers.pricer import Pricer
 from planner.search.problem import NOBODY
 
@@ -15,9 +15,7 @@ def keep_bookings(pricer: Pricer, in_yard: int, surely_ready: float, last_depart
     bookings, sessions = pricer.bookings, pricer.labels[pricer.job.best_label].sessions
     for number in range(sessions):
         label, session = pricer.labels[pricer.chain[number + 1]], bookings[number].session
-        session.station, session.gap = label.station, label.gap
-        session.target_kwh, session.start = target_of(pricer, number + 1), label.earliest
-        session.end = session.start + charge_to(pricer, label, session.target_kwh)[0]
+        write_session(pricer, session, label, target_of(pricer, number + 1))
     span, ready, booked = 0.0, -inf, in_yard
     for number in range(1, pricer.caution.steps + 1):
         step = pricer.steps[number]
@@ -32,17 +30,18 @@ def keep_bookings(pricer: Pricer, in_yard: int, surely_ready: float, last_depart
             booked += 1
         span, ready = span + step.work_min, ready + step.work_min
     departures = pricer.departures
-    departures.sessions, departures.in_yard = sessions, in_yard
+    departures.sessions, departures.in_yard, departures.breaks = sessions, in_yard, pricer.job.breaks
     # Leaving sooner than this would only add paid waiting to a day without delays.
     departures.first = min(last_departure, max(surely_ready, ready - span))
     departures.last = last_departure
 
 
 @compiled
-def write_bookings(pricer: Pricer, leaves_late: bool) -> int:
-    """Fill in `leave_min` and the sessions. Returns how many are in the yard."""
+def write_bookings(pricer: Pricer, not_before: float) -> int:
+    """Fill in `leave_min`, the breaks and the sessions. Returns how many are in the yard."""
     job, departures = pricer.job, pricer.departures
-    job.leave_min, job.sessions = departures.last if leaves_late else departures.first, departures.sessions
+    job.leave_min = min(departures.last, max(departures.first, not_before))
+    job.sessions, job.breaks = departures.sessions, departures.breaks
     for number in range(job.sessions):
         booking = pricer.bookings[number]
         pricer.sessions[number] = booking.session

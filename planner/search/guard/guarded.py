@@ -2,6 +2,7 @@
 
 from math import inf
 
+from planner.search.breaks.hours import NO_BREAKS
 from planner.search.compiled import compiled
 from planner.search.guard.bookings import keep_bookings
 from planner.search.guard.delays import delay_course
@@ -74,7 +75,8 @@ def _try_labels(pricer: Pricer, cutoff: float) -> float:
             reckon_with_legs(pricer, legs)
             continue
         cost = _judge_winner(pricer, in_yard, cutoff)
-        if cost < inf or pricer.labels[pricer.job.best_label].sessions == 0:  # then it can be no sooner
+        can_be_sooner = pricer.labels[pricer.job.best_label].sessions > 0 or pricer.job.breaks != NO_BREAKS
+        if cost < inf or not can_be_sooner:
             return cost
     return inf
 

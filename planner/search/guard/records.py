@@ -9,10 +9,10 @@ class Step(Row):
 
     waypoint: int  # or NOBODY for a session
     station: int  # or NOBODY
-    last_call: int  # the step of this route's previous session there, if plugs are limited; or 0
+    last_call: int  # the step of this route's previous session on the same plugs or grid; or 0
     is_leg: bool
     km: float
-    approach_min: float  # driving and queueing
+    approach_min: float  # driving, queueing, and a break before the work
     wait_dev_min: float
     opens: float
     closes: float
@@ -46,6 +46,7 @@ class Departures(Row):
     last: float
     sessions: int
     in_yard: int
+    breaks: int
 
 
 class Caution(Row):

@@ -2,11 +2,13 @@
 
 from math import inf
 
+from planner.search.breaks.hours import break_at
 from planner.search.compiled import compiled
 from planner.search.guard.records import Step
+from planner.search.plugs import has_grid_limit
 from planner.search.pricers.curves import minutes_between
 from planner.search.pricers.pricer import Label, Pricer
-from planner.search.problem import NOBODY, is_leg
+from planner.search.problem import NOBODY, Problem, is_leg
 
 
 @compiled
@@ -23,6 +25,7 @@ def _add_waypoint(pricer: Pricer, origin: int, position: int) -> None:
     waypoint = pricer.course[position]
     step, site = _add_step(pricer, origin, waypoint.site), pricer.problem.sites[waypoint.site]
     step.waypoint, step.until, step.charging_dev_min = position, inf, 0.0
+    step.approach_min += break_at(pricer.job.breaks, position)
     step.wait_dev_min, step.service_dev_min = site.wait_dev_min, site.service_dev_min
     # A call's queue is folded into its work, and its window moved to match.
     step.opens, step.closes, step.work_min = site.call.ready - site.call.span, site.call.due, site.call.span
@@ -32,19 +35,35 @@ def _add_waypoint(pricer: Pricer, origin: int, position: int) -> None:
 
 
 @compiled
+def _would_compete(problem: Problem, earlier: int, station: int) -> bool:
+    """Whether one truck's bookings at these stations must not overlap."""
+    if earlier == NOBODY:
+        return False
+    shares_grid = (
+        has_grid_limit(problem, station)
+        and problem.stations[earlier].depot == problem.stations[station].depot
+    )
+    return shares_grid or (earlier == station and problem.stations[station].plugs > 0)
+
+
+@compiled
 def _add_session(pricer: Pricer, origin: int, label: Label, target_kwh: float) -> None:
     problem = pricer.problem
     step, station = _add_step(pricer, origin, label.place), problem.stations[label.station]
-    for earlier in range(1, pricer.caution.steps if station.plugs else 0):
-        if pricer.steps[earlier].station == label.station:
-            step.last_call = earlier
-    step.waypoint, step.station, step.service_dev_min = NOBODY, label.station, 0.0
-    step.approach_min, step.wait_dev_min = step.approach_min + station.wait_min, station.wait_dev_min
-    step.opens, step.closes, step.until = label.opens, station.closes, label.until
-    curve = problem.curves[pricer.job.kind, station.supply]
-    step.work_min = max(0.0, minutes_between(problem, curve, label.kwh, target_kwh))
-    step.charging_dev_min = step.work_min * station.slowdown_dev
+    step.waypoint, step.service_dev_min, step.opens, step.until = NOBODY, 0.0, label.opens, label.until
     step.hoped_start_min = step.hoped_end_min = pricer.course[label.gap].hoped_end_min
+    if label.only_rests:
+        step.closes, step.work_min, step.wait_dev_min, step.charging_dev_min = inf, label.stay_min, 0.0, 0.0
+        return
+    for earlier in range(1, pricer.caution.steps):
+        if _would_compete(problem, pricer.steps[earlier].station, label.station):
+            step.last_call = earlier
+    step.station, step.closes, step.wait_dev_min = label.station, station.closes, station.wait_dev_min
+    step.approach_min += station.wait_min + label.break_min - label.stay_min
+    curve = problem.curves[pricer.job.kind, station.supply]
+    charging_min = minutes_between(problem, curve, label.kwh, target_kwh)
+    step.work_min = max(label.stay_min, charging_min)
+    step.charging_dev_min = max(0.0, charging_min * (1 + station.slowdown_dev) - step.work_min)
     pricer.caution.stations_deviate |= station.wait_dev_min > 0 or station.slowdown_dev > 0
 
 

@@ -47,6 +47,6 @@ class FixedRoutePricer:
         saved.kind = job.kind
         saved.length = len(sites)
         saved.leave_min = job.leave_min
-        saved.sessions = job.sessions
+        saved.sessions, saved.breaks = job.sessions, job.breaks
         shelf.contents.routes, shelf.customers[: len(sites)], shelf.sessions[0] = 1, sites, pricer.sessions
         return float(job.best_cost), best_routes(self._day, self._search, self._protection)[0]

@@ -1,20 +1,17 @@
 """From the search's best plan to routes in the plan format."""
 
-import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from math import inf
 
+from planner.driving import power_steps
 from planner.model import Charger, Day, Depot, Route, Stop, Vehicle
+from planner.search.breaks.hours import break_at
+from planner.search.grid import SPARE_KW
+from planner.search.host.chargers import OVERLAP_MIN, assign_chargers, sessions_of
 from planner.search.host.packing import loading_from
 from planner.search.host.padding import Padding, padded
-from planner.search.host.stations import group_chargers
 from planner.search.plugs import Session
-from planner.search.shelf import Shelf
 from planner.search.state import Search
 from planner.uncertainty import UNPROTECTED, Protection
-
-OVERLAP_MIN = 1e-5  # of bookings that only rounding keeps from following each other
 
 
 def best_routes(day: Day, search: Search, protection: Protection = UNPROTECTED) -> list[Route]:
@@ -26,23 +23,53 @@ def numbered_routes(day: Day, search: Search, protection: Protection) -> list[tu
     """With their places on the shelf of the best plan."""
     day = padded(day, Padding.of(day, protection))
     best, problem, sites = search.best, search.problem, day.sites
-    charger_ids = _assign_chargers(best, group_chargers(day, on_road=bool(problem.facts.charges_on_road)))
+    chargers = assign_chargers(day, search)
     routes, taken = [], 0
     for number in range(best.contents.routes):
         saved = best.routes[number]
         vehicle, depot = day.vehicles[saved.kind], day.depots[problem.kinds[saved.kind].depot]
-        charging: dict[int, list[Stop]] = defaultdict(list)
-        for position, session in _sessions(best, number):
-            booking = float(session.start), float(session.end)
-            charger_id, target_kwh = charger_ids[number, position], float(session.target_kwh)
-            charging[session.gap].append(Stop(id=charger_id, target_kwh=target_kwh, booking=booking))
-        stops = [Stop(id=depot.id, start_min=_loading_min(search, number, vehicle, depot)), *charging[0]]
+        calls: dict[int, list[Stop]] = defaultdict(list)
+        for position, session in sessions_of(best, number):
+            stop, charger = _call(session, vehicle, chargers[number, position]), chargers[number, position]
+            earlier = calls[session.gap]
+            if earlier and not problem.guard.on_time and _is_one_session(earlier[-1], stop, charger):
+                stop = _joined(earlier.pop(), stop)
+            earlier.append(stop)
+        stops = [Stop(id=depot.id, start_min=_loading_min(search, number, vehicle, depot)), *calls[0]]
         for gap, customer in enumerate(best.customers[taken : taken + saved.length], start=1):
-            stops += [Stop(id=sites[customer].id), *charging[gap]]
+            break_min = break_at.py_func(int(saved.breaks), gap)  # type: ignore[attr-defined]
+            stops += [Stop(id=sites[customer].id, break_min=break_min or None), *calls[gap]]
         taken += saved.length
         route = Route(vehicle=vehicle.id, leave_min=float(saved.leave_min), stops=(*stops, Stop(id=depot.id)))
         routes.append((saved.kind, route.leave_min, number, route))
     return [(number, route) for *_, number, route in sorted(routes)]
+
+
+def _call(session: Session, vehicle: Vehicle, charger: Charger) -> Stop:
+    break_min = float(session.break_min) or None
+    if session.only_rests:
+        return Stop(id=charger.id, break_min=break_min)
+    is_throttled = 0 < session.kw < max(kw for _, kw in power_steps(vehicle, charger)) - SPARE_KW
+    return Stop(
+        id=charger.id,
+        target_kwh=float(session.target_kwh),
+        booking=(float(session.start), float(session.end)),
+        power_kw=round(float(session.kw), 9) if is_throttled else None,
+        break_min=break_min,
+    )
+
+
+def _is_one_session(first: Stop, second: Stop, charger: Charger) -> bool:
+    """The pricer makes two of one that runs across a step of a tariff."""
+    if not (first.booking and second.booking) or first.break_min or charger.wait_min or not charger.tariff:
+        return False
+    is_alike = (first.id, first.power_kw) == (second.id, second.power_kw)
+    return is_alike and second.booking[0] - first.booking[1] < OVERLAP_MIN
+
+
+def _joined(first: Stop, second: Stop) -> Stop:
+    assert first.booking and second.booking
+    return second.replace(booking=(first.booking[0], second.booking[1]))
 
 
 def _loading_min(search: Search, route: int, vehicle: Vehicle, depot: Depot) -> float:
@@ -54,28 +81,3 @@ def _loading_min(search: Search, route: int, vehicle: Vehicle, depot: Depot) -> 
         if station.depot == search.problem.kinds[saved.kind].depot:
             loaded_by = first.start - station.wait_min
     return float(max(loading_from(vehicle, depot), loaded_by - depot.service_min))
-
-
-def _sessions(best: Shelf, route: int) -> Iterator[tuple[int, Session]]:
-    return ((position, best.sessions[route, position]) for position in range(best.routes[route].sessions))
-
-
-def _assign_chargers(best: Shelf, stations: Sequence[Sequence[Charger]]) -> dict[tuple[int, int], str]:
-    """Each session's charger. Taken in order of start, a station's bookings always find a free plug."""
-    bookings = defaultdict(list)
-    for route in range(best.contents.routes):
-        for position, session in _sessions(best, route):
-            bookings[session.station].append((session.start, session.end, route, position))
-    assigned = {}
-    for station, booked in bookings.items():
-        chargers = stations[station]
-        busy_until: list[list[float]] = [[] for _ in chargers]
-        for start, end, route, position in sorted(booked):
-            for charger, ends in zip(chargers, busy_until, strict=True):
-                while ends and ends[0] <= start + OVERLAP_MIN:
-                    heapq.heappop(ends)
-                assigned[route, position] = charger.id
-                if len(ends) < (charger.plugs or inf):
-                    heapq.heappush(ends, end)
-                    break
-    return assigned

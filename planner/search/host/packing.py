@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import count
 from math import inf
 
 import numpy as np
@@ -11,6 +12,7 @@ from planner.model import Charger, Day, Depot, Vehicle
 from planner.search.host.guarding import energy_budgets, enter_deviations
 from planner.search.host.padding import Padding, padded
 from planner.search.host.stations import group_chargers, number_supplies, pack_curves, rank_supplies
+from planner.search.host.yards import pack_tariffs, pack_yards
 from planner.search.problem import NO_ROAD, NOBODY, Facts, Kind, Leg, Problem, Site, Station
 from planner.search.structs import Table, row, table
 from planner.travel import Roads
@@ -28,10 +30,12 @@ def pack(
     charges_on_road: bool,
     protection: Protection = UNPROTECTED,
     checkpoint: Callable[[], None] = lambda: None,
+    by_threshold: bool = False,
 ) -> Problem:
     """This takes seconds on the largest days; `checkpoint` is called along the way, and may raise."""
     padding = Padding.of(day, protection)
-    groups = group_chargers(day, on_road=charges_on_road)
+    working, for_rests = group_chargers(day, on_road=charges_on_road, by_threshold=by_threshold)
+    groups = [*working, *for_rests]
     day = padded(day, padding)
     roads, site_count = Roads(day), len(day.depots) + len(day.customers)
     on_road = [roads.index[group[0].id] for group in groups if not group[0].depot]
@@ -44,12 +48,19 @@ def pack(
     supplies, examples = number_supplies(chargers, paddings)
     stations = _stations(groups, supplies, roads, padding, first_road_place=site_count)
     curves, bends = pack_curves(day.vehicles, examples, paddings)
+    periods, in_yards = pack_tariffs(chargers, stations), sum(bool(group[0].depot) for group in working)
+    yards, unstaffed = pack_yards(day.depots, stations[:in_yards])
 
     facts = row(Facts)
     facts.first_customer = len(day.depots)
     facts.charges_on_road = charges_on_road
-    facts.yard_stations = len(groups) - len(on_road)
-    facts.plugs_are_limited = bool(stations.plugs.any())
+    facts.by_threshold = by_threshold
+    facts.yard_stations, facts.working_stations = in_yards, len(working)
+    stations.plugs[in_yards if by_threshold else len(working) :] = (
+        0  # drivers take those on the road to be free
+    )
+    facts.plugs_are_limited = bool(stations.plugs.any() or np.isfinite(yards.grid_kw).any())
+    facts.yards_are_managed = bool(yards.is_managed.any())
 
     kinds = table(Kind, len(day.vehicles))
     for number, vehicle in enumerate(day.vehicles):
@@ -58,12 +69,14 @@ def pack(
         kind.count = len(day.customers) if vehicle.count is None else min(vehicle.count, len(day.customers))
         _describe_truck(kind, vehicle)
         _describe_hours(kind, vehicle, day.depots[kind.depot])
-        _describe_best_case(kind, stations, paces)
+        _describe_best_case(kind, stations[: len(working)], paces)
         kind.least_min_per_kwh = NEVER_MIN_PER_KWH
-        if charges_on_road and groups:
+        if charges_on_road and working:
             own_bends = slice(curves[number, 0].first_bend, curves[number, -1].last_bend + 1)
             kind.least_min_per_kwh = bends.min_per_kwh[own_bends].min()
-            kind.usual_markup_per_kwh = _usual_markup(kind, stations, bends.min_per_kwh[own_bends])
+            kind.usual_markup_per_kwh = _usual_markup(
+                kind, stations[: len(working)], bends.min_per_kwh[own_bends]
+            )
 
     sites, neighbours = _sites(day, legs), _neighbours(legs.km, len(day.depots), site_count, checkpoint)
     guard = enter_deviations(day, protection, chargers, sites, stations, kinds)
@@ -76,6 +89,9 @@ def pack(
         neighbours,
         kinds,
         stations,
+        periods,
+        yards,
+        unstaffed,
         rank_supplies(curves, bends),
         curves,
         bends,
@@ -126,13 +142,13 @@ def _sites(day: Day, legs: Table[Leg]) -> Table[Site]:
 def _neighbours(
     km: NDArray[np.float64], depots: int, sites: int, checkpoint: Callable[[], None]
 ) -> NDArray[np.int32]:
-    count = min(NEIGHBOURS, sites - depots)
-    nearest = np.zeros((sites, count), dtype=np.int32)
+    size = min(NEIGHBOURS, sites - depots)
+    nearest = np.zeros((sites, size), dtype=np.int32)
     for site in range(depots, sites):
         checkpoint()
         apart = np.minimum(km[site, depots:sites], km[depots:sites, site])
         apart[site - depots] = -1  # itself first, even among orders at one address
-        close = np.sort(np.argpartition(apart, count - 1)[:count])
+        close = np.sort(np.argpartition(apart, size - 1)[:size])
         nearest[site] = depots + close[np.argsort(apart[close], kind="stable")]
     return nearest
 
@@ -144,16 +160,14 @@ def _stations(
     padding: Padding,
     first_road_place: int,
 ) -> Table[Station]:
-    stations = table(Station, len(groups))
-    in_yards = sum(group[0].depot is not None for group in groups)
+    stations, road_places = table(Station, len(groups)), count(first_road_place)
     for number, group in enumerate(groups):
         station, charger = stations[number], group[0]
         station.depot = roads.index[charger.depot] if charger.depot else NOBODY
-        station.place = station.depot if charger.depot else first_road_place + number - in_yards
+        station.place = station.depot if charger.depot else next(road_places)
         plugs = [member.plugs or 0 for member in group]
         station.plugs = sum(plugs) if all(plugs) else 0
-        station.supply = supplies[number]
-        station.price = charger.price_per_kwh or 0.0
+        station.supply, station.stretch = supplies[number], 1 + padding.slowdown_at(charger)
         station.wait_min = padding.wait_at(charger)
         station.opens, station.closes = charger.window or (-inf, inf)
     return stations
@@ -185,6 +199,7 @@ def _describe_hours(kind: Kind, vehicle: Vehicle, depot: Depot) -> None:
     kind.home_by = depot.window[1]
     kind.leave_from, kind.leave_by = max(earliest, loaded), min(latest, kind.home_by)
     kind.max_duty_min = inf if vehicle.max_duty_min is None else vehicle.max_duty_min
+    kind.takes_breaks = vehicle.breaks is not None
     if kind.leave_from > kind.leave_by:
         kind.count = 0
 

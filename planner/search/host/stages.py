@@ -15,6 +15,7 @@ from planner.search.tasks import (
     DROP_TRUCKS,
     LEAVE_EARLY,
     MEND_SPLITS,
+    REPACK,
     RESUME_BEST,
     SERVE_ALL,
     perform,
@@ -23,6 +24,7 @@ from planner.search.tasks import (
 SLICE_S = 0.02  # between looks at the clock
 # Where each stage ends at the latest, as shares of the budget, and how long the probe lasts.
 SERVE_ALL_BY, DROP_TRUCKS_BY, HOT_ANNEALS_BY, PROBE = 0.3, 0.2, 0.65, 0.02
+ROUTES_BY = 0.96  # where yards are managed; the rest is for them
 # Temperatures, in units of `typical_leg_cost`.
 HOT, WARM, MILD, COOL, COLD = 5.0, 2.0, 0.5, 0.2, 0.02
 HOT_REWIRING, WARM_REWIRING = 1.5, 1.0  # rewired routes leave a local optimum with less heat
@@ -55,13 +57,20 @@ def stages_after_build(search: Search, budget: Budget) -> Iterator[Stage]:
     hot, warm = (HOT_REWIRING, WARM_REWIRING) if search.problem.facts.by_threshold else (HOT, WARM)
     for number in range(1, hot_anneals + 1):
         yield Stage(ANNEAL, start + (HOT_ANNEALS_BY - start) * number / hot_anneals, hot, COOL)
-    yield Stage(ANNEAL, 1.0, COLD + warm * min(effort, 1) ** 0.5, COLD, from_best=True)
+    yield from _last_stages(search, COLD + warm * min(effort, 1) ** 0.5)
 
 
-def stages_to_refine() -> Iterator[Stage]:
+def stages_to_refine(search: Search) -> Iterator[Stage]:
     """For a good plan some of whose prices have changed."""
     yield Stage(SERVE_ALL, SERVE_ALL_BY, MILD, MILD, from_best=True)
-    yield Stage(ANNEAL, 1.0, WARM, COLD, from_best=True)
+    yield from _last_stages(search, WARM)
+
+
+def _last_stages(search: Search, hot: float) -> Iterator[Stage]:
+    repacks = search.problem.facts.yards_are_managed
+    yield Stage(ANNEAL, ROUTES_BY if repacks else 1.0, hot, COLD, from_best=True)
+    if repacks:
+        yield Stage(REPACK, 1.0, COLD, COLD, from_best=True)
 
 
 def _running_cost(search: Search) -> float:

@@ -14,16 +14,34 @@ from planner.search.host.padding import Padding
 from planner.search.problem import Bend, Curve
 from planner.search.structs import Table, table
 
+Groups = list[list[Charger]]
 
-def group_chargers(day: Day, *, on_road: bool) -> list[list[Charger]]:
-    """The working chargers of each station: those in yards, the weakest first, then those on the road."""
-    groups: dict[Charger, list[Charger]] = defaultdict(list)
+
+def group_chargers(day: Day, *, on_road: bool, by_threshold: bool = False) -> tuple[Groups, Groups]:
+    """The chargers of each station, and of each place where a driver can only rest.
+
+    The stations in yards come first, yard by yard and the weakest first. One that could draw more than its
+    grid gives is throttled, except for drivers who turn off to it unbooked.
+    """
+    depots = {depot.id: (number, depot.grid_limit_kw) for number, depot in enumerate(day.depots)}
+    working: dict[Charger, list[Charger]] = defaultdict(list)
+    idle: dict[object, list[Charger]] = {}
     for charger in day.chargers:
-        if charger.plugs != 0 and (on_road or charger.depot):
-            has_own_roads = charger.depot is None and day.travel.ids is not None
-            likeness = {"id": charger.id if has_own_roads else "", "name": None, "plugs": 1}
-            groups[charger.model_copy(update=likeness)].append(charger)
-    return sorted(groups.values(), key=lambda group: _most_kw(group[0]) if group[0].depot else inf)
+        grid_kw = depots[charger.depot][1] if charger.depot and not by_threshold else None
+        has_own_roads = charger.depot is None and day.travel.ids is not None
+        if charger.plugs == 0 or grid_kw == 0 or not (on_road or charger.depot):
+            idle.setdefault(charger.depot or charger, [charger])
+            continue
+        if grid_kw is not None and grid_kw < _most_kw(charger):
+            charger = charger.model_copy(update={"power_kw": grid_kw})
+        likeness = {"id": charger.id if has_own_roads else "", "name": None, "plugs": 1}
+        working[charger.model_copy(update=likeness)].append(charger)
+
+    def rank(group: list[Charger]) -> tuple[float, float]:
+        return (depots[group[0].depot][0], _most_kw(group[0])) if group[0].depot else (inf, inf)
+
+    needs_rests = not by_threshold and any(vehicle.breaks for vehicle in day.vehicles)
+    return sorted(working.values(), key=rank), list(idle.values()) if needs_rests else []
 
 
 def _most_kw(charger: Charger) -> float:
@@ -48,18 +66,19 @@ def pack_curves(
 ) -> tuple[Table[Curve], Table[Bend]]:
     """A row of curves for each kind of truck under the first padding, then under the next."""
     curves = table(Curve, len(paddings) * len(vehicles), len(supplies))
-    bends: list[tuple[float, float, float]] = []
+    bends: list[tuple[float, float, float, float]] = []
     for kind, (padding, vehicle) in enumerate(product(paddings, vehicles)):
         for supply, charger in enumerate(supplies):
             first = len(bends)
             kwh = minute = min_per_kwh = 0.0
-            for from_kwh, kw in power_steps(vehicle, charger):
+            steps = power_steps(vehicle, charger)
+            for number, (from_kwh, kw) in enumerate(steps):
                 minute += (from_kwh - kwh) * min_per_kwh
                 kwh, min_per_kwh = from_kwh, 60 / kw * (1 + padding.slowdown_at(charger))
-                bends.append((kwh, minute, min_per_kwh))
+                bends.append((kwh, minute, min_per_kwh, max(kw for _, kw in steps[number:])))
             curves[kind, supply].first_bend, curves[kind, supply].last_bend = first, len(bends) - 1
     packed = table(Bend, len(bends))
-    packed.kwh[:], packed.minute[:], packed.min_per_kwh[:] = np.reshape(bends, (-1, 3)).T
+    packed.kwh[:], packed.minute[:], packed.min_per_kwh[:], packed.onward_kw[:] = np.reshape(bends, (-1, 4)).T
     return curves, packed
 
 

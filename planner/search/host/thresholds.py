@@ -25,13 +25,13 @@ def pack_for_threshold(
     scale = max(LEAST_SCALE, float((factors @ scenarios.chances).min(initial=inf))) if len(factors) else 1.0
     factors /= scale
     vehicles = tuple(_scaled(vehicle, scale) for vehicle in day.vehicles)
-    problem = pack(day.model_copy(update={"vehicles": vehicles}), charges_on_road=True, checkpoint=checkpoint)
+    day = day.model_copy(update={"vehicles": vehicles})
+    problem = pack(day, charges_on_road=True, checkpoint=checkpoint, by_threshold=True)
     facts, kinds, stations = problem.facts, problem.kinds, problem.stations
     batteries = np.array([vehicle.battery_kwh for vehicle in vehicles])
     kinds.turn_kwh[:], kinds.goal_kwh[:] = np.outer(levels_of(settings), batteries)
     kinds.needs_pricer_kwh[:] = -inf
-    stations.plugs[facts.yard_stations :] = 0  # plugs on the road are taken to be free
-    facts.by_threshold, facts.plugs_are_limited = True, bool(stations.plugs.any())
+    facts.stations_have_tariffs = bool((stations.dearest > stations.price).any())
     facts.stations_have_hours = bool(np.isfinite(stations.opens).any())
     return replace(problem, factors=factors, chances=np.array(scenarios.chances))
 

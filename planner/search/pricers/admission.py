@@ -2,13 +2,24 @@
 
 from math import inf
 
+from planner.search.breaks.branches import drive_branches, start_branches
+from planner.search.breaks.driving import driving_home_min, keeps_hours, owed_min
+from planner.search.breaks.hours import NO_BREAKS, hours_of, is_as_fresh
 from planner.search.compiled import compiled
 from planner.search.pricers.bounds import bound_with_detours, set_energy_bound, set_time_bound
-from planner.search.pricers.labels import WORTHWHILE, charge_to, cost_of_going_home, unplug_by, way_home
+from planner.search.pricers.labels import (
+    WORTHWHILE,
+    charge_to,
+    cost_of_going_home,
+    earliest_set_off,
+    most_kwh,
+    unplug_by,
+    way_home,
+)
 from planner.search.pricers.pricer import Label, Pricer
 from planner.search.pricers.queue import push
 from planner.search.problem import NOBODY, Kind
-from planner.search.timing import SLOP
+from planner.search.timing import SLOP, Stretch, store, stored
 
 EXPAND = -1  # the rank of a step that extends a label, where other steps visit a corridor's station
 MOST_RIVALS = 8  # labels at one station in one gap
@@ -16,9 +27,11 @@ MOST_RIVALS = 8  # labels at one station in one gap
 
 @compiled
 def _has_as_good_a_plug(pricer: Pricer, kind: Kind, one: Label, other: Label) -> bool:
+    if one.price > other.price:
+        return False
     if one.station != other.station:
         first, second = pricer.problem.stations[one.station], pricer.problem.stations[other.station]
-        if first.price > second.price or not pricer.problem.never_slower[first.supply, second.supply]:
+        if not pricer.problem.never_slower[first.supply, second.supply]:
             return False
     if one.until >= other.until:
         return True
@@ -26,9 +39,18 @@ def _has_as_good_a_plug(pricer: Pricer, kind: Kind, one: Label, other: Label) ->
 
 
 @compiled
+def _rests_as_well(one: Label, other: Label) -> bool:
+    if one.only_rests != other.only_rests or (one.only_rests and one.kwh < other.kwh):
+        return False
+    return one.stay_min <= other.stay_min and is_as_fresh(one.hours, other.hours)
+
+
+@compiled
 def _dominates(pricer: Pricer, kind: Kind, one: Label, other: Label, lacking_kwh: float) -> bool:
     """Whether `one`, charged up to the other's level if it is lower, is no later and no dearer."""
     if one.earliest > other.earliest + SLOP or not _has_as_good_a_plug(pricer, kind, one, other):
+        return False
+    if pricer.job.takes_breaks and not _rests_as_well(one, other):
         return False
     minutes, money = charge_to(pricer, one, other.kwh)
     if one.earliest + minutes > other.earliest + SLOP:
@@ -57,8 +79,39 @@ def _beats_rivals(pricer: Pricer, kind: Kind, label: Label, home_kwh: float) -> 
         if _dominates(pricer, kind, rival, label, home_kwh - label.kwh):
             return False
         rival.dominated = _dominates(pricer, kind, label, rival, home_kwh - rival.kwh)
-        rivals += not rival.dominated and rival.station == label.station and rival.until == label.until
+        is_alike = rival.station == label.station and rival.until == label.until
+        if is_alike and pricer.job.takes_breaks:
+            is_alike = rival.break_min == label.break_min and rival.hours.rested_min == label.hours.rested_min
+        rivals += is_alike and not rival.dominated
     return rivals < MOST_RIVALS
+
+
+@compiled
+def _go_home(pricer: Pricer, index: int, way: Stretch, km: float, home_kwh: float, breaks: int) -> None:
+    job = pricer.job
+    cost = cost_of_going_home(pricer, pricer.problem.kinds[job.kind], pricer.labels[index], way, km, home_kwh)
+    if cost < job.best_cost - WORTHWHILE:
+        job.best_cost, job.best_label, job.best_kwh, job.breaks = cost, index, home_kwh, breaks
+        store(job.best_way, way)
+
+
+@compiled
+def _go_home_rested(pricer: Pricer, index: int, way: Stretch, km: float, home_kwh: float) -> None:
+    job, label = pricer.job, pricer.labels[index]
+    hours, place = hours_of(label.hours), label.place
+    still_min = driving_home_min(pricer, label.gap, place)
+    if home_kwh > most_kwh(label) + SLOP or not keeps_hours(pricer, hours, still_min):
+        return
+    if owed_min(pricer, hours, still_min) == 0:
+        _go_home(pricer, index, way, km, home_kwh, hours.breaks)
+        return
+    start_branches(pricer, hours, earliest_set_off(pricer.problem.kinds[job.kind], label), 0.0)
+    for position in range(label.gap + 1, job.customers + 2):
+        drive_branches(pricer, pricer.problem.legs[place, pricer.course[position].site], position)
+        place = pricer.course[position].site
+    for number in range(job.branches):
+        branch = pricer.branches[number]
+        _go_home(pricer, index, stored(branch.way), km, home_kwh, branch.hours.breaks)
 
 
 @compiled
@@ -70,7 +123,7 @@ def admit_label(pricer: Pricer) -> None:
     home_kwh = kwh + kind.home_kwh
     if label.earliest > unplug_by(kind, label, way.due) + SLOP:
         return
-    set_time_bound(kind, label, way, km, home_kwh - label.kwh)
+    set_time_bound(pricer, kind, label, way, km, home_kwh - label.kwh)
     set_energy_bound(pricer, kind, label, max(0.0, home_kwh - label.kwh))
     waypoint = pricer.course[label.gap]
     bound = bound_with_detours(kind, label, waypoint.later_detours_km)
@@ -78,8 +131,9 @@ def admit_label(pricer: Pricer) -> None:
         return
     label.dominated, label.older, waypoint.newest_label = False, waypoint.newest_label, index
     job.labels += 1
-    cost = cost_of_going_home(pricer, kind, label, way, km, home_kwh)
-    if cost < job.best_cost - WORTHWHILE:
-        job.best_cost, job.best_label, job.best_kwh = cost, index, home_kwh
+    if job.takes_breaks:
+        _go_home_rested(pricer, index, way, km, home_kwh)
+    else:
+        _go_home(pricer, index, way, km, home_kwh, NO_BREAKS)
     if bound < job.best_cost - WORTHWHILE:
         push(pricer.queue, bound, index, EXPAND)

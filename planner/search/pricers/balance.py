@@ -7,12 +7,13 @@ from planner.search.pricers.hops import LEAST_CHARGE_KWH
 from planner.search.pricers.labels import (
     WORTHWHILE,
     arrival,
-    charge_to,
     cost_of_going_home,
+    is_plugged_in,
     leave_station_by,
+    stay_for,
     way_home,
 )
-from planner.search.pricers.pricer import Pricer
+from planner.search.pricers.pricer import Label, Pricer
 from planner.search.timing import SLOP, stored
 
 PROBE_KWH, FINEST_KWH = 1e-3, 1e-6
@@ -29,8 +30,9 @@ def _shift(pricer: Pricer, first: int, last: int, kwh: float) -> float:
         parent, label = labels[chain[number]], labels[chain[number + 1]]
         if number < last:
             label.parent_kwh, label.kwh = label.parent_kwh + kwh, label.kwh + kwh
-        minutes, money = charge_to(pricer, parent, label.parent_kwh)
-        holds &= parent.kwh + LEAST_CHARGE_KWH < label.parent_kwh <= kind.full_kwh + SLOP
+        minutes, money = stay_for(pricer, parent, label.parent_kwh)
+        if is_plugged_in(parent):
+            holds &= parent.kwh + LEAST_CHARGE_KWH < label.parent_kwh <= parent.ceiling_kwh + SLOP
         holds &= label.in_yard or label.kwh >= kind.reserve_kwh - SLOP
         holds &= (
             parent.earliest + minutes <= leave_station_by(kind, parent, label.in_yard, label.way.due) + SLOP
@@ -40,12 +42,10 @@ def _shift(pricer: Pricer, first: int, last: int, kwh: float) -> float:
             kind, parent, minutes, stored(label.way), label.in_yard
         )
     winner = labels[job.best_label]
-    way, km, _ = way_home(pricer, winner.gap, winner.place)
-    return (
-        cost_of_going_home(pricer, kind, winner, way, km, job.best_kwh)
-        if holds and winner.kwh < job.best_kwh
-        else inf
-    )
+    if not holds or (is_plugged_in(winner) and winner.kwh >= job.best_kwh):
+        return inf
+    km = way_home(pricer, winner.gap, winner.place)[1]
+    return cost_of_going_home(pricer, kind, winner, stored(job.best_way), km, job.best_kwh)
 
 
 @compiled
@@ -65,8 +65,15 @@ def _shift_while_it_pays(pricer: Pricer, first: int, last: int, kwh: float) -> b
 
 
 @compiled
+def _may_trade(pricer: Pricer, one: Label, other: Label) -> bool:
+    stations = pricer.problem.stations
+    is_alike = one.price == other.price and stations[one.station].supply == stations[other.station].supply
+    return not (one.only_rests or other.only_rests) and (not is_alike or one.stay_min + other.stay_min > 0)
+
+
+@compiled
 def balance(pricer: Pricer) -> None:
-    labels, stations, index = pricer.labels, pricer.problem.stations, pricer.job.best_label
+    labels, index = pricer.labels, pricer.job.best_label
     sessions = labels[index].sessions
     for number in range(sessions, 0, -1):
         pricer.chain[number], index = index, labels[index].parent
@@ -74,9 +81,7 @@ def balance(pricer: Pricer) -> None:
         improved = False
         for first in range(1, sessions):
             for last in range(first + 1, min(first + MOST_SESSIONS_APART, sessions) + 1):
-                one = stations[labels[pricer.chain[first]].station]
-                other = stations[labels[pricer.chain[last]].station]
-                if one.price != other.price or one.supply != other.supply:
+                if _may_trade(pricer, labels[pricer.chain[first]], labels[pricer.chain[last]]):
                     improved |= _shift_while_it_pays(pricer, first, last, PROBE_KWH)
                     improved |= _shift_while_it_pays(pricer, first, last, -PROBE_KWH)
         if not improved:

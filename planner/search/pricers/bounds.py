@@ -2,6 +2,8 @@
 
 from math import inf
 
+from planner.search.breaks.driving import driving_home_min, owed_min
+from planner.search.breaks.hours import hours_of
 from planner.search.compiled import compiled
 from planner.search.pricers.course import bargain_detour_km
 from planner.search.pricers.labels import drive_off
@@ -11,9 +13,17 @@ from planner.search.timing import SLOP, Stretch
 
 
 @compiled
-def set_time_bound(kind: Kind, label: Label, way: Stretch, km: float, lacking_kwh: float) -> None:
-    road_kwh = lacking_kwh - (max(0.0, kind.leave_kwh - label.kwh) if label.in_yard else 0.0)
-    busy_min = way.span + max(0.0, road_kwh) * kind.least_min_per_kwh
+def set_time_bound(
+    pricer: Pricer, kind: Kind, label: Label, way: Stretch, km: float, lacking_kwh: float
+) -> None:
+    road_kwh = lacking_kwh - (max(0.0, pricer.job.leave_kwh - label.kwh) if label.in_yard else 0.0)
+    charging_min = max(0.0, road_kwh) * kind.least_min_per_kwh
+    label.free_charging_min = 0.0
+    if pricer.job.takes_breaks:
+        still_min = driving_home_min(pricer, label.gap, label.place)
+        breaks_min = label.stay_min + owed_min(pricer, hours_of(label.hours), still_min)
+        label.free_charging_min = max(0.0, breaks_min - charging_min)
+    busy_min = way.span + charging_min + label.free_charging_min
     clock = drive_off(kind, label, 0.0)
     latest = clock.latest if label.in_yard else label.latest
     paid_min = max(busy_min, way.ready - min(latest, way.due))
@@ -31,10 +41,10 @@ def set_energy_bound(pricer: Pricer, kind: Kind, label: Label, lacking_kwh: floa
     label.bound += lacking_kwh * kind.least_price + later_kwh * pricer.job.markup_per_kwh
     label.bargain = 0.0
     if kind.road_price > kind.least_price and pricer.job.detours_known:
-        room_kwh, price = kind.leave_kwh - label.kwh, kind.least_price
+        room_kwh, price = pricer.job.leave_kwh - label.kwh, kind.least_price
         if not label.in_yard:
             room_kwh = kind.full_kwh - label.kwh
-            price = min(kind.road_price, pricer.problem.stations[label.station].price)
+            price = min(kind.road_price, label.price)
         lacking_kwh = max(0.0, lacking_kwh - (kind.home_kwh - kind.reserve_kwh))
         here_kwh = min(lacking_kwh, max(0.0, room_kwh))
         label.bargain = here_kwh * price + (lacking_kwh - here_kwh) * kind.road_price
@@ -50,7 +60,7 @@ def _detour_cost(kind: Kind, label: Label, km: float) -> float:
     kwh = km * kind.least_kwh_per_km
     minutes = km * kind.least_min_per_km
     if not label.in_yard:
-        minutes += kwh * kind.least_min_per_kwh
+        minutes += max(0.0, kwh * kind.least_min_per_kwh - label.free_charging_min)
     if minutes > label.spare_min + SLOP:
         return inf
     money = km * kind.cost_per_km + kwh * kind.least_price

@@ -42,7 +42,7 @@ def new_corridors(problem: Problem) -> Corridors:
 @compiled
 def serves_as_well(problem: Problem, one: Station, other: Station) -> bool:
     return (
-        one.price <= other.price
+        (one.dearest <= other.price or one.first_period == other.first_period)
         and one.wait_min <= other.wait_min
         and one.wait_min + one.wait_dev_min <= other.wait_min + other.wait_dev_min
         and one.opens <= other.opens
@@ -91,7 +91,8 @@ def _survey(problem: Problem, corridors: Corridors, index: int, origin: int, des
         corridor.least_detour_km = min(corridor.least_detour_km, max(least_km, 0.0))
         if beaten[nearest]:
             spare_bits |= 1 << size
-        elif stations[nearest].place != origin:  # the truck may be leaving that very station
+        elif nearest < problem.facts.working_stations and stations[nearest].place != origin:
+            # Not one that the truck may be leaving, nor a mere place to rest.
             _mark_beaten(problem, corridors, stations[nearest], origin, destination)
         size += 1
     corridor.size, corridor.spares = np.int32(size), np.uint32(spare_bits)

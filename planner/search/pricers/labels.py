@@ -4,9 +4,10 @@ from math import inf
 
 from planner.search.compiled import compiled
 from planner.search.guard.margins import margin_home_kwh
+from planner.search.plugs import Session
 from planner.search.pricers.curves import minutes_between
 from planner.search.pricers.pricer import Label, Pricer
-from planner.search.problem import NOBODY, Curve, Kind, leg_kwh
+from planner.search.problem import Curve, Kind, leg_kwh
 from planner.search.timing import SLOP, Clock, Stretch, advance, join, lapse, stored
 
 WORTHWHILE = 1e-6  # the least saving that is looked for
@@ -20,17 +21,29 @@ def curve_of(pricer: Pricer, station: int) -> Curve:
 
 
 @compiled
-def most_kwh(kind: Kind, label: Label) -> float:
-    return label.kwh if label.station == NOBODY else max(label.kwh, kind.full_kwh)
+def most_kwh(label: Label) -> float:
+    return max(label.kwh, label.ceiling_kwh)
+
+
+@compiled
+def is_plugged_in(label: Label) -> bool:
+    return label.ceiling_kwh > -inf
 
 
 @compiled
 def charge_to(pricer: Pricer, label: Label, kwh: float) -> tuple[float, float]:
     """The minutes and the money that it takes."""
-    if label.station == NOBODY or kwh <= label.kwh:
+    if not is_plugged_in(label) or kwh <= label.kwh:
         return 0.0, 0.0
     minutes = minutes_between(pricer.problem, curve_of(pricer, label.station), label.kwh, kwh)
-    return minutes, (kwh - label.kwh) * pricer.problem.stations[label.station].price
+    return minutes, (kwh - label.kwh) * label.price
+
+
+@compiled
+def stay_for(pricer: Pricer, label: Label, kwh: float) -> tuple[float, float]:
+    """As `charge_to`, but the truck keeps the plug until its driver's break is over too."""
+    minutes, money = charge_to(pricer, label, kwh)
+    return max(minutes, label.stay_min), money
 
 
 @compiled
@@ -40,6 +53,11 @@ def drive_off(kind: Kind, label: Label, charging_min: float) -> Clock:
     if label.in_yard:
         return Clock(max(done + kind.loading_after_min, kind.leave_from), kind.leave_by, 0.0)
     return Clock(done, min(label.latest + charging_min, label.until), label.paid + charging_min)
+
+
+@compiled
+def earliest_set_off(kind: Kind, label: Label) -> float:
+    return drive_off(kind, label, label.stay_min).earliest
 
 
 @compiled
@@ -83,11 +101,19 @@ def cost_of_going_home(
     pricer: Pricer, kind: Kind, label: Label, way: Stretch, km: float, home_kwh: float
 ) -> float:
     """The whole route's, if this label's station is its last; infinite if that cannot be."""
-    if home_kwh > most_kwh(kind, label) + SLOP:
+    if home_kwh > most_kwh(label) + SLOP:
         return inf
-    minutes, money = charge_to(pricer, label, home_kwh)
+    minutes, money = stay_for(pricer, label, home_kwh)
     paid = advance(drive_off(kind, label, minutes), way).paid
     is_late = label.earliest + minutes > unplug_by(kind, label, way.due) + SLOP
     if is_late or paid + pricer.caution.duty_lead_min > kind.max_duty_min + SLOP:
         return inf
     return label.money + money + km * kind.cost_per_km + paid * kind.cost_per_min
+
+
+@compiled
+def write_session(pricer: Pricer, session: Session, label: Label, target_kwh: float) -> None:
+    """At the earliest that the label allows."""
+    session.station, session.gap, session.target_kwh, session.kw = label.station, label.gap, target_kwh, 0.0
+    session.break_min, session.only_rests = label.break_min, label.only_rests
+    session.start, session.end = label.earliest, label.earliest + stay_for(pricer, label, target_kwh)[0]

@@ -7,15 +7,18 @@ from math import inf
 
 import numpy as np
 
+from planner.search.breaks.branches import drive_branches, start_branches
+from planner.search.breaks.driving import DETOURS_MIN, driving_home_min, owed_min
+from planner.search.breaks.hours import fresh_hours, hours_of, keep_hours
 from planner.search.compiled import compiled
 from planner.search.pricers.admission import EXPAND, admit_label
 from planner.search.pricers.balance import balance
 from planner.search.pricers.bounds import bound_with_detours
+from planner.search.pricers.calls import hop_to
 from planner.search.pricers.corridors import corridor_between
 from planner.search.pricers.course import bound_detours
-from planner.search.pricers.hops import hop_to
-from planner.search.pricers.labels import WORTHWHILE, most_kwh, unplug_by, way_home
-from planner.search.pricers.pricer import MOST_REACHES, Label, Pricer
+from planner.search.pricers.labels import WORTHWHILE, earliest_set_off, most_kwh, unplug_by, way_home
+from planner.search.pricers.pricer import MOST_REACHES, Label, Pricer, Reach
 from planner.search.pricers.queue import pop, push
 from planner.search.problem import NOBODY, Kind, leg_kwh
 from planner.search.timing import SLOP, join, lapse, store, stored
@@ -32,10 +35,9 @@ def _queue_station(pricer: Pricer, reach_index: int, first_rank: int) -> bool:
     waypoint, destination = pricer.course[reach.gap], pricer.course[reach.gap + 1].site
     index = corridor_between(problem, pricer.corridors, reach.place, destination)
     corridor, direct = pricer.corridors.rows[index], legs[reach.place, destination]
-    range_kwh = most_kwh(kind, label) - kind.reserve_kwh - reach.kwh + SLOP
-    needs_spares = job.heeds_calendar or (
-        leg_kwh(kind, direct, waypoint.load_kg) > LONG_LEG * (kind.full_kwh - kind.reserve_kwh)
-    )
+    range_kwh = most_kwh(label) - kind.reserve_kwh - reach.kwh + SLOP
+    is_long = leg_kwh(kind, direct, waypoint.load_kg) > LONG_LEG * (kind.full_kwh - kind.reserve_kwh)
+    needs_spares = job.heeds_calendar or is_long
     for rank in range(first_rank, corridor.size):
         if not needs_spares and (corridor.spares >> rank) & 1:
             continue
@@ -68,35 +70,65 @@ def _is_settled(pricer: Pricer, kind: Kind, label: Label, detour_km: float) -> b
 
 
 @compiled
+def _next_reach(pricer: Pricer, label_index: int, gap: int, place: int, km: float, kwh: float) -> Reach:
+    """The row after the last, which is kept only by counting it."""
+    reach = pricer.reaches[pricer.job.reaches]
+    reach.label, reach.gap, reach.place, reach.km, reach.kwh = label_index, gap, place, km, kwh
+    return reach
+
+
+@compiled
+def _move_in_yard(pricer: Pricer, label_index: int) -> None:
+    depot = pricer.problem.kinds[pricer.job.kind].depot
+    reach, yard = _next_reach(pricer, label_index, 0, depot, 0.0, 0.0), pricer.problem.yards[depot]
+    store(reach.way, lapse(0.0))
+    for station in range(yard.end_station - 1, yard.first_station - 1, -1):  # the strongest first
+        hop_to(pricer, reach, station, True)
+
+
+@compiled
+def _start_driving(pricer: Pricer, kind: Kind, label: Label) -> bool:
+    """False if no station on the road can be of use."""
+    job, charges_on_road = pricer.job, pricer.problem.facts.charges_on_road
+    if not job.takes_breaks:
+        return charges_on_road
+    hours = hours_of(label.hours)
+    must_charge = way_home(pricer, label.gap, label.place)[2] + kind.home_kwh > most_kwh(label) + SLOP
+    start_branches(pricer, hours, earliest_set_off(kind, label), DETOURS_MIN if must_charge else 0.0)
+    if charges_on_road or must_charge:
+        return charges_on_road
+    return owed_min(pricer, hours, driving_home_min(pricer, label.gap, label.place)) > 0
+
+
+@compiled
 def _expand(pricer: Pricer, label_index: int) -> None:
     """Queue the stations in every gap that a label can reach."""
     problem, job, course, label = pricer.problem, pricer.job, pricer.course, pricer.labels[label_index]
     kind = problem.kinds[job.kind]
-    range_kwh = most_kwh(kind, label) - kind.reserve_kwh + SLOP
+    if label.in_yard:
+        _move_in_yard(pricer, label_index)
+    if _is_settled(pricer, kind, label, 0.0) or not _start_driving(pricer, kind, label):
+        return
+    if problem.facts.charges_on_road and not job.detours_known:
+        bound_detours(pricer)
+    range_kwh = most_kwh(label) - kind.reserve_kwh + SLOP
     way, place, km, kwh = lapse(0.0), label.place, 0.0, 0.0
     for gap in range(label.gap, job.customers + 1):
-        if job.reaches == MOST_REACHES:
-            return
-        reach = pricer.reaches[job.reaches]
-        reach.label, reach.gap, reach.place, reach.km, reach.kwh = label_index, gap, place, km, kwh
-        store(reach.way, way)
-        if label.in_yard and gap == 0:
-            for station in range(problem.facts.yard_stations - 1, -1, -1):  # the strongest first
-                if problem.stations[station].depot == kind.depot:
-                    hop_to(pricer, reach, station, True)
-        if gap == label.gap:
-            if not problem.facts.charges_on_road or _is_settled(pricer, kind, label, 0.0):
-                return
-            if not job.detours_known:
-                bound_detours(pricer)
         detour_km = course[gap].later_detours_km + (course[gap].detour_km if gap > label.gap else 0.0)
         if not _is_settled(pricer, kind, label, detour_km):
-            job.reaches += _queue_station(pricer, job.reaches, 0)
+            for number in range(min(job.branches if job.takes_breaks else 1, MOST_REACHES - job.reaches)):
+                reach, branch = _next_reach(pricer, label_index, gap, place, km, kwh), pricer.branches[number]
+                store(reach.way, stored(branch.way) if job.takes_breaks else way)
+                if job.takes_breaks:
+                    keep_hours(reach.hours, hours_of(branch.hours))
+                job.reaches += _queue_station(pricer, job.reaches, 0)
         leg = problem.legs[place, course[gap + 1].site]
         place, km, kwh = course[gap + 1].site, km + leg.km, kwh + leg_kwh(kind, leg, course[gap].load_kg)
         way = join(way, leg.minutes, stored(course[gap + 1].call))
         if kwh > range_kwh or label.earliest > unplug_by(kind, label, way.due) + SLOP:
             return
+        if job.takes_breaks:
+            drive_branches(pricer, leg, gap + 1)
 
 
 @compiled
@@ -106,6 +138,8 @@ def _start_in_yard(pricer: Pricer) -> None:
     label.gap, label.place, label.sessions, label.in_yard = 0, kind.depot, 0, True
     label.kwh, label.money = kind.start_kwh, kind.cost_fixed
     label.earliest, label.latest, label.paid, label.until = kind.charge_from, inf, 0.0, inf
+    label.ceiling_kwh, label.only_rests, label.break_min, label.stay_min = -inf, False, 0.0, 0.0
+    keep_hours(label.hours, fresh_hours())
     admit_label(pricer)
 
 
@@ -139,7 +173,7 @@ def label_course(pricer: Pricer, good_enough: float, cutoff: float) -> float:
     """The least cost of a measured course, or infinity unless it is under `cutoff`."""
     job, kind = pricer.job, pricer.problem.kinds[pricer.job.kind]
     job.best_cost, job.best_label, job.labels, job.markup_per_kwh = cutoff, NOBODY, 0, 0.0
-    needs_the_road = way_home(pricer, 0, kind.depot)[2] + kind.home_kwh > kind.leave_kwh
+    needs_the_road = way_home(pricer, 0, kind.depot)[2] + kind.home_kwh > job.leave_kwh
     if pricer.problem.facts.charges_on_road and needs_the_road and not job.detours_known:
         bound_detours(pricer)
     if not _label(pricer, good_enough, CAREFUL_STEPS):

@@ -2,12 +2,14 @@
 
 from math import inf
 
+from planner.search.breaks.driving import measure_driving
 from planner.search.compiled import compiled
 from planner.search.guard.guarded import guarded_price
 from planner.search.pricers.course import measure_course
 from planner.search.pricers.planned import label_course
 from planner.search.pricers.pricer import Pricer
 from planner.search.threshold.expected import expected_price
+from planner.search.yard.pricing import managed_price
 
 
 @compiled
@@ -16,13 +18,18 @@ def price(pricer: Pricer, good_enough: float, cutoff: float, heeds_calendar: boo
 
     A cost known to be the least possible, as `good_enough`, saves proving that again.
     """
-    job = pricer.job
+    job, kind = pricer.job, pricer.problem.kinds[pricer.job.kind]
+    job.leave_kwh, job.takes_breaks = kind.leave_kwh, kind.takes_breaks
     job.heeds_calendar, job.detours_known = heeds_calendar, False
     job.work += 1 + job.customers // 4
     if job.least_cost >= cutoff or not measure_course(pricer):
         return inf
+    if job.takes_breaks and not measure_driving(pricer):
+        return inf
     if pricer.problem.facts.by_threshold:
         return expected_price(pricer, cutoff)
+    if pricer.problem.yards[kind.depot].is_managed:
+        return max(managed_price(pricer, cutoff), job.least_cost)
     if pricer.problem.guard.is_on:
         return max(guarded_price(pricer, cutoff), job.least_cost)
     return max(label_course(pricer, good_enough, cutoff), job.least_cost)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.search.breaks.hours import Branch, StoredHours
 from planner.search.guard.extras import Extras, new_extras
 from planner.search.guard.records import Booking, Caution, Departures, Step
 from planner.search.plugs import MOST_SESSIONS, Calendar, Session
@@ -15,9 +16,11 @@ from planner.search.structs import Bundle, Row, Table, row, table
 from planner.search.threshold.records import Journey
 from planner.search.threshold.turnoffs import Turnoffs, new_turnoffs
 from planner.search.timing import StoredStretch
+from planner.search.yard.records import Scheduler, new_scheduler
 
 MOST_LABELS = 8192  # the tables hold one more, for the start of a second pass
 MOST_REACHES = 4 * MOST_LABELS
+MOST_BRANCHES = 48
 
 
 class Waypoint(Row):
@@ -26,9 +29,10 @@ class Waypoint(Row):
     site: int
     load_kg: float  # in the gap
     call: StoredStretch
-    rest: StoredStretch  # from arriving here to home, without charging; so are the next two
+    rest: StoredStretch  # from arriving here to home, without charging; so are the next three
     rest_km: float
     rest_kwh: float
+    rest_driving_min: float
     detour_km: float  # the least for a station in the gap
     later_detours_km: float  # the least that still follows on filling up in the gap
     bargain_km: float  # the least detour, from this gap on, for a yard that is cheaper than the road
@@ -37,6 +41,7 @@ class Waypoint(Row):
     hoped_start_min: float
     hoped_end_min: float
     lead_min: float
+    mean_min: float  # under the threshold policy: of the gap, detours included
 
 
 class Label(Row):
@@ -53,17 +58,24 @@ class Label(Row):
     sessions: int
     in_yard: bool
     dominated: bool
+    only_rests: bool
     kwh: float
+    ceiling_kwh: float  # that it may charge up to
+    price: float
+    break_min: float
+    stay_min: float  # what is left of the break on plugging in
+    hours: StoredHours  # after the break
     earliest: float  # this and the next two are a `Clock`; in the yard only this one counts
     latest: float
     paid: float
     money: float  # all costs so far but paid time
     opens: float  # when its opening in the calendar begins, or the station opens
-    until: float  # when that opening ends
+    until: float  # when that opening ends, or the price rises
     bound: float  # on the route's cost, without further detours
     bargain: float  # how much lower it is by way of such a yard
     bargain_km: float
     idle_min: float  # waiting to come that is in the bound already
+    free_charging_min: float  # the same for breaks, beyond the charging that is in it
     spare_min: float  # before the depot closes or the duty ends
 
 
@@ -76,6 +88,30 @@ class Reach(Row):
     way: StoredStretch
     km: float
     kwh: float
+    hours: StoredHours
+
+
+class Hop(Row):
+    """From a label to the next station, with everything but the amount charged before."""
+
+    label: int
+    gap: int
+    station: int
+    in_yard: bool
+    way: StoredStretch  # up to the start of charging
+    km: float
+    kwh: float
+    unplug_by: float  # at the station, for the rest of the course to be in time
+    home_kwh: float  # the level at the station that gets the truck home
+    # As the new label gets them.
+    opens: float
+    until: float
+    price: float
+    ceiling_kwh: float
+    only_rests: bool
+    break_min: float
+    stay_min: float
+    hours: StoredHours
 
 
 class Job(Row):
@@ -85,14 +121,27 @@ class Job(Row):
     is_draft: bool  # the price guides a move, and the route will be priced again to be booked
     least_cost: float  # that a scenario has shown
     detours_known: bool
+    leave_kwh: float  # the most that the yard can give it
     markup_per_kwh: float  # added to bounds for energy that has to be bought at later stations
     labels: int
     reaches: int
     best_cost: float  # or the cutoff, until a label gets home for less
     best_label: int
     best_kwh: float  # what that label charges up to
+    best_way: StoredStretch  # from there to home
+    breaks: int  # at customers, as listed in `Hours`
     leave_min: float
     sessions: int
+    # For a driver who takes breaks.
+    takes_breaks: bool
+    has_breaks: bool  # under the threshold policy: they are placed, so stints count
+    usual_delay_min: float  # of a leg, which the next two allow for
+    most_stint_min: float
+    most_driving_min: float
+    branches: int
+    offshoots: int
+    sets_off: float
+    detours_min: float
     work: int  # steps taken, ever: a measure of effort that repeats from run to run
 
 
@@ -105,6 +154,7 @@ class Pricer(Bundle):
     course: Table[Waypoint]
     labels: Table[Label]
     reaches: Table[Reach]
+    hop: Hop
     queue: Queue
     chain: NDArray[np.int64]  # the winning label and its ancestors, by their number of sessions
     sessions: Table[Session]
@@ -115,6 +165,10 @@ class Pricer(Bundle):
     departures: Departures
     journeys: Table[Journey]  # by scenario
     turnoffs: Turnoffs
+    driven_min: NDArray[np.float64]  # [waypoint, scenario]
+    branches: Table[Branch]
+    offshoots: Table[Branch]
+    scheduler: Scheduler
 
 
 def new_pricer(problem: Problem, calendar: Calendar) -> Pricer:
@@ -127,7 +181,8 @@ def new_pricer(problem: Problem, calendar: Calendar) -> Pricer:
         job,
         table(Waypoint, len(problem.sites) + 2),
         table(Label, MOST_LABELS + 1),
-        table(Reach, MOST_REACHES),
+        table(Reach, MOST_REACHES + 1),
+        row(Hop),
         new_queue(MOST_LABELS + 1 + MOST_REACHES),
         np.zeros(MOST_SESSIONS + 1, dtype=np.int64),
         table(Session, MOST_SESSIONS),
@@ -138,4 +193,8 @@ def new_pricer(problem: Problem, calendar: Calendar) -> Pricer:
         row(Departures),
         table(Journey, len(problem.chances)),
         new_turnoffs(problem),
+        np.zeros((len(problem.sites) + 2 if problem.kinds.takes_breaks.any() else 0, len(problem.chances))),
+        table(Branch, MOST_BRANCHES),
+        table(Branch, MOST_BRANCHES + 1),
+        new_scheduler(problem, calendar),
     )

@@ -1,38 +1,46 @@
 """From the winning label to a departure time and bookings."""
 
+from math import inf
+
+from planner.search.breaks.hours import break_at
 from planner.search.compiled import compiled
 from planner.search.guard.bookings import write_bookings
 from planner.search.plugs import Session, find_openings
 from planner.search.pricers.curves import minutes_between
-from planner.search.pricers.labels import charge_to, curve_of, drive_off, way_home
+from planner.search.pricers.labels import curve_of, drive_off, stay_for, write_session
 from planner.search.pricers.pricer import Pricer
-from planner.search.timing import SLOP, advance
+from planner.search.problem import Kind, Problem
+from planner.search.timing import SLOP, advance, stored
+from planner.search.yard.holds import mark_holds
+from planner.search.yard.scheduling import put_yard_sessions_first
 
 
 @compiled
-def _choose_departure(pricer: Pricer, leaves_late: bool) -> float:
+def _choose_departure(pricer: Pricer, not_before: float) -> float:
     job = pricer.job
     label = pricer.labels[job.best_label]
-    minutes, _ = charge_to(pricer, label, job.best_kwh)
-    way, _, _ = way_home(pricer, label.gap, label.place)
-    home = advance(drive_off(pricer.problem.kinds[job.kind], label, minutes), way)
-    return (home.latest if leaves_late else home.earliest) - home.paid
+    minutes, _ = stay_for(pricer, label, job.best_kwh)
+    home = advance(drive_off(pricer.problem.kinds[job.kind], label, minutes), stored(job.best_way))
+    return min(home.latest - home.paid, max(home.earliest - home.paid, not_before))
 
 
 @compiled
 def _list_sessions(pricer: Pricer) -> int:
-    """Each at the earliest that its label allows. Returns how many are in the yard."""
+    """Returns how many are in the yard."""
     job = pricer.job
     label, target_kwh = pricer.labels[job.best_label], job.best_kwh
     job.sessions, in_yard = label.sessions, 0
     for number in range(job.sessions - 1, -1, -1):
-        session = pricer.sessions[number]
-        session.station, session.gap, session.target_kwh = label.station, label.gap, target_kwh
-        session.start = label.earliest
-        session.end = session.start + charge_to(pricer, label, target_kwh)[0]
+        write_session(pricer, pricer.sessions[number], label, target_kwh)
         in_yard += label.in_yard
         label, target_kwh = pricer.labels[label.parent], label.parent_kwh
     return in_yard
+
+
+@compiled
+def sure_loading_min(problem: Problem, kind: Kind) -> float:
+    """Between charging in the yard and leaving, on the worst day."""
+    return kind.loading_after_min + kind.loads_last * min(1.0, problem.guard.service) * kind.loading_dev_min
 
 
 @compiled
@@ -40,11 +48,10 @@ def _take_weakest_plug(pricer: Pricer, session: Session, charges_late: bool) -> 
     """Move a truck's only yard session to the weakest plug that does the job, which frees the strong ones."""
     problem, job, openings = pricer.problem, pricer.job, pricer.calendar.openings
     kind = problem.kinds[job.kind]
-    overrun_min = kind.loads_last * min(1.0, problem.guard.service) * kind.loading_dev_min
-    done_by = job.leave_min - kind.loading_after_min - overrun_min
-    for index in range(session.station + 1):
+    done_by = job.leave_min - sure_loading_min(problem, kind)
+    for index in range(problem.yards[kind.depot].first_station, session.station + 1):
         station = problem.stations[index]
-        if station.depot != kind.depot or station.price > problem.stations[session.station].price:
+        if station.price > problem.stations[session.station].price:
             continue
         minutes = minutes_between(problem, curve_of(pricer, index), kind.start_kwh, session.target_kwh)
         first = max(kind.plug_from + station.wait_min, station.opens)
@@ -69,12 +76,24 @@ def _follow_departure(pricer: Pricer, in_yard: int) -> None:
         while passed < session.gap:
             passed += 1
             site = pricer.course[passed].site
-            call = problem.sites[site].call
+            call, now = problem.sites[site].call, now + break_at(job.breaks, passed)
             now, place = max(now + problem.legs[place, site].minutes + call.span, call.ready), site
-        station = problem.stations[session.station]
-        delay = max(0.0, now + problem.legs[place, station.place].minutes + station.wait_min - session.start)
+        station, label = problem.stations[session.station], pricer.labels[pricer.chain[number + 1]]
+        now += label.break_min - label.stay_min + (0.0 if label.only_rests else station.wait_min)
+        delay = max(0.0, now + problem.legs[place, station.place].minutes - session.start)
         session.start, session.end = session.start + delay, session.end + delay
         now, place = session.end, station.place
+
+
+@compiled
+def draft_schedule(pricer: Pricer, not_before: float) -> int:
+    """With the first of the best departures from a time on, or else the last. Counts the yard's sessions."""
+    if pricer.problem.guard.is_on or pricer.problem.facts.by_threshold:
+        return write_bookings(pricer, not_before)
+    pricer.job.leave_min = _choose_departure(pricer, not_before)
+    in_yard = _list_sessions(pricer)
+    _follow_departure(pricer, in_yard)
+    return in_yard
 
 
 @compiled
@@ -84,11 +103,15 @@ def write_schedule(pricer: Pricer, leaves_late: bool, charges_late: bool) -> Non
     The two flags pick among schedules of equal cost: the last or the first departure, and charging in
     the yard just before it or as soon as a plug is free.
     """
-    if pricer.problem.guard.is_on or pricer.problem.facts.by_threshold:
-        in_yard = write_bookings(pricer, leaves_late)
-    else:
-        pricer.job.leave_min = _choose_departure(pricer, leaves_late)
-        in_yard = _list_sessions(pricer)
-        _follow_departure(pricer, in_yard)
-    if in_yard == 1:
+    problem, scheduler = pricer.problem, pricer.scheduler
+    kind, not_before = problem.kinds[pricer.job.kind], inf if leaves_late else -inf
+    is_managed = problem.yards[kind.depot].is_managed
+    if is_managed and scheduler.tally.sessions > 0:
+        charged_at = scheduler.sessions[scheduler.tally.sessions - 1].end
+        not_before = max(not_before, charged_at + sure_loading_min(problem, kind))
+    in_yard = draft_schedule(pricer, not_before)
+    if is_managed:
+        put_yard_sessions_first(pricer, in_yard)
+    elif in_yard == 1:
         _take_weakest_plug(pricer, pricer.sessions[0], charges_late)
+    mark_holds(pricer)

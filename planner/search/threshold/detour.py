@@ -4,18 +4,21 @@ from math import inf, sqrt
 from typing import NamedTuple
 
 from planner.search.compiled import compiled
-from planner.search.pricers.curves import minutes_between
+from planner.search.pricers.curves import kwh_after, minutes_between
 from planner.search.pricers.pricer import Pricer
-from planner.search.problem import Kind, Leg
+from planner.search.problem import Curve, Kind, Leg, Problem, Station
 from planner.search.threshold.records import Journey
 
 HAIR = 1e-9  # levels and times within this are equal, as for the driving rule
-ANY_TIME = -inf  # a departure that is still to be chosen, for which every station is open
+ANY_TIME = (
+    -inf
+)  # a departure that is still to be chosen, for which every station is open, at its lowest price
 
 
 class Detour(NamedTuple):
     short_kwh: float  # under the reserve on reaching the station, or over the ceiling on leaving it
     minutes: float  # of the whole leg
+    driving_min: float
     money: float
 
 
@@ -26,6 +29,19 @@ def _beats(one: Detour, other: Detour) -> bool:
     if abs(one.minutes - other.minutes) > HAIR:
         return one.minutes < other.minutes
     return one.money < other.money - HAIR
+
+
+@compiled
+def _bill(
+    problem: Problem, station: Station, curve: Curve, kwh: float, target_kwh: float, now: float
+) -> float:
+    bill = 0.0
+    for number in range(station.first_period, station.last_period):
+        period = problem.periods[number]
+        if period.end > now:
+            reached_kwh = min(target_kwh, kwh_after(problem, curve, kwh, period.end - now))
+            bill, kwh, now = bill + (reached_kwh - kwh) * period.price, reached_kwh, period.end
+    return bill + (target_kwh - kwh) * problem.periods[station.last_period].price
 
 
 @compiled
@@ -44,7 +60,7 @@ def best_detour(
     kwh_per_km, min_per_km = used_kwh / leg.km, leg.minutes / leg.km
     part = min(1.0, (journey.kwh - turn_kwh) / used_kwh) if used_kwh > 0 else 0.0
     sets_off = max(departure + journey.way.span, journey.way.ready)
-    best = Detour(inf, inf, inf)
+    best = Detour(inf, inf, inf, inf)
     for rank in range(turnoffs):
         turnoff = pricer.turnoffs.listed[rank]
         square = (1 - part) * turnoff.from_km**2 + part * turnoff.onward_km**2
@@ -62,9 +78,12 @@ def best_detour(
             if sets_off + minutes > station.closes + HAIR:
                 continue
         curve, target_kwh = problem.curves[pricer.job.kind, station.supply], max(target_kwh, arrive_kwh)
+        bill = (target_kwh - arrive_kwh) * station.price
+        if departure > ANY_TIME:
+            bill = _bill(problem, station, curve, arrive_kwh, target_kwh, sets_off + minutes)
         minutes += minutes_between(problem, curve, arrive_kwh, target_kwh) + turnoff.onward_min
-        money = (there_km + turnoff.onward_km - leg.km) * kind.cost_per_km
-        detour = Detour(short_kwh, minutes, money + (target_kwh - arrive_kwh) * station.price)
+        money = (there_km + turnoff.onward_km - leg.km) * kind.cost_per_km + bill
+        detour = Detour(short_kwh, minutes, there_km * min_per_km + turnoff.onward_min, money)
         if _beats(detour, best):
             best = detour
     return best

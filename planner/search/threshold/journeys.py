@@ -2,6 +2,7 @@
 
 from math import inf
 
+from planner.search.breaks.hours import FIRST_PART_MIN, break_at
 from planner.search.compiled import compiled
 from planner.search.pricers.pricer import Pricer
 from planner.search.problem import Kind, leg_kwh
@@ -11,6 +12,18 @@ from planner.search.timing import SLOP, Stretch, join, lapse, store, stored
 
 UNLISTED = -1
 SCENARIOS_PER_STEP = 16  # driven along one leg in the time of one step of the other pricer
+
+
+@compiled
+def _count_driving(pricer: Pricer, position: int, scenario: int, minutes: float, break_min: float) -> bool:
+    """Of the leg to a waypoint, and the break there. False if it is too much."""
+    job, journey = pricer.job, pricer.journeys[scenario]
+    stint_min, journey.driven_min = journey.stint_min + minutes, journey.driven_min + minutes
+    pricer.driven_min[position, scenario] = journey.driven_min
+    journey.stint_min = 0.0 if break_min > FIRST_PART_MIN else stint_min
+    return journey.driven_min <= job.most_driving_min and (
+        stint_min <= job.most_stint_min or not job.has_breaks
+    )
 
 
 @compiled
@@ -25,12 +38,10 @@ def _drive_leg(pricer: Pricer, kind: Kind, gap: int, departure: float) -> bool:
     if is_homeward:
         call, least_kwh, wanted_kwh = Stretch(0.0, -inf, kind.home_by), kind.home_kwh, kind.home_kwh
         turns_at_kwh = min(turns_at_kwh, kind.home_kwh - HAIR)
+    break_min, course[gap].mean_min = break_at(job.breaks, gap + 1), leg.minutes
     for scenario in range(len(problem.chances)):
-        journey, used_kwh, minutes = (
-            pricer.journeys[scenario],
-            kwh * problem.factors[row, scenario],
-            leg.minutes,
-        )
+        journey, used_kwh = pricer.journeys[scenario], kwh * problem.factors[row, scenario]
+        minutes = driving_min = leg.minutes
         if journey.kwh - used_kwh > turns_at_kwh:
             journey.kwh -= used_kwh
             if journey.kwh < least_kwh - SLOP:
@@ -42,9 +53,12 @@ def _drive_leg(pricer: Pricer, kind: Kind, gap: int, departure: float) -> bool:
             if detour.short_kwh == inf or wanted_kwh < least_kwh - SLOP:
                 return False
             journey.kwh, journey.money, minutes = wanted_kwh, journey.money + detour.money, detour.minutes
-            journey.short_kwh += detour.short_kwh
+            journey.short_kwh, driving_min = journey.short_kwh + detour.short_kwh, detour.driving_min
+            course[gap].mean_min += problem.chances[scenario] * (minutes - leg.minutes)
             job.work += 1
-        way = join(stored(journey.way), minutes, call)
+        if job.takes_breaks and not _count_driving(pricer, gap + 1, scenario, driving_min, break_min):
+            return False
+        way = join(stored(journey.way), minutes + break_min, call)
         if way.due < kind.leave_from - SLOP:
             return False
         store(journey.way, way)
@@ -75,6 +89,7 @@ def follow_course(pricer: Pricer, departure: float, straight_cost: float, cutoff
     for scenario in range(len(pricer.journeys)):
         journey = pricer.journeys[scenario]
         journey.kwh, journey.money, journey.short_kwh = kind.leave_kwh, 0.0, 0.0
+        journey.stint_min = journey.driven_min = 0.0
         store(journey.way, lapse(0.0))
     job.work += job.customers * len(pricer.journeys) // SCENARIOS_PER_STEP
     for gap in range(job.customers + 1):

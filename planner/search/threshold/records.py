@@ -11,3 +11,5 @@ class Journey(Row):
     way: StoredStretch  # from the gate
     money: float  # for the detours' distance and energy
     short_kwh: float  # that a draft's detours have borrowed
+    stint_min: float
+    driven_min: float

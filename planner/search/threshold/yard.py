@@ -8,6 +8,7 @@ from planner.search.pricers.curves import minutes_between
 from planner.search.pricers.hops import LEAST_CHARGE_KWH
 from planner.search.pricers.pricer import Pricer
 from planner.search.timing import SLOP
+from planner.search.yard.scheduling import schedule_yard
 
 
 @compiled
@@ -15,12 +16,15 @@ def book_yard(pricer: Pricer, leave_by: float) -> tuple[float, float]:
     """The least bill, and the first departure that it allows; both infinite if no plug is free in time."""
     problem, kind, departures = pricer.problem, pricer.problem.kinds[pricer.job.kind], pricer.departures
     departures.sessions = departures.in_yard = int(kind.leave_kwh > kind.start_kwh + LEAST_CHARGE_KWH)
+    yard, pricer.scheduler.tally.sessions = problem.yards[kind.depot], 0
     if departures.sessions == 0:
         return 0.0, kind.leave_from
+    if yard.is_managed:  # the departure is put off for its sessions when they are written down
+        return schedule_yard(pricer, kind.leave_kwh, leave_by - kind.loading_after_min), kind.leave_from
     session, best_price, best_end = pricer.bookings[0].session, inf, inf
-    for index in range(problem.facts.yard_stations):
+    for index in range(yard.first_station, yard.end_station):
         station = problem.stations[index]
-        if station.depot != kind.depot or station.price > best_price:
+        if station.price > best_price:
             continue
         curve = problem.curves[pricer.job.kind, station.supply]
         minutes = minutes_between(problem, curve, kind.start_kwh, kind.leave_kwh)

@@ -11,7 +11,7 @@ from planner.driving import DayIndex, Shares, drive_route
 from planner.model import parse_settings
 from planner.search.host.fixed_route import FixedRoutePricer
 from planner.uncertainty import KINDS, UNPROTECTED, Protection
-from tests.search.days import line_day, protections, stop_ids, uncertain_days
+from tests.search.days import line_day, protections, stop_ids, uncertain_days, without_negative_prices
 
 BY_THE_MINUTE = {"cost_per_km": 0, "cost_per_min": 1}
 SLOW_ROADS = {"circuity": 1, "speed_kmh": 60, "dev_min_per_km": 0.5}
@@ -129,7 +129,7 @@ def _lowest_kwh(day, route, budget):
 @given(uncertain_days(), protections(), st.data())
 def test_no_day_of_the_set_breaks_a_priced_route_or_costs_more(day, options, data):
     """Random weights pick the set's extreme points. Prices are kept above 0, so that more use costs more."""
-    day = day.replace(chargers=[each.replace(price_per_kwh=abs(each.price_per_kwh)) for each in day.chargers])
+    day = without_negative_prices(day)
     protection, known, rng = Protection.of(parse_settings(options)), DayIndex(day), np.random.default_rng(0)
     pricer, vehicle = FixedRoutePricer(day, protection=protection), data.draw(st.sampled_from(day.vehicles))
     order = data.draw(st.permutations([customer.id for customer in day.customers]))

@@ -1,0 +1,1 @@
+"""Drivers' hours in the pricers: what has been driven, and where the breaks go."""
