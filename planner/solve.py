@@ -18,10 +18,11 @@ from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.easing import as_budgets, ease
 from planner.search.host.engine import run_search
 from planner.search.host.instructions import best_routes
+from planner.search.host.limits import with_limits_named
 from planner.search.host.loading import load
 from planner.search.host.master import SearchMaster
 from planner.search.host.packing import pack
-from planner.search.host.reasons import NOT_TRIED, unserved_orders
+from planner.search.host.reasons import NOT_TRIED, unserved_orders, within_reach
 from planner.search.host.thresholds import pack_for_threshold
 from planner.search.problem import Problem
 from planner.search.state import Search
@@ -79,6 +80,11 @@ def solve(
         if should_stop and should_stop():
             budget.stop()
 
+    def explained(search: Search, unserved: Sequence[Unserved]) -> tuple[Unserved, ...]:
+        packed = partial(_packed, settings=settings, scenarios=scenarios, budget=budget)
+        candidates = within_reach(day, search, unserved)
+        return tuple(with_limits_named(day, search, unserved, candidates, packed, budget))
+
     with on_ctrl_c(budget.stop):
         report(Progress("searching", unserved=len(day.customers)))
         try:
@@ -89,10 +95,12 @@ def solve(
         if settings.adaptive:
             from planner.robust.adaptive import adapt  # only here, since it loads HiGHS
 
-            return adapt(day, settings, SearchMaster(day, problem, settings, budget, report))
+            master = SearchMaster(day, problem, settings, budget, report)
+            plan = adapt(day, settings, master)
+            return plan.model_copy(update={"unserved": explained(master.leader, plan.unserved)})
         search = _search(day, problem, settings, budget, report)
-        routes, unserved = best_routes(day, search, protection), unserved_orders(day, search, protection)
-        return _finished(day, routes, unserved, settings, scenarios)
+        unserved = explained(search, unserved_orders(day, search, protection))
+        return _finished(day, best_routes(day, search, protection), unserved, settings, scenarios)
 
 
 def _packed(day: Day, settings: Settings, scenarios: Scenarios | None, budget: Budget) -> Problem:

@@ -40,12 +40,13 @@ def _rebook_touched(search: Search, leaves_late: bool, charges_late: bool) -> No
 @compiled
 def _find_split_route(search: Search) -> int:
     """The position of a route that plugs in twice before its first customer, or the number of routes."""
-    fleet = search.fleet
+    problem, fleet = search.problem, search.fleet
     offset = below(search.dice, fleet.tally.routes)
     for step in range(fleet.tally.routes):
         position = (offset + step) % fleet.tally.routes
         slot = fleet.slots[position]
-        if fleet.routes[slot].sessions > 1 and fleet.sessions[slot, 1].gap == 0:
+        is_managed = problem.yards[problem.kinds[fleet.routes[slot].kind].depot].is_managed  # see `repack`
+        if fleet.routes[slot].sessions > 1 and fleet.sessions[slot, 1].gap == 0 and not is_managed:
             return position
     return fleet.tally.routes
 

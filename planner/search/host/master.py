@@ -14,6 +14,7 @@ from planner.search.host.reasons import unserved_orders
 from planner.search.host.stages import stages_to_refine
 from planner.search.lessons import SLOTS
 from planner.search.problem import Problem
+from planner.search.state import Search
 from planner.search.tasks import REPRICE, RESUME_BEST, perform
 from planner.uncertainty import Protection
 
@@ -64,6 +65,10 @@ class SearchMaster:
         self._lessons: dict[int, float] = {}
         self._has_news, self._reported_at = True, time.monotonic()
         self._iterations = 0  # per thread, in earlier rounds
+
+    @property
+    def leader(self) -> Search:
+        return self._engine.leader
 
     def static_plan(self, until: float) -> Proposal:
         self._engine.search(self._budget.part(until, 0), first_plan_within=self._budget)

@@ -222,7 +222,7 @@ def _describe_best_case(kind: Kind, stations: Table[Station], paces: tuple[float
 
 def _usual_markup(kind: Kind, stations: Table[Station], min_per_kwh: NDArray[np.float64]) -> float:
     """For an average station rather than the best, and the detour to it."""
-    dearer = stations.price.mean() - kind.least_price
+    dearer = (stations.price + stations.dearest).mean() / 2 - kind.least_price
     slower = kind.cost_per_min * (np.median(min_per_kwh) - kind.least_min_per_kwh)
     cost_per_km = kind.cost_per_km + kind.cost_per_min * kind.least_min_per_km
     return dearer + slower + USUAL_DETOUR * cost_per_km / (kind.least_kwh_per_km or 1.0)

@@ -1,14 +1,18 @@
 """Why an order is not on any route."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from planner.model import Customer, Day, Unserved, Vehicle
 from planner.model.clock import clock
+from planner.search.breaks.hours import MOST_DRIVING_MIN, MOST_STINT_MIN
 from planner.search.problem import NO_ROAD, NOBODY, Kind, Problem
 from planner.search.state import Search
 from planner.uncertainty import UNPROTECTED, Protection
 from planner.uncertainty.sets import worst_in_budget
 
+ALL_PASSED = 7  # of the checks of `_obstacle`
 NOT_TRIED = "The search ended before it got to this order. Give it more time."
 ON_THE_WORST_DAY = "This is on the worst day that the plan must withstand; less protection may serve it."
 
@@ -24,7 +28,7 @@ def unserved_orders(day: Day, search: Search, protection: Protection = UNPROTECT
         if site not in tried:
             reason = NOT_TRIED
         elif fails_alone[site]:
-            reason = _why_impossible(day, search.problem, site, customer, protection)
+            reason = _why_impossible(day, search.problem, site, protection)
         else:
             reason = (
                 "It could be served on its own, but no room was found for it beside the other orders. "
@@ -34,16 +38,25 @@ def unserved_orders(day: Day, search: Search, protection: Protection = UNPROTECT
     return unserved
 
 
-def _why_impossible(day: Day, problem: Problem, site: int, customer: Customer, protection: Protection) -> str:
+def within_reach(day: Day, search: Search, unserved: Sequence[Unserved]) -> list[str]:
+    """Those that were tried, and that neither their weight, their roads nor their own hours rule out."""
+    sites = {customer.id: site for site, customer in enumerate(day.customers, start=len(day.depots))}
+    tried = (order.id for order in unserved if order.reason != NOT_TRIED)
+    return [order for order in tried if _furthest(day, search.problem, sites[order])[0] == ALL_PASSED]
+
+
+def _furthest(day: Day, problem: Problem, site: int) -> tuple[int, float, str]:
     """The obstacle of the kind of truck that gets furthest."""
-    obstacles = [
-        _obstacle(problem, problem.kinds[number], vehicle, site, customer)
+    obstacles = (
+        _obstacle(problem, problem.kinds[number], vehicle, site, day.customers[site - len(day.depots)])
         for number, vehicle in enumerate(day.vehicles)
         if vehicle.count != 0
-    ]
-    if not obstacles:
-        return "The day has no trucks. Add one to the fleet."
-    checks_passed, _, reason = max(obstacles)
+    )
+    return max(obstacles, default=(0, 0.0, "The day has no trucks. Add one to the fleet."))
+
+
+def _why_impossible(day: Day, problem: Problem, site: int, protection: Protection) -> str:
+    checks_passed, _, reason = _furthest(day, problem, site)
     is_the_same_every_day = protection.is_expected_day or checks_passed in (0, 2)
     return reason if is_the_same_every_day else f"{reason} {ON_THE_WORST_DAY}"
 
@@ -90,12 +103,40 @@ def _obstacle(
             f"The round trip takes {duty_min:,.0f} minutes, and a shift may last {kind.max_duty_min:,.0f}."
         )
         return 5, -duty_min, f"{cause} Raise max_duty_min."
+    if kind.takes_breaks and (cause := _why_hours_fail(problem, kind, site)):
+        return 6, -out.minutes, cause
     km = out.km + back.km
     if problem.facts.by_threshold:
-        return 6, -out.km, _why_drivers_fail(kind, vehicle, km)
+        return ALL_PASSED, -out.km, _why_drivers_fail(kind, vehicle, km)
     cause = f"No way was found to charge enough, in the time there is, for the round trip of {km:,.0f} km."
     way_out = "Add a charger on the way" if problem.facts.charges_on_road else "Allow charging on the road"
-    return 6, -out.km, f"{cause} {way_out}, charge faster or earlier in the yard, or use a larger battery."
+    return (
+        ALL_PASSED,
+        -out.km,
+        f"{cause} {way_out}, charge faster or earlier in the yard, or use a larger battery.",
+    )
+
+
+def _why_hours_fail(problem: Problem, kind: Kind, site: int) -> str:
+    """Empty if the round trip's driving can be cut into stints at its stops and at chargers."""
+    ends, guard = ((kind.depot, site), (site, kind.depot)), problem.guard
+    delays = guard.delay_per_km * np.array([problem.legs[leg].km for leg in ends])
+    minutes = np.array([problem.legs[leg].minutes for leg in ends])
+    driving_min = minutes.sum() + delays @ worst_in_budget(delays, guard.travel)
+    if driving_min > MOST_DRIVING_MIN:
+        cause = f"The round trip takes {driving_min:,.0f} minutes of driving"
+        return f"{cause}, and a driver may drive {MOST_DRIVING_MIN:g} in a day. Serve it from a nearer depot."
+    places = problem.stations.place[: 0 if problem.facts.by_threshold else None]
+    for (origin, destination), leg_min in zip(ends, minutes + min(1, guard.travel) * delays, strict=True):
+        parts = np.maximum(problem.legs.minutes[origin, places], problem.legs.minutes[places, destination])
+        if leg_min > MOST_STINT_MIN and not (parts <= MOST_STINT_MIN).any():
+            cause = f"One leg takes {leg_min:,.0f} minutes, and a driver must rest after {MOST_STINT_MIN:g}"
+            if problem.facts.by_threshold:
+                return (
+                    f"{cause}, but a threshold plan has breaks only at customers. Plan the charging instead."
+                )
+            return f"{cause}, but no charger to rest at lies on the way. Add one there, even with no plugs."
+    return ""
 
 
 def _why_drivers_fail(kind: Kind, vehicle: Vehicle, km: float) -> str:

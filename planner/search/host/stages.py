@@ -24,13 +24,13 @@ from planner.search.tasks import (
 SLICE_S = 0.02  # between looks at the clock
 # Where each stage ends at the latest, as shares of the budget, and how long the probe lasts.
 SERVE_ALL_BY, DROP_TRUCKS_BY, HOT_ANNEALS_BY, PROBE = 0.3, 0.2, 0.65, 0.02
-ROUTES_BY = 0.96  # where yards are managed; the rest is for them
+REPACKING, EXPLAINING = 0.04, 0.06  # kept back for managed yards, and for finding why orders are out
 # Temperatures, in units of `typical_leg_cost`.
 HOT, WARM, MILD, COOL, COLD = 5.0, 2.0, 0.5, 0.2, 0.02
 HOT_REWIRING, WARM_REWIRING = 1.5, 1.0  # rewired routes leave a local optimum with less heat
 ANNEAL_EFFORT = 2500  # iterations per customer that make one hot anneal worth its time
 MOST_HOT_ANNEALS = 6
-MENDING_TRIES = 300
+MENDING_TRIES, REPACKS_PER_ROUTE = 300, 10
 
 
 @dataclass(frozen=True)
@@ -57,20 +57,21 @@ def stages_after_build(search: Search, budget: Budget) -> Iterator[Stage]:
     hot, warm = (HOT_REWIRING, WARM_REWIRING) if search.problem.facts.by_threshold else (HOT, WARM)
     for number in range(1, hot_anneals + 1):
         yield Stage(ANNEAL, start + (HOT_ANNEALS_BY - start) * number / hot_anneals, hot, COOL)
-    yield from _last_stages(search, COLD + warm * min(effort, 1) ** 0.5)
+    must_explain = budget.iterations is None and search.best.contents.customers < len(search.build_order)
+    yield from _last_stages(search, COLD + warm * min(effort, 1) ** 0.5, 1.0 - must_explain * EXPLAINING)
 
 
 def stages_to_refine(search: Search) -> Iterator[Stage]:
     """For a good plan some of whose prices have changed."""
     yield Stage(SERVE_ALL, SERVE_ALL_BY, MILD, MILD, from_best=True)
-    yield from _last_stages(search, WARM)
+    yield from _last_stages(search, WARM, 1.0)
 
 
-def _last_stages(search: Search, hot: float) -> Iterator[Stage]:
+def _last_stages(search: Search, hot: float, until: float) -> Iterator[Stage]:
     repacks = search.problem.facts.yards_are_managed
-    yield Stage(ANNEAL, ROUTES_BY if repacks else 1.0, hot, COLD, from_best=True)
+    yield Stage(ANNEAL, until - repacks * REPACKING, hot, COLD, from_best=True)
     if repacks:
-        yield Stage(REPACK, 1.0, COLD, COLD, from_best=True)
+        yield Stage(REPACK, until, COLD, COLD, from_best=True)
 
 
 def _running_cost(search: Search) -> float:
@@ -102,7 +103,7 @@ def _fewest_routes(search: Search) -> int:
     return max(1, ceil(load_kg / capacity_kg - 1e-9)) if capacity_kg > 0 else 1
 
 
-def _perform_while(search: Search, task: int, most_steps: float, has_time: Callable[[], bool]) -> None:
+def perform_while(search: Search, task: int, most_steps: float, has_time: Callable[[], bool]) -> None:
     """In slices of about `SLICE_S`. How they fall makes no difference to the result."""
     steps, goes_on = 1, True
     while goes_on and most_steps > 0 and has_time():
@@ -113,7 +114,7 @@ def _perform_while(search: Search, task: int, most_steps: float, has_time: Calla
 
 def build(search: Search, budget: Budget) -> None:
     """The first plan, one customer at a time."""
-    _perform_while(search, BUILD, inf, lambda: budget.seconds_left() > 0)
+    perform_while(search, BUILD, inf, lambda: budget.seconds_left() > 0)
     search.run.fewest_routes = _fewest_routes(search)
 
 
@@ -134,16 +135,19 @@ def run_stage(search: Search, budget: Budget, stage: Stage, leg_cost: float) -> 
             )
         return share < stage.until
 
-    _perform_while(search, stage.task, steps, has_time)
+    perform_while(search, stage.task, steps, has_time)
 
 
 def tidy(search: Search, budget: Budget) -> None:
     perform(search, RESUME_BEST, 1)
     half_s = budget.seconds_left() / 2 if budget.seconds_left() < inf else 0.0
-    _perform_while(search, MEND_SPLITS, MENDING_TRIES, lambda: budget.seconds_left() > half_s)
+    perform_while(search, MEND_SPLITS, MENDING_TRIES, lambda: budget.seconds_left() > half_s)
+    if search.problem.facts.yards_are_managed:  # also after a search too short to have a stage for it
+        tries = REPACKS_PER_ROUTE * search.best.contents.routes
+        perform_while(search, REPACK, tries, lambda: budget.seconds_left() > half_s)
     rebook_early(search, budget)
 
 
 def rebook_early(search: Search, budget: Budget) -> None:
     search.run.tidied = 0
-    _perform_while(search, LEAVE_EARLY, inf, lambda: budget.seconds_left() > 0)
+    perform_while(search, LEAVE_EARLY, inf, lambda: budget.seconds_left() > 0)

@@ -54,9 +54,8 @@ def _try_prices(
     """A session pays the highest price of a band of the tariff. One that outlasts it is two in a row."""
     problem, label = pricer.problem, pricer.labels[hop.label]
     lead_min = 0.0 if hop.in_yard else pricer.caution.plug_lead_min
-    for number in range(
-        station.first_period, station.first_period + 1 if hop.in_yard else station.last_period + 1
-    ):
+    last_period = station.first_period if hop.in_yard else station.last_period
+    for number in range(station.first_period, last_period + 1):
         start, end, hop.price = -inf, inf, station.price
         if not hop.in_yard:  # before leaving, the yard's scheduler sees to the tariff
             period = problem.periods[number]
@@ -75,13 +74,13 @@ def _try_openings(pricer: Pricer, hop: Hop, there: Stretch, home_due: float) -> 
     kind, station = problem.kinds[job.kind], problem.stations[hop.station]
     is_scheduled_later = hop.in_yard and problem.yards[kind.depot].is_managed
     heeds_calendar = job.heeds_calendar and not is_scheduled_later
-    plugs, on_grid = (
-        station.plugs if heeds_calendar else 0,
-        heeds_calendar and has_grid_limit(problem, hop.station),
-    )
+    plugs = station.plugs if heeds_calendar else 0
+    on_grid = heeds_calendar and has_grid_limit(problem, hop.station)
     if hop.station == label.station and hop.km == 0:
-        prices_change = not hop.in_yard and station.last_period > station.first_period
-        if not (plugs or on_grid or prices_change):
+        if station.last_period > station.first_period and not hop.in_yard:
+            if label.km == 0 and pricer.labels[label.parent].station == label.station:
+                return  # a third piece in a row gains little, and there are many
+        elif not (plugs or on_grid):
             return
     wait_min = station.wait_min + pricer.caution.is_wary * min(1.0, problem.guard.wait) * station.wait_dev_min
     first = max(station.opens, kind.plug_from + wait_min) if hop.in_yard else station.opens

@@ -63,5 +63,8 @@ def managed_price(pricer: Pricer, cutoff: float) -> float:
     has_road = facts.charges_on_road and facts.working_stations > facts.yard_stations
     if has_road and cost < inf and pricer.scheduler.tally.dearest > kind.road_price:
         thrifty_cost = _price_within(pricer, most_from_yard(pricer, kind.road_price), min(cost, cutoff))
-        cost = thrifty_cost if thrifty_cost < cost else _price_within(pricer, kind.leave_kwh, cutoff)
+        if thrifty_cost < cost or pricer.job.is_draft:
+            cost = min(cost, thrifty_cost)
+        elif cost < cutoff:  # again, since its schedule is overwritten
+            cost = _price_within(pricer, kind.leave_kwh, cutoff)
     return cost if cost < cutoff - WORTHWHILE else inf
