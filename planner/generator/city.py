@@ -3,13 +3,15 @@
 import math
 from random import Random
 
+from planner.energy import preset_vehicle
 from planner.generator.draws import round_between, scaled
 from planner.generator.servable import with_servable_orders
 from planner.generator.towns import dutch_towns, town_named
-from planner.model import Charger, Consumption, Customer, Day, Depot, Travel, Vehicle
+from planner.model import Charger, Customer, Day, Depot, Travel, Vehicle
 
 USUAL_CUSTOMERS = 60
 RADIUS_KM = 12
+ROADS = ("urban", "suburban")  # the duty cycles nearest to this day's speed
 PEOPLE_PER_KM2 = 10_000  # sets how far from a town's centre its shops lie
 
 # A trade, with the least and the most that it orders, in kg, and when it takes deliveries.
@@ -32,34 +34,11 @@ HUB = Depot(
     service_dev_min=10,
     loading="after_charging",
 )
-VAN = Vehicle(
-    id="Van",
-    depot=HUB.id,
-    capacity_kg=1_000,
-    curb_kg=2_500,
-    battery_kwh=68,
-    min_soc=0.15,
-    start_soc=0.2,
-    power_kw=11,
-    consumption=Consumption(kwh_per_km=0.12, kwh_per_km_kg=4e-5, kwh_per_min=0.02),
-    energy_dev=0.2,
-    cost_fixed=35,
-    cost_per_km=0.07,
-    cost_per_min=0.50,
-    available_min=0,
-    max_duty_min=510,
-)
-BOX_TRUCK = VAN.replace(
-    id="Box truck",
-    capacity_kg=3_000,
-    curb_kg=4_400,
-    battery_kwh=83,
-    power_kw=22,
-    consumption=Consumption(kwh_per_km=0.22, kwh_per_km_kg=4e-5, kwh_per_min=0.04),
-    cost_fixed=70,
-    cost_per_km=0.11,
-    cost_per_min=0.58,
-)
+
+
+def _truck(preset: str, **fields: object) -> Vehicle:
+    levels, hours = {"min_soc": 0.15, "start_soc": 0.2}, {"available_min": 0, "max_duty_min": 510}
+    return preset_vehicle(preset, ROADS, depot=HUB.id, **levels, **hours, **fields)
 
 
 def build(rng: Random, customers: int) -> Day:
@@ -83,13 +62,16 @@ def build(rng: Random, customers: int) -> Day:
     def for_these_orders(count: int) -> int:
         return scaled(count, customers, USUAL_CUSTOMERS)
 
+    # The yard's plugs give alternating current, of which each takes only so much.
+    van = _truck("van", id="Van", power_kw=11, cost_fixed=35, cost_per_km=0.07, cost_per_min=0.50)
+    box = _truck("box-truck", id="Box truck", power_kw=22, cost_fixed=70, cost_per_km=0.11, cost_per_min=0.58)
     day = Day(
         depots=(HUB,),
         customers=(),
         chargers=(
             Charger(id="Yard", depot=HUB.id, power_kw=22, plugs=for_these_orders(2), price_per_kwh=0.24),
         ),
-        vehicles=(VAN.replace(count=for_these_orders(6)), BOX_TRUCK.replace(count=for_these_orders(2))),
+        vehicles=(van.replace(count=for_these_orders(6)), box.replace(count=for_these_orders(2))),
         travel=Travel(circuity=1.4, speed_kmh=26, dev_min_per_km=0.5),
     )
     return with_servable_orders(day, customers, draw_order)

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
+from planner.energy import preset_vehicle
 from planner.generator.draws import round_between, scaled
 from planner.generator.servable import with_servable_orders
 from planner.generator.towns import dutch_towns, spaced_out, town_named, without_repeats
-from planner.model import Charger, Consumption, Customer, Day, Depot, Travel, Vehicle
+from planner.model import Charger, Customer, Day, Depot, Travel, Vehicle
 
 FIRST_ORDER_NUMBER = 4401
+ROADS = ("interurban", "regional", "long-haul")  # the duty cycles around this day's speed
 
 # A trade, with the least and the most that it orders, in kg.
 TRADES = (
@@ -28,36 +30,19 @@ PLAZAS = (
     *("Hengelo", "Hoofddorp", "Lelystad", "Ridderkerk", "Roermond", "Venlo", "Zwolle"),
 )
 
-TRACTOR = Vehicle(
-    id="Tractor",
-    depot="DC",
-    capacity_kg=22_000,
-    curb_kg=18_000,
-    battery_kwh=450,
-    min_soc=0.1,
-    max_soc=0.9,
-    start_soc=0.15,
-    curve=((0, 250), (0.8, 150)),
-    consumption=Consumption(kwh_per_km=0.58, kwh_per_km_kg=1.6e-5, kwh_per_min=0.12),
-    energy_dev=0.15,
-    cost_fixed=140,
-    cost_per_km=0.14,
-    cost_per_min=0.70,
-    available_min=0,
-    leave_window=(330, 720),
-    max_duty_min=660,
-)
-RIGID = TRACTOR.replace(
-    id="Rigid",
-    capacity_kg=11_000,
-    curb_kg=12_000,
-    battery_kwh=280,
-    curve=((0, 150), (0.8, 100)),
-    consumption=Consumption(kwh_per_km=0.46, kwh_per_km_kg=1.8e-5, kwh_per_min=0.08),
-    cost_fixed=90,
-    cost_per_km=0.10,
-    cost_per_min=0.65,
-)
+
+def tractor() -> Vehicle:
+    return _truck("tractor", id="Tractor", cost_fixed=140, cost_per_km=0.14, cost_per_min=0.70)
+
+
+def rigid() -> Vehicle:
+    return _truck("rigid", id="Rigid", cost_fixed=90, cost_per_km=0.10, cost_per_min=0.65)
+
+
+def _truck(preset: str, **fields: object) -> Vehicle:
+    levels = {"min_soc": 0.1, "max_soc": 0.9, "start_soc": 0.15}
+    hours = {"available_min": 0, "leave_window": (330, 720), "max_duty_min": 660}
+    return preset_vehicle(preset, ROADS, depot="DC", **levels, **hours, **fields)
 
 
 @dataclass(frozen=True)
@@ -97,7 +82,7 @@ def _build(rng: Random, customers: int, usual_customers: int, bases: Sequence[Ba
         chargers.append(
             Charger(id=f"Yard{suffix}", depot=depot.id, power_kw=150, plugs=plugs, price_per_kwh=0.22)
         )
-        for truck, usual_count in ((TRACTOR, base.tractors), (RIGID, base.rigids)):
+        for truck, usual_count in ((tractor(), base.tractors), (rigid(), base.rigids)):
             count = scaled(usual_count, customers, usual_customers)
             vehicles.append(truck.replace(id=f"{truck.id}{suffix}", depot=depot.id, count=count))
     chargers += [_plaza(rng, number, name) for number, name in enumerate(PLAZAS, start=1)]

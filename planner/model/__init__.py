@@ -5,6 +5,7 @@ from planner.model.faults import Fault, InputError
 from planner.model.guarantees import Adaptation, AddedScenario, Certificate, Extreme, Scenario
 from planner.model.matrix import Matrix
 from planner.model.parse import parse_day, parse_plan, parse_settings, parse_stress
+from planner.model.physics import Physics
 from planner.model.plan import Cost, Plan, Route, Stop, Unserved
 from planner.model.progress import Progress
 from planner.model.settings import Budgets, Settings
@@ -26,6 +27,7 @@ __all__ = [
     "Fault",
     "InputError",
     "Matrix",
+    "Physics",
     "Plan",
     "Progress",
     "Route",

@@ -9,6 +9,7 @@ from pydantic import Field
 from planner.model.base import Record
 from planner.model.draft import Rule
 from planner.model.faults import InputError
+from planner.model.physics import Physics, Temperature
 from planner.model.rules import sites as site_rules
 from planner.model.rules import trucks
 from planner.model.travel import Travel
@@ -121,6 +122,8 @@ class Vehicle(Record):
     power_kw: Positive | None = None
     curve: Curve | None = None
     consumption: Consumption = Field(description='what the truck uses, such as {"kwh_per_km": 1.1}')
+    consumption_at_c: Temperature = 15  # where a change of the outside temperature starts from
+    physics: Physics | None = None  # decides what that change does; left out, the nearest preset's
     energy_dev: Growth = 0
     cost_fixed: Amount = 0
     cost_per_km: Amount = 0

@@ -18,6 +18,7 @@ _USUAL = {
     ),
 }
 _CONSUMPTION = ("kwh_per_km", "kwh_per_km_kg", "kwh_per_min", "kwh_per_min_kg")
+_GOES_WITH = {"consumption": ("consumption_at_c", "physics")}  # or a cold day's frost would be added twice
 
 
 def complete(entries: Sequence[Entry], findings: Findings, kind: str, day: Day) -> None:
@@ -64,8 +65,9 @@ def _take_commonest(
     counts = Counter(repr(peer[name]) for peer in peers)
     if (value := values[max(values, key=counts.__getitem__)]) is None:
         return
+    donor = next(peer for peer in peers if peer[name] == value)
     for entry in lacking:
-        entry.fields[name] = value
+        entry.fields |= {field: donor[field] for field in (name, *_GOES_WITH.get(name, ()))}
     if value or findings.sheet.has(name) or name == "service_min":
         field = next((field for field in FIELDS[kind] if field.name == name), None)
         what = f"{field.title.lower()} ({name})" if field else name

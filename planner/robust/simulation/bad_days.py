@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from planner.model import Charger, Day, Matrix, Vehicle
 from planner.model.base import Record
-from planner.robust.simulation.named import DOCK_DURATION, FROST_CONSUMPTION, FROST_POWER, TRAFFIC_DURATION
+from planner.robust.simulation.named import DOCK_DURATION, FROST_C, FROST_POWER, TRAFFIC_DURATION
 
 Part = TypeVar("Part", bound=Record)
 Powered = TypeVar("Powered", Charger, Vehicle)
@@ -18,12 +18,9 @@ def changed(day: Day, bad_day: str | None) -> Day:
 
 def _frost(day: Day) -> Day:
     """A cold battery takes less, whichever limit binds; so the chargers' limits fall with the trucks'."""
-    vehicles = (
-        _weaker(vehicle).model_copy(
-            update={"consumption": _scaled(vehicle.consumption, FROST_CONSUMPTION, "factor")}
-        )
-        for vehicle in day.vehicles
-    )
+    from planner.energy.temperature import carried_to  # only now, so that other days start no slower
+
+    vehicles = (_weaker(carried_to(one, min(FROST_C, one.consumption_at_c))) for one in day.vehicles)
     return day.model_copy(update={"vehicles": tuple(vehicles), "chargers": tuple(map(_weaker, day.chargers))})
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from planner.energy import with_temperature
 from planner.model import Charger, InputError, Stress
 from planner.robust.simulation import BAD_DAYS, simulate
 from tests.driving.tiny import charge, plan_of, route, tiny_day
@@ -31,8 +32,18 @@ def test_each_named_day_is_a_choice_and_is_told(name):
     "limit", [{}, {"F": {"power_kw": 99, "curve": [[0, 60]]}}, {"truck": {"power_kw": 60}}]
 )
 def test_frost(limit):
-    """Each leg takes 48 kWh, and putting 30 back takes 40 minutes at 45 kW."""
-    assert home(on("frost", tiny_day(**limit), route(charge("F", 82, (0, 999))))) == (600, 0.34)
+    """Each leg of 40 km takes what the energy model says for -10 °C, and charging is at 45 kW."""
+    use = with_temperature(tiny_day(), -10).vehicles[0].consumption
+    leg_kwh = 40 * (use.kwh_per_km + use.kwh_per_min)
+    assert 46 < leg_kwh < 48
+    expected = (560 + (leg_kwh - 18) * 60 / 45, (82 - leg_kwh) / 100)
+    assert home(on("frost", tiny_day(**limit), route(charge("F", 82, (0, 999))))) == expected
+
+
+@pytest.mark.parametrize("planned_c", [-25, -10])
+def test_frost_adds_no_consumption_to_a_day_that_is_as_cold_already(planned_c):
+    day = with_temperature(tiny_day(), planned_c)
+    assert home(on("frost", day, route("A"))) == home(on(None, day, route("A"))).expected
 
 
 def test_heavy_traffic_with_an_estimate_and_with_matrices():
