@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from dashboard.maps.canvas import Drawing, Line, Marker
 from dashboard.maps.sites import site_tip
-from planner.driving.report import Visit
 from planner.exports.lines import Line as Path
 from planner.figures import Truck
+from planner.figures.stays import Stay, stays_of
 from planner.figures.weak_stops import WeakStop
 from planner.figures.words import span, work
 from planner.workspace import Result
@@ -69,9 +69,9 @@ def _fixed_sites(result: Result, trucks: Sequence[Truck], where: dict[str, Point
     day = result.day
     calls = defaultdict(list)
     for truck in trucks:
-        for visit in truck.trip.visits:
-            if visit.kind == "charger":
-                calls[visit.site.id].append(f"{truck.label}: {_doing(truck, visit)}")
+        for stay in stays_of(truck):
+            if stay.visit.kind == "charger":
+                calls[stay.visit.site.id].append(f"{truck.label}: {_doing(truck, stay)}")
     for depot in day.depots:
         if depot.id in where:
             yield Marker(depot.id, where[depot.id], "depot", site_tip(day, depot))
@@ -84,19 +84,25 @@ def _fixed_sites(result: Result, trucks: Sequence[Truck], where: dict[str, Point
 def _deliveries(truck: Truck, where: dict[str, Point], faded: bool) -> Iterator[Marker]:
     """Orders at one address share a marker, or all but the last would be hidden."""
     by_address = defaultdict(list)
-    for number, visit in truck.stops():
-        if number and visit.site.id in where:
-            by_address[where[visit.site.id]].append((number, visit))
+    for stay in stays_of(truck):
+        if stay.number and stay.visit.site.id in where:
+            by_address[where[stay.visit.site.id]].append(stay)
     for point, stops in by_address.items():
         tip = []
-        for number, visit in stops:
+        for stay in stops:
+            number, visit = stay.number, stay.visit
             arrival = f"arrives with {truck.soc(visit.arrive_kwh):z.0%}"
-            tip += [visit.site.label, f"{truck.label}, stop {number}", f"{_doing(truck, visit)}, {arrival}"]
-        first_number, first = stops[0]
+            tip += [visit.site.label, f"{truck.label}, stop {number}", f"{_doing(truck, stay)}, {arrival}"]
+        first_number, first = stops[0].number, stops[0].visit
         label = f"{first_number}{'+' * (len(stops) > 1)}"
         classes = "stop" + " dashed" * truck.dashed + " faded" * faded
         yield Marker(first.site.id, point, classes, tip, label, truck.colour, truck.ink)
 
 
-def _doing(truck: Truck, visit: Visit) -> str:
-    return f"{work(truck, visit)}, {span(visit.start_min, visit.end_min)}"
+def _doing(truck: Truck, stay: Stay) -> str:
+    visit = stay.visit
+    only_rests = visit.kind == "charger" and not visit.charges
+    doing = (
+        f"{work(truck, visit)}, {span(visit.start_min, visit.depart_min if only_rests else visit.end_min)}"
+    )
+    return f"{doing}, break {stay.break_words}" if stay.breaks else doing

@@ -7,18 +7,26 @@ from typing import Any
 import streamlit as st
 
 from dashboard import look
-from dashboard.views import charts, plan_scenarios
+from dashboard.views import charts, plan_plugs, plan_scenarios
 from dashboard.views.day_files import file_stem
-from planner.figures import Truck, charge_figure, plugs_figure, timeline_figure
+from planner.figures import Truck, charge_figure, timeline_figure
 from planner.figures.certificates import HEADINGS, certificate_rows
 from planner.figures.charge import has_band
 from planner.figures.scenarios import scenarios_table
-from planner.figures.stops import LATEST, LOWEST, SAFETY, stops_table
+from planner.figures.stops import BREAK, LATEST, LOWEST, POWER, SAFETY, stops_table
 from planner.files import plan_json
 from planner.workspace import Result
 
 COLUMNS: dict[str, Any] = {
     "Task": {"width": 230},
+    BREAK: {
+        "width": 140,
+        "help": "Taken before unloading, or while charging. 15 minutes and later 30 count as 45.",
+    },
+    POWER: {
+        "width": 420,
+        "help": "Where the charger is to be throttled or paused. The truck stays on its plug.",
+    },
     LATEST: {"help": "The latest start of the work, or the latest return, that the protection allows."},
     LOWEST: {"help": "The lowest charge on arrival that the protection allows."},
     SAFETY: {"help": "The part of this charge that only a bad day needs."},
@@ -33,13 +41,7 @@ def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> Non
         plan_scenarios.show_charge(result, charted)
     else:
         _show_charge(charted)
-    if any(visit.booking for truck in charted for visit in truck.trip.visits):
-        moves = " Its charging may move within that time." if result.plan.adaptation else ""
-        look.heading("Plugs", f"Which truck has booked which plug.{moves}")
-        day = result.day.with_plugs(result.settings.plugs)
-        charts.show(plugs_figure(day, trucks, [truck.number for truck in charted]), "plugs")
-    else:
-        look.heading("Plugs", "No plug is booked." if result.report.scenarios else "No charging is needed.")
+    plan_plugs.show(result, trucks, charted)
 
     if certified := certificate_rows(result.day, charted):
         hindsight = " Each day is driven with hindsight." if result.plan.adaptation else ""

@@ -28,6 +28,9 @@ def show(workspace: Workspace, result: Result) -> None:
         look.verdict(_tone(result, stale), verdict(day, report), totals(day, report) if report.trips else {})
         if report.trips and not report.violations:
             _show_assurance(workspace, result)
+        if saved := result.savings:
+            tone: look.Tone = "good" if saved.saves_money and not stale else "info"
+            look.cards([(tone, saved.headline, "\n".join(saved.yards))])
     if not day.customers:
         look.notice("info", "Add customers on the Day page, then plan again.")
     if report.violations:

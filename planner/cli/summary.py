@@ -8,6 +8,7 @@ from planner.cli.terminal import counted
 from planner.cli.threshold import threshold_summary
 from planner.driving import Report, Trip
 from planner.figures.optimality import optimality
+from planner.figures.savings import savings
 from planner.model import Day, Plan
 from planner.model.clock import clock
 from planner.travel.positions import on_plane
@@ -41,6 +42,9 @@ def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
         yield ""
         yield from _table(report.trips[:MOST_LISTED], day.currency)
         yield from more(len(report.trips))
+    if saved := savings(day.with_plugs(plan.settings.plugs if plan.settings else None), report):
+        yield f"\n{saved.headline}."
+        yield from (f"  - {words}" for words in saved.yards)
     if plan.settings:
         yield from protection_summary(day, plan, report, plan.settings)
         yield from threshold_summary(day, report, plan.settings)

@@ -81,6 +81,7 @@ TRUCKS = (
     Column("orders", "Orders", Kind.WHOLE),
     Column("load_kg", "Load (kg)", Kind.AMOUNT),
     Column("distance_km", "Distance (km)", Kind.AMOUNT),
+    Column("breaks", "Breaks", optional=True),
     Column("leave_soc", "Leaves with", Kind.SHARE),
     Column("lowest_soc", "Lowest charge", Kind.SHARE),
     Column("worst_soc", "Lowest at worst", Kind.SHARE, optional=True),
@@ -100,6 +101,8 @@ STOPS = (
     LATEST,
     *WINDOW,
     Column("break_min", "Break (min)", Kind.AMOUNT, optional=True),
+    Column("break_from_min", "Break from", Kind.TIME, optional=True),
+    Column("break_counts_as", "Break is", optional=True),
     DEMAND,
     Column("load_kg", "Load after (kg)", Kind.AMOUNT),
     Column("leg_km", "Leg (km)", Kind.AMOUNT),
@@ -108,6 +111,9 @@ STOPS = (
     Column("lowest_arrive_soc", "On arrival at worst", Kind.SHARE, optional=True),
     Column("depart_soc", "Charge on leaving", Kind.SHARE),
     *BOOKING,
+    Column("power_schedule", "Power schedule", optional=True),
+    Column("plug_in_min", "Plug in at", Kind.TIME, optional=True),
+    Column("unplug_min", "Unplug at", Kind.TIME, optional=True),
     *POSITION,
 )
 CHARGING = (

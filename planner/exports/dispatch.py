@@ -6,7 +6,8 @@ from functools import cached_property
 
 from planner.driving import Report
 from planner.exports.places import Point, positions
-from planner.figures.trucks import Truck
+from planner.figures.savings import Savings, savings
+from planner.figures.trucks import Truck, trucks_of
 from planner.model import Customer, Day, InputError, Plan, Route, Settings
 
 Shape = Sequence[Point] | None  # of one leg; None where no road is known
@@ -37,7 +38,11 @@ class Dispatch:
     @cached_property
     def trucks(self) -> list[Truck]:
         routes = self.report.certified or [self._without_claims(route) for route in self.plan.routes]
-        return [Truck(trip, trip.route, routes[trip.route]) for trip in self.report.trips]
+        return trucks_of(self.report, self.plan.model_copy(update={"routes": tuple(routes)}))
+
+    @cached_property
+    def savings(self) -> Savings | None:
+        return savings(self.day.with_plugs(self.settings.plugs), self.report)
 
     @cached_property
     def where(self) -> dict[str, Point]:

@@ -25,7 +25,7 @@ def geojson(dispatch: Dispatch) -> bytes:
     if refusal := why_no_geojson(dispatch.day):
         raise InputError(refusal)
     about = {"summary": verdict(dispatch.day, dispatch.report), "currency": dispatch.day.currency}
-    about |= {name.lower(): words for name, words in notes(dispatch).items()}
+    about |= {name.lower().replace(" ", "_"): words for name, words in notes(dispatch).items()}
     about |= {"warning": dispatch.warning} if dispatch.warning else {}
     features = [
         {"type": "Feature", "id": n, **feature} for n, feature in enumerate(_features(dispatch), start=1)

@@ -16,6 +16,7 @@ def notes(dispatch: Dispatch) -> dict[str, str]:
     return {
         "Distances": distances_in_words(dispatch.day),
         "Charging" if dispatch.report.scenarios else "Protection": _protection(dispatch),
+        **({"Yard schedule": " ".join(dispatch.savings.sentences)} if dispatch.savings else {}),
         "Settings": _settings(settings) if settings else NO_SETTINGS,
     }
 

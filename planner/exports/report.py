@@ -16,10 +16,13 @@ from planner.exports.notes import notes
 from planner.exports.sketch import Sketch, overview, route_sketch
 from planner.exports.tables import LIKELY_DETOUR, Tables
 from planner.exports.text import legible
+from planner.exports.yard_sketch import YardSketch
 from planner.figures.facts import date_in_words, day_line
 from planner.figures.trucks import Truck
 from planner.figures.verdict import totals, verdict
 from planner.figures.words import money, span
+from planner.figures.yard import corners, price_in_words, scheduled_yards
+from planner.model import Depot
 from planner.model.clock import clock
 
 
@@ -32,6 +35,13 @@ class DriverPage:
     links: Sequence[str]
 
 
+@dataclass(frozen=True)
+class YardPage:
+    depot: Depot
+    stays: Sequence[Row]
+    sketch: YardSketch | None
+
+
 def html_report(dispatch: Dispatch) -> bytes:
     day, report, tables = dispatch.day, dispatch.report, Tables(dispatch)
     pages = [
@@ -40,8 +50,10 @@ def html_report(dispatch: Dispatch) -> bytes:
             dispatch.trucks, tables.trucks.rows, tables.stops_by_truck, strict=True
         )
     ]
+    scheduled = scheduled_yards(day.with_plugs(dispatch.settings.plugs), dispatch.trucks)
+    sketches = {yard.depot.id: YardSketch(yard) for yard in scheduled}
     yards = [
-        (depot, [row for row in tables.charging.rows if row["yard"] == depot.id])
+        YardPage(depot, [row for row in tables.plug_stays if row["yard"] == depot.id], sketches.get(depot.id))
         for depot in day.depots
         if any(charger.depot == depot.id for charger in day.chargers)
     ]
@@ -92,6 +104,8 @@ def _templates() -> Environment:
     templates.filters |= {
         "clock": lambda minutes: _unbroken(clock(minutes)),
         "target": _target,
+        "hours": lambda minutes: "{} h {:02d} min".format(*divmod(round(minutes), 60)),
+        "price": price_in_words,
         "percent": "{:z.0%}".format,
         "whole": "{:z,.0f}".format,
         "short": lambda amount: f"{amount:z,.1f}".removesuffix(".0"),
@@ -99,6 +113,7 @@ def _templates() -> Environment:
     templates.globals |= {
         "span": lambda *ends: _unbroken(span(*ends)),
         "money": money,
+        "corners": corners,
         "link_to": navigation.link_to,
     }
     return templates

@@ -9,10 +9,13 @@ from planner.exports import columns
 from planner.exports.columns import Row, Table
 from planner.exports.dispatch import Dispatch
 from planner.exports.places import addresses, on_earth
-from planner.figures.stops import in_order_of_time
+from planner.figures.breaks import breaks_of
+from planner.figures.plug_rows import hold_of
+from planner.figures.power_words import power_changes, power_lines
+from planner.figures.stays import PAUSE_MIN, Stay, in_order_of_time
 from planner.figures.trucks import Truck
 from planner.figures.words import work
-from planner.model import Charger, Customer, Site
+from planner.model import Charger, Customer, Site, Stop
 from planner.travel.provenance import stale_sites
 
 LIKELY_DETOUR = "Likely detour to charge"  # under the threshold policy, where the driver decides
@@ -29,7 +32,9 @@ class Tables:
         stops = [row for rows in self.stops_by_truck for row in rows]
         self.trucks = Table("Trucks", columns.TRUCKS, [_truck(truck) for truck in dispatch.trucks])
         self.stops = Table("Stops", columns.STOPS, stops)
-        self.charging = Table("Charging", columns.CHARGING, self._by_plug(stops))
+        self.plug_stays = self._by_plug(stops)
+        bookings = [row for truck in dispatch.trucks for row in self._bookings(truck)]
+        self.charging = Table("Charging", columns.CHARGING, self._by_plug(bookings))
         unserved = [
             {**self._site(order), "task": "Not served", "reason": reason or "No reason is given."}
             for order, reason in dispatch.unserved
@@ -47,35 +52,52 @@ class Tables:
         return row
 
     def _stops(self, truck: Truck) -> Iterator[Row]:
-        visits = truck.trip.visits
-        came_from = {id(after): before.site for before, after in pairwise(visits)}
-        stops = in_order_of_time(truck)
-        last_in_yard = [visit for _, visit in stops if visit.in_yard][-1]
-        for number, visit in stops:
-            stop = truck.stop(visit)
+        stays = in_order_of_time(truck)
+        last_in_yard = [stay for stay in stays if stay.visit.in_yard][-1]
+        for before, stay in pairwise([stays[0], *stays]):
+            visit, stop = stay.visit, stay.stop
             row = self._site(visit.site) | {
                 "truck": truck.label,
-                "stop": number,
-                "task": LIKELY_DETOUR
-                if visit.turn_off
-                else "Charge"
-                if visit.booking
-                else work(truck, visit),
+                "stop": stay.number,
+                "task": _task(truck, visit),
                 "latest_start_min": stop.latest_start_min,
-                "break_min": visit.break_min or None,
                 "load_kg": visit.load_kg,
                 "arrive_soc": truck.soc(visit.arrive_kwh),
             }
             if not visit.in_yard:
                 row |= {"arrive_min": visit.arrive_min, "lowest_arrive_soc": stop.lowest_arrive_soc}
-                row |= {"leg_km": visit.leg_km, "leg_from": self._source(came_from[id(visit)], visit.site)}
-            if visit is not visits[-1]:
+                row |= {"leg_km": visit.leg_km, "leg_from": self._source(before.visit.site, visit.site)}
+            if stay is not stays[-1]:
                 row |= {"start_min": visit.start_min, "end_min": visit.end_min}
                 # A truck that is loaded last has its charge by then.
                 row["depart_soc"] = truck.soc(max(visit.arrive_kwh, visit.depart_kwh))
-                if visit is last_in_yard or not visit.in_yard:
+                if stay is last_in_yard or not visit.in_yard:
                     row["depart_min"] = visit.depart_min
-            yield row | _session(truck, visit)
+            yield row | _breaks(stay) | _booking(truck, visit, stop) | self._on_plug(truck, stay)
+
+    def _on_plug(self, truck: Truck, stay: Stay) -> dict[str, Any]:
+        """What a stay adds to its bookings: changes of power, and the hours with nobody to move a cable."""
+        if not stay.sessions:
+            return {}
+        changes, hold = power_changes(stay), hold_of(self._dispatch.day, truck, stay)
+        row = {"power_changes": changes, "power_schedule": "; ".join(power_lines(stay)) if changes else None}
+        from_min, to_min = stay.stop.plug_window or (stay.sessions[0].from_min, stay.sessions[-1].to_min)
+        early = {"plug_in_min": hold.from_min} if from_min - hold.from_min >= PAUSE_MIN else {}
+        late = {"unplug_min": hold.to_min} if hold.to_min - to_min >= PAUSE_MIN else {}
+        return {**row, **early, **late}
+
+    def _bookings(self, truck: Truck) -> Iterator[Row]:
+        for visit in truck.trip.visits:
+            if booking := _booking(truck, visit, stop := truck.stop(visit)):
+                yield {
+                    **self._site(visit.site),
+                    **booking,
+                    "truck": truck.label,
+                    "start_min": visit.start_min,
+                    "end_min": visit.end_min,
+                    "latest_start_min": stop.latest_start_min,
+                    "arrive_soc": truck.soc(visit.arrive_kwh),
+                }
 
     def _source(self, *ends: Site) -> str:
         if self._dispatch.day.travel.ids is None:
@@ -91,8 +113,22 @@ class Tables:
         return sorted(sessions, key=lambda row: (rank[row["id"]], row["plug"], row["booked_from_min"]))
 
 
-def _session(truck: Truck, visit: Visit) -> dict[str, Any]:
-    stop = truck.stop(visit)
+def _task(truck: Truck, visit: Visit) -> str:
+    if visit.turn_off:
+        return LIKELY_DETOUR
+    return "Charge" if visit.booking else work(truck, visit)
+
+
+def _breaks(stay: Stay) -> dict[str, Any]:
+    return {
+        "breaks": stay.breaks,
+        "break_min": stay.visit.break_min or None,
+        "break_from_min": stay.breaks[0].start_min if stay.breaks else None,
+        "break_counts_as": "; ".join(rest.counts_as for rest in stay.breaks if rest.counts_as) or None,
+    }
+
+
+def _booking(truck: Truck, visit: Visit, stop: Stop) -> dict[str, Any]:
     if visit.booking is None or stop.target_kwh is None:
         return {}
     return {
@@ -122,6 +158,8 @@ def _truck(truck: Truck) -> Row:
         "orders": truck.orders,
         "load_kg": at_gate.load_kg,
         "distance_km": trip.km,
+        "driving_min": sum(visit.leg_min for visit in trip.visits),
+        "breaks": "; ".join(rest.words for rest in breaks_of(trip).values()) or None,
         "leave_soc": truck.soc(at_gate.depart_kwh),
         "lowest_soc": trip.lowest_soc,
         "worst_soc": certificate.lowest_soc.value if certificate else None,

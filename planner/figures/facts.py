@@ -43,6 +43,7 @@ def _facts_of_its_kind(day: Day, site: Site) -> dict[str, str]:
             "Open": span(*site.window),
             "Fleet": _fleet(day, site.id),
             "Chargers in the yard": f"{in_yard}",
+            **({} if site.grid_limit_kw is None else {"Grid limit": f"{site.grid_limit_kw:,g} kW"}),
         }
     if isinstance(site, Customer):
         return {

@@ -1,12 +1,12 @@
 """Who is on which plug, and when."""
 
-from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 import plotly.graph_objects as go
 
-from planner.driving.report import Visit
+from planner.figures.plug_rows import Hold, PlugRow, plug_rows
+from planner.figures.power_words import power_lines
 from planner.figures.style import (
     MUTED,
     ROW_PX,
@@ -21,74 +21,76 @@ from planner.figures.style import (
 from planner.figures.timeline import WAITING
 from planner.figures.trucks import DARK, LIGHT, Truck
 from planner.figures.words import span, work
-from planner.model import Charger, Day
+from planner.model import Day
 
-SPARE_MIN = 1  # a booking with less to spare is drawn as all charging
+SPARE_MIN = 1  # a stay with less to spare is drawn as all charging
+PALE = 0.28  # the opacity of a truck's colour while it has a plug and draws nothing
 FADED = "#dfe4e9"
 LETTERS_ACROSS = 170  # the chart, on a laptop
+NAMES_THAT_FIT = {"mode": "hide", "minsize": 10}
 
 
-@dataclass(frozen=True)
-class Session:
-    truck: Truck
-    visit: Visit
-    start_min: float
-    end_min: float
-
-    @property
-    def has_spare_time(self) -> bool:
-        return (self.end_min - self.start_min) - (self.visit.end_min - self.visit.start_min) >= SPARE_MIN
-
-
-def plugs_figure(day: Day, trucks: Sequence[Truck], focus: Collection[int] | None = None) -> go.Figure:
+def plugs_figure(
+    day: Day,
+    trucks: Sequence[Truck],
+    focus: Collection[int] | None = None,
+    except_yards: Collection[str] = (),
+) -> go.Figure:
     """A row for each plug that a truck in `focus` uses, yards first. Other trucks on those plugs are grey."""
     focus = {truck.number for truck in trucks} if focus is None else focus
-    sessions: dict[str, dict[int, list[Session]]] = defaultdict(lambda: defaultdict(list))
-    for truck in trucks:
-        for visit in truck.trip.visits:
-            if visit.booking:
-                kept = truck.stop(visit).plug_window or visit.booking
-                sessions[visit.site.id][visit.plug or 1].append(Session(truck, visit, *kept))
-
-    labels: list[str] = []
-    booked, queued, charging = [], [], []
-    for charger in sorted(day.chargers, key=lambda charger: charger.depot is None):
-        for plug, on_plug in sorted(sessions[charger.id].items()):
-            if not any(session.truck.number in focus for session in on_plug):
-                continue
-            for session in on_plug:
-                bar = _booking(len(labels), session, session.truck.number in focus)
-                if session.has_spare_time and session.truck.number in focus:
-                    charging.append(_charging(bar, session))
-                    bar = replace(bar, colour=tint(bar.colour, 0.28), ink=DARK)
-                booked.append(bar)
-                if not session.visit.in_yard and session.start_min - session.visit.arrive_min >= 1:
-                    queued.append(_queue(len(labels), session))
-            labels.append(_plug_label(charger, plug))
-
+    rows = [row for row in used_by(plug_rows(day, trucks), focus) if row.charger.depot not in except_yards]
     times = [truck.trip.return_min for truck in trucks]
     times += [truck.trip.visits[0].start_min for truck in trucks]
-    times += [time for bar in booked for time in (bar.start_min, bar.end_min)]
+    times += [time for row in rows for hold in row.holds for time in (hold.from_min, hold.to_min)]
     axis = clock_axis(times)
-    places = _name_places(booked, *axis["range"])
-
-    figure = blank_figure(64 + ROW_PX * len(labels))
-    outline = {"color": LIGHT, "width": 1}
-    names = {"textposition": places, "outsidetextfont_color": DARK, "constraintext": "inside"}
-    figure.add_trace(bars_trace("Booked", booked, 0.76, marker_line=outline, **names))
-    if queued:
-        figure.add_trace(bars_trace("Waiting to charge", queued, 0.12, offset=0.38))
-        figure.add_trace(legend_key("Waiting to charge", 0.14, WAITING))
-    if charging:
-        figure.add_trace(bars_trace("Charging", charging, 0.24, offset=0.14))
-        figure.add_trace(legend_key("Booked, with time for a bad day", 0.76, tint(MUTED, 0.28)))
-        figure.add_trace(legend_key("Charging on the expected day", 0.76))
-    return figure.update_layout(
-        xaxis=axis,
-        yaxis=row_axis(labels),
-        showlegend=bool(queued or charging),
-        uniformtext={"mode": "hide", "minsize": 10},
+    traces = plug_traces(rows, focus, *axis["range"])
+    return (
+        blank_figure(64 + ROW_PX * len(rows))
+        .add_traces(traces)
+        .update_layout(
+            xaxis=axis,
+            yaxis=row_axis([_label(row) for row in rows]),
+            showlegend=len(traces) > 1,
+            uniformtext=NAMES_THAT_FIT,
+        )
     )
+
+
+def used_by(rows: Sequence[PlugRow], focus: Collection[int]) -> list[PlugRow]:
+    return [row for row in rows if any(hold.truck.number in focus for hold in row.holds)]
+
+
+def plug_traces(
+    rows: Sequence[PlugRow], focus: Collection[int], first_min: float, last_min: float
+) -> list[go.Bar | go.Scatter]:
+    booked, queued, charging = [], [], []
+    for number, row in enumerate(rows):
+        for hold in row.holds:
+            bar, visit = _held(number, hold, hold.truck.number in focus), hold.stay.visit
+            if _has_spare_time(hold) and hold.truck.number in focus:
+                charging += list(_charging(bar, hold))
+                bar = replace(bar, colour=tint(bar.colour, PALE), ink=DARK)
+            booked.append(bar)
+            if not visit.in_yard and hold.from_min - visit.arrive_min >= 1:
+                hover = (hold.truck.label, f"Waits {span(visit.arrive_min, hold.from_min)}")
+                queued.append(Bar(number, visit.arrive_min, hold.from_min, WAITING, hover))
+
+    places = _name_places(booked, first_min, last_min)
+    names = {"textposition": places, "outsidetextfont_color": DARK, "constraintext": "inside"}
+    traces = [bars_trace("Booked", booked, 0.76, marker_line={"color": LIGHT, "width": 1}, **names)]
+    if queued:
+        traces.append(bars_trace("Waiting to charge", queued, 0.12, offset=0.38))
+        traces.append(legend_key("Waiting to charge", 0.14, WAITING))
+    if charging:
+        traces.append(bars_trace("Charging", charging, 0.18, offset=0.2))
+        traces.append(legend_key("Has the plug", 0.76, tint(MUTED, PALE)))
+        traces.append(legend_key("Charging on the expected day", 0.76))
+    return traces
+
+
+def _has_spare_time(hold: Hold) -> bool:
+    charging_min = sum(session.visit.end_min - session.visit.start_min for session in hold.stay.sessions)
+    return hold.to_min - hold.from_min - charging_min >= SPARE_MIN
 
 
 def _name_places(booked: Sequence[Bar], first_min: float, last_min: float) -> list[str]:
@@ -104,26 +106,23 @@ def _name_places(booked: Sequence[Bar], first_min: float, last_min: float) -> li
     return places
 
 
-def _plug_label(charger: Charger, plug: int) -> str:
-    place = f"{charger.label} at {charger.depot}" if charger.depot else charger.label
-    return place if charger.plugs == 1 and plug == 1 else f"{place}, plug {plug}"
+def _label(row: PlugRow) -> str:
+    charger = row.charger
+    return row.label(f"{charger.label} at {charger.depot}" if charger.depot else charger.label)
 
 
-def _booking(row: int, session: Session, in_focus: bool) -> Bar:
-    truck, visit = session.truck, session.visit
-    energy = f"{work(truck, visit)}, {visit.depart_kwh - visit.arrive_kwh:,.0f} kWh"
-    hover = (truck.label, energy, f"Booked {span(session.start_min, session.end_min)}")
+def _held(row: int, hold: Hold, in_focus: bool) -> Bar:
+    truck, visit = hold.truck, hold.stay.visit
+    energy = f"{work(truck, visit)}, {visit.charged_kwh:,.0f} kWh"
+    plug = f"Has plug {visit.plug or 1} {span(hold.from_min, hold.to_min)}"
+    hover = (truck.label, energy, plug, *power_lines(hold.stay))
     if not in_focus:
-        return Bar(row, session.start_min, session.end_min, FADED, hover, truck.label)
-    return Bar(row, session.start_min, session.end_min, truck.colour, hover, truck.label, truck.ink)
+        return Bar(row, hold.from_min, hold.to_min, FADED, hover, truck.label)
+    return Bar(row, hold.from_min, hold.to_min, truck.colour, hover, truck.label, truck.ink)
 
 
-def _charging(booked: Bar, session: Session) -> Bar:
-    start_min, end_min = session.visit.start_min, session.visit.end_min
-    hover = (*booked.hover, f"Expected to charge {span(start_min, end_min)}")
-    return Bar(booked.row, start_min, end_min, booked.colour, hover)
-
-
-def _queue(row: int, session: Session) -> Bar:
-    hover = (session.truck.label, f"Waits {span(session.visit.arrive_min, session.start_min)}")
-    return Bar(row, session.visit.arrive_min, session.start_min, WAITING, hover)
+def _charging(held: Bar, hold: Hold) -> Iterator[Bar]:
+    for session in hold.stay.sessions:
+        start_min, end_min = session.visit.start_min, session.visit.end_min
+        hover = (*held.hover, f"Expected to charge {span(start_min, end_min)}")
+        yield Bar(held.row, start_min, end_min, held.colour, hover)

@@ -2,10 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import plotly.graph_objects as go
 
+from planner.figures.breaks import Break
+from planner.figures.power_words import power_lines
+from planner.figures.stays import PAUSE_MIN, Stay, stays_of
 from planner.figures.style import (
     MUTED,
     ROW_PX,
@@ -16,19 +20,25 @@ from planner.figures.style import (
     legend_key,
     row_axis,
 )
-from planner.figures.trucks import LIGHT, Truck
+from planner.figures.trucks import DARK, LIGHT, Truck
 from planner.figures.words import span, work
 
-WAITING = "#c9d0d7"
+WAITING, RESTING = "#c9d0d7", "#fff3b8"
+WORKING, PAUSED, BREAK = "Loading or delivering", "Plugged in, paused", "Break, in minutes"
 STRIPES = {"shape": "/", "bgcolor": LIGHT, "fillmode": "replace", "size": 7, "solidity": 0.55}
+DOTS = {**STRIPES, "shape": ".", "size": 5, "solidity": 0.15}
+SMALL_TEXT = {"textfont_size": 10, "constraintext": "none"}
 
 # Colour is taken by the trucks, so activities differ in thickness and pattern.
 LOOKS: dict[str, dict[str, Any]] = {
     "Driving": {"thickness": 0.16},
-    "Loading or delivering": {"thickness": 0.72},
+    WORKING: {"thickness": 0.72},
     "Charging": {"thickness": 0.72, "marker_pattern": STRIPES},
-    "Waiting or resting": {"thickness": 0.36},
+    PAUSED: {"thickness": 0.72, "marker_pattern": DOTS},
+    "Waiting": {"thickness": 0.36},
+    BREAK: {"thickness": 0.5, "marker_line": {"color": DARK, "width": 1}, **SMALL_TEXT},  # over the charging
 }
+KEY_COLOURS = {"Waiting": WAITING, BREAK: RESTING}
 
 
 def timeline_figure(trucks: Sequence[Truck]) -> go.Figure:
@@ -42,24 +52,52 @@ def timeline_figure(trucks: Sequence[Truck]) -> go.Figure:
     for activity, look in LOOKS.items():
         if bars[activity]:
             figure.add_trace(bars_trace(activity, bars[activity], **look))
-            colour = WAITING if activity == "Waiting or resting" else MUTED
-            figure.add_trace(legend_key(activity, colour=colour, **look))
+            figure.add_trace(legend_key(activity, colour=KEY_COLOURS.get(activity, MUTED), **look))
     times = [time for kind in bars.values() for bar in kind for time in (bar.start_min, bar.end_min)]
     return figure.update_layout(xaxis=clock_axis(times), yaxis=row_axis([truck.label for truck in trucks]))
 
 
 def _activities(row: int, truck: Truck) -> Iterator[tuple[str, Bar]]:
-    def bar(start: float, end: float, what: str, colour: str = truck.colour, text: str = "") -> Bar:
-        return Bar(row, start, end, colour, (truck.label, what, span(start, end)), text, truck.ink)
+    def bar(start: float, end: float, *what: str, colour: str = truck.colour, text: str = "") -> Bar:
+        ink = truck.ink if colour == truck.colour else DARK
+        return Bar(row, start, end, colour, (truck.label, *what, span(start, end)), text, ink)
 
-    for number, visit in truck.stops():
-        place = visit.site.label
+    for stay in stays_of(truck):
+        visit, place = stay.visit, stay.visit.site.label
         drive = f"Drive {visit.leg_km:,.0f} km to {place}"
         yield "Driving", bar(visit.arrive_min - visit.leg_min, visit.arrive_min, drive)
-        activity = "Charging" if visit.kind == "charger" else "Loading or delivering"
-        task = f"{work(truck, visit)} at {place}"
-        yield activity, bar(visit.start_min, visit.end_min, task, text=str(number or ""))
+        task = f"{work(truck, visit)} at {place}" + (f", plug {visit.plug}" if visit.plug else "")
+        if visit.kind != "charger":
+            yield WORKING, bar(visit.start_min, visit.end_min, task, text=str(stay.number or ""))
+        elif not stay.sessions:
+            yield "Charging", bar(visit.start_min, visit.end_min, task)
+        flowing = _flowing(stay)
+        for start, end in flowing:
+            yield "Charging", bar(start, end, task, *power_lines(stay))
+        for (_, start), (end, _) in pairwise(flowing):
+            yield PAUSED, bar(start, end, f"Stays plugged in at {place}")
         if not visit.in_yard:  # standing in the yard is nobody's waiting time
-            idle = f"{'Wait and rest' if visit.break_min else 'Wait'} at {place}"
-            yield "Waiting or resting", bar(visit.arrive_min, visit.start_min, idle, WAITING)
-            yield "Waiting or resting", bar(visit.end_min, visit.depart_min, idle, WAITING)
+            for start, end in ((visit.arrive_min, visit.start_min), (visit.end_min, visit.depart_min)):
+                for idle in _outside_breaks(start, end, stay.breaks):
+                    yield "Waiting", bar(*idle, f"Wait at {place}", colour=WAITING)
+        for rest in stay.breaks:
+            words = f"Break {rest.words}", f"At {place}"
+            yield BREAK, bar(rest.start_min, rest.end_min, *words, colour=RESTING, text=rest.minutes)
+
+
+def _flowing(stay: Stay) -> list[tuple[float, float]]:
+    """When energy flows. A change of power starts no new bar."""
+    spans: list[tuple[float, float]] = []
+    for session in stay.sessions:
+        start, end = session.visit.start_min, session.visit.end_min
+        if spans and start - spans[-1][1] < PAUSE_MIN:
+            start = spans.pop()[0]
+        spans.append((start, end))
+    return spans
+
+
+def _outside_breaks(start: float, end: float, breaks: Sequence[Break]) -> Iterator[tuple[float, float]]:
+    for rest in breaks:
+        yield start, min(end, rest.start_min)
+        start = max(start, rest.end_min)
+    yield start, end

@@ -1,6 +1,9 @@
 """How a truck is told from the others: the same colour and stop numbers in every picture."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from planner.driving.report import Report, Trip, Visit
 from planner.model import Plan, Route, Stop
@@ -29,6 +32,7 @@ class Truck:
     trip: Trip
     number: int  # its route's place in the plan, from 0
     route: Route | None = None  # for what the plan says of its worst case
+    plugs_in_again: frozenset[int | None] = frozenset()  # stops whose plug another truck has had last
 
     @property
     def label(self) -> str:
@@ -71,7 +75,23 @@ class Truck:
 
 
 def trucks_of(report: Report, plan: Plan | None = None) -> list[Truck]:
+    taken_over = _taken_over(report.trips)
     return [
-        Truck(trip, number, plan.routes[trip.route] if plan else None)
+        Truck(trip, number, plan.routes[trip.route] if plan else None, frozenset(taken_over[number]))
         for number, trip in enumerate(report.trips)
     ]
+
+
+def _taken_over(trips: Sequence[Trip]) -> dict[int, set[int | None]]:
+    """For each truck, the stops at which it follows another on a plug."""
+    on_plug = defaultdict(list)
+    for number, trip in enumerate(trips):
+        for visit in trip.visits:
+            if visit.booking:
+                on_plug[visit.site.id, visit.plug].append((visit.booking, number, visit.stop))
+    stops = defaultdict(set)
+    for bookings in on_plug.values():
+        for (_, before, _), (_, number, stop) in pairwise(sorted(bookings)):
+            if before != number:
+                stops[number].add(stop)
+    return stops

@@ -1,9 +1,11 @@
 """A plan, with the day that it was made for."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from planner.driving import check
 from planner.driving.report import Report, ScenarioDay
+from planner.figures.savings import Savings, savings
 from planner.model import Day, Plan, Settings
 from planner.model.policy import spelt_out
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
@@ -24,6 +26,10 @@ class Result:
     @property
     def settings(self) -> Settings:
         return self.plan.settings or Settings()
+
+    @cached_property
+    def savings(self) -> Savings | None:
+        return savings(self.day.with_plugs(self.settings.plugs), self.report)
 
     def in_scenario(self, scenario: ScenarioDay) -> "Result":
         """With that scenario's trips in the place of the typical ones."""

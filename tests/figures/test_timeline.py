@@ -19,7 +19,7 @@ def test_each_activity_has_its_bars(trucks):
         (1, 530, 570),
     ]
     assert spans(figure, "Charging") == [(0, 390, 410), (1, 450, 490)]
-    assert spans(figure, "Waiting or resting") == [(1, 440, 450)]  # not van 1's ten minutes in the yard
+    assert spans(figure, "Waiting") == [(1, 440, 450)]  # not van 1's ten minutes in the yard
 
 
 def test_deliveries_carry_their_numbers_and_their_trucks_colour(trucks):
