@@ -49,6 +49,8 @@ class Tab:
     actions: int = 0  # on the Saved page
     sheets: dict[str, Sheet] = field(default_factory=dict)
     keys: dict[str, str] = field(default_factory=dict)  # see `key_showing`
+    forms: dict[str, tuple[object, str]] = field(default_factory=dict)  # see `key_for`
+    picked: dict[str, str] = field(default_factory=dict)  # whose values each form shows
     refusals: dict[str, str] = field(default_factory=dict)  # by the part of the page that shows each
 
 
@@ -89,6 +91,22 @@ def widget(key: str) -> Any:  # noqa: ANN401
 
 def set_widget(key: str, value: object) -> None:
     st.session_state[key] = value
+
+
+def start_widget(key: str, value: object) -> None:
+    st.session_state.setdefault(key, value)
+
+
+def key_for(name: str, shown: object) -> str:
+    """A form's key, which is a new one whenever the form has something else to show."""
+    forms = tab().forms
+    if name not in forms or forms[name][0] != shown:
+        forms[name] = shown, f"{name}-{uuid4().hex}"
+    return forms[name][1]
+
+
+def drop_key(key: str) -> None:
+    tab().forms = {name: form for name, form in tab().forms.items() if form[1] != key}
 
 
 def key_showing(name: str, value: object) -> str:

@@ -6,17 +6,28 @@ from dashboard import look, state
 from dashboard.maps.sites import has_map, unplaced_in_words
 from dashboard.views import (
     day_address,
+    day_curves,
     day_details,
     day_files,
+    day_hours,
     day_import,
     day_map,
     day_roads,
     day_tables,
+    day_tariffs,
     selection,
 )
 from planner.workspace.places import on_plane
 
 TABLES = {"Orders": "customers", "Fleet": "vehicles", "Chargers": "chargers", "Depots": "depots"}
+FORMS = {
+    "Tariffs": day_tariffs.show,
+    "Curves": day_curves.show,
+    "Hours": day_hours.show,
+    "Distances": day_details.show_distances,
+    "Traffic": day_details.show_traffic,
+    "Name and date": day_details.show_labels,
+}
 
 
 def show() -> None:
@@ -48,13 +59,10 @@ def show() -> None:
                 look.notice("error", refusal)
         selection.show(workspace)
 
-    *tables, distances, traffic, labels = st.tabs([*TABLES, "Distances", "Traffic", "Name and date"])
-    for table, part in zip(tables, TABLES.values(), strict=True):
+    tabs = st.tabs([*TABLES, *FORMS])
+    for table, part in zip(tabs, TABLES.values(), strict=False):
         with table:
             day_tables.show(workspace, part)
-    with distances:
-        day_details.show_distances(workspace)
-    with traffic:
-        day_details.show_traffic(workspace)
-    with labels:
-        day_details.show_labels(workspace)
+    for form, show_form in zip(tabs[len(TABLES) :], FORMS.values(), strict=True):
+        with form:
+            show_form(workspace)

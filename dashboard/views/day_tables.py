@@ -1,17 +1,23 @@
 """The day's lists as editable tables."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from dashboard import look, state
-from planner.model import Day, InputError
+from planner.model import InputError
 from planner.workspace import Workspace
 from planner.workspace.columns import Column, columns_of
-from planner.workspace.tables import TableEdit, apply_edit, new_row, rows_of, unshown_fields
+from planner.workspace.tables import Cells, TableEdit, apply_edit, new_row, rows_of, unshown_fields
 
 DTYPES = {"text": "string", "clock": "string", "choice": "string", "whole": "Int64"}
+ELSEWHERE = {
+    "tariff": "Prices by the hour are under Tariffs.",
+    "curve": "Charging curves are under Curves.",
+    "staffed_windows": "Staffed hours are under Hours.",
+}
 
 
 def show(workspace: Workspace, part: str) -> None:
@@ -28,9 +34,9 @@ def show(workspace: Workspace, part: str) -> None:
             st.button("Discard what I typed", key=f"discard-{part}", on_click=_redraw, args=(part,))
     columns, defaults = columns_of(sheet.base, part), new_row(sheet.base, part)
     st.data_editor(
-        _frame(sheet.base, part, columns),
+        frame(rows_of(sheet.base, part), columns),
         key=sheet.key,
-        column_config={column.title: _config(column, defaults.get(column.title)) for column in columns},
+        column_config={column.title: config(column, defaults.get(column.title)) for column in columns},
         num_rows="dynamic",
         hide_index=True,
         placeholder="",
@@ -40,29 +46,35 @@ def show(workspace: Workspace, part: str) -> None:
     hint = (
         "Double-click a cell to change it. Add a row at the bottom; to delete one, tick it and press Delete."
     )
-    if kept := unshown_fields(sheet.base, part):
+    unshown = unshown_fields(sheet.base, part)
+    hint = " ".join([hint, *(ELSEWHERE[name] for name in unshown if name in ELSEWHERE)])
+    if kept := [name for name in unshown if name not in ELSEWHERE]:
         hint += f" Not shown here, and kept as they are: {', '.join(kept)}."
     look.muted(hint)
 
 
-def _frame(day: Day, part: str, columns: list[Column]) -> pd.DataFrame:
-    frame = pd.DataFrame(rows_of(day, part), columns=[column.title for column in columns])
-    return frame.astype({column.title: DTYPES.get(column.shape, "float64") for column in columns})
+def frame(rows: Sequence[Cells], columns: Sequence[Column]) -> pd.DataFrame:
+    cells = pd.DataFrame(rows, columns=[column.title for column in columns])
+    return cells.astype({column.title: DTYPES.get(column.shape, "float64") for column in columns})
 
 
-def _config(column: Column, default: Any) -> Any:  # noqa: ANN401
+def config(column: Column, default: Any = None) -> Any:  # noqa: ANN401
     common = {"help": column.help, "default": default}
     if column.shape == "choice":
-        return st.column_config.SelectboxColumn(options=column.choices, **common)
+        return st.column_config.SelectboxColumn(options=column.choices, format_func=column.worded, **common)
     if column.shape in ("text", "clock"):
         return st.column_config.TextColumn(pinned=column.field == "id", **common)
     return st.column_config.NumberColumn(format="%.10g%%" if column.shape == "percent" else "%.10g", **common)
 
 
-def _on_edit(workspace: Workspace, part: str, sheet: state.Sheet) -> None:
-    typed = state.widget(sheet.key)
+def typed_in(key: str) -> TableEdit:
+    typed = state.widget(key)
     changed = {int(row): cells for row, cells in typed["edited_rows"].items()}
-    edit = TableEdit(changed, typed["added_rows"], typed["deleted_rows"])
+    return TableEdit(changed, typed["added_rows"], typed["deleted_rows"])
+
+
+def _on_edit(workspace: Workspace, part: str, sheet: state.Sheet) -> None:
+    edit = typed_in(sheet.key)
     try:
         day = apply_edit(sheet.base, part, edit)
         workspace.change(day, sheet.revision)

@@ -9,6 +9,8 @@ from planner.model.clock import clock
 from planner.workspace.places import on_plane
 
 _CLOCK = re.compile(r"(\d{1,3}?)(?:[:.h]?([0-5]\d))?\s*(?:\(?([+-]\d{1,7})\s*d?\)?)?")
+OTHER_DAYS = "22:00 (-1 d) is the evening before, and 01:00 (+1 d) the night after."
+NO_LIMIT = "No limit"
 _ADDRESS = "For the driver's sheet. Typing one does not move the site: Find address does."
 
 
@@ -21,6 +23,13 @@ class Column:
     help: str | None = None
     choices: tuple[str, ...] = ()
     most_percent: int = 100
+    wordings: tuple[str, ...] = ()  # of the choices, where a file's words would not do
+    if_empty: str | None = None  # what an empty box of a form means
+
+    def worded(self, choice: object) -> str:
+        if not choice:
+            return self.if_empty or ""
+        return self.wordings[self.choices.index(choice)] if self.wordings else str(choice)
 
     def show(self, record: dict[str, Any]) -> object:
         value = record.get(self.field)
@@ -44,6 +53,8 @@ class Column:
             if not isinstance(cell, int | float) or not 0 <= cell <= self.most_percent:
                 raise ValueError(f"Give a percentage from 0 to {self.most_percent}.")
             return cell / 100
+        if self.if_empty == NO_LIMIT and isinstance(cell, int | float) and cell < 0:
+            raise ValueError("Give 0 or more, or leave it empty for no limit.")
         return cell
 
 
@@ -57,8 +68,11 @@ def _minutes(text: str) -> int:
 
 
 def _window(first: str, last: str, meaning: str, field: str = "window") -> list[Column]:
-    meaning += " 22:00 (-1 d) is the evening before."
-    return [Column(first, field, "clock", 0, meaning), Column(last, field, "clock", 1, meaning)]
+    meaning += f" {OTHER_DAYS}"
+    return [
+        Column(title, field, "clock", end, meaning, if_empty="Any time")
+        for end, title in enumerate((first, last))
+    ]
 
 
 def _duration(task: str, kind: str, meaning: str | None = None) -> list[Column]:
@@ -106,7 +120,20 @@ def _depots(_: Day) -> list[Column]:
     return [
         *_window("Opens", "Closes", "The earliest loading and the latest return."),
         *_duration("Loading", "service"),
-        Column("Loads", "loading", "choice", choices=("before_charging", "after_charging")),
+        Column(
+            "Loads",
+            "loading",
+            "choice",
+            help="Trucks that are loaded after charging may charge while the depot is closed.",
+            choices=("before_charging", "after_charging"),
+            wordings=("Before charging", "After charging"),
+        ),
+        Column(
+            "Grid limit (kW)",
+            "grid_limit_kw",
+            help="The most that the yard's chargers may draw together; empty is no limit.",
+            if_empty=NO_LIMIT,
+        ),
     ]
 
 
@@ -117,7 +144,7 @@ def _chargers(day: Day) -> list[Column]:
         ),
         Column("Power (kW)", "power_kw"),
         Column("Plugs", "plugs", "whole", help="Empty is no limit; 0 is out of order."),
-        Column("Price per kWh", "price_per_kwh"),
+        Column("Price per kWh", "price_per_kwh", help="At all hours. For prices by the hour, see Tariffs."),
         *_window("From", "Until", "When charging may start; empty is any time."),
         *_duration("Queue", "wait"),
         _growth("Slowdown", "slowdown_dev", "the charging time"),
@@ -132,15 +159,36 @@ def _fleet(day: Day) -> list[Column]:
         Column("Trucks", "count", "whole", help="Empty is no limit."),
         Column("Payload (kg)", "capacity_kg", help="Empty is no limit."),
         Column("Battery (kWh)", "battery_kwh"),
-        Column("Starts at", "start_soc", "percent", help="Charge in the yard; empty is the ceiling."),
+        Column(
+            "Starts at",
+            "start_soc",
+            "percent",
+            help="Charge in the yard; empty is the ceiling.",
+            if_empty="The ceiling",
+        ),
         Column("Reserve", "min_soc", "percent", help="Never arrive anywhere with less."),
         Column("Ceiling", "max_soc", "percent", help="Never charge beyond this."),
         Column("Home with", "end_soc", "percent", help="The least charge on return."),
         _growth("Extra energy", "energy_dev", "a leg's energy"),
         Column("Accepts (kW)", "power_kw", help="The most charging power that the truck takes."),
-        Column("In yard from", "available_min", "clock", help="Empty is when the depot opens."),
+        Column(
+            "In yard from",
+            "available_min",
+            "clock",
+            help=f"Empty is when the depot opens. {OTHER_DAYS}",
+            if_empty="When the depot opens",
+        ),
         *_window("Leave from", "Leave by", "When the truck may leave; empty is any time.", "leave_window"),
-        Column("Longest shift (min)", "max_duty_min"),
+        Column("Longest shift (min)", "max_duty_min", if_empty=NO_LIMIT),
+        Column(
+            "Drivers' hours",
+            "breaks",
+            "choice",
+            help="A break of 45 minutes, or 15 and later 30, after 4.5 hours of driving; 9 hours in all.",
+            choices=("eu-driving",),
+            wordings=("EU driving times",),
+            if_empty="No breaks planned",
+        ),
         Column("Cost per truck", "cost_fixed"),
         Column("Cost per km", "cost_per_km"),
         Column("Cost per min", "cost_per_min"),

@@ -1,6 +1,6 @@
 """Changes to a day. Each returns a new, valid day, or raises InputError."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from string import digits
 from typing import Any
 
@@ -27,6 +27,11 @@ def revised(day: Day, parts: Mapping[str, list[Fields]], renamed: Mapping[str, s
         for part in ("chargers", "vehicles"):
             fields[part] = [_in_renamed_depot(dict(record), renamed) for record in fields[part]]
     return parse_day({**fields, "travel": carried_over(day, parts, renamed)})
+
+
+def with_fields(day: Day, part: str, ids: Collection[str], **fields: object) -> Day:
+    """The same values for each of these members of one of the day's lists."""
+    return revised(day, {part: [old | fields if old["id"] in ids else old for old in records(day, part)]})
 
 
 def starter_record(day: Day, part: str) -> Fields:

@@ -87,6 +87,9 @@ def _written(old: Fields, cells: Mapping[Column, object]) -> tuple[Fields, dict[
             windows.setdefault(column.field, list(old.get(column.field) or (None, None)))[column.inner] = (
                 value
             )
+        elif column.field == "price_per_kwh" and value is not None and old.get("tariff"):
+            remedy = "Change its prices under Tariffs, where one row alone is a flat price."
+            wrong[column.title] = "this charger has a tariff.", remedy
         elif column.inner:
             record[column.field] = {**record.get(column.field, {}), column.inner: value}
         else:
