@@ -8,6 +8,7 @@ from planner.model import Day
 # A file's name, and the kind, seed and title of its day.
 RECIPES = {
     "dutch-day.json": ("dutch", 1, "Dutch day"),
+    "overnight-day.json": ("overnight", 1, "Overnight charging"),
     "city-day.json": ("city", 1, "City day in Utrecht"),
     "threshold-day.json": ("threshold", 1, "Threshold day around Deventer"),
     "large-day.json": ("national", 1, "Large day from three depots"),

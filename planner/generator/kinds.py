@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from random import Random
 
-from planner.generator import city, haulier, thesis, threshold, urban
+from planner.generator import city, haulier, overnight, thesis, threshold, urban
 from planner.model import Day, Fault, InputError
 
 MOST_CUSTOMERS = 4_800  # leaves room for depots and chargers among a day's 5,000 sites
@@ -33,6 +33,7 @@ _KINDS = {
     "national": Kind(
         haulier.three_depots, 200, "a mixed fleet that serves the Netherlands from three depots"
     ),
+    "overnight": Kind(overnight.build, 30, "the Dutch day with tariffs, a grid limit and drivers' breaks"),
     "city": Kind(city.build, 60, "vans and box trucks in Utrecht, charged in the yard"),
     "threshold": Kind(threshold.build, 24, "short-range vans among many chargers (after Spinelli et al.)"),
 }

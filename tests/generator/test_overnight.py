@@ -1,0 +1,14 @@
+from planner.bundled import SAMPLES
+from planner.files import read_day
+
+
+def test_the_sample_has_every_rule_of_the_yard_and_a_limit_that_its_plugs_could_break():
+    day = read_day(SAMPLES / "overnight-day.json")
+    (depot,), in_yard = day.depots, [charger for charger in day.chargers if charger.depot]
+    assert depot.loading == "after_charging"
+    assert any(start < 180 < end for start, end in depot.unstaffed_spans)
+    assert depot.grid_limit_kw < sum(charger.plugs * charger.power_kw for charger in in_yard) / 2
+    assert 0 in [charger.plugs for charger in in_yard]
+    assert all(charger.tariff for charger in day.chargers)
+    assert all(kind.curve and kind.breaks and kind.available_min < 0 for kind in day.vehicles)
+    assert len({kind.start_soc for kind in day.vehicles}) == len(day.vehicles)
