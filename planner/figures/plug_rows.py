@@ -54,5 +54,11 @@ def hold_of(day: Day, truck: Truck, stay: Stay) -> Hold:
         if left_min < from_min < back_min - TOLERANCE:
             from_min = min(from_min, max(left_min, visit.arrive_min))
         if left_min + TOLERANCE < to_min < back_min:
-            to_min = max(to_min, min(back_min, visit.depart_min))
+            to_min = max(to_min, min(back_min, _moves_on_min(truck, stay)))
     return Hold(truck, stay, from_min, to_min)
+
+
+def _moves_on_min(truck: Truck, stay: Stay) -> float:
+    """A truck that goes on to another plug in its yard waits for that on this one."""
+    later = truck.trip.visits[truck.trip.visits.index(stay.sessions[-1].visit) + 1]
+    return later.start_min if later.in_yard else stay.visit.depart_min

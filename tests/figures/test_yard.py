@@ -1,7 +1,7 @@
 from planner.figures.yard import scheduled_yards
 from planner.figures.yard_chart import yard_figure
 from tests.figures.conftest import MARKUP
-from tests.figures.night import night_day, night_trucks
+from tests.figures.night import night_day, night_trucks, session
 
 
 def drawn(day, focus=(0, 1), currency="EUR"):
@@ -22,6 +22,13 @@ def test_a_truck_has_its_plug_from_when_the_staff_leave_until_they_are_back():
 
 def test_a_truck_that_comes_after_the_staff_have_left_has_its_plug_from_then():
     assert drawn(night_day(van={"available_min": -30}))[1]["Booked"].base == (-30, -30)
+
+
+def test_a_truck_that_changes_plugs_keeps_the_first_until_the_staff_are_back():
+    day = night_day()
+    trucks = night_trucks(day, first=[session(0, 60, 100, 1, 50), session(305, 347, 170, 2)])
+    first_plug, _ = scheduled_yards(day, trucks)[0].rows
+    assert [(hold.from_min, hold.to_min) for hold in first_plug.holds] == [(-120, 300)]
 
 
 def test_power_limit_and_price_share_the_plugs_clock():
