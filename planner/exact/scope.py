@@ -1,9 +1,9 @@
 """Which days the exact solver takes, and for which it is the better choice."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from planner.model import Day, Fault, InputError, Settings, Vehicle
+from planner.model import Day, Fault, InputError, Settings, Site, Vehicle
 from planner.uncertainty import Protection
 
 MOST_ARCS = 10_000  # orders squared, times kinds of truck
@@ -66,7 +66,7 @@ def _faults(day: Day, settings: Settings) -> Iterator[Fault]:
 
 
 def _rules_of_the_hour(day: Day) -> Iterator[Fault]:
-    lacking = (
+    lacking: tuple[tuple[str, Sequence[Site | Vehicle], str, str], ...] = (
         ("depots", day.depots, "grid_limit_kw", "grid limits"),
         ("depots", day.depots, "staffed_windows", "staffed hours"),
         ("chargers", day.chargers, "tariff", "tariffs"),

@@ -125,7 +125,7 @@ def _matrices(draw, sites, slowness):
 
 @st.composite
 def random_days(draw, most_customers=9):
-    """Every field of the contract that bears on the expected day. The coarse grid often puts orders at one address."""
+    """Every field that bears on the expected day. The coarse grid often puts orders at one address."""
 
     def named(prefix, strategy, least, most):
         items = draw(st.lists(strategy, min_size=least, max_size=most))

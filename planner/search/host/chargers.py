@@ -36,7 +36,7 @@ def assign_chargers(day: Day, search: Search) -> dict[SessionKey, Charger]:
     working, for_rests = group_chargers(
         day, on_road=bool(facts.charges_on_road), by_threshold=bool(facts.by_threshold)
     )
-    stations, assigned = [*working, *for_rests], {}
+    stations, assigned = [*working, *for_rests], dict[SessionKey, Charger]()
     for station, stays in _stays(search.best).items():
         busy_until: list[list[float]] = [[] for _ in stations[station]]
         for stay in sorted(stays):

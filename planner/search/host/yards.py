@@ -44,7 +44,7 @@ def _periods(tariff: Steps) -> list[tuple[float, float, float, float]]:
 
 def pack_yards(depots: Sequence[Depot], in_yards: Table[Station]) -> tuple[Table[Yard], Table[Span]]:
     """With the spans of their unstaffed hours."""
-    yards, spans = table(Yard, len(depots)), []
+    yards, spans = table(Yard, len(depots)), list[tuple[float, float]]()
     for number, depot in enumerate(depots):
         yard = yards[number]
         yard.first_station, yard.end_station = np.searchsorted(in_yards.depot, [number, number + 1])
