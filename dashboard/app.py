@@ -18,12 +18,21 @@ def show_compare() -> None:
     compare.show(plan_page)
 
 
+def show_energy() -> None:
+    from dashboard.views import energy  # which has a study too
+
+    energy.show(plan_page)
+
+
 day_page = st.Page(day.show, title="Day", url_path="day", default=True)
 plan_page = st.Page(plan.show, title="Plan", url_path="plan")
 stress_page = st.Page(stress.show, title="Stress", url_path="stress")
 compare_page = st.Page(show_compare, title="Compare", url_path="compare")
+energy_page = st.Page(show_energy, title="Energy", url_path="energy")
 saved_page = st.Page(partial(library.show, day_page, plan_page), title="Saved", url_path="saved")
-page = st.navigation([day_page, plan_page, stress_page, compare_page, saved_page], position="top")
+page = st.navigation(
+    [day_page, plan_page, stress_page, compare_page, energy_page, saved_page], position="top"
+)
 if next_page := state.tab().next_page:
     state.tab().next_page = None
     st.switch_page(next_page)

@@ -40,8 +40,8 @@ class Field:
     def text(self, label: str, **options: Any) -> None:  # noqa: ANN401
         st.text_input(label, self.value, **options, **self._binding())
 
-    def several(self, label: str, titles: Mapping[str, str]) -> None:
-        st.multiselect(label, list(titles), self.value, titles.__getitem__, **self._binding())
+    def several(self, label: str, titles: Mapping[str, str], **options: Any) -> None:  # noqa: ANN401
+        st.multiselect(label, list(titles), self.value, titles.__getitem__, **options, **self._binding())
 
     def segments(self, label: str, names: list[str]) -> None:
         st.segmented_control(

@@ -11,6 +11,7 @@ import typer
 from planner.cli.check import check
 from planner.cli.convert import convert
 from planner.cli.dashboard import dashboard
+from planner.cli.energy import energy
 from planner.cli.export import export
 from planner.cli.generate import generate
 from planner.cli.import_orders import import_
@@ -30,6 +31,7 @@ app = typer.Typer(
 for command in (dashboard, import_, roads, solve, check, simulate, export, convert, generate):
     app.command(command.__name__.rstrip("_"))(command)
 app.add_typer(study, name="study")
+app.add_typer(energy, name="energy")
 
 
 def _show_version(asked: bool) -> None:

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from planner.cli import options
 from planner.cli.terminal import say, warn
 
 if TYPE_CHECKING:
@@ -57,8 +58,8 @@ def import_(
         kind=kind,
         sheet=sheet,
         header_row=header_row,
-        column=_pairs("--column", column, "demand_kg=Gewicht"),
-        unit=_pairs("--unit", unit, "demand_kg=t"),
+        column=options.pairs("--column", column, "demand_kg=Gewicht"),
+        unit=options.pairs("--unit", unit, "demand_kg=t"),
         decimal=decimal,
         date=date,
         timezone=timezone,
@@ -86,20 +87,6 @@ def import_(
         say(note)
     _list_doubts(lookups)
     return None
-
-
-def _pairs(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
-    from planner.model import InputError
-    from planner.model.faults import quote
-
-    pairs: dict[str, str] = {}
-    for text in texts or ():
-        name, equals, value = map(str.strip, text.partition("="))
-        if not equals:
-            raise InputError(f"{option} {quote(text)} has no = in it. Write it as {option} {example}.")
-        if pairs.setdefault(name, value) != value:
-            raise InputError(f"{option} is given twice for {quote(name)}. Give one.")
-    return pairs
 
 
 def _look_up(reading: "Reading") -> list["Lookup"]:

@@ -138,3 +138,17 @@ def idle_options_told(day: "Day", settings: "Settings") -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", IdleOptionWarning)
         yield
+
+
+def pairs(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
+    from planner.model import InputError
+    from planner.model.faults import quote
+
+    given: dict[str, str] = {}
+    for text in texts or ():
+        name, equals, value = map(str.strip, text.partition("="))
+        if not equals:
+            raise InputError(f"{option} {quote(text)} has no = in it. Write it as {option} {example}.")
+        if given.setdefault(name, value) != value:
+            raise InputError(f"{option} is given twice for {quote(name)}. Give one.")
+    return given

@@ -6,13 +6,16 @@ from functools import lru_cache
 from math import log
 from typing import Any
 
+import numpy as np
+
 import energy_model
 from energy_model import PRESETS, Calibration, Coefficients, Cycle, Fit, Preset, Truck, Uncertainty
 from energy_model.fitting import DownhillError
 from planner.energy.options import FitOptions, preset_named
-from planner.model import InputError, Vehicle
+from planner.model import Day, InputError, Vehicle
 
 Fields = dict[str, Any]
+MOST_DEV = 5
 
 
 def preset_vehicle(name: str, cycles: Sequence[str] = (), **fields: object) -> Vehicle:
@@ -55,6 +58,11 @@ def _fitted(truck: Truck, cycles: tuple[Cycle, ...], options: FitOptions) -> Fit
 
 def energy_fields(result: Fit | Calibration, options: FitOptions, truck: Truck | None = None) -> Fields:
     """The margin goes in `energy_dev` or in `factor`: both together would count it twice."""
+    if result.energy_dev > MOST_DEV:
+        raise InputError(
+            f"The margin comes to {result.energy_dev:.0%}, and a day holds at most {MOST_DEV:.0%}. Check the "
+            "trips for wrong figures, or the cycles for one that goes downhill."
+        )
     in_factor = options.margin == "factor"
     fields = {
         "consumption": result.consumption._asdict() | {"factor": result.factor if in_factor else 1},
@@ -95,3 +103,14 @@ def truck_of(vehicle: Vehicle) -> Truck:
 
 def _has_real_payload(vehicle: Vehicle) -> bool:
     return bool(vehicle.curb_kg) and vehicle.capacity_kg is not None and vehicle.capacity_kg <= 100_000
+
+
+def usual_kmh(day: Day) -> float:
+    """The mean speed on the day's roads."""
+    travel = day.travel
+    if travel.distance_km is not None and travel.duration_min is not None:
+        km, minutes = travel.distance_km.values, travel.duration_min.values
+        roads = np.isfinite(km) & np.isfinite(minutes)
+        if minutes[roads].sum() > 0:
+            return float(60 * km[roads].sum() / minutes[roads].sum())
+    return travel.speed_kmh or 55

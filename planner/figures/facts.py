@@ -3,6 +3,8 @@
 import contextlib
 import datetime
 
+from energy_model import MILD_C
+from planner.energy import temperature_of
 from planner.figures.words import count, span
 from planner.model import Charger, Customer, Day, Depot, Site
 
@@ -10,6 +12,9 @@ from planner.model import Charger, Customer, Day, Depot, Site
 def day_line(day: Day) -> str:
     """`Tue 12 Jan 2027 · 30 orders · 12 trucks available`"""
     parts = [date_in_words(day), count(len(day.customers), "order"), f"{_fleet(day)} available"]
+    # A cold day is handed on to tomorrow with the fleet, and must not go unnoticed.
+    if (celsius := temperature_of(day)) not in (None, MILD_C):
+        parts.append(f"{celsius:zg} °C")
     return " · ".join(filter(None, parts))
 
 

@@ -45,6 +45,8 @@ COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "first_order_ci": ("First order ±", _share),
     "total": ("Total", _share),
     "total_ci": ("Total ±", _share),
+    "worst_case": ("Worst case", str),
+    "extra_energy": ("Extra energy", _share),
     "from_site": ("From", str),
     **{
         name: (name.capitalize().replace("_", " "), str)

@@ -24,12 +24,19 @@ def sweep_study(day: Day, vary: Vary, options: Options = None, seeds: int = DEFA
     require_count("seeds", seeds, 1, 100)
     refuse_too_many(seeds * prod(len(values) for values in vary.values()), "Vary fewer values.")
     rows = combinations(day, vary, given_options(options))
+    return study_of(rows, list(vary), seeds, list(_cautions(day, vary, rows)))
+
+
+def study_of(
+    rows: Sequence[Combination], names: Sequence[str], seeds: int, cautions: Sequence[str] = ()
+) -> Study:
+    """`names` are those of the rows' values, which become the table's first columns."""
 
     def conclude(answers: Sequence[Answer]) -> Findings:
         left = iter(answers)
         concluded = [_row(row, [next(left) for _ in range(seeds if row.case else 0)]) for row in rows]
-        table = pd.DataFrame([figures for figures, _ in concluded], columns=[*vary, *_COLUMNS])
-        notes = [*_cautions(day, vary, rows), *_about_the_days(answers)]
+        table = pd.DataFrame([figures for figures, _ in concluded], columns=[*names, *_COLUMNS])
+        notes = [*cautions, *_about_the_days(answers)]
         return Findings(table.astype(_TYPES), list(dict.fromkeys(notes)), [plan for _, plan in concluded])
 
     return Study([cell for row in rows for cell in _cells(row, seeds)], conclude)

@@ -14,6 +14,7 @@ from planner.robust.certificates.idle import deviating_kinds
 from planner.workspace import choices
 from planner.workspace.desk import Desk, Viewer
 from planner.workspace.drivers import switched
+from planner.workspace.energy_form import EnergyForm
 from planner.workspace.jobs import BUSY, Job, Solver
 from planner.workspace.ladder import Ladder, terms_of
 from planner.workspace.presets import CAUTIOUS, Level, Mix, level_of, with_starting_budgets
@@ -30,7 +31,7 @@ from planner.workspace.trials import Simulator
 class Workspace(Desk):
     def __init__(self, folder: Path, viewer: Callable[[], Viewer | None] = lambda: None) -> None:
         super().__init__(folder, viewer)
-        self.stress_form = StressForm()
+        self.stress_form, self.energy_form = StressForm(), EnergyForm()
         self.job: Job | None = None  # the last that "Plan routes" began
         self.ladder: Ladder | None = None
         self.searched: DayEntry | None = None  # the day of the last job or ladder

@@ -27,16 +27,16 @@ _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from droppin
 _SAMPLE = 100_000
 
 
-def read_delimited(text: str, name: str) -> Table:
+def read_delimited(text: str, name: str, most_rows: int = MOST_ROWS_READ) -> Table:
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]  # Excel gives that line no row either
     else:
         separator = max(_SEPARATORS, key=lambda separator: _fit(text[:_SAMPLE], separator))
     text = text.replace("\r\r\n", "\r\n")
     with suppress(csv.Error, ValueError):
-        return _table(text, name, separator, strict=True)
+        return _table(text, name, separator, most_rows, strict=True)
     try:
-        table = _table(text, name, separator, strict=False)
+        table = _table(text, name, separator, most_rows, strict=False)
     except (csv.Error, ValueError):
         raise InputError(
             f"{name} has a cell that never ends. Look for a quotation mark that is not closed."
@@ -52,7 +52,7 @@ def read_delimited(text: str, name: str) -> Table:
     return table
 
 
-def _table(text: str, name: str, separator: str, strict: bool) -> Table:
+def _table(text: str, name: str, separator: str, most_rows: int, strict: bool) -> Table:
     table, size = Table(separator=separator), 0
     for number, record in enumerate(_records(text, separator, strict), start=1):
         if not any(record):
@@ -62,7 +62,7 @@ def _table(text: str, name: str, separator: str, strict: bool) -> Table:
             raise too_many_cells(name)
         if any(cells := [_cell(cell) for cell in record[:MOST_COLUMNS]]):
             table.rows.append(Row(number, cells))
-        if len(table.rows) > MOST_ROWS_READ:
+        if len(table.rows) > most_rows:
             table.cut_short = True
             break
     return table
@@ -87,9 +87,10 @@ def _fit(sample: str, separator: str) -> tuple[int, int]:
         records.extend(islice(_records(sample, separator, strict=False), 60))
     widths = Counter(len(record) for record in records if len(record) > 1)
     # Any title or heading has spaces, so every row must agree, and nothing else may separate.
-    if separator == " " and (
-        len(widths) != 1 or widths.total() < 2 or re.search(r"[,;\t|]", " ".join(records[0]))
-    ):
+    unsplit = " ".join(
+        cell for at, record in enumerate(records) if not at or len(record) == 1 for cell in record
+    )
+    if separator == " " and (len(widths) != 1 or widths.total() < 2 or re.search(r"[,;\t|]", unsplit)):
         return -1, 0
     known = max((sum(map(is_known, record[:100])) for record in records), default=0)
     if known == 1 and not widths and any(len(record) == 1 and is_known(record[0]) for record in records[:5]):

@@ -70,7 +70,7 @@ def meanings(heading: str, kind: str) -> tuple[Meaning, ...]:
         return (Meaning(heading, -1),)
     if _OF_THE_ORDER.fullmatch(key(heading)):
         return ()  # when it was placed
-    for distance, spelt in _spellings(heading):
+    for distance, spelt in spellings(heading):
         found = _vocabulary(kind).get(spelt, {})
         found = {name: rank for name, rank in found.items() if _unit_fits(heading, fields[name], len(found))}
         if found:
@@ -108,7 +108,7 @@ def _spaced(heading: str) -> str:
     return plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)).replace("_", " ")
 
 
-def _spellings(heading: str) -> Iterator[tuple[int, str]]:
+def spellings(heading: str) -> Iterator[tuple[int, str]]:
     """The whole heading, then without its unit, then without filler words."""
     text = _spaced(heading)
     bare = _BRACKETS.sub(" ", text)

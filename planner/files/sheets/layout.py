@@ -14,11 +14,11 @@ from planner.files.sheets.units import UNITS, spelling
 from planner.model import InputError
 
 _SEARCHED = 60  # rows, for the header
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"\W*(grand |sub|sous|eind|end|zwischen|gesamt|tussen)?[ -]?"
     r"(total|totals|totaal|totalen|totaux|sum|som|summe|somme|gesamt|insgesamt|ergebnis|average|gemiddelde)\b(?P<rest>.*)"
 )
-_FOOTER = re.compile(
+FOOTER = re.compile(
     r"(#|(page|pagina|seite|blad|printed|generated|exported|created|end of|afgedrukt|gegenereerd"
     r"|aangemaakt|einde|gedruckt|erstellt|ende|imprime|genere|edite|source|bron|quelle"
     r"|note|notes|opmerking|hinweis|remarque)\b)"
@@ -159,7 +159,7 @@ def _is_no_record(row: Row, columns: ColumnMap, is_below: bool) -> bool:
         return True  # a ruled line
     has_substance = _has_substance(row, columns)
     for at, cell in filled[:3]:
-        if total := _TOTAL.fullmatch(cell):
+        if total := TOTAL.fullmatch(cell):
             is_bare = not re.search(r"[^\W\d]", total["rest"])
             is_address = at in map(columns.of.get, ADDRESS)
             if at == columns.of.get("id") or not identity:
@@ -175,7 +175,7 @@ def _is_no_record(row: Row, columns: ColumnMap, is_below: bool) -> bool:
     if (
         len(filled) <= 3
         and re.search(r"[\s:]", first)
-        and _FOOTER.match(first)
+        and FOOTER.match(first)
         and not _has_point(row, columns)
     ):
         return first[0] != "#"

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from planner.files.sheets import geodata
 from planner.files.sheets.archives import MOST_BYTES, opened_archive
-from planner.files.sheets.cells import MOST_ROWS, Table, too_many_rows
+from planner.files.sheets.cells import MOST_ROWS, MOST_ROWS_READ, Table, too_many_rows
 from planner.files.sheets.choices import Choices
 from planner.files.sheets.delimited import read_delimited
 from planner.files.sheets.encodings import decode_sheet
@@ -44,7 +44,8 @@ def read_tables(path: Path, choices: Choices) -> list[Table]:
         return load_tables(file, str(path), choices)
 
 
-def load_tables(file: BinaryIO, name: str, choices: Choices) -> list[Table]:
+def load_tables(file: BinaryIO, name: str, choices: Choices, most_lines: int = MOST_ROWS_READ) -> list[Table]:
+    """A text file is cut short after `most_lines`."""
     start, size = file.read(16), file.seek(0, io.SEEK_END)
     file.seek(0)
     for mark, words in _OTHER_FILES.items():
@@ -52,7 +53,7 @@ def load_tables(file: BinaryIO, name: str, choices: Choices) -> list[Table]:
             raise InputError(f"{name} {words}")
     is_archive = start.startswith((b"PK\x03\x04", b"PK\x05\x06"))
     if not is_archive and start != geodata.SQLITE:
-        return [_text(file.read(MOST_TEXT_BYTES + 1), name, choices)]
+        return [_text(file.read(MOST_TEXT_BYTES + 1), name, choices, most_lines)]
     if size > MOST_BYTES:
         raise _too_large(name, MOST_BYTES)
     tables = _archive(file, name, choices) if is_archive else geodata.read_geopackage(file, name, choices.crs)
@@ -74,7 +75,7 @@ def _archive(file: BinaryIO, name: str, choices: Choices) -> list[Table]:
     raise InputError(f"{name} is an archive without a shapefile in it. Unpack it, and give the sheet itself.")
 
 
-def _text(content: bytes, name: str, choices: Choices) -> Table:
+def _text(content: bytes, name: str, choices: Choices, most_lines: int) -> Table:
     if len(content) > MOST_TEXT_BYTES:
         rows = max(map(content.count, (b"\n", b"\r", b'"Feature"')))
         raise too_many_rows(name) if rows > MOST_ROWS else _too_large(name, MOST_TEXT_BYTES)
@@ -85,7 +86,7 @@ def _text(content: bytes, name: str, choices: Choices) -> Table:
     if re.match(r"<(\?xml|!doctype|html|table|kml|gpx|meta|head|body|OGR)", start, re.I):
         raise InputError(f"{name} is a web page or XML, whatever its name says. {_SAVE_AS}")
     is_json = re.match(r'\{\s*["}]|\[\s*[{\[\]]', start)
-    table = read_geojson(text, name, choices.crs) if is_json else read_delimited(text, name)
+    table = read_geojson(text, name, choices.crs) if is_json else read_delimited(text, name, most_lines)
     table.notes += [note] if note else []
     return table
 

@@ -14,7 +14,7 @@ from planner.model.values import LARGEST, Refusal
 
 _CLOCKED = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))? ?(h|u|uur|std\.?|min\.?)?")
 _SPOKEN = re.compile(r"([0-9]{1,2}) ?(?:h|hrs?|hours?|u|uur|std\.?) ?([0-5]?[0-9]) ?(?:m|mn|min[a-z.]*)?")
-_SIGNED = ("price", "plane", "coefficient")
+_SIGNED = ("price", "plane", "coefficient", "gradient")
 # With no unit given, columns that stay under these and have fractions may well be in tonnes or hours.
 _SUSPICIOUSLY_SMALL = {"mass": 50, "duration": 4}
 

@@ -47,6 +47,9 @@ UNITS: dict[str, dict[str, float]] = {
     "plane": {"km": 1, "m": 0.001},
     "length": {"m": 1, "cm": 0.01, "mm": 0.001},
     "coefficient": {},
+    "distance": _all("km kms kilometer kilometers kilometres", 1) | {"m": 0.001} | _all("mi miles", 1.609344),
+    "speed": _all("km/h km/u kmh kph kmph", 1) | _all("m/s mps", 3.6) | {"mph": 1.609344},
+    "gradient": _all("% percent procent prozent pct", 0.01) | {"fraction": 1},
 }
 # What a question offers, the day's own unit first.
 OFFERED = {

@@ -1,0 +1,61 @@
+"""The Energy page: the day's temperature, and one of three ways to look at a truck's consumption."""
+
+import streamlit as st
+
+from dashboard import look, state
+from dashboard.fields import Field
+from dashboard.views import energy_trips, energy_truck, energy_worst
+from dashboard.views.compare_parts import choice
+from dashboard.views.energy_parts import change_day
+from planner.energy import temperature_of, with_temperature
+from planner.figures.energy_words import change_words
+from planner.model import Day
+from planner.workspace import Workspace
+
+MOST_TOLD = 6  # kinds of truck
+
+
+def show(plan_page: st.Page) -> None:
+    workspace = state.workspace()
+    workspace.energy_form.follow(workspace.day)
+    view = choice(workspace, "energy-view", "Truck")
+    with st.container(horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute"):
+        view.segments("View", ["Truck", "Your trips", "Worst cases"])
+        _show_temperature(workspace)
+    with st.container():
+        if refusal := state.tab().refusals.pop("energy", None):
+            look.notice("error", refusal)
+        elif (applied := workspace.energy_form.applied) and applied[0] == workspace.day:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                look.notice("good", applied[1])
+                st.button("Undo", on_click=_undo, args=(workspace,), icon=":material/undo:")
+    if view.value == "Truck":
+        energy_truck.show(workspace)
+    elif view.value == "Your trips":
+        energy_trips.show(workspace)
+    else:
+        energy_worst.show(workspace, plan_page)
+
+
+def _show_temperature(workspace: Workspace) -> None:
+    def told(before: Day, after: Day) -> str:
+        return "\n".join(list(change_words(before, after))[:MOST_TOLD])
+
+    def set_to(celsius: float | None) -> None:
+        if celsius is not None:
+            change_day(workspace, lambda day: with_temperature(day, celsius), told)
+
+    if workspace.day.vehicles:
+        Field("temperature", temperature_of(workspace.day), set_to).number(
+            "Outside temperature (°C)",
+            1.0,
+            width=220,
+            placeholder="Differs by truck",
+            help="Gives every truck of the day its consumption at this temperature.",
+        )
+
+
+def _undo(workspace: Workspace) -> None:
+    with state.refusals_at("energy"):
+        workspace.undo()
+        workspace.energy_form.applied = None

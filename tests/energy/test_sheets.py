@@ -1,0 +1,154 @@
+"""Cycles and trips as people save them."""
+
+import io
+
+import pytest
+from openpyxl import Workbook
+
+from planner.energy.cycle_file import load_cycle
+from planner.energy.trip_sheet import calibrated
+from planner.files.sheets.choices import Choices
+from planner.model import InputError
+from tests.energy_model.test_calibration import CURB_KG, TRUE, trips
+
+
+def sheet(header, rows, separator=","):
+    lines = [separator.join(map(str, row)) for row in rows]
+    return "\n".join([header, *lines]).encode()
+
+
+def steady(speed=72, gradient=1, step=1, changed=()):
+    rows = {at: (at * step, speed, gradient) for at in range(101)} | dict(changed)
+    return [row for row in rows.values() if row]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        sheet("time,speed,gradient", steady()),
+        sheet("<t> [s],<v> [km/h],<grad> [%]\n#comment", steady()),
+        sheet("# Exported: today\n# Source: logger\n<t>,<v>,<grad>", steady()),
+        sheet("Tijd;Snelheid (m/s);Helling (fraction)", steady("20,0", "0,01"), ";"),
+        sheet("Run 7\n\ntime\tspeed\tslope\ns\tkm/h\t-", steady(), "\t"),
+        sheet("t,v,grade", [(f"8:0{t // 60}:{t % 60:02}", v, g) for t, v, g in steady()]),
+        sheet("time,speed,gradient", [(t / 10, 72 + (t % 2) / 1e3, 1) for t in range(1001)]),
+        sheet("speed_kmh,gradient_percent", [row[1:] for row in steady()]),
+        sheet("<s>,<v>,<grad>,<stop>", [(0, 72, 1, 0), (2000, 72, 1, 0)]),
+    ],
+    ids=range(9),
+)
+def test_one_cycle_in_many_forms(content):
+    cycle, _ = load_cycle(content, "cycle.csv")
+    assert (cycle.km, cycle.mean_kmh, cycle.steps.rise_m.sum()) == pytest.approx((2, 72, 20), rel=1e-4)
+
+
+def test_what_is_assumed_about_a_cycle_is_said():
+    _, notes = load_cycle(sheet("speed", [[50]] * 20), "c.csv")
+    assert "a second apart" in notes[0] and "flat" in notes[1]
+    assert "ends 20 m higher" in load_cycle(sheet("t,v,grad", steady()), "c.csv")[1][0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (steady(changed=dict.fromkeys(range(10, 40))), 'row 12, column "time": follows a gap of 31 s'),
+        (steady(step=1000), "row 3.*gap of 1000 s.*time is in seconds"),
+        (steady(changed={5: (4, 72, 1)}), "row 7.*4 s is not after the 4 s"),
+        (steady(changed={5: (5, "", 1)}), 'row 7, column "speed": is empty'),
+        (steady(changed={5: (5, 300, 1)}), "row 7.*300 km/h is impossible"),
+        (steady(changed={5: (5, -3, 1)}), "row 7.*is negative"),
+        (steady(changed={5: (5, 0, 1)}), "row 7.*goes from 72 to 0 km/h in 1 s"),
+        (steady(speed=22), "row 2.*may be in m/s"),
+        (steady(gradient=0.02), "row 2.*may be a fraction"),
+        (steady(changed={5: (5, 72, 45)}), "row 7.*45% is too steep"),
+        (steady(changed={5: (5, 72, 5, 1)}), "row 7: has more cells than there are headings"),
+        (steady(speed=0), "covers 0 km"),
+        (steady()[:1], "covers 0 km"),
+        ([], "no rows under its headings"),
+    ],
+)
+def test_a_bad_cycle_names_the_row(rows, message):
+    with pytest.raises(InputError, match=message):
+        load_cycle(sheet("time,speed,gradient", rows), "cycle.csv")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (sheet("<s>,<v>", [(0, 50), (900, 50), (800, 50)]), "row 4.*800 m is not beyond the 900 m"),
+        (sheet("<s>,<v>", [(0, 0), (900, 0)]), "covers 0 km"),
+        (sheet("time,speed (knots),gradient", steady()), '"knots" is not a known unit of speed'),
+        (sheet("time,speed (m/s),gradient", steady()), "row 2.*259.2 km/h is impossible"),
+        (sheet("time,speed,velocity", steady()), "could both be meant.*--column speed=B"),
+        (sheet("a,b,c", steady()), "speed: no column was found"),
+    ],
+    ids=range(6),
+)
+def test_other_faults_of_a_cycle(content, message):
+    with pytest.raises(InputError, match=message):
+        load_cycle(content, "cycle.vdri")
+
+
+def trip_rows(km=1, minutes=1, load=1, kwh=1):
+    exact = zip(*trips(20, noise=0), strict=True)
+    return [
+        [f"{a * km:.6f}", f"{b * minutes:.6f}", f"{c * load:.6f}", f"{d * kwh:.6f}"] for a, b, c, d in exact
+    ]
+
+
+def workbook(rows):
+    book, file = Workbook(), io.BytesIO()
+    book.active.append(["Nothing here"])
+    trips_sheet = book.create_sheet("Trips")
+    for row in (["km", "minutes", "load", "kWh"], *([float(cell) for cell in row] for row in rows)):
+        trips_sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        sheet("km,minutes,load,kWh", trip_rows()),
+        sheet("Distance (m),Driving time (h),Payload (t),Energy (Wh)", trip_rows(1e3, 1 / 60, 1e-3, 1e3)),
+        sheet("Afstand;Rijtijd;Lading;Verbruik", trip_rows(), ";").replace(b".", b","),
+        sheet("km/h,kWh/100 km,km,minutes,load,kWh", [[9, 9, *row] for row in trip_rows()]),
+        sheet("km,minutes,load,kWh", [*trip_rows(), [0, 3, 0, 0], ["Total", 1, 1, 1]]),
+        workbook(trip_rows()),
+    ],
+    ids=range(6),
+)
+def test_one_list_of_trips_in_many_forms(content):
+    result, _ = calibrated(content, "trips", CURB_KG, 0.05)
+    assert result.consumption == pytest.approx(TRUE, rel=1e-4) and len(result.errors) == 20
+
+
+def test_trips_that_are_left_out_or_odd_are_named():
+    rows = [[0.2, 3, 0, 1], *trip_rows(), *trip_rows(), [100, 100, 9_000, 300]]
+    _, notes = calibrated(sheet("km,minutes,load,kWh", rows), "trips", CURB_KG, 0.05)
+    assert notes[1].endswith("under 1 km: row 2.") and notes[2].endswith("worth checking: row 43.")
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (trip_rows(minutes=1 / 60), 'row 2, column "minutes".*no speed that a truck drives at'),
+        (trip_rows(kwh=1e3), 'row 2, column "kWh".*not what a truck uses'),
+        (trip_rows(load=1e-3), r"row \d+.*may be in tonnes"),
+        ([*trip_rows(), [50, 60, "n/a", 50]], 'row 22, column "load": "n/a" is not a number'),
+        (trip_rows()[:9], "only 9 of the 10 trips"),
+    ],
+)
+def test_bad_trips_name_the_row(rows, message):
+    with pytest.raises(InputError, match=message):
+        calibrated(sheet("km,minutes,load,kWh", rows), "trips", CURB_KG, 0.05)
+
+
+def test_a_doubtful_column_or_mark_is_asked_for_and_can_be_given():
+    content = sheet("km;minutes;Gewicht;kWh", [[100, 80 + n, f"1{n}.500", 100 + n] for n in range(10)], ";")
+    with pytest.raises(InputError, match="--column load=HEADING"):
+        calibrated(content, "trips", CURB_KG, 0.2)
+    with pytest.raises(InputError, match=r"row 2.*could be 10.5 or 10500.*--decimal"):
+        calibrated(content, "trips", CURB_KG, 0.2, Choices(column={"load": "Gewicht"}))
+    result, _ = calibrated(content, "trips", CURB_KG, 0.2, Choices(column={"load": "C"}, decimal="comma"))
+    assert result.trips.load_kg[0] == 10_500
