@@ -9,6 +9,7 @@ from benchmarks import (
     adaptive,
     budgets,
     days,
+    dispatch,
     energy,
     energy_sets,
     exact,
@@ -25,6 +26,8 @@ from planner.solve import warm_up
 
 SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "days": days.run,
+    "dispatch": dispatch.run,
+    "yard": dispatch.run_yard,
     "budgets": budgets.run,
     "adaptive": adaptive.run,
     "energy-sets": energy_sets.run,

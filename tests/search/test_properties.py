@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from planner.driving import check, finish
 from planner.model import Settings, Unserved
+from planner.robust.certificates import check_under
 from planner.search.host.budget import Budget
 from planner.search.host.engine import run_search
 from planner.search.host.fixed_route import FixedRoutePricer
@@ -15,9 +16,20 @@ from planner.search.host.instructions import best_routes
 from planner.search.host.packing import pack
 from planner.search.host.reasons import unserved_orders
 from planner.solve import solve
+from tests.search.busy_days import busy_day
 from tests.search.days import line_day, random_days, without_negative_prices
 
 MANY = settings(max_examples=max(400, settings().max_examples))
+
+
+def assert_costs_as_believed(day, plan, believed, tolerance=1e-4):
+    """Exactly, but for sessions on the road with a tariff or a break, which the pricer may overrate."""
+    tariffs = {charger.id for charger in day.chargers if charger.tariff}
+    sessions = [visit for trip in check(day, plan).trips for visit in trip.road_charges]
+    if any(visit.site.id in tariffs or visit.break_min for visit in sessions):
+        assert plan.cost.total <= believed + tolerance
+    else:
+        assert plan.cost.total == pytest.approx(believed, abs=tolerance)
 
 
 @MANY
@@ -31,9 +43,8 @@ def test_every_plan_passes_the_rule_at_the_cost_that_the_search_believes(day, po
     problem = pack(day, charges_on_road=policy == "planned")
     search = run_search(problem, Budget(iterations=400), seed, threads=1, report=lambda _: None)
     plan = finish(day, best_routes(day, search), unserved_orders(day, search), Settings(policy=policy))
-    report = check(day, plan)
-    assert report.violations == ()
-    assert report.cost.total == pytest.approx(search.best.contents.cost, abs=1e-4)
+    assert check(day, plan).violations == ()
+    assert_costs_as_believed(day, plan, search.best.contents.cost)
     assert all(order.reason for order in plan.unserved)
 
 
@@ -48,7 +59,7 @@ def test_any_priced_route_passes_the_rule_at_its_price(day, data):
         if priced and vehicle.count != 0:
             left_out = [Unserved(id=customer) for customer in order[length:]]
             plan = finish(day, [priced[1]], left_out, Settings())
-            assert plan.cost.total == pytest.approx(priced[0], abs=1e-4)
+            assert_costs_as_believed(day, plan, priced[0])
 
 
 @given(random_days(most_customers=4))
@@ -63,4 +74,27 @@ def test_one_truck_does_as_well_as_the_best_of_all_orders(day):
     left_out, cost = min([(len(ids), 0.0), *((len(ids) - len(o), p[0]) for o, p in prices if p)])
     plan = solve(day, Settings(iterations=3000, threads=1))
     assert len(plan.unserved) == left_out
-    assert plan.cost.total == pytest.approx(cost, abs=1e-3)
+    assert_costs_as_believed(day, plan, cost, tolerance=1e-3)
+
+
+BUDGETS = {"travel": 1.5, "service": 1, "wait": 1, "charging": 1}
+RULES = {
+    "expected": {},
+    "depot-only": {"policy": "depot-only"},
+    "threshold": {"policy": "threshold", "scenarios": 4, "threshold": 0.35, "goal": 0.55},
+    "box": {"uncertainty": "box", "energy_set": "box"},
+    "budgets": {"uncertainty": "budget", "budget": BUDGETS, "energy_set": "ball"},
+    "adaptive": {"uncertainty": "budget", "budget": {"travel": 1, "service": 1}, "adaptive": True},
+}
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_trucks_that_compete_for_a_yard_and_need_breaks_get_a_valid_plan(rules):
+    stops, seeds = [], range(6, 6 + max(3, settings().max_examples // 30))
+    for day in map(busy_day, seeds):
+        plan = solve(day, Settings(iterations=40, threads=1, **RULES[rules]))
+        assert (
+            check(day, plan) if rules == "threshold" else check_under(day, plan, plan.settings)
+        ).violations == ()
+        stops += [stop for route in plan.routes for stop in route.stops]
+    assert any(stop.break_min for stop in stops) and any(stop.power_kw for stop in stops)

@@ -1,0 +1,77 @@
+"""The day with drivers' hours, tariffs and grid limits: against its known plan, and the yard against a bound."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import planner
+from benchmarks.shared import BOX, SHARED, Result, heading, judge, percent_over, solve_and_judge
+from benchmarks.yard_model import least_yard_bill, yard_bill
+from planner import Day, Settings
+
+PATH = SHARED / "days" / "dispatch-1.json"
+UNDER_KNOWN, BILL_WITHIN = -1.5, 1.0  # percent
+# A made-up day of hourly prices, from 20:00 the evening before.
+CENTS = (33, 29, 24, 21, 18, 16, 14, 13, 15, 19, 27, 35, 38, 31, 24, 20, 17, 16, 19, 25, 32, 40, 42, 37)
+HOURLY = [(60 * hour, cents / 100) for hour, cents in enumerate(CENTS, start=-4)]
+
+
+def _with_grids(day: Day, share: float) -> Day:
+    return day.replace(
+        depots=[each.replace(grid_limit_kw=share * (each.grid_limit_kw or 0)) for each in day.depots]
+    )
+
+
+def _with_dead(day: Day, *ids: str) -> Day:
+    return day.replace(chargers=[each.replace(plugs=0) if each.id in ids else each for each in day.chargers])
+
+
+def _with_hourly_prices(day: Day) -> Day:
+    return day.replace(
+        chargers=[each.replace(tariff=HOURLY) if each.depot else each for each in day.chargers]
+    )
+
+
+def _solved(day: Day, settings: Settings) -> Result:
+    with tempfile.TemporaryDirectory() as folder:
+        planner.write_day(day, Path(folder) / PATH.name)
+        return solve_and_judge(Path(folder) / PATH.name, settings)
+
+
+def run(seeds: Sequence[int]) -> bool:
+    day, known = planner.read_day(PATH), judge(PATH, PATH.with_suffix(".known-plan.json"), BOX)
+    variants = {
+        "as given": day,
+        "grids at 30%": _with_grids(day, 0.3),
+        "the fast chargers and F1 dead": _with_dead(day, "D1-fast", "D2-fast", "F1"),
+        "grids at 3%": _with_grids(day, 0.03),
+    }
+    print(heading("dispatch-1", "Worst cost", "Against known", "Trucks", "Unserved", "Naming the grid limit"))
+    reached = True
+    for name, variant in variants.items():
+        for seed in seeds:
+            ours = _solved(variant, BOX.replace(time_limit_s=20, seed=seed))
+            gap = percent_over(ours.worst_cost, known["sum_of_route_worst_costs"])
+            named = sum("the grid limit" in order.reason for order in ours.plan.unserved)
+            print(
+                f"| {name} | {ours.worst_cost:.2f} | {gap:+.2f}% | {ours.routes} | {ours.unserved} | {named} |"
+            )
+            reached &= named == ours.unserved and (variant is not day or (named == 0 and gap <= UNDER_KNOWN))
+    return reached
+
+
+def run_yard(seeds: Sequence[int]) -> bool:
+    day, reached = planner.read_day(PATH), True
+    print(heading("Tariff", "Grids", "Yard bill", "Bound", "Over it", "Sessions per truck"))
+    for tariff, priced in (("as given", day), ("hourly", _with_hourly_prices(day))):
+        for share in (1, 0.6, 0.3):
+            for seed in seeds:
+                variant = _with_grids(priced, share)
+                plan = _solved(variant, Settings(time_limit_s=5, seed=seed)).plan
+                bill, bound = yard_bill(variant, plan), least_yard_bill(variant, plan)
+                trips = planner.check(variant, plan).trips
+                sessions = sum(visit.in_yard and visit.charges for trip in trips for visit in trip.visits)
+                figures = f"{bill:.2f} | {bound:.2f} | {percent_over(bill, bound):+.2f}%"
+                print(f"| {tariff} | {share:.0%} | {figures} | {sessions / len(trips):.1f} |")
+                reached &= percent_over(bill, bound) <= BILL_WITHIN
+    return reached
