@@ -46,7 +46,8 @@ def yard_figure(yard: Yard, currency: str, focus: Collection[int]) -> go.Figure:
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line_width": 0}
     clock = clock_axis([yard.first_min, yard.last_min], most_ticks=12)
     figure.update_layout(
-        xaxis=clock | {"range": [yard.first_min, yard.last_min], "anchor": f"y{len(heights)}"},
+        xaxis=clock
+        | {"range": [yard.first_min, yard.last_min], "anchor": f"y{len(heights)}", "ticklabelstandoff": 6},
         yaxis=row_axis(labels) | {"domain": plugs_at},
         yaxis2=value_axis("Power (kW)", ",~r", domain=power_at, range=[0, yard.top_kw]),
         shapes=[{**shade, "x0": start, "x1": end, "fillcolor": UNSTAFFED} for start, end in yard.unstaffed],
