@@ -20,7 +20,6 @@ THESIS = {
     "interurban": (1.428, 2.340),
     "regional": (1.016, 1.274),
     "long-haul": (0.964, 1.091),
-    "motorway": (0.964, 1.091),  # its long haul, at 82.6 km/h, lies between these two
 }
 THESIS_TRUCK = Conditions(0.0055, 5.63, 1.246, 0.75, 0.70, 12.6, regen_from_kmh=15)
 THESIS_KG = (17_970, 40_000)

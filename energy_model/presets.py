@@ -93,7 +93,7 @@ _COOLED = Preset(
 )
 _THESIS = Preset(
     "De Goede's equation 4.1, as published",
-    Truck(17_970, 22_030, 432, ((0, 250),), Physics(0.0055, 5.63, 0.75, 0.7, 400, 12.6, 0.22)),
+    Truck(17_970, 22_030, 540, ((0, 250),), Physics(0.0055, 5.63, 0.75, 0.7, 400, 12.6, 0.22)),
     dict.fromkeys(
         ("curb_kg", "capacity_kg", "battery_kwh", "curve", "rolling_resistance", "drag_area_m2"), _TABLE_4_2
     )

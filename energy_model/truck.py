@@ -58,7 +58,7 @@ class Physics:
 class Truck:
     curb_kg: float
     capacity_kg: float
-    battery_kwh: float  # the part that can be used
+    battery_kwh: float
     curve: tuple[tuple[float, float], ...]  # steps of (from state of charge, kW)
     physics: Physics
 

@@ -33,7 +33,10 @@ def show(workspace: Workspace) -> None:
     start, figures = form.start(day), form.figures(day)
     is_fixed = start.published is not None
     if is_fixed:
-        look.muted("Its consumption is the printed equation, so its figures cannot be edited.")
+        look.muted(
+            "Its consumption is the printed equation, so its figures cannot be edited. The points, the "
+            "breakdown and the range are what those figures give in our simulation."
+        )
     elif (kind := form.kind(day)) and kind.physics is None:
         look.muted("The day has no physical parameters for it, so these are the nearest preset's.")
     columns = st.columns(2, gap="xsmall")

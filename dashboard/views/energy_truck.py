@@ -28,8 +28,7 @@ def show(workspace: Workspace) -> None:
         try:
             preset, result = form.edited(day), form.fit(day)
         except InputError as refusal:
-            faults = (replace(fault, place=LABELS.get(fault.place, fault.place)) for fault in refusal.faults)
-            look.notice("error", str(InputError(refusal.headline, faults)))
+            look.notice("error", _by_label(refusal))
             return
         answer = words.headline(preset.truck, result, usual_kmh(day), form.usable_share(day), form.kind(day))
         look.verdict("info", *answer)
@@ -37,6 +36,12 @@ def show(workspace: Workspace) -> None:
         _show_consumption(workspace, preset, result)
         _show_outlook(workspace, preset, result)
         _show_details(preset, result)
+
+
+def _by_label(refusal: InputError) -> str:
+    """One line for each box on the page: a curve's steps all come from its peak."""
+    faults = {LABELS.get(fault.place.partition("[")[0], fault.place): fault for fault in refusal.faults[::-1]}
+    return "\n".join(str(replace(fault, place=label)) for label, fault in faults.items()) or str(refusal)
 
 
 def _show_apply(workspace: Workspace, preset: Preset) -> None:

@@ -21,7 +21,8 @@ def energy_page():
 
 
 @pytest.fixture
-def app(studies_in_threads):
+def app(studies_in_threads, monkeypatch):
+    monkeypatch.setattr("planner.workspace.jobs.Solver.warm_up", lambda _: None)  # the page never asks it
     workspace, day = state.workspace(), small_day()
     workspace.change(day.replace(vehicles=[day.vehicles[0].replace(id=MARKUP, curb_kg=18_000, power_kw=90)]))
     workspace.energy_form.options["draws"] = 300

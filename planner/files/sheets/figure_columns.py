@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import zip_longest
 
 from planner.files.sheets.cells import Row, Table, letter, plain
@@ -91,15 +92,24 @@ def _fitting(headings: Sequence[str], field: Field, chosen: str | None) -> list[
     if chosen is not None:
         named = [at for at, heading in enumerate(headings) if chosen and plain(heading) == plain(chosen)]
         return named or [at for at in range(len(headings)) if letter(at) == chosen]
-    for rank in field.headings.split("|"):
-        known = {key(word) for word in rank.split(",")}
+    for known in _ranks(field):
         found = [
             at
             for at, heading in enumerate(headings)
-            if len(heading) <= 100
-            and (field.quantity == "speed" or not _RATE.search(plain(heading)))  # kWh/km is no energy
-            and any(spelt in known for _, spelt in spellings(heading))
+            if (field.quantity == "speed" or not _RATE.search(plain(heading)))  # kWh/km is no energy
+            and not known.isdisjoint(_spelt(heading))
         ]
         if found:
             return found
     return []
+
+
+@lru_cache
+def _ranks(field: Field) -> list[set[str]]:
+    return [{key(word) for word in rank.split(",")} for rank in field.headings.split("|")]
+
+
+@lru_cache(maxsize=1024)
+def _spelt(heading: str) -> set[str]:
+    is_words = len(heading) <= 100 and re.search(r"[^\W\d]", heading)
+    return {spelt for _, spelt in spellings(heading)} if is_words else set()
