@@ -17,15 +17,14 @@ from planner.figures.stops import BREAK, LATEST, LOWEST, POWER, SAFETY, stops_ta
 from planner.files import plan_json
 from planner.workspace import Result
 
+LETTER_PX, WIDEST_PX = 7, 220
 COLUMNS: dict[str, Any] = {
     "Task": {"width": 230},
     BREAK: {
-        "width": 140,
         "help": "Taken before unloading, or while charging. 15 minutes and later 30 count as 45.",
     },
     POWER: {
-        "width": 420,
-        "help": "Where the charger is to be throttled or paused. The truck stays on its plug.",
+        "help": "Where the charger is to be throttled or paused. Double-click a cell to read all of it.",
     },
     LATEST: {"help": "The latest start of the work, or the latest return, that the protection allows."},
     LOWEST: {"help": "The lowest charge on arrival that the protection allows."},
@@ -66,7 +65,15 @@ def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> Non
             on_click="ignore",
             icon=":material/download:",
         )
-    st.dataframe(stops_table(focus), hide_index=True, placeholder="", column_config=COLUMNS)
+    _show_stops(focus)
+
+
+def _show_stops(trucks: Sequence[Truck]) -> None:
+    table, columns = stops_table(trucks), dict(COLUMNS)
+    for name in {BREAK, POWER} & set(table):  # mostly empty, so Streamlit would make them too narrow
+        width_px = LETTER_PX * (int(table[name].str.len().max()) + 3)
+        columns[name] = {**COLUMNS[name], "width": min(width_px, WIDEST_PX)}
+    st.dataframe(table, hide_index=True, placeholder="", column_config=columns)
 
 
 def _show_charge(trucks: Sequence[Truck]) -> None:

@@ -38,6 +38,7 @@ def _row(truck: Truck, stay: Stay) -> dict[str, object]:
         "Arrive": "" if visit.in_yard else clock(visit.arrive_min),
         "Work": "" if home or only_rests else span(visit.start_min, visit.end_min),
         "Leave": "" if home or stays_in_yard else clock(visit.depart_min),
+        POWER: "; ".join(power_lines(stay)) or None,
         LATEST: None if stop.latest_start_min is None else clock(stop.latest_start_min),
         "Window": span(*window) if window else "",
         "Charge on arrival (%)": round(100 * truck.soc(visit.arrive_kwh), 1) + 0,  # never "-0"
@@ -45,5 +46,4 @@ def _row(truck: Truck, stay: Stay) -> dict[str, object]:
         SAFETY: None if stop.safety_kwh is None else round(stop.safety_kwh, 1),
         "Leg (km)": round(visit.leg_km, 1),
         "Load after (kg)": round(visit.load_kg),
-        POWER: "; ".join(power_lines(stay)) or None,
     }

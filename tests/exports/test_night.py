@@ -30,7 +30,7 @@ def test_the_sheets_tell_of_breaks_throttles_and_when_to_plug_in():
     ):
         assert words in first
     assert "Break of 45 min, before unloading" in second
-    assert "yard 1 22:00 (-1 d) 05:00 van 1 25% 85% (170 kWh) 120 kWh 00:00-01:00 at most 50 kW" in yard
+    assert "yard 1 by 22:00 (-1 d) 05:00 van 1 25% 85% (170 kWh) 120 kWh 00:00-01:00 at most 50 kW" in yard
     assert "van 2 25% 75% (150 kWh) 100 kWh Charge 00:00-02:00 Limit the power to 50 kW" in yard
     assert "Grid limit 100 kW" in yard
     assert {"unstaffed", "planned", "at-once", "limit", "price"} <= set(page.values("class"))
