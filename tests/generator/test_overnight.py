@@ -1,4 +1,6 @@
+import planner
 from planner.bundled import SAMPLES
+from planner.figures.savings import savings
 from planner.files import read_day
 
 
@@ -12,3 +14,13 @@ def test_the_sample_has_every_rule_of_the_yard_and_a_limit_that_its_plugs_could_
     assert all(charger.tariff for charger in day.chargers)
     assert all(kind.curve and kind.breaks and kind.available_min < 0 for kind in day.vehicles)
     assert len({kind.start_soc for kind in day.vehicles}) == len(day.vehicles)
+
+
+def test_its_plan_needs_breaks_and_saves_money_and_the_grid():
+    day = read_day(SAMPLES / "overnight-day.json")
+    plan = planner.solve(day, planner.Settings(iterations=100, threads=1))
+    assert not plan.unserved
+    assert any(stop.break_min for route in plan.routes for stop in route.stops)
+    saved = savings(day, planner.check(day, plan))
+    assert saved.saves_money
+    assert "would break the grid limit" in saved.headline
