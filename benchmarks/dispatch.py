@@ -10,6 +10,7 @@ from benchmarks.yard_model import least_yard_bill, yard_bill
 from planner import Day, Settings
 
 PATH = SHARED / "days" / "dispatch-1.json"
+SAMPLE = Path(__file__).resolve().parents[1] / "sample_instances" / "overnight-day.json"
 UNDER_KNOWN, BILL_WITHIN = -1.5, 1.0  # percent
 # A made-up day of hourly prices, from 20:00 the evening before.
 CENTS = (33, 29, 24, 21, 18, 16, 14, 13, 15, 19, 27, 35, 38, 31, 24, 20, 17, 16, 19, 25, 32, 40, 42, 37)
@@ -40,11 +41,12 @@ def _solved(day: Day, settings: Settings) -> Result:
 
 def run(seeds: Sequence[int]) -> bool:
     day, known = planner.read_day(PATH), judge(PATH, PATH.with_suffix(".known-plan.json"), BOX)
+    on_road = [charger.id for charger in day.chargers if not charger.depot]
     variants = {
         "as given": day,
         "grids at 30%": _with_grids(day, 0.3),
         "the fast chargers and F1 dead": _with_dead(day, "D1-fast", "D2-fast", "F1"),
-        "grids at 3%": _with_grids(day, 0.03),
+        "grids at 15%, all chargers on the road dead": _with_dead(_with_grids(day, 0.15), *on_road),
     }
     print(heading("dispatch-1", "Worst cost", "Against known", "Trucks", "Unserved", "Naming the grid limit"))
     reached = True
@@ -62,9 +64,16 @@ def run(seeds: Sequence[int]) -> bool:
 
 def run_yard(seeds: Sequence[int]) -> bool:
     day, reached = planner.read_day(PATH), True
-    print(heading("Tariff", "Grids", "Yard bill", "Bound", "Over it", "Sessions per truck"))
-    for tariff, priced in (("as given", day), ("hourly", _with_hourly_prices(day))):
-        for share in (1, 0.6, 0.3):
+    sample = planner.read_day(SAMPLE)  # the model has no staffed hours
+    sample = sample.replace(depots=[depot.replace(staffed_windows=None) for depot in sample.depots])
+    days = {
+        "dispatch-1": day,
+        "dispatch-1, hourly prices": _with_hourly_prices(day),
+        "the overnight sample": sample,
+    }
+    print(heading("Day", "Grids", "Yard bill", "Bound", "Over it", "Sessions per truck"))
+    for name, priced in days.items():
+        for share in (1, 0.5, 0.2):
             for seed in seeds:
                 variant = _with_grids(priced, share)
                 plan = _solved(variant, Settings(time_limit_s=5, seed=seed)).plan
@@ -72,6 +81,6 @@ def run_yard(seeds: Sequence[int]) -> bool:
                 trips = planner.check(variant, plan).trips
                 sessions = sum(visit.in_yard and visit.charges for trip in trips for visit in trip.visits)
                 figures = f"{bill:.2f} | {bound:.2f} | {percent_over(bill, bound):+.2f}%"
-                print(f"| {tariff} | {share:.0%} | {figures} | {sessions / len(trips):.1f} |")
+                print(f"| {name} | {share:.0%} | {figures} | {sessions / len(trips):.1f} |")
                 reached &= percent_over(bill, bound) <= BILL_WITHIN
     return reached

@@ -9,12 +9,13 @@ from planner.search.compiled import compiled
 from planner.search.moves import NOTICEABLE, begin_move, keep_move, touch, undo_move
 from planner.search.problem import NOBODY
 from planner.search.state import Search
+from planner.search.yard.records import Manner
 
 MOST_REPACKED = 6  # routes at once
-SESSION_WORTH = 2e-3  # of the price of its truck's energy: what one instruction less is worth paying
-# How often a truck keeps to the power of one of its sessions so far, to their mean, and to its taper.
-KEEPS_A_POWER, EVENS_OUT, FOLLOWS_TAPER = 0.15, 0.15, 0.25
-CHARGES_LATE = 0.6
+SESSION_WORTH = 4e-3  # of a full charge at the lowest price: what one instruction less is worth paying
+# The manners, by where their part of the range from 0 to 1 ends. The rest is for full power at any time.
+KEEPS_A_POWER, EVENS_OUT, DROPS_FIRST, DROPS_LAST = 0.15, 0.3, 0.4, 0.5
+FOLLOWS_TAPER, CHARGES_LATE = 0.25, 0.6  # how often
 
 
 @compiled
@@ -40,30 +41,39 @@ def _touch_some_of_a_yard(search: Search) -> None:
 
 
 @compiled
-def _draw_power(search: Search, slot: int) -> float:
-    sessions, draw, count, minutes = search.fleet.sessions, uniform(search.dice), 0, 0.0
+def _draw_manner(search: Search, slot: int) -> None:
+    """From the truck's sessions so far, in ways that may make fewer of them."""
+    sessions, manner, dice = search.fleet.sessions, search.pricer.scheduler.manner, search.dice
+    count, minutes, kw_min = 0, 0.0, 0.0
     while count < search.fleet.routes[slot].sessions and sessions[slot, count].gap == 0:
-        if sessions[slot, count].kw == 0:
+        session = sessions[slot, count]
+        if session.kw == 0:  # it is on the road
             break
-        count, minutes = count + 1, minutes + sessions[slot, count].end - sessions[slot, count].start
+        length = session.end - session.start
+        count, minutes, kw_min = count + 1, minutes + length, kw_min + session.kw * length
+    _reset(manner)
+    manner.follows_taper, draw = uniform(dice) < FOLLOWS_TAPER, uniform(dice)
     if draw < KEEPS_A_POWER:
-        return sessions[slot, below(search.dice, count)].kw
-    if draw < KEEPS_A_POWER + EVENS_OUT and minutes > 0:
-        kwh = 0.0
-        for number in range(count):
-            kwh += sessions[slot, number].kw * (sessions[slot, number].end - sessions[slot, number].start)
-        return float(ceil(kwh / minutes - 1e-6))
-    return inf
+        manner.most_kw = sessions[slot, below(dice, count)].kw
+    elif draw < EVENS_OUT and minutes > 0:
+        manner.most_kw = ceil(kw_min / minutes - 1e-6)
+    elif draw < DROPS_FIRST and count > 1:
+        manner.since = sessions[slot, 0].end
+    elif draw < DROPS_LAST and count > 1:
+        manner.until = sessions[slot, count - 1].start
+
+
+@compiled
+def _reset(manner: Manner) -> None:
+    manner.most_kw, manner.since, manner.until, manner.follows_taper = inf, -inf, inf, False
 
 
 @compiled
 def _sessions_worth(search: Search, slot: int) -> float:
     route = search.fleet.routes[slot]
     kind = search.problem.kinds[route.kind]
-    return (
-        route.sessions * SESSION_WORTH * (kind.full_kwh - kind.start_kwh) * abs(kind.least_price)
-        + route.sessions * NOTICEABLE
-    )
+    charge_price = abs((kind.full_kwh - kind.start_kwh) * kind.least_price)
+    return route.sessions * (SESSION_WORTH * charge_price + NOTICEABLE)
 
 
 @compiled
@@ -75,13 +85,13 @@ def repack(search: Search) -> None:
     extra_worth, holds = 0.0, True
     for number in range(move.touched):
         slot = search.touched[number]
-        manner.most_kw, manner.follows_taper = _draw_power(search, slot), uniform(dice) < FOLLOWS_TAPER
+        _draw_manner(search, slot)
         extra_worth -= _sessions_worth(search, slot)
         holds = book_as(search, slot, inf, False, uniform(dice) < CHARGES_LATE)
         if not holds:
             break
         extra_worth += _sessions_worth(search, slot)
-    manner.most_kw, manner.follows_taper = inf, False
+    _reset(manner)
     if holds and move.extra_cost + extra_worth <= NOTICEABLE / 2:
         keep_move(search)
     else:

@@ -113,7 +113,12 @@ class RoadWork:
         refuse_plane(fetch.day)
         required_server()
         with self._lock:
-            if self.is_busy:
+            if self.fetch and self.fetch.running:
+                if (self.fetch.unit, self.fetch.day) == (
+                    fetch.unit,
+                    fetch.day,
+                ) and not self.fetch.stop.is_set():
+                    return self.fetch  # a button pressed twice
                 raise InputError(BUSY)
             self.fetch = fetch
         threading.Thread(target=run, name="roads", daemon=True).start()

@@ -42,7 +42,9 @@ class StudyWork:
         from planner.studies import Runner
 
         with self._lock:
-            if self.current:
+            if current := self.current:
+                if current is self.runs.get(kind) and current.answers(study) and not current.stopping:
+                    return current  # a button pressed twice
                 raise InputError(BUSY)
             run = self.runs[kind] = StudyRun(study, day, subject, Runner(fresh=fresh).forecast(study))
         threading.Thread(target=_run, args=(run, fresh), daemon=True).start()

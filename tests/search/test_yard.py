@@ -50,7 +50,7 @@ def test_charging_pauses_over_a_dear_hour_and_keeps_its_charger():
 def test_trucks_are_throttled_to_share_the_grid_in_the_cheap_hours():
     """The grid gives 2 x 75 kWh at 0.1, which needs both plugs at once. The other 10 kWh cost 0.3."""
     day = yard_day(2, [{"power_kw": 50, "plugs": 2, "tariff": CHEAP_FROM_2_TO_4}], {"grid_limit_kw": 75})
-    plan = solve(day, QUICK)
+    plan = solve(day, QUICK.replace(iterations=3000))
     assert plan.cost.total == pytest.approx(150 * 0.1 + 10 * 0.3, abs=0.02)
     assert any(stop.power_kw for stop in sessions(plan))
 
@@ -139,3 +139,9 @@ def test_the_exact_solver_refuses_each_rule_by_name():
     day = yard_day(1, [{"power_kw": 60, "tariff": CHEAP_FROM_2_TO_4}], depot, {"breaks": "eu-driving"})
     with pytest.raises(InputError, match=r"(?s)grid_limit_kw.*staffed_windows.*tariff.*breaks"):
         solve(day, Settings(solver="exact"))
+
+
+def test_a_sliver_of_a_session_is_not_worth_a_cent():
+    """The first cheap hours give all but 0.02 kWh, which cost 0.004 more if charging simply goes on."""
+    tariff = [[0, 0.1], [79.98, 0.3], [200, 0.1], [200.02, 0.3]]
+    assert len(sessions(solve(yard_day(1, [{"power_kw": 60, "tariff": tariff}]), QUICK))) == 1

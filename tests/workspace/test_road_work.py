@@ -50,6 +50,14 @@ def test_stop_leaves_the_day_as_it_was(desk, road_server):
     assert (len(road_server.requests), desk.day) == (1, dutch_day(70))
 
 
+def test_a_second_press_joins_the_fetch_under_way(desk, road_server):
+    desk.change(dutch_day(5))
+    work, again = RoadWork(desk), []
+    road_server.on_request = lambda _: again.append(work.fetch_distances())
+    fetch = ended(work.fetch_distances())
+    assert (again, fetch.problem, len(road_server.requests)) == ([fetch], None, 1)
+
+
 def test_without_a_key_nothing_starts(desk):
     work = RoadWork(desk)
     with pytest.raises(InputError, match="There is no key"):

@@ -39,6 +39,8 @@ class Manner(Row):
 
     charges_late: bool  # among hours of one price
     most_kw: float
+    since: float
+    until: float
     follows_taper: bool  # it gives the grid back what its curve stops drawing
 
 
@@ -71,7 +73,7 @@ def new_scheduler(problem: Problem, calendar: Calendar) -> Scheduler:
             4 * calendar.starts.shape[1] + len(problem.periods) + 2 * len(problem.unstaffed) + stations + 1
         )
     manner = row(Manner)
-    manner.charges_late, manner.most_kw = True, np.inf
+    manner.charges_late, manner.most_kw, manner.since, manner.until = True, np.inf, -np.inf, np.inf
     return Scheduler(
         manner,
         row(Tally),
