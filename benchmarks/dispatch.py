@@ -1,4 +1,4 @@
-"""The day with drivers' hours, tariffs and grid limits: against its known plan, and the yard against a bound."""
+"""The day with drivers' hours, tariffs and grids: against its known plan, and its yards against a bound."""
 
 import tempfile
 from collections.abc import Sequence
@@ -46,7 +46,7 @@ def run(seeds: Sequence[int]) -> bool:
         "as given": day,
         "grids at 30%": _with_grids(day, 0.3),
         "the fast chargers and F1 dead": _with_dead(day, "D1-fast", "D2-fast", "F1"),
-        "grids at 15%, all chargers on the road dead": _with_dead(_with_grids(day, 0.15), *on_road),
+        "grids at 15%, road chargers dead": _with_dead(_with_grids(day, 0.15), *on_road),
     }
     print(heading("dispatch-1", "Worst cost", "Against known", "Trucks", "Unserved", "Naming the grid limit"))
     reached = True

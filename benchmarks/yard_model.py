@@ -1,4 +1,4 @@
-"""The least that a yard's charging can cost, by a time-indexed model on HiGHS that shares nothing with the search.
+"""The least that a yard's charging can cost, by a time-indexed model on HiGHS.
 
 It is a relaxation: a truck may change plug or power at any moment, and may take the steps of its curve in
 any order. So no schedule that the driving rule accepts costs less.

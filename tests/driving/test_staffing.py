@@ -25,7 +25,10 @@ def faults(day, *routes):
 
 def test_one_plug_cannot_serve_two_trucks_in_a_night():
     routes = route(("F1", 0, None)), route(("F1", 180, None))
-    message = "Nobody is in the yard until 05:00 to swap a cable for 03:00 to 03:20: F1 has 1 plug, taken by route 1."
+    message = (
+        "Nobody is in the yard until 05:00 to swap a cable for 03:00 to 03:20: "
+        "F1 has 1 plug, taken by route 1."
+    )
     assert faults(day_with(1), *routes) == [("unstaffed", message)]
     assert faults(day_with(1, staffed=None), *routes) == []
 
