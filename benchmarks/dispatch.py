@@ -55,9 +55,8 @@ def run(seeds: Sequence[int]) -> bool:
             ours = _solved(variant, BOX.replace(time_limit_s=20, seed=seed))
             gap = percent_over(ours.worst_cost, known["sum_of_route_worst_costs"])
             named = sum("the grid limit" in order.reason for order in ours.plan.unserved)
-            print(
-                f"| {name} | {ours.worst_cost:.2f} | {gap:+.2f}% | {ours.routes} | {ours.unserved} | {named} |"
-            )
+            cost = f"{ours.worst_cost:.2f} | {gap:+.2f}%"
+            print(f"| {name} | {cost} | {ours.routes} | {ours.unserved} | {named} |")
             reached &= named == ours.unserved and (variant is not day or (named == 0 and gap <= UNDER_KNOWN))
     return reached
 

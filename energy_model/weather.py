@@ -9,6 +9,9 @@ from energy_model.cycles import standard_cycles
 from energy_model.dynamics import battery_kwh
 from energy_model.truck import MILD_C, Truck
 
+USUAL_KMH = 60
+ROUNDING = 1e-8  # kWh a minute, that writing ten digits may lose
+
 
 def at_temperature(use: Coefficients, truck: Truck, from_c: float, to_c: float) -> Coefficients:
     """Stiffer tyres and denser air scale all four; heating and cooling add to each minute.
@@ -24,7 +27,22 @@ def at_temperature(use: Coefficients, truck: Truck, from_c: float, to_c: float) 
     scale, kwh_per_min = _effect(truck, to_c)
     there = Coefficients(*(scale * value for value in mild))
     there = there._replace(kwh_per_min=there.kwh_per_min + kwh_per_min)
-    return Coefficients(*(significant(value, 10) for value in there))
+    return Coefficients(*(significant(value, 10) for value in _never_saving_by_delay(there, use, truck)))
+
+
+def _never_saving_by_delay(use: Coefficients, before: Coefficients, truck: Truck) -> Coefficients:
+    """A fit to trips may count heating by the kilometre. What the minutes cannot give up comes off those."""
+
+    def least_per_min(of: Coefficients) -> float:
+        return min(of.kwh_per_min + of.kwh_per_min_kg * truck.mass_kg(load) for load in (0, 1))
+
+    lacking = -least_per_min(use)
+    if lacking <= 0 or least_per_min(before) < 0:
+        return use
+    lacking += ROUNDING
+    return use._replace(
+        kwh_per_min=use.kwh_per_min + lacking, kwh_per_km=use.kwh_per_km - lacking * 60 / USUAL_KMH
+    )
 
 
 @lru_cache(maxsize=256)

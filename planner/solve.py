@@ -18,12 +18,12 @@ from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.easing import as_budgets, ease
 from planner.search.host.engine import run_search
 from planner.search.host.instructions import best_routes
-from planner.search.host.limits import with_limits_named
 from planner.search.host.loading import load
 from planner.search.host.master import SearchMaster
 from planner.search.host.packing import pack
 from planner.search.host.reasons import NOT_TRIED, unserved_orders, within_reach
 from planner.search.host.thresholds import pack_for_threshold
+from planner.search.host.what_keeps_out import with_limits_named
 from planner.search.problem import Problem
 from planner.search.state import Search
 from planner.uncertainty import Protection
@@ -83,7 +83,7 @@ def solve(
     def explained(search: Search, unserved: Sequence[Unserved]) -> tuple[Unserved, ...]:
         packed = partial(_packed, settings=settings, scenarios=scenarios, budget=budget)
         candidates = within_reach(day, search, unserved)
-        return tuple(with_limits_named(day, search, unserved, candidates, packed, budget))
+        return with_limits_named(day, search, unserved, candidates, packed, budget)
 
     with on_ctrl_c(budget.stop):
         report(Progress("searching", unserved=len(day.customers)))

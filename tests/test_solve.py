@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from planner import InputError, Settings, generate
+from planner import Settings, generate
 from planner.driving import check
 from planner.files import plan_json
 from planner.solve import solve
@@ -66,15 +66,3 @@ def test_a_limit_too_short_for_a_first_plan_says_so():
 def test_the_plan_records_the_defaults_that_were_used():
     settings = solve(line_day([])).settings
     assert settings.time_limit_s == 10 and settings.threads >= 1
-
-
-def test_rules_that_the_search_does_not_honour_are_refused_by_name():
-    charger = {"depot": "D1", "power_kw": 50, "tariff": [[0, 0.2]]}
-    day = line_day([{"x_km": 1}], [charger], [{"breaks": "eu-driving"}], [{"grid_limit_kw": 100}])
-    with pytest.raises(InputError) as refusal:
-        solve(day)
-    assert [fault.place for fault in refusal.value.faults] == [
-        "depots[0] (D1).grid_limit_kw",
-        "chargers[0] (F1).tariff",
-        "vehicles[0] (T1).breaks",
-    ]

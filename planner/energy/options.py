@@ -1,6 +1,8 @@
 """What a user can choose for a fit or a calibration, with the range of each."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
+from math import ceil
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict
@@ -10,9 +12,21 @@ from energy_model import MILD_C, PRESETS, Preset, Truck
 from energy_model.fitting import DRAWS
 from planner.model import InputError, Physics
 from planner.model.base import Record
+from planner.model.draft import Draft, Finding
 from planner.model.faults import quote
 from planner.model.physics import Temperature
 from planner.model.values import Curve, Positive, number, whole
+
+LEAST_DRAWS_BEYOND = 10  # the margin, for it to be more than the worst of a few
+
+
+def _draws_can_show_the_risk(options: Draft) -> Iterator[Finding]:
+    draws, risk = options.get("draws"), options.get("risk")
+    if draws and risk and draws * risk < LEAST_DRAWS_BEYOND:
+        cause = f"are too few to show a risk of {100 * risk:g}%."
+        yield options.finding(
+            "draws", cause, f"Give at least {ceil(LEAST_DRAWS_BEYOND / risk):,}, or a higher risk."
+        )
 
 
 class FitOptions(Record):
@@ -24,6 +38,8 @@ class FitOptions(Record):
     correlation: Annotated[float, number(0, 1, "Give a number from 0, independent, to 1, all at once.")] = 0
     draws: Annotated[int, whole(100, 2_000_000)] = DRAWS
     seed: Annotated[int, whole(0, 2**32 - 1)] = 0
+
+    rules = (_draws_can_show_the_risk,)
 
 
 class TruckFigures(Physics):

@@ -16,6 +16,7 @@ from planner.search.state import Search
 LEAVES_LATE = 0.6  # how often, among schedules of equal cost
 CHARGES_LATE = 0.8  # every truck can use the yard's early hours, so those are best left free
 BUMPS = 0.5  # how often a route that has to give way takes the plugs of others instead
+MAKES_ROOM = 0.2  # how often a truck is throttled to leave the grid to others, while orders are out
 MOST_BUMPS = 2  # in one move
 
 
@@ -57,9 +58,15 @@ def book_as(search: Search, slot: int, cutoff: float, leaves_late: bool, charges
 
 @compiled
 def book(search: Search, slot: int, cutoff: float) -> bool:
-    return book_as(
-        search, slot, cutoff, uniform(search.dice) < LEAVES_LATE, uniform(search.dice) < CHARGES_LATE
-    )
+    problem, manner, dice = search.problem, search.pricer.scheduler.manner, search.dice
+    if (
+        search.move.tried > 0
+        and problem.yards[problem.kinds[search.fleet.routes[slot].kind].depot].grid_kw < inf
+    ):
+        manner.is_gentle, manner.follows_taper = uniform(dice) < MAKES_ROOM, uniform(dice) < MAKES_ROOM
+    is_booked = book_as(search, slot, cutoff, uniform(dice) < LEAVES_LATE, uniform(dice) < CHARGES_LATE)
+    manner.is_gentle = manner.follows_taper = False
+    return is_booked
 
 
 @compiled

@@ -135,7 +135,7 @@ class Facts(Row):
     yard_stations: int
     working_stations: int  # the others are only places to rest
     by_threshold: bool  # drivers choose the stations on the road
-    stations_have_hours: bool  # this and the next are set only under that policy
+    stations_have_hours: bool  # set only under that policy
     stations_have_tariffs: bool
 
 

@@ -101,6 +101,7 @@ def test_each_worst_case_costs_a_truck(voltplan, folder, studies_in_threads):
     [
         (f"{QUICK} --vehicle lorry", "Choose from van, box-truck"),
         (f"{QUICK} --risk 5", "--risk: 5 is too high"),
+        (f"{QUICK} --risk 0.001", "too few to show a risk of 0.1%"),
         (f"{QUICK} --set drag=3", 'nearest known one is "drag_area_m2"'),
         (f"{QUICK} --set battery_kwh=3", "no effect on a fit"),
         (f"{QUICK} --cycle urbn", "neither a file nor a cycle"),

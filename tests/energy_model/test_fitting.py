@@ -8,6 +8,7 @@ from energy_model import PRESETS, Coefficients, Uncertainty, fit, standard_cycle
 from energy_model.coefficients import least_squares, terms
 from energy_model.dynamics import kwh_per_km
 from energy_model.monte_carlo import Draws
+from energy_model.weather import at_temperature
 
 TRACTOR = PRESETS["tractor"].truck
 EXPECTED = TRACTOR.physics.conditions()
@@ -108,3 +109,11 @@ def test_a_truck_without_payload_has_no_coefficients_per_kg():
 def test_a_fit_carried_to_another_temperature_follows_the_physics(name, celsius):
     mild, there = (fit(PRESETS[name].truck, temperature_c=c, draws=300) for c in (15, celsius))
     assert there.fitted / mild.fitted == pytest.approx(there.table.mean / mild.table.mean, rel=0.04)
+
+
+def test_warming_a_truck_whose_heating_was_counted_by_the_kilometre_never_makes_a_delay_save():
+    cold = Coefficients(1.3, 0, 0.02, 0)
+    warm = at_temperature(cold, TRACTOR, -10, 20)
+    assert warm.kwh_per_min == pytest.approx(0, abs=1e-6) and warm.kwh_per_min >= 0
+    back = at_temperature(warm, TRACTOR, 20, -10)
+    assert back.per_km(60, 30_000) == pytest.approx(cold.per_km(60, 30_000), rel=0.01)

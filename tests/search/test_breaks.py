@@ -108,3 +108,10 @@ def test_under_the_threshold_policy_a_break_allows_for_the_detour():
     truck, charger = {"battery_kwh": 250}, {"x_km": 50, "y_km": 40, "power_kw": 300}
     plan = planned([{"x_km": 130}], [charger], truck, policy="threshold")
     assert breaks(plan) == [("C1", 45)]
+
+
+def test_a_stint_of_one_leg_allows_for_one_delay_whatever_the_budget():
+    """240 minutes each way, and 24 more if slow."""
+    travel = {"circuity": 1, "speed_kmh": 60, "dev_min_per_km": 0.1}
+    plan = planned([{"x_km": 240}], travel=travel, uncertainty="budget", budget={"travel": 2})
+    assert (breaks(plan), plan.worst_cost) == ([("C1", 45)], pytest.approx(2 * 264 + 45))

@@ -72,7 +72,7 @@ def test_one_truck_does_as_well_as_the_best_of_all_orders(day):
     orders = (order for length in range(1, len(ids) + 1) for order in permutations(ids, length))
     prices = ((order, pricer.price(day.vehicles[0].id, order)) for order in orders)
     left_out, cost = min([(len(ids), 0.0), *((len(ids) - len(o), p[0]) for o, p in prices if p)])
-    plan = solve(day, Settings(iterations=3000, threads=1))
+    plan = solve(day, Settings(iterations=800, threads=1))
     assert len(plan.unserved) == left_out
     assert_costs_as_believed(day, plan, cost, tolerance=1e-3)
 

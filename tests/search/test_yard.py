@@ -145,3 +145,38 @@ def test_a_sliver_of_a_session_is_not_worth_a_cent():
     """The first cheap hours give all but 0.02 kWh, which cost 0.004 more if charging simply goes on."""
     tariff = [[0, 0.1], [79.98, 0.3], [200, 0.1], [200.02, 0.3]]
     assert len(sessions(solve(yard_day(1, [{"power_kw": 60, "tariff": tariff}]), QUICK))) == 1
+
+
+def test_a_cheap_weak_plug_is_used_for_as_long_as_the_time_allows():
+    """In 300 minutes: 292.5 at 12 kW and 7.5 at 172 kW give the 80 kWh."""
+    chargers = [{"power_kw": 12, "price_per_kwh": 0.1}, {"power_kw": 172, "price_per_kwh": 0.6}]
+    plan = solve(yard_day(1, chargers, {"grid_limit_kw": 5000}), QUICK)
+    assert plan.cost.total == pytest.approx(58.5 * 0.1 + 21.5 * 0.6)
+
+
+@pytest.mark.parametrize(
+    ("charger", "truck"), [({}, {"curve": [[0, 36], [0.4, 18]]}), ({"window": [0, 10]}, {})]
+)
+def test_two_trucks_that_fit_only_side_by_side_are_both_throttled(charger, truck):
+    day = yard_day(2, [{"power_kw": 36, "plugs": 2, **charger}], {"grid_limit_kw": 36}, truck)
+    assert solve(day, QUICK).unserved == ()
+
+
+def test_a_session_starts_as_the_chargers_hours_end_to_run_into_cheap_ones():
+    charger = {"power_kw": 60, "window": [0, 100], "tariff": CHEAP_FROM_2_TO_4}
+    assert solve(yard_day(1, [charger]), QUICK).cost.total == pytest.approx(20 * 0.3 + 60 * 0.1)
+
+
+def test_prices_by_the_quarter_hour_are_followed():
+    tariff = [[10 * step, 0.4 if step % 2 else 0.1] for step in range(30)]
+    assert solve(yard_day(1, [{"power_kw": 32, "tariff": tariff}]), QUICK).cost.total == pytest.approx(
+        80 * 0.1
+    )
+
+
+def test_only_the_dead_charger_that_would_help_is_named_even_with_no_truck_to_spare():
+    chargers = [{"power_kw": 50, "plugs": 0}, {"x_km": 900, "power_kw": 50, "plugs": 0}]
+    day = yard_day(2, chargers, truck={"count": 1, "start_soc": 0.2})
+    day = day.replace(customers=[day.customers[0], day.customers[1].replace(x_km=5)])
+    (order,) = solve(day, QUICK).unserved
+    assert "kept out by F1 being out of order" in order.reason

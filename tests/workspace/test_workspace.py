@@ -138,7 +138,7 @@ def test_stop_keeps_the_best_plan_so_far(warm):
 def test_a_refused_day_gets_the_solvers_words_and_the_process_lives_on(warm, day):
     pid = warm.solver.pid
     refused = day.replace(vehicles=[day.vehicles[0].replace(breaks="eu-driving")])
-    assert "breaks" in finish(start(warm, refused, QUICK)).problem
+    assert "breaks" in finish(start(warm, refused, Settings(solver="exact"))).problem
     assert finish(start(warm, day, QUICK)).problem is None
     assert warm.solver.pid == pid
 

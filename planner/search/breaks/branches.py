@@ -1,6 +1,6 @@
 """The choices of breaks at consecutive customers, of which those that no other beats are followed."""
 
-from planner.search.breaks.driving import driving_min, keeps_hours, owed_min
+from planner.search.breaks.driving import driving_after, driving_of, keeps_hours, owed_min
 from planner.search.breaks.hours import (
     FULL_LIST,
     Branch,
@@ -57,9 +57,10 @@ def _admit_offshoot(pricer: Pricer) -> None:
 def branch_out(pricer: Pricer, branch: Branch, position: int, minutes: float, hours: Hours) -> None:
     """At the waypoint that it reaches in so many minutes, with these hours."""
     job, waypoint = pricer.job, pricer.course[position]
-    if not keeps_hours(pricer, hours, waypoint.rest_driving_min):
+    still = driving_after(pricer, position)
+    if not keeps_hours(pricer, hours, still):
         return
-    is_wanted = owed_min(pricer, hours, waypoint.rest_driving_min + job.detours_min) > 0
+    is_wanted = owed_min(pricer, hours, still, job.detours_min) > 0
     count, lengths = break_choices(
         hours, is_wanted and position <= job.customers and hours.breaks < FULL_LIST
     )
@@ -87,8 +88,8 @@ def follow_offshoots(pricer: Pricer) -> None:
 @compiled
 def drive_branches(pricer: Pricer, leg: Leg, position: int) -> None:
     """Along a leg, and through the call at its end."""
-    minutes = driving_min(pricer, leg)
+    driving = driving_of(pricer, leg)
     for number in range(pricer.job.branches):
         branch = pricer.branches[number]
-        branch_out(pricer, branch, position, leg.minutes, after_driving(hours_of(branch.hours), minutes))
+        branch_out(pricer, branch, position, leg.minutes, after_driving(hours_of(branch.hours), driving))
     follow_offshoots(pricer)

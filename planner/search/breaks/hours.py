@@ -18,8 +18,14 @@ NO_BREAKS, UNIT_MIN, LENGTHS, ENTRY = 0, 15.0, 4, 2**15
 FULL_LIST = ENTRY**3
 
 
+class Driving(NamedTuple):
+    minutes: float
+    usual_min: float  # of delay, which counts only as far as the travel budget reaches; see `driving`
+
+
 class Hours(NamedTuple):
     stint_min: float  # driven since the last whole break
+    usual_min: float  # in that stint
     driven_min: float
     rested_min: float
     has_first_part: bool
@@ -29,6 +35,7 @@ class Hours(NamedTuple):
 
 class StoredHours(Row):
     stint_min: float
+    usual_min: float
     driven_min: float
     rested_min: float
     has_first_part: bool
@@ -45,25 +52,36 @@ class Branch(Row):
 
 @compiled
 def fresh_hours() -> Hours:
-    return Hours(0.0, 0.0, 0.0, False, NO_BREAKS, 0)
+    return Hours(0.0, 0.0, 0.0, 0.0, False, NO_BREAKS, 0)
 
 
 @compiled
 def hours_of(kept: StoredHours) -> Hours:
     return Hours(
-        kept.stint_min, kept.driven_min, kept.rested_min, kept.has_first_part, kept.breaks, kept.since
+        kept.stint_min,
+        kept.usual_min,
+        kept.driven_min,
+        kept.rested_min,
+        kept.has_first_part,
+        kept.breaks,
+        kept.since,
     )
 
 
 @compiled
 def keep_hours(kept: StoredHours, hours: Hours) -> None:
-    kept.stint_min, kept.driven_min, kept.rested_min, kept.has_first_part, kept.breaks, kept.since = hours
+    kept.stint_min, kept.usual_min = hours.stint_min, hours.usual_min
+    kept.driven_min, kept.rested_min = hours.driven_min, hours.rested_min
+    kept.has_first_part, kept.breaks, kept.since = hours.has_first_part, hours.breaks, hours.since
 
 
 @compiled
-def after_driving(hours: Hours, minutes: float) -> Hours:
-    stint_min, driven_min, rested_min, has_first_part, breaks, since = hours
-    return Hours(stint_min + minutes, driven_min + minutes, rested_min, has_first_part, breaks, since)
+def after_driving(hours: Hours, leg: Driving) -> Hours:
+    stint_min, usual_min = hours.stint_min + leg.minutes, hours.usual_min + leg.usual_min
+    driven_min = hours.driven_min + leg.minutes
+    return Hours(
+        stint_min, usual_min, driven_min, hours.rested_min, hours.has_first_part, hours.breaks, hours.since
+    )
 
 
 @compiled
@@ -75,14 +93,14 @@ def completing_min(hours: Hours) -> float:
 @compiled
 def after_break(hours: Hours, minutes: float, position: int) -> Hours:
     """At a customer's position on the course, or at a station for position 0."""
-    stint_min, driven_min, rested_min, _, breaks, since = hours
+    stint_min, usual_min, driven_min, rested_min, _, breaks, since = hours
     if minutes == 0:
         return hours
     if position > 0:
         breaks = breaks * ENTRY + position * LENGTHS + int(minutes / UNIT_MIN)
     if minutes == FIRST_PART_MIN:
-        return Hours(stint_min, driven_min, rested_min + minutes, True, breaks, since)
-    return Hours(0.0, driven_min, rested_min + minutes, False, breaks, position)
+        return Hours(stint_min, usual_min, driven_min, rested_min + minutes, True, breaks, since)
+    return Hours(0.0, 0.0, driven_min, rested_min + minutes, False, breaks, position)
 
 
 @compiled
@@ -106,6 +124,7 @@ def is_as_fresh(one: StoredHours, other: StoredHours) -> bool:
     """Time rested counts against it, so that a break that is free but needless does not win."""
     return (
         one.stint_min <= other.stint_min + SLOP
+        and one.usual_min <= other.usual_min + SLOP
         and one.driven_min <= other.driven_min + SLOP
         and one.has_first_part >= other.has_first_part
         and one.rested_min <= other.rested_min

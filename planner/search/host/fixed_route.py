@@ -23,7 +23,7 @@ class FixedRoutePricer:
         protection: Protection = UNPROTECTED,
         problem: Problem | None = None,
     ) -> None:
-        """`problem` is the day as packed for the threshold policy."""
+        """`problem` is the day if it is packed already, as it must be for the threshold policy."""
         self._day, self._protection = day, protection
         problem = problem or pack(day, charges_on_road=charges_on_road, protection=protection)
         self._search = new_search(problem, seed=0, thread=0)

@@ -60,6 +60,7 @@ def pack(
         0  # drivers take those on the road to be free
     )
     facts.plugs_are_limited = bool(stations.plugs.any() or np.isfinite(yards.grid_kw).any())
+    facts.stations_have_tariffs = bool((stations.dearest > stations.price)[: len(working)].any())
     facts.yards_are_managed = bool(yards.is_managed.any())
 
     kinds = table(Kind, len(day.vehicles))

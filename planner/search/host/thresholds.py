@@ -31,7 +31,6 @@ def pack_for_threshold(
     batteries = np.array([vehicle.battery_kwh for vehicle in vehicles])
     kinds.turn_kwh[:], kinds.goal_kwh[:] = np.outer(levels_of(settings), batteries)
     kinds.needs_pricer_kwh[:] = -inf
-    facts.stations_have_tariffs = bool((stations.dearest > stations.price).any())
     facts.stations_have_hours = bool(np.isfinite(stations.opens).any())
     return replace(problem, factors=factors, chances=np.array(scenarios.chances))
 

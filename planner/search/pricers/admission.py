@@ -3,7 +3,7 @@
 from math import inf
 
 from planner.search.breaks.branches import drive_branches, start_branches
-from planner.search.breaks.driving import driving_home_min, keeps_hours, owed_min
+from planner.search.breaks.driving import driving_home, keeps_hours, owed_min
 from planner.search.breaks.hours import NO_BREAKS, hours_of, is_as_fresh
 from planner.search.compiled import compiled
 from planner.search.pricers.bounds import bound_with_detours, set_energy_bound, set_time_bound
@@ -99,10 +99,10 @@ def _go_home(pricer: Pricer, index: int, way: Stretch, km: float, home_kwh: floa
 def _go_home_rested(pricer: Pricer, index: int, way: Stretch, km: float, home_kwh: float) -> None:
     job, label = pricer.job, pricer.labels[index]
     hours, place = hours_of(label.hours), label.place
-    still_min = driving_home_min(pricer, label.gap, place)
-    if home_kwh > most_kwh(label) + SLOP or not keeps_hours(pricer, hours, still_min):
+    still = driving_home(pricer, label.gap, place)
+    if home_kwh > most_kwh(label) + SLOP or not keeps_hours(pricer, hours, still):
         return
-    if owed_min(pricer, hours, still_min) == 0:
+    if owed_min(pricer, hours, still, 0.0) == 0:
         _go_home(pricer, index, way, km, home_kwh, hours.breaks)
         return
     start_branches(pricer, hours, earliest_set_off(pricer.problem.kinds[job.kind], label), 0.0)

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from planner.search.breaks.driving import DETOURS_MIN, driving_home_min, driving_min, keeps_hours, owed_min
+from planner.search.breaks.driving import DETOURS_MIN, driving_home, driving_of, keeps_hours, owed_min
 from planner.search.breaks.hours import (
     Hours,
     after_break,
@@ -54,10 +54,12 @@ def _try_prices(
     """A session pays the highest price of a band of the tariff. One that outlasts it is two in a row."""
     problem, label = pricer.problem, pricer.labels[hop.label]
     lead_min = 0.0 if hop.in_yard else pricer.caution.plug_lead_min
-    last_period = station.first_period if hop.in_yard else station.last_period
-    for number in range(station.first_period, last_period + 1):
-        start, end, hop.price = -inf, inf, station.price
-        if not hop.in_yard:  # before leaving, the yard's scheduler sees to the tariff
+    heeds_hours = not (hop.in_yard or pricer.job.ignores_hours)  # before leaving, the scheduler sees to them
+    for number in range(
+        station.first_period, (station.last_period if heeds_hours else station.first_period) + 1
+    ):
+        start, end, hop.price = -inf, inf, station.price if hop.in_yard else station.dearest
+        if heeds_hours:
             period = problem.periods[number]
             start, end, hop.price = period.band_start, period.band_end, period.price
         start, end = max(start, opening.start), min(end, opening.end)
@@ -108,17 +110,17 @@ def _only_rest(pricer: Pricer, hop: Hop, there: Stretch, hours: Hours) -> None:
 @compiled
 def _try_breaks(pricer: Pricer, hop: Hop, there: Stretch, home_due: float, hours: Hours) -> None:
     problem = pricer.problem
-    still_min = driving_home_min(pricer, hop.gap, problem.stations[hop.station].place)
-    if not keeps_hours(pricer, hours, still_min):
+    still = driving_home(pricer, hop.gap, problem.stations[hop.station].place)
+    if not keeps_hours(pricer, hours, still):
         return
     if problem.facts.charges_on_road and hop.station < problem.facts.working_stations:
         detours_min = DETOURS_MIN if hop.home_kwh > problem.kinds[pricer.job.kind].full_kwh else 0.0
-        count, lengths = break_choices(hours, owed_min(pricer, hours, still_min + detours_min) > 0)
+        count, lengths = break_choices(hours, owed_min(pricer, hours, still, detours_min) > 0)
         for choice in range(count):
             hop.break_min = lengths[choice]
             keep_hours(hop.hours, after_break(hours, hop.break_min, 0))
             _try_openings(pricer, hop, there, home_due)
-    if hours.stint_min > 0 and owed_min(pricer, hours, still_min) > 0:
+    if hours.stint_min > 0 and owed_min(pricer, hours, still, 0.0) > 0:
         _only_rest(pricer, hop, there, hours)
 
 
@@ -145,7 +147,7 @@ def hop_to(pricer: Pricer, reach: Reach, station: int, in_yard: bool) -> None:
     there = join(stored(reach.way), leg.minutes, lapse(0.0))
     if pricer.job.takes_breaks and not in_yard:
         _try_breaks(
-            pricer, hop, there, rest.due, after_driving(hours_of(reach.hours), driving_min(pricer, leg))
+            pricer, hop, there, rest.due, after_driving(hours_of(reach.hours), driving_of(pricer, leg))
         )
     elif station < problem.facts.working_stations:
         keep_hours(hop.hours, hours_of(label.hours))

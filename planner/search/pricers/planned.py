@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from planner.search.breaks.branches import drive_branches, start_branches
-from planner.search.breaks.driving import DETOURS_MIN, driving_home_min, owed_min
+from planner.search.breaks.driving import DETOURS_MIN, driving_home, owed_min
 from planner.search.breaks.hours import fresh_hours, hours_of, keep_hours
 from planner.search.compiled import compiled
 from planner.search.pricers.admission import EXPAND, admit_label
@@ -97,7 +97,7 @@ def _start_driving(pricer: Pricer, kind: Kind, label: Label) -> bool:
     start_branches(pricer, hours, earliest_set_off(kind, label), DETOURS_MIN if must_charge else 0.0)
     if charges_on_road or must_charge:
         return charges_on_road
-    return owed_min(pricer, hours, driving_home_min(pricer, label.gap, label.place)) > 0
+    return owed_min(pricer, hours, driving_home(pricer, label.gap, label.place), 0.0) > 0
 
 
 @compiled
@@ -180,6 +180,11 @@ def label_course(pricer: Pricer, good_enough: float, cutoff: float) -> float:
         # Many charges at many prices leave true bounds too weak. Start again on likely ones, which rush home.
         job.markup_per_kwh = kind.usual_markup_per_kwh
         _label(pricer, good_enough, HASTY_STEPS)
+    if job.best_cost == inf and pricer.problem.facts.stations_have_tariffs:
+        # The many ways to catch cheap hours may have crowded out one that works.
+        job.labels, job.ignores_hours = 0, True
+        _label(pricer, good_enough, HASTY_STEPS)
+        job.ignores_hours = False
     if job.best_label == NOBODY:
         return inf
     balance(pricer)

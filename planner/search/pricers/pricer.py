@@ -29,10 +29,11 @@ class Waypoint(Row):
     site: int
     load_kg: float  # in the gap
     call: StoredStretch
-    rest: StoredStretch  # from arriving here to home, without charging; so are the next three
+    rest: StoredStretch  # from arriving here to home, without charging; so are the next four
     rest_km: float
     rest_kwh: float
     rest_driving_min: float
+    rest_usual_min: float
     detour_km: float  # the least for a station in the gap
     later_detours_km: float  # the least that still follows on filling up in the gap
     bargain_km: float  # the least detour, from this gap on, for a yard that is cheaper than the road
@@ -121,6 +122,7 @@ class Job(Row):
     is_draft: bool  # the price guides a move, and the route will be priced again to be booked
     least_cost: float  # that a scenario has shown
     detours_known: bool
+    ignores_hours: bool  # of tariffs: every station asks its highest price
     leave_kwh: float  # the most that the yard can give it
     markup_per_kwh: float  # added to bounds for energy that has to be bought at later stations
     labels: int
@@ -135,9 +137,8 @@ class Job(Row):
     # For a driver who takes breaks.
     takes_breaks: bool
     has_breaks: bool  # under the threshold policy: they are placed, so stints count
-    usual_delay_min: float  # of a leg, which the next two allow for
-    most_stint_min: float
-    most_driving_min: float
+    usual_delay_min: float  # of a leg
+    most_usual_min: float  # that the travel budget can add
     branches: int
     offshoots: int
     sets_off: float

@@ -1,7 +1,7 @@
 """Breaks that serve in every scenario. They are at customers, since the plan does not know the detours."""
 
 from planner.search.breaks.branches import branch_out, follow_offshoots, start_branches
-from planner.search.breaks.hours import Hours, fresh_hours, hours_of
+from planner.search.breaks.hours import Hours, fresh_hours
 from planner.search.compiled import compiled
 from planner.search.pricers.pricer import Pricer
 from planner.search.problem import Kind
@@ -30,9 +30,9 @@ def list_breaks(pricer: Pricer, kind: Kind) -> int:
     for position in range(1, home + 1):
         pricer.course[position].rest_driving_min = _most_driving_min(pricer, position, home)
         for number in range(job.branches):
-            _, _, rested_min, has_first_part, breaks, since = hours_of(branches[number].hours)
-            stint_min = _most_driving_min(pricer, since, position)
-            hours = Hours(stint_min, 0.0, rested_min, has_first_part, breaks, since)
+            kept = branches[number].hours
+            stint_min = _most_driving_min(pricer, kept.since, position)
+            hours = Hours(stint_min, 0.0, 0.0, kept.rested_min, kept.has_first_part, kept.breaks, kept.since)
             branch_out(pricer, branches[number], position, pricer.course[position - 1].mean_min, hours)
         follow_offshoots(pricer)
     for filled in range(1, job.branches):

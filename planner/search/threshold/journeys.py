@@ -2,7 +2,7 @@
 
 from math import inf
 
-from planner.search.breaks.hours import FIRST_PART_MIN, break_at
+from planner.search.breaks.hours import FIRST_PART_MIN, MOST_DRIVING_MIN, MOST_STINT_MIN, break_at
 from planner.search.compiled import compiled
 from planner.search.pricers.pricer import Pricer
 from planner.search.problem import Kind, leg_kwh
@@ -21,8 +21,8 @@ def _count_driving(pricer: Pricer, position: int, scenario: int, minutes: float,
     stint_min, journey.driven_min = journey.stint_min + minutes, journey.driven_min + minutes
     pricer.driven_min[position, scenario] = journey.driven_min
     journey.stint_min = 0.0 if break_min > FIRST_PART_MIN else stint_min
-    return journey.driven_min <= job.most_driving_min and (
-        stint_min <= job.most_stint_min or not job.has_breaks
+    return journey.driven_min <= MOST_DRIVING_MIN + SLOP and (
+        stint_min <= MOST_STINT_MIN + SLOP or not job.has_breaks
     )
 
 

@@ -16,7 +16,7 @@ from planner.search.pricers.schedule import draft_schedule, sure_loading_min
 from planner.search.yard.scheduling import most_from_yard, schedule_yard
 
 MOST_TRIES = 4
-ANY_PRICE = 1e18
+ANY_PRICE = 1e30
 
 
 @compiled

@@ -9,7 +9,13 @@ from planner.search.plugs import Calendar, Session
 from planner.search.problem import Problem
 from planner.search.structs import Bundle, Row, Table, row, table
 
-MOST_YARD_SESSIONS = 12  # each change of plug or of throttle is one
+MOST_YARD_SESSIONS = 24  # each change of plug or of throttle is one
+
+
+class Offer(Row):
+    station: int  # or NOBODY
+    kw: float
+    price: float
 
 
 class Slot(Row):
@@ -19,10 +25,9 @@ class Slot(Row):
     end: float
     spare_kw: float
     span: int  # of unstaffed hours, or NOBODY
-    # What the truck would do in it.
-    station: int  # or NOBODY
-    kw: float
-    price: float
+    # At the highest price that the truck pays for one more kWh: what is worth that, and what is worth more.
+    offer: Offer
+    bargain: Offer
     needed_kwh: float  # by its end, for the slots that follow to reach the target
 
 
@@ -41,6 +46,7 @@ class Manner(Row):
     most_kw: float
     since: float
     until: float
+    is_gentle: bool  # at about the least power that does the job, which leaves the most to the others
     follows_taper: bool  # it gives the grid back what its curve stops drawing
 
 
@@ -51,7 +57,7 @@ class Tally(Row):
     tried_bill: float
     sessions: int
     bill: float
-    dearest: float  # the highest price that it pays
+    dearest: float  # what its last kWh costs
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,17 @@ For one plug, the cheapest hours are taken until they suffice. Each station of t
 then all together.
 """
 
-from math import inf
+from math import ceil, inf
 
 from planner.search.compiled import compiled
 from planner.search.pricers.labels import WORTHWHILE
 from planner.search.pricers.pricer import Pricer
-from planner.search.yard.filling import ANY_STATION, choose_plugs, fill, reckon_backwards
+from planner.search.yard.filling import fill_from, fill_sparingly, reckon_backwards
+from planner.search.yard.offers import ANY_STATION, choose_offers
 from planner.search.yard.survey import survey_yard
 
 SHORT_KWH = 2e-6  # of the target, forgiven to rounding
+GENTLE_TRIES, LESS_GENTLY = 4, 1.25
 
 
 @compiled
@@ -28,17 +30,22 @@ def _keep_if_better(pricer: Pricer, target_kwh: float, dearest: float) -> None:
 
 
 @compiled
-def _try_up_to(pricer: Pricer, target_kwh: float, dearest: float) -> bool:
-    """In the chosen slots. False if they do not suffice."""
-    late, suffices = pricer.scheduler.manner.charges_late, False
-    for sparingly, is_late in ((True, late), (True, not late), (False, False)):
-        if sparingly:
-            reckon_backwards(pricer, target_kwh, dearest, is_late)
-        if fill(pricer, target_kwh, sparingly, is_late) >= target_kwh - SHORT_KWH:
+def _try_offers(pricer: Pricer, target_kwh: float, station: int, dearest: float) -> bool:
+    """Those chosen. False if they do not suffice."""
+    tally, late, suffices = pricer.scheduler.tally, pricer.scheduler.manner.charges_late, False
+    for is_late in (late, not late):
+        reckon_backwards(pricer, target_kwh, is_late)
+        if fill_sparingly(pricer, target_kwh, is_late) >= target_kwh - SHORT_KWH:
             _keep_if_better(pricer, target_kwh, dearest)
             suffices = True
-            if pricer.scheduler.tally.tried == 1 or is_late != late:
+            if tally.tried == 1:
                 break
+    # Queues and a charger's hours can spoil those. Then start at once, or at the last moment allowed.
+    for start in (-inf, inf if station == ANY_STATION else pricer.problem.stations[station].closes):
+        is_worth_a_try = start < inf and (start > -inf or not suffices)
+        if is_worth_a_try and fill_from(pricer, target_kwh, start) >= target_kwh - SHORT_KWH:
+            _keep_if_better(pricer, target_kwh, dearest)
+            suffices = True
     return suffices
 
 
@@ -56,21 +63,38 @@ def _station_of(pricer: Pricer, choice: int) -> int:
 
 
 @compiled
-def schedule_yard(pricer: Pricer, target_kwh: float, done_by: float) -> float:
-    """Fill `pricer.scheduler.sessions` and return their bill, or infinity if the level cannot be had."""
+def _try_stations(pricer: Pricer, target_kwh: float, kwh: float) -> None:
     tally, (first, end) = pricer.scheduler.tally, _choices(pricer)
-    kwh = target_kwh - pricer.problem.kinds[pricer.job.kind].start_kwh
-    tally.bill, tally.sessions = inf if kwh > SHORT_KWH else 0.0, 0
-    survey_yard(pricer, done_by)
     for choice in range(first, end):
-        dearest = tally.least_price
-        while dearest < inf and kwh > SHORT_KWH:
-            most_kwh, next_price = choose_plugs(pricer, _station_of(pricer, choice), dearest)
-            if most_kwh >= kwh - SHORT_KWH and _try_up_to(pricer, target_kwh, dearest):
+        station, dearest = _station_of(pricer, choice), tally.least_price
+        while dearest < inf:
+            most_kwh, next_price = choose_offers(pricer, station, dearest)
+            if most_kwh >= kwh - SHORT_KWH and _try_offers(pricer, target_kwh, station, dearest):
                 break
             dearest = next_price
         if tally.sessions == 1 and tally.bill <= kwh * tally.least_price + WORTHWHILE:
+            return
+
+
+@compiled
+def schedule_yard(pricer: Pricer, target_kwh: float, done_by: float) -> float:
+    """Fill `pricer.scheduler.sessions` and return their bill, or infinity if the level cannot be had."""
+    kind, manner, tally = (
+        pricer.problem.kinds[pricer.job.kind],
+        pricer.scheduler.manner,
+        pricer.scheduler.tally,
+    )
+    kwh, most_kw = target_kwh - kind.start_kwh, manner.most_kw
+    tally.bill, tally.sessions = inf if kwh > SHORT_KWH else 0.0, 0
+    survey_yard(pricer, done_by)
+    gentle_tries = GENTLE_TRIES if manner.is_gentle and done_by > kind.plug_from else 0
+    for tries in range(gentle_tries + 1):
+        if tally.bill < inf:
             break
+        if tries < gentle_tries:
+            manner.most_kw = ceil(60 * kwh / (done_by - kind.plug_from) * LESS_GENTLY**tries)
+        _try_stations(pricer, target_kwh, kwh)
+        manner.most_kw = most_kw
     return tally.bill
 
 
@@ -80,8 +104,8 @@ def most_from_yard(pricer: Pricer, dearest: float) -> float:
     kind, (first, end) = pricer.problem.kinds[pricer.job.kind], _choices(pricer)
     kwh = kind.start_kwh
     for choice in range(first, end):
-        choose_plugs(pricer, _station_of(pricer, choice), dearest)
-        kwh = max(kwh, fill(pricer, kind.full_kwh, False, False))
+        choose_offers(pricer, _station_of(pricer, choice), dearest)
+        kwh = max(kwh, fill_from(pricer, kind.full_kwh, -inf))
     return kwh
 
 
