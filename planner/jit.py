@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -49,6 +50,18 @@ class _Announcer(event.Listener):
         pass
 
 
+def _spare_scipy() -> None:
+    """Numba imports `scipy.linalg` only to learn that it is installed, which takes half a second. It is."""
+    linalg: Any = import_module("numba.np.linalg")
+    ensure_blas = linalg.ensure_blas
+    linalg.ensure_blas = lambda: None
+    try:
+        import_module("numba.np.arraymath")
+    finally:
+        linalg.ensure_blas = ensure_blas
+
+
 def announcing(entry_point: object, on_compile: Callable[[], None] | None) -> AbstractContextManager[object]:
     """Within it, `on_compile` is called first if the entry point is not in the cache."""
+    _spare_scipy()
     return event.install_listener("numba:compile", _Announcer(entry_point, on_compile))

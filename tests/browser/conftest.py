@@ -23,12 +23,14 @@ FLAGS = [
     "--disable-software-rasterizer",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# The first has no windows to draw, which saves two seconds a test.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser")
 PATIENCE_MS = 40_000
 
 
 @pytest.fixture(scope="package")
 def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    chromium = next(filter(None, map(shutil.which, BROWSERS)), None)
     if chromium is None:
         message = "The browser tests need `chromium` on PATH; on Debian: apt-get install chromium."
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)

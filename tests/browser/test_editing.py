@@ -63,8 +63,13 @@ def test_a_bad_cell_is_explained_and_can_be_corrected(open_dashboard):
     assert parse_day(dashboard.download("Save day")) == wanted
 
 
-def test_opening_days_of_every_kind(open_dashboard):
-    dashboard = open_dashboard(small_day())
+def test_days_of_every_kind_open_and_tiles_come_from_the_server_named(open_dashboard, tile_server):
+    address, asked = tile_server
+    dashboard = open_dashboard(small_day(), VOLTPLAN_TILES=address + "/mine/{z}/{x}/{y}.png")
+    dashboard.until(lambda: asked)
+    assert asked[0].startswith("/mine/")
+    assert not dashboard.blocked
+
     dashboard.upload("broken.json", "{")
     expect(dashboard.page.get_by_role("alert")).to_contain_text("broken.json")
     assert dashboard.saved_day == small_day()
@@ -103,11 +108,3 @@ def tile_server():
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}", asked
         server.shutdown()
-
-
-def test_tiles_come_from_the_server_named(open_dashboard, tile_server):
-    address, asked = tile_server
-    dashboard = open_dashboard(small_day(), VOLTPLAN_TILES=address + "/mine/{z}/{x}/{y}.png")
-    dashboard.until(lambda: asked)
-    assert asked[0].startswith("/mine/")
-    assert not dashboard.blocked
