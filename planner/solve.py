@@ -13,6 +13,7 @@ from planner.exact.scope import refuse_beyond_scope, refuse_model_file
 from planner.model import Day, Plan, Progress, Route, Settings, Unserved
 from planner.model.policy import spelt_out
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
+from planner.remedies.explaining import explained
 from planner.robust.certificates import certified, names_a_set
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.easing import as_budgets, ease
@@ -21,9 +22,9 @@ from planner.search.host.instructions import best_routes
 from planner.search.host.loading import load
 from planner.search.host.master import SearchMaster
 from planner.search.host.packing import pack
-from planner.search.host.reasons import NOT_TRIED, unserved_orders, within_reach
+from planner.search.host.reasons import NOT_TRIED
+from planner.search.host.seating import seat_stragglers
 from planner.search.host.thresholds import pack_for_threshold
-from planner.search.host.what_keeps_out import with_limits_named
 from planner.search.problem import Problem
 from planner.search.state import Search
 from planner.uncertainty import Protection
@@ -80,27 +81,26 @@ def solve(
         if should_stop and should_stop():
             budget.stop()
 
-    def explained(search: Search, unserved: Sequence[Unserved]) -> tuple[Unserved, ...]:
-        packed = partial(_packed, settings=settings, scenarios=scenarios, budget=budget)
-        candidates = within_reach(day, search, unserved)
-        return with_limits_named(day, search, unserved, candidates, packed, budget)
+    def left_out(search: Search) -> list[Unserved]:
+        return explained(day, search, settings, partial(_packed, scenarios=scenarios, budget=budget), budget)
 
     with on_ctrl_c(budget.stop):
         report(Progress("searching", unserved=len(day.customers)))
         try:
             problem = _packed(day, settings, scenarios, budget)
         except OutOfTimeError:
-            untried = [Unserved(id=order.id, reason=NOT_TRIED) for order in day.customers]
+            untried = [Unserved(id=order.id, reason=NOT_TRIED, cause="untried") for order in day.customers]
             return _finished(day, [], untried, settings, scenarios)
         if settings.adaptive:
             from planner.robust.adaptive import adapt  # only here, since it loads HiGHS
 
             master = SearchMaster(day, problem, settings, budget, report)
             plan = adapt(day, settings, master)
-            return plan.model_copy(update={"unserved": explained(master.leader, plan.unserved)})
+            known = {order.id: order for order in left_out(master.leader)}
+            return plan.model_copy(update={"unserved": tuple(known.get(it.id, it) for it in plan.unserved)})
         search = _search(day, problem, settings, budget, report)
-        unserved = explained(search, unserved_orders(day, search, protection))
-        return _finished(day, best_routes(day, search, protection), unserved, settings, scenarios)
+        seat_stragglers(search, lambda: budget.seconds_left() > -FINISHING_S / 2)
+        return _finished(day, best_routes(day, search, protection), left_out(search), settings, scenarios)
 
 
 def _packed(day: Day, settings: Settings, scenarios: Scenarios | None, budget: Budget) -> Problem:

@@ -36,7 +36,7 @@ class Proof:
         self.best, self.bound, self.is_optimal = start, 0.0, False
         self.model: highs.Model = None  # the last that gave the bound
         self._network, self._clock, self._orders = Network(day, settings), clock, len(day.customers)
-        self._reasons = {order.id: order.reason for order in start.unserved}
+        self._reasons = {order.id: order for order in start.unserved}
         self._routes: Routes = (
             BookedRoutes(self._network, settings, clock)
             if scenarios is None
@@ -143,7 +143,10 @@ class Proof:
         if floor < self._ceiling(most_unserved):
             served = {stop for course in courses for stop in course.stops}
             left_out = [order.id for order in self._network.day.customers if order not in served]
-            unserved = [Unserved(id=order, reason=self._reasons.get(order, LEFT_OUT)) for order in left_out]
+            unserved = [
+                self._reasons.get(order) or Unserved(id=order, reason=LEFT_OUT, cause="room")
+                for order in left_out
+            ]
             for plan in self._routes.plans(courses, unserved, lambda: self._ceiling(len(unserved))):
                 self.best = min(self.best, plan, key=lambda plan: (len(plan.unserved), objective(plan)))
                 if objective(plan) <= floor + GAP / 2:

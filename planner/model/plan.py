@@ -1,16 +1,34 @@
 """A plan: instructions for each truck. Whether they can be driven is for the driving rule to say."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
 from planner.model.base import Record
+from planner.model.causes import Cause
+from planner.model.day import Charger, Customer, Depot, Vehicle
+from planner.model.faults import InputError
 from planner.model.guarantees import Adaptation, Certificate
 from planner.model.rules import trucks
 from planner.model.settings import Settings
-from planner.model.values import Amount, Booking, Figure, Id, Ordinal, Positive, Text
+from planner.model.values import Amount, Booking, Figure, Id, Minute, Ordinal, Positive, Soc, Text
 from planner.model.versions import PLAN_FORMAT, refuse_other_format
+
+
+class TruckName(NamedTuple):
+    vehicle: Id
+    number: Ordinal
+
+    def __str__(self) -> str:
+        return f"{self.vehicle} {self.number}"
+
+
+class Sighting(Record):
+    """How a truck that is under way really left a stop."""
+
+    depart_min: Minute = Field(description="the minute at which the truck drove on")
+    soc: Soc | None = None  # left out, it is as the driving rule expects
 
 
 class Stop(Record):
@@ -21,6 +39,8 @@ class Stop(Record):
     plug: Ordinal | None = None
     power_kw: Positive | None = None
     break_min: Amount | None = None
+    locked: bool = False  # this order stays on this truck
+    seen: Sighting | None = None
     # Derived by the driving rule, for readers.
     arrive_min: Figure | None = None
     depart_min: Figure | None = None
@@ -43,13 +63,36 @@ class Route(Record):
     leave_min: Figure = Field(description="the minute at which the truck leaves its yard")
     stops: tuple[Stop, ...] = Field(description="the list of stops, with the depot first and last")
     certificate: Certificate | None = None
+    locked: bool = False  # it keeps its truck, and its orders in their sequence
 
     rules = (trucks.route_starts_with_loading,)
+
+    @property
+    def truck_name(self) -> TruckName:
+        return TruckName(self.vehicle, self.truck or 1)
+
+    @property
+    def is_under_way(self) -> bool:
+        return any(stop.seen for stop in self.stops)
+
+
+class Remedy(Record):
+    """The smallest change found that serves an order. A record replaces the one with its id, or is added."""
+
+    words: Text = Field(description="the change, in a sentence")
+    depots: tuple[Depot, ...] = ()
+    customers: tuple[Customer, ...] = ()
+    chargers: tuple[Charger, ...] = ()
+    vehicles: tuple[Vehicle, ...] = ()
+    # These take the place of the routes that share an order with them. Without any, it must be planned anew.
+    routes: tuple[Route, ...] = ()
 
 
 class Unserved(Record):
     id: Id = Field(description="the id of a customer")
     reason: Text = ""
+    cause: Cause | None = None
+    remedy: Remedy | None = None
 
 
 class Cost(Record):
@@ -67,13 +110,30 @@ class Plan(Record):
     unserved: tuple[Unserved, ...] = ()
     cost: Cost = Field(description='what the plan costs, such as {"total": 1250.5}')
     worst_cost: Figure | None = None
-    status: Literal["optimal", "feasible"] = "feasible"
+    status: Literal["optimal", "feasible", "broken"] = "feasible"  # no solver makes a broken one
     bound: Figure | None = None
     adaptation: Adaptation | None = None
+    origin: Literal["edited", "replanned"] | None = None  # left out, a solver made it from nothing
+    trucks_out: tuple[TruckName, ...] = ()
+    # Once a truck has been seen under way, `settings` promise no protection, and these keep what it was.
+    protected_settings: Settings | None = None
+
+    @property
+    def is_under_way(self) -> bool:
+        return any(route.is_under_way for route in self.routes)
 
     @classmethod
     def refuse_at_once(cls, fields: Mapping[str, object]) -> None:
         refuse_other_format(fields.get("format"), PLAN_FORMAT)
+
+
+def refuse_under_way(plan: Plan, done_to_it: str) -> None:
+    """For work that drives whole days, and would pass over what has been seen."""
+    if plan.is_under_way:
+        raise InputError(
+            f"A plan with trucks seen under way cannot be {done_to_it}: part of its day has happened. "
+            "Use the plan from before they were seen."
+        )
 
 
 def objective(plan: Plan) -> float:

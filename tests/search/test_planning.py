@@ -120,7 +120,7 @@ def test_a_plaza_of_single_chargers_serves_a_truck_on_each():
 def test_the_reason_is_that_of_the_truck_that_gets_furthest():
     fleet = [{"capacity_kg": 1000}, {"capacity_kg": 9000, "available_min": 30, "leave_window": [0, 10]}]
     (left_out,) = plan_for(line_day([{"x_km": 5, "demand_kg": 5000}], vehicles=fleet)).unserved
-    assert left_out.reason.startswith("Truck T2 is loaded at 00:30")
+    assert left_out.reason.startswith("Impossible on its own: working hours. Truck T2 is loaded at 00:30")
 
 
 def test_a_yard_charge_is_not_cut_up_where_one_session_does():

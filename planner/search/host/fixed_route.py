@@ -30,6 +30,10 @@ class FixedRoutePricer:
         self._sites = {site.id: number for number, site in enumerate(day.sites)}
         self._kinds = {vehicle.id: number for number, vehicle in enumerate(day.vehicles)}
 
+    def can_leave(self, vehicle: str) -> bool:
+        """Whether there is a truck of this kind, and it is loaded in time."""
+        return bool(self._search.problem.kinds[self._kinds[vehicle]].count)
+
     def cost(self, vehicle: str, customers: Sequence[str]) -> float:
         """Infinite if the route cannot be driven."""
         pricer = self._search.pricer

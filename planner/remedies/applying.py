@@ -1,0 +1,70 @@
+"""Making a remedy's change to the day, and to its plan."""
+
+from collections.abc import Sequence
+
+from planner.driving import BrokenPlanError, finish
+from planner.model import Day, InputError, Plan, Route, Settings, Unserved, parse_day
+from planner.model.plan import Remedy
+from planner.remedies.changes import advice_of, changed, in_words, records_of
+from planner.robust.certificates import certified, names_a_set
+
+PLAN_AGAIN = "Plan again to find a remedy that suits the changed day."
+
+
+def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
+    """The changed day, and a plan of it that also serves the order. None if that takes planning anew."""
+    remedy = _remedy_for(plan, order)
+    if not _suits(day, remedy):
+        raise InputError(f"The day has changed since the remedy for {order} was found. Plan it again.")
+    new_day, settings = parse_day(changed(day, records_of(remedy))), plan.settings or Settings()
+    if not remedy.routes:
+        return new_day, None
+    orders = {customer.id for customer in day.customers}
+    moved = _served(remedy.routes, orders)
+    others = [_after(new_day, out, moved, orders) for out in plan.unserved if out.id not in moved]
+    try:
+        new_plan = finish(new_day, _merged(plan.routes, remedy.routes, orders), others, settings)
+        return new_day, certified(new_day, new_plan) if names_a_set(settings) else new_plan
+    except BrokenPlanError:  # the plan has been edited since, or another remedy has taken the room
+        return new_day, None
+
+
+def _remedy_for(plan: Plan, order: str) -> Remedy:
+    out = next((out for out in plan.unserved if out.id == order), None)
+    if out is None:
+        raise InputError(f"The plan does not list {order} as unserved. Name an order that it does.")
+    if out.remedy is None:
+        raise InputError(f"The plan has no remedy for {order}. {out.reason}".strip())
+    return out.remedy
+
+
+def _suits(day: Day, remedy: Remedy) -> bool:
+    return in_words(day, records_of(remedy)) == remedy.words
+
+
+def _served(routes: Sequence[Route], orders: set[str]) -> set[str]:
+    return {stop.id for route in routes for stop in route.stops} & orders
+
+
+def _merged(old: Sequence[Route], new: Sequence[Route], orders: set[str]) -> list[Route]:
+    """A new route keeps the place and the truck of the one that it replaces. Plugs are numbered anew."""
+    routes = list(old)
+    for route in new:
+        shared = _served([route], orders)
+        place = next((place for place, it in enumerate(old) if _served([it], shared)), None)
+        if place is None:
+            routes.append(route)
+        else:
+            routes[place] = route.model_copy(update={"truck": old[place].truck})
+    return [
+        route.model_copy(update={"stops": tuple(it.model_copy(update={"plug": None}) for it in route.stops)})
+        for route in routes
+    ]
+
+
+def _after(day: Day, out: Unserved, moved: set[str], orders: set[str]) -> Unserved:
+    """Another order's remedy is dropped if it changes the same record, or the same route."""
+    remedy = out.remedy
+    if remedy is None or (_suits(day, remedy) and not _served(remedy.routes, orders) & moved):
+        return out
+    return out.replace(reason=out.reason.removesuffix(advice_of(remedy)) + PLAN_AGAIN, remedy=None)

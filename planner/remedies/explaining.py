@@ -1,0 +1,156 @@
+"""Names what keeps each order out, and then finds its remedy, as far as the time allows."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, partial
+
+from planner.model import Day, Route, Settings, Unserved
+from planner.model.causes import IMPOSSIBLE
+from planner.model.plan import Remedy
+from planner.model.policy import SET_OPTIONS
+from planner.reach import Finding
+from planner.reach.orders import ON_THE_WORST_DAY
+from planner.remedies.changes import advice_of, changed, remedy_of
+from planner.remedies.levers import Lever, tiers
+from planner.remedies.smallest import fewest, first_that_serves, least
+from planner.remedies.trials import Changes, Pack, Trials
+from planner.search.host.budget import Budget, OutOfTimeError
+from planner.search.host.instructions import best_routes
+from planner.search.host.reasons import findings
+from planner.search.state import Search
+from planner.uncertainty import Protection
+
+SERVED_UNPROTECTED = "On the expected day a truck could serve it, so less protection may do."
+BREAKS = "It is kept out by the drivers' hours: with the breaks that they require, no truck is in time."
+NOR_UNPROTECTED = (
+    "That is on the worst day, but on the expected day no way was found to charge in time either."
+)
+
+
+def explained(day: Day, search: Search, settings: Settings, pack: Pack, budget: Budget) -> list[Unserved]:
+    """The orders that the search's best plan leaves out."""
+    found = findings(day, search, Protection.of(settings))
+    if not found:
+        return []
+    inquiry = _Inquiry(day, search, settings, found, pack, budget)
+    orders = [order for order, finding in found.items() if finding.cause not in ("untried", "road")]
+    with suppress(OutOfTimeError):
+        for order in orders:
+            inquiry.name_the_cause(order)
+        for order in orders:
+            inquiry.find_the_remedy(order)
+    return [unserved(order, found[order], inquiry.remedies.get(order)) for order in found]
+
+
+def unserved(order: str, finding: Finding, remedy: Remedy | None) -> Unserved:
+    if remedy:
+        finding = replace(finding, advice=advice_of(remedy))
+    return Unserved(id=order, reason=finding.reason, cause=finding.cause, remedy=remedy)
+
+
+class _Inquiry:
+    def __init__(
+        self,
+        day: Day,
+        search: Search,
+        settings: Settings,
+        found: dict[str, Finding],
+        pack: Pack,
+        budget: Budget,
+    ) -> None:
+        """`found` is kept up to date."""
+        self._day, self._search, self._settings, self._found = day, search, settings, found
+        self._lone = {order for order, finding in found.items() if finding.cause in IMPOSSIBLE}
+        self._trials = Trials(day, search, settings, pack, budget, self._lone)
+        self._levers: dict[str, list[Lever] | None] = {}
+        self.remedies: dict[str, Remedy] = {}
+
+    def name_the_cause(self, order: str) -> None:
+        finding, alone = self._found[order], order in self._lone
+        if alone:
+            finding = self._found[order] = self._looked_into(order, finding)
+            if finding.cause != "range":
+                return
+        if levers := self._levers_for(order):
+            self._found[order] = _with_limits(finding, levers, alone)
+
+    def find_the_remedy(self, order: str) -> None:
+        if not (levers := self._levers_for(order)):
+            return
+        trials = self._trials
+        if order not in self._lone:
+            return self._offer(order, least(levers, partial(trials.in_plan, order)))
+        first = least(levers, partial(trials.alone, order))
+        self.remedies[order] = remedy_of(self._day, first)
+
+        def serves(more: Changes) -> set[str] | None:
+            return trials.in_plan(order, first + more)
+
+        if serves(()):
+            self._offer(order, first)
+        elif levers := first_that_serves(self._tiers(changed(self._day, first), order, alone=False), serves):
+            self._offer(order, first + least(fewest(levers, serves), serves))
+
+    def _looked_into(self, order: str, finding: Finding) -> Finding:
+        """Arithmetic cannot see whether it is the breaks or the protection that leave too little time."""
+        if finding.cause not in ("range", "protection"):
+            return finding
+        if not Protection.of(self._settings).is_expected_day:
+            unprotected = self._settings.replace(**dict.fromkeys((*SET_OPTIONS, "adaptive")))
+            if self._trials.alone(order, (), unprotected):
+                facts = (
+                    finding.facts
+                    if finding.cause == "protection"
+                    else f"{finding.facts} {SERVED_UNPROTECTED}"
+                )
+                return replace(finding, cause="protection", facts=facts)
+            if finding.cause == "protection":
+                facts = finding.facts.removesuffix(ON_THE_WORST_DAY)
+                return replace(finding, cause="range", facts=f"{facts}{NOR_UNPROTECTED}")
+        restless = tuple(
+            kind.model_copy(update={"breaks": None}) for kind in self._day.vehicles if kind.breaks
+        )
+        if restless and self._trials.alone(order, restless):
+            return Finding("shift", BREAKS, "Lengthen the shift, or widen its window.")
+        return finding
+
+    def _levers_for(self, order: str) -> list[Lever] | None:
+        if order not in self._levers:
+            alone = order in self._lone
+            serves = partial(self._trials.alone if alone else self._trials.in_plan, order)
+            sets = self._tiers(self._day, order, alone)
+            # An order that is impossible on its own is often beyond all help, which one trial shows.
+            is_hopeless = alone and not first_that_serves(sets[-1:], serves)
+            levers = None if is_hopeless else first_that_serves(sets, serves)
+            self._levers[order] = levers and fewest(levers, serves)
+        return self._levers[order]
+
+    def _tiers(self, day: Day, order: str, alone: bool) -> list[list[Lever]]:
+        customer = next(customer for customer in day.customers if customer.id == order)
+        return tiers(day, customer, alone=alone, plugs_are_fixed=self._settings.plugs is not None)
+
+    def _offer(self, order: str, changes: Changes) -> None:
+        remedy = remedy_of(self._day, changes)
+        if not self._settings.adaptive:  # whose routes need more than the search to be proved
+            new = tuple(route for route in self._trials.routes(order, changes) if route not in self._routes)
+            remedy = remedy.model_copy(update={"routes": new})
+        self.remedies[order] = remedy
+
+    @cached_property
+    def _routes(self) -> set[Route]:
+        return set(best_routes(self._day, self._search, Protection.of(self._settings)))
+
+
+def _with_limits(finding: Finding, levers: Sequence[Lever], alone: bool) -> Finding:
+    limits = [lever.limit for lever in levers if lever.limit]
+    if len(limits) > 1:
+        finding = replace(
+            finding, facts=f"{finding.facts} It is kept out by several limits together: {'; '.join(limits)}."
+        )
+    elif limits:
+        finding = replace(finding, facts=f"{finding.facts} It is kept out by {limits[0]}.")
+    if alone:
+        return finding
+    causes = [lever.cause for lever in levers]
+    return replace(finding, cause=min(causes, key=("grid", "plugs", "trucks", "hours").index))

@@ -1,0 +1,86 @@
+"""Whether a changed day serves an order: priced on its own, or added to the plan."""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache
+from math import inf
+
+from planner.model import Day, Route, Settings
+from planner.remedies.changes import Part, changed
+from planner.search.host.budget import Budget, OutOfTimeError
+from planner.search.host.fixed_route import FixedRoutePricer
+from planner.search.host.instructions import best_routes
+from planner.search.host.seating import Transplant
+from planner.search.problem import Problem
+from planner.search.state import Search
+from planner.uncertainty import Protection
+
+Pack = Callable[[Day, Settings], Problem]
+Changes = tuple[Part, ...]
+Used = set[str]  # the ids of a route's kind of truck, its depot, its chargers and the order
+
+DAYS_KEPT = 6  # many orders ask about the same changed day
+ITERATIONS_PER_DAY, LEAST_DAYS = 50, 8  # under an iteration limit, where the clock may decide nothing
+
+
+class Trials:
+    """Each raises `OutOfTimeError` once the budget is spent."""
+
+    def __init__(
+        self, day: Day, search: Search, settings: Settings, pack: Pack, budget: Budget, lone: Collection[str]
+    ) -> None:
+        """`lone` are the orders that will be priced on their own."""
+        self._day, self._search, self._settings, self._pack, self._budget = (
+            day,
+            search,
+            settings,
+            pack,
+            budget,
+        )
+        self._sites = {order.id: site for site, order in enumerate(day.customers, len(day.depots))}
+        self._days_left = (
+            inf if budget.iterations is None else LEAST_DAYS + budget.iterations // ITERATIONS_PER_DAY
+        )
+        # Without the other orders a day packs in no time, but scenarios go by the numbers of all sites.
+        few = tuple(order for order in day.customers if order.id in lone or settings.policy == "threshold")
+        self._small_day = day.model_copy(update={"customers": few})
+        self._pricer = lru_cache(DAYS_KEPT)(self._new_pricer)
+        self._transplant = lru_cache(DAYS_KEPT)(self._new_transplant)
+
+    def alone(self, order: str, changes: Changes, settings: Settings | None = None) -> Used | None:
+        self._budget.require_time()
+        day, pricer = self._pricer(changes, settings or self._settings)
+        for truck in day.vehicles:
+            if pricer.can_leave(truck.id) and (priced := pricer.price(truck.id, [order])):
+                return {truck.id, *(stop.id for stop in priced[1].stops)}
+        return None
+
+    def in_plan(self, order: str, changes: Changes) -> Used | None:
+        self._budget.require_time()
+        day, transplant = self._transplant(changes)
+        if (seated := transplant.try_order(self._sites[order])) is None:
+            return None
+        truck, chargers = day.vehicles[seated[0]], seated[1]
+        yards = {charger.depot for charger in day.chargers if charger.depot and charger.id in chargers}
+        return {order, truck.id, truck.depot, *chargers, *yards}
+
+    def routes(self, order: str, changes: Changes) -> Sequence[Route]:
+        """All those of the plan with the order added; none if it does not fit."""
+        day, transplant = self._transplant(changes)
+        if transplant.try_order(self._sites[order]) is None:
+            return []
+        return best_routes(day, transplant.search, Protection.of(self._settings))
+
+    def _new_pricer(self, changes: Changes, settings: Settings) -> tuple[Day, FixedRoutePricer]:
+        day = changed(self._small_day, changes)
+        problem = self._packed(day, settings)
+        return day, FixedRoutePricer(day, protection=Protection.of(settings), problem=problem)
+
+    def _new_transplant(self, changes: Changes) -> tuple[Day, Transplant]:
+        day = changed(self._day, changes)
+        return day, Transplant(self._day, self._search, day, self._packed(day, self._settings))
+
+    def _packed(self, day: Day, settings: Settings) -> Problem:
+        self._days_left -= 1
+        if self._days_left < 0:
+            raise OutOfTimeError
+        return self._pack(day, settings)

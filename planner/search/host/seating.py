@@ -1,0 +1,71 @@
+"""Trying single orders in a finished plan, on its own day or on one with more room."""
+
+from collections.abc import Callable
+
+from planner.model import Day
+from planner.search.host.chargers import assign_chargers
+from planner.search.host.stations import group_chargers
+from planner.search.problem import Problem
+from planner.search.state import Search, new_search
+from planner.search.tasks import BUILD, REPRICE, RESUME_BEST, perform
+
+
+def seat(search: Search, site: int) -> bool:
+    """Adds an order to the resumed best plan, if a route or an idle truck has room for it."""
+    run, served = search.run, search.best.contents.customers
+    built, first = int(run.built), int(search.build_order[0])
+    run.built, search.build_order[0] = 0, site
+    perform(search, BUILD, 1)
+    run.built, search.build_order[0] = built, first
+    return bool(search.best.contents.customers > served)
+
+
+def seat_stragglers(search: Search, has_time: Callable[[], bool]) -> None:
+    """The last moves of a search may free a truck or a plug, after which nothing would offer it to them."""
+    best, tried = search.best, search.build_order[: search.run.built].tolist()
+    served = set(best.customers[: best.contents.customers].tolist())
+    if out := [site for site in tried if site not in served and not search.orders.fails_alone[site]]:
+        perform(search, RESUME_BEST, 1)
+    for site in out:
+        if has_time():
+            seat(search, site)
+
+
+class Transplant:
+    """A best plan with its bookings, on a day that has the same sites and at least the same room."""
+
+    def __init__(self, day: Day, source: Search, roomier: Day, problem: Problem) -> None:
+        self.search, self._source, self._is_as_source = new_search(problem, seed=0, thread=0), source, False
+        facts = problem.facts
+        working, for_rests = group_chargers(
+            roomier, on_road=bool(facts.charges_on_road), by_threshold=bool(facts.by_threshold)
+        )
+        self._groups = [*working, *for_rests]
+        stations = {charger.id: number for number, group in enumerate(self._groups) for charger in group}
+        self._stations = {key: stations[it.id] for key, it in assign_chargers(day, source).items()}
+        # How long a truck holds its plug depends on when the staff are there.
+        self._rebooks = [it.staffed_windows for it in day.depots] != [
+            it.staffed_windows for it in roomier.depots
+        ]
+
+    def try_order(self, site: int) -> tuple[int, set[str]] | None:
+        """The kind of truck that takes it, and the chargers that it calls at. `search` has the plan."""
+        self._reset()
+        if not seat(self.search, site):
+            return None
+        self._is_as_source, fleet = False, self.search.fleet
+        slot = fleet.visits.route[site]
+        stations = fleet.sessions.station[slot, : fleet.routes[slot].sessions]
+        return int(fleet.routes[slot].kind), {it.id for station in stations for it in self._groups[station]}
+
+    def _reset(self) -> None:
+        if self._is_as_source:
+            return
+        search, self._is_as_source = self.search, True
+        search.best.copy_from(self._source.best)
+        for key, station in self._stations.items():
+            search.best.sessions.station[key] = station
+        perform(search, RESUME_BEST, 1)
+        if self._rebooks:
+            search.run.tidied = 0
+            perform(search, REPRICE, len(search.fleet.routes) + 1)
