@@ -8,7 +8,15 @@ from dashboard import look, state
 from dashboard.maps.canvas import show_map
 from dashboard.maps.routes import plan_drawing
 from dashboard.maps.sites import day_drawing, has_map, unplaced_in_words
-from dashboard.views import day_roads, plan_detail, plan_export, plan_scenarios, plan_verdict, truck_list
+from dashboard.views import (
+    day_roads,
+    plan_detail,
+    plan_editing,
+    plan_export,
+    plan_scenarios,
+    plan_verdict,
+    truck_list,
+)
 from planner.exports.lines import ALL_ROADS, courses_in_words
 from planner.figures import trucks_of
 from planner.figures.facts import day_facts
@@ -23,13 +31,14 @@ def show() -> None:
     workspace = state.workspace()
     result, job = workspace.result, workspace.job
     # Then the header has the news, and the plan of some earlier day would only distract from it.
-    tried = bool(job and (job.running or (job.problem and job.day == workspace.day)))
+    tried = bool(job and not job.change and (job.running or (job.problem and job.day == workspace.day)))
     if result is None or (tried and workspace.plan_is_stale):
         _show_without_plan(workspace, tried)
         return
 
     with st.container():
         plan_verdict.show(workspace, result)
+    plan_editing.show(workspace, result)
     whole, result = result, plan_scenarios.chosen(result)
     trucks = trucks_of(result.report, result.plan)
     lines = route_lines(result)

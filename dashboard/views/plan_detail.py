@@ -62,6 +62,7 @@ def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> Non
             partial(plan_json, result.plan),
             file_name=f"{file_stem(result.day)}.plan.json",
             mime="application/json",
+            disabled=bool(result.report.violations),
             on_click="ignore",
             icon=":material/download:",
         )

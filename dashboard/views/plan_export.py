@@ -27,7 +27,9 @@ FILES = {
 
 def show(result: Result, stale: bool) -> None:
     if result.report.violations:
-        look.notice("error", "A plan that breaks a rule is not exported. Press Plan routes for a new one.")
+        look.notice(
+            "error", "A plan that breaks a rule is not exported. Mend it, undo the change, or plan anew."
+        )
         return
     if stale:
         look.notice("warning", f"{OUT_OF_DATE} The files show the day as it was then, and say so.")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard import look
-from dashboard.views import simulations
+from dashboard.views import plan_editing, simulations
 from dashboard.views.settings import unusual
 from planner.figures.odds import holds, percent
 from planner.figures.optimality import optimality
@@ -23,18 +23,22 @@ HINDSIGHT_DAYS = 200  # each is planned anew
 
 def show(workspace: Workspace, result: Result) -> None:
     day, plan, report, stale = result.day, result.plan, result.report, workspace.plan_is_stale
-    show_staleness(workspace, result)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_staleness(workspace, result)
+        if stale:
+            plan_editing.replan_button(workspace)
     with st.container(gap="xsmall"):
         look.verdict(_tone(result, stale), verdict(day, report), totals(day, report) if report.trips else {})
-        if report.trips and not report.violations:
+        if report.trips and not report.violations and not plan.is_under_way:
             _show_assurance(workspace, result)
         if saved := result.savings:
             tone: look.Tone = "good" if saved.saves_money and not stale else "info"
             look.cards([(tone, saved.headline, "\n".join(saved.yards))])
     if not day.customers:
         look.notice("info", "Add customers on the Day page, then plan again.")
-    if report.violations:
-        look.notice("error", "\n".join(str(violation) for violation in report.violations))
+    driven = {trip.route for trip in report.trips}  # their faults are shown at their stops
+    if faults := [str(fault) for fault in report.violations if fault.route not in driven]:
+        look.notice("error", "\n".join(faults))
     if plan.unserved:
         labels = {customer.id: customer.label for customer in day.customers}
         look.reasons(
@@ -48,12 +52,13 @@ def show(workspace: Workspace, result: Result) -> None:
 
 
 def show_staleness(workspace: Workspace, result: Result) -> None:
+    settings = result.plan.protected_settings or result.settings
     if workspace.plan_is_stale:
         made_for = f' for "{result.day.name}"' if result.day.name else ""
         changed = f"The day has changed since this plan was made{made_for}."
         look.notice("warning", f"{changed} Press Plan routes for a new one.")
-    elif Mix.of(result.settings).options() != workspace.mix.options() and not workspace.is_busy:
-        made_with = f"This plan was made with other protection ({name_of(result.day, result.settings)})."
+    elif Mix.of(settings).options() != workspace.mix.options() and not workspace.is_busy:
+        made_with = f"This plan was made with other protection ({name_of(result.day, settings)})."
         look.notice("info", f"{made_with} Press Plan routes to plan with the one now chosen.")
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from planner.driving.judge import drive_plan
-from planner.driving.report import Trip, Violation, Visit
+from planner.driving.report import Report, Trip, Violation, Visit
 from planner.model import Cost, Day, Plan, Route, Settings, Stop, Unserved
 from planner.uncertainty.scenarios import Scenarios
 
@@ -36,7 +36,13 @@ def finish(
     report = drive_plan(day.with_plugs(settings.plugs), draft, scenarios=scenarios)
     if report.violations:
         raise BrokenPlanError(report.violations)
-    finished = tuple(_finished_route(route, trip) for route, trip in zip(routes, report.trips, strict=True))
+    return written_down(draft, report)
+
+
+def written_down(draft: Plan, report: Report) -> Plan:
+    """With what the report found, whether or not it breaks a rule."""
+    pairs = zip(draft.routes, report.trips, strict=True)
+    finished = tuple(_finished_route(route, trip) for route, trip in pairs)
     return draft.model_copy(update={"routes": finished, "cost": report.cost})
 
 

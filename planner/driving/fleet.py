@@ -1,12 +1,13 @@
 """Which truck drives each route, and whether the fleet has it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count
 
 from planner.driving.amounts import counted
 from planner.driving.course import Course
 from planner.driving.report import Violation
+from planner.model import TruckName
 
 
 def truck_numbers(courses: Sequence[Course]) -> dict[int, int]:
@@ -30,6 +31,14 @@ def fleet_faults(courses: Sequence[Course]) -> Iterator[Violation]:
             )
             yield Violation("count", message, same_kind[vehicle.count].index)
         yield from _number_faults(same_kind)
+
+
+def absence_faults(
+    courses: Sequence[Course], numbers: Mapping[int, int], trucks_out: Collection[TruckName]
+) -> Iterator[Violation]:
+    for course in courses:
+        if (truck := TruckName(course.vehicle.id, numbers[course.index])) in trucks_out:
+            yield Violation("truck", f"Truck {truck} has a route, but is listed as out.", course.index)
 
 
 def _number_faults(same_kind: list[Course]) -> Iterator[Violation]:

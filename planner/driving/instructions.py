@@ -39,6 +39,9 @@ def _plug_window_faults(course: Course, call: Call) -> Iterator[Violation]:
 
 def policy_faults(course: Course, policy: str) -> Iterator[Violation]:
     """The charging that a policy does not leave to the planner."""
+    if policy == "threshold" and course.route.is_under_way:
+        message = "Under the policy threshold a route is driven from its start: remove what was seen."
+        yield Violation("policy", message, course.index)
     for call in course.calls[course.first_away :]:
         if policy == "threshold" and isinstance(call.site, Charger):
             message = (

@@ -10,7 +10,7 @@ from planner.driving.bookings import bookings_of
 from planner.driving.course import DayIndex, look_up
 from planner.driving.coverage import coverage_faults
 from planner.driving.expectation import drive_scenarios, scenario_days, typical_trips
-from planner.driving.fleet import fleet_faults, truck_numbers
+from planner.driving.fleet import absence_faults, fleet_faults, truck_numbers
 from planner.driving.grid import grid_faults
 from planner.driving.instructions import policy_faults
 from planner.driving.plugs import plug_faults, plug_numbers
@@ -78,7 +78,8 @@ def drive_plan(
             driven.append(in_each)
         violations += [*faults, *policy_faults(course, rules.policy)]
     violations += [*plug_faults(bookings), *staffing_faults(bookings), *grid_faults(day.depots, bookings)]
-    violations += [*fleet_faults(courses), *coverage_faults(day, plan)]
+    violations += [*fleet_faults(courses), *absence_faults(courses, trucks, plan.trucks_out)]
+    violations += coverage_faults(day, plan)
     days = () if scenarios is None else scenario_days(scenarios, driven)
     typical, trips = typical_trips(days) if days else (None, tuple(trip for (trip,) in driven))
     return Report(trips, _total_cost(trips), in_reading_order(violations), scenarios=days, typical=typical)

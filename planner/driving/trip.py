@@ -16,6 +16,7 @@ from planner.driving.course import Course, DayIndex, look_up
 from planner.driving.instructions import instruction_faults
 from planner.driving.report import Trip, TurnOff, Violation, Visit
 from planner.driving.shares import EXPECTED_DAY, Shares
+from planner.driving.sightings import drive_on_from_sightings, forget_the_past
 from planner.driving.tables import Tables, tabulate
 from planner.model import Cost, Day, Route
 
@@ -62,10 +63,12 @@ def follow(
     detours = [] if tables.options is None else records.blank(records.DETOUR, len(course.calls))
     if tables.options is None:
         drive(tables.truck, tables.stops, tables.steps, by_call, log)
+        drive_on_from_sightings(course, tables, by_call, log)
     else:
         drive_by_threshold(tables.truck, tables.stops, tables.steps, tables.options, by_call, log, detours)
         measure_detours(detours, excess)
     measure(tables.truck, tables.stops, log, excess)
+    forget_the_past(course, excess)
 
     visits = [_visit(course, tables, at, by_call[at], log[at], plugs) for at in range(len(log))]
     visits = list(_with_detours(visits, tables, by_call, detours)) if detours else visits

@@ -6,7 +6,7 @@ from planner.model.guarantees import Adaptation, AddedScenario, Certificate, Ext
 from planner.model.matrix import Matrix
 from planner.model.parse import parse_day, parse_plan, parse_settings, parse_stress
 from planner.model.physics import Physics
-from planner.model.plan import Cost, Plan, Route, Stop, Unserved
+from planner.model.plan import Cost, Plan, Route, Sighting, Stop, TruckName, Unserved
 from planner.model.progress import Progress
 from planner.model.settings import Budgets, Settings
 from planner.model.stress import Stress
@@ -33,10 +33,12 @@ __all__ = [
     "Route",
     "Scenario",
     "Settings",
+    "Sighting",
     "Site",
     "Stop",
     "Stress",
     "Travel",
+    "TruckName",
     "Unserved",
     "Vehicle",
     "parse_day",

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from planner.model import Day, InputError, Plan, Progress, Settings
+from planner.replanning.requests import Request
 from planner.workspace.process import WarmProcess
 from planner.workspace.result import Result
 from planner.workspace.task import Task
@@ -21,6 +22,7 @@ class Job(Task):
     on_result: Callable[[Result], None]  # runs on a background thread, before the job counts as ended
     progress: Progress | None = None
     stopping: bool = False
+    change: tuple[Plan, Request] | None = None  # to make to a plan, instead of planning from nothing
 
 
 class Solver(WarmProcess):
@@ -54,7 +56,7 @@ class Solver(WarmProcess):
 
     def _on_ready(self) -> None:
         if job := self._running():
-            self._send((job.day, job.settings))
+            self._send((job.day, job.settings, job.change))
 
     def _on_answer(self, answer: object) -> None:
         if not (job := self._running()):

@@ -36,13 +36,15 @@ def day_summary(day: DayEntry) -> str:
 
 
 def plan_title(plan: PlanEntry) -> str:
-    return plan.name or f"Planned {moment(plan.made_at)}"
+    return plan.name or f"{(plan.origin or 'planned').capitalize()} {moment(plan.made_at)}"
 
 
 def plan_summary(plan: PlanEntry) -> str:
     served = f"{plan.orders - plan.unserved:,} of {count(plan.orders, 'order')}"
     words = [served, count(plan.trucks, "truck"), money(plan.cost, plan.currency)]
     words += [plan.protection, f"seed {plan.settings.seed}"]
+    if plan.is_broken:
+        words.insert(0, "Breaks a rule")
     if plan.stopped:
         words.append("stopped early")
     if plan.name:

@@ -9,6 +9,7 @@ from planner.figures.savings import Savings, savings
 from planner.model import Day, Plan, Settings
 from planner.model.policy import spelt_out
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
+from planner.robust.certificates import check_under
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Result:
 
     @classmethod
     def of(cls, day: Day, plan: Plan, stopped: bool = False) -> "Result":
+        if plan.status == "broken":  # perhaps only on a bad day
+            return cls(day, plan, check_under(day, plan, plan.settings or Settings()), stopped)
         plugs = plan.settings.plugs if plan.settings else None
         return cls(day, plan, check(day.with_plugs(plugs), plan), stopped)
 
@@ -40,4 +43,4 @@ class Result:
         asked = spelt_out(settings).replace(threads=settings.threads or self.settings.threads)
         if asked.iterations is None:
             asked = asked.replace(time_limit_s=asked.time_limit_s or DEFAULT_TIME_LIMIT_S)
-        return not self.stopped and asked == self.settings and day == self.day
+        return not (self.stopped or self.plan.origin) and asked == self.settings and day == self.day

@@ -24,10 +24,17 @@ Work = Callable[[tuple[Any, ...], threading.Event], object]
 
 
 def _solver(answer: Answer) -> Work:
+    from planner.replanning.revise import revise
     from planner.solve import solve, warm_up
 
+    def work(request: tuple[Any, ...], stop: threading.Event) -> object:
+        day, settings, change = request
+        if change:
+            return revise(day, change[0], change[1], settings, answer, stop.is_set)
+        return solve(day, settings, answer, stop.is_set)
+
     warm_up(answer)
-    return lambda request, stop: solve(request[0], request[1], answer, stop.is_set)
+    return work
 
 
 def _simulator(answer: Answer) -> Work:

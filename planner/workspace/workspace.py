@@ -19,6 +19,7 @@ from planner.workspace.jobs import BUSY, Job, Solver
 from planner.workspace.ladder import Ladder, terms_of
 from planner.workspace.presets import CAUTIOUS, Level, Mix, level_of, with_starting_budgets
 from planner.workspace.result import Result
+from planner.workspace.revising import Reviser
 from planner.workspace.road_work import RoadWork
 from planner.workspace.storage import DayEntry
 from planner.workspace.storage.unfinished import Note, notes_left
@@ -47,6 +48,7 @@ class Workspace(Desk):
         self.news += notes_left(folder)
         self.solver, self.simulator = Solver(), Simulator()
         self.roads, self.studies = RoadWork(self), StudyWork()
+        self.reviser = Reviser(self, self._start, lambda: self.is_busy)
 
     @property
     def settings(self) -> Settings:
@@ -157,6 +159,12 @@ class Workspace(Desk):
     def ladder_is_stale(self) -> bool:
         return self.ladder is not None and self.ladder.terms != terms_of(self.day, self.settings)
 
+    def _start(self, job: Job) -> Job:
+        with self._solver_free() as (entry, _):
+            self.job = self.solver.start(job)
+            self._watch(job, entry)
+            return job
+
     def _in_hand(self) -> tuple[DayEntry, Day]:
         with self._lock:
             return self.entry, self.day
@@ -195,5 +203,5 @@ def _protection_of(result: Result | None) -> Level | Mix | None:
     """None also if nothing deviates: then the plan cannot show which level was chosen."""
     if result is None or result.settings.policy == "threshold" or not deviating_kinds(result.day):
         return None
-    mix = Mix.of(result.settings)
+    mix = Mix.of(result.plan.protected_settings or result.settings)
     return level_of(result.day, mix) or mix

@@ -40,11 +40,11 @@ class Candidate:
         return len(self.unserved), round(self.worst_cost, COST_DIGITS), round(expected_cost, COST_DIGITS)
 
     def plan(self, day: Day, settings: Settings, adaptation: Adaptation) -> Plan:
-        plan = finish(day, [_written(route) for route in self.routes], self.unserved, settings)
+        plan = finish(day, [written(route) for route in self.routes], self.unserved, settings)
         return plan.model_copy(update={"worst_cost": self.worst_cost, "adaptation": adaptation})
 
 
-def _written(examined: Examined) -> Route:
+def written(examined: Examined) -> Route:
     recourse, verdict = examined.route, examined.verdict
     expected, on_worst_day = examined.expected, verdict.worst.answer
     assert expected and on_worst_day

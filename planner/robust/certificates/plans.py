@@ -8,6 +8,7 @@ from planner import driving
 from planner.driving import BrokenPlanError, DayIndex, Report, Violation
 from planner.driving.judge import COST_TOLERANCE, COST_UNKNOWN, in_reading_order
 from planner.model import Day, Plan, Settings
+from planner.model.plan import refuse_under_way
 from planner.robust.certificates.proof import Proof, certify
 from planner.uncertainty import Protection
 
@@ -28,10 +29,19 @@ def certified(day: Day, plan: Plan) -> Plan:
 
 def check_under(day: Day, plan: Plan, rules: Settings) -> Report:
     """The driving rule's report on the expected day, and what the other days of the set add to it."""
+    report = _report_under(day, plan, rules)
+    if plan.status == "broken" and not report.violations:
+        message = "The plan is marked as broken, as it was under its own settings. Replan it to mend it."
+        return _with_faults(report, [Violation("status", message)])
+    return report
+
+
+def _report_under(day: Day, plan: Plan, rules: Settings) -> Report:
     day, protection = day.with_plugs(rules.plugs), Protection.of(rules)
     report = driving.check(day, plan, rules)
     if not names_a_set(rules):
         return report
+    refuse_under_way(plan, "checked against a set of days")
     is_drivable = not any(fault.rule in COST_UNKNOWN for fault in report.violations)
     if rules.adaptive:
         return _with_faults(report, _adaptive_faults(day, plan, protection) if is_drivable else [])

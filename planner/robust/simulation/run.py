@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from planner.driving import DayIndex, Violation, check
 from planner.model import Day, Plan, Settings, Stress
+from planner.model.plan import refuse_under_way
 from planner.robust.simulation import figures, words
 from planner.robust.simulation.bad_days import changed
 from planner.robust.simulation.dead_charger import Diversion, chosen_charger, divert
@@ -26,6 +27,7 @@ def simulate(
     day: Day, plan: Plan, stress: Stress | None = None, on_progress: OnProgress | None = None
 ) -> Outcome:
     """Drives the plan through many days. `on_progress` is told the days done and the days in all."""
+    refuse_under_way(plan, "simulated")
     stress, settings = stress or Stress(), plan.settings or Settings()
     stress = for_plan(day, settings, stress)
     day = day.with_plugs(settings.plugs if stress.plugs is None else stress.plugs)

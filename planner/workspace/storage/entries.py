@@ -42,3 +42,5 @@ class PlanEntry:
     unserved: int
     cost: float
     currency: str
+    origin: str | None = None
+    is_broken: bool = False

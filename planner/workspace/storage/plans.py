@@ -95,6 +95,7 @@ def _summary(day: Day, plan: Plan) -> str:
             "unserved": len(plan.unserved),
             "cost": plan.cost.total,
             "currency": day.currency,
+            **({"origin": plan.origin, "is_broken": plan.status == "broken"} if plan.origin else {}),
         }
     )
 

@@ -1,0 +1,165 @@
+"""Above the plan's map: moving an order, locks, replanning, trucks under way, and Undo."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import TypeVar
+
+import streamlit as st
+
+from dashboard import look, state
+from dashboard.views import plan_changes
+from planner.model import TruckName
+from planner.replanning.locks import locked_orders, locked_trucks
+from planner.replanning.requests import BY_DRIVERS, Move, Replan
+from planner.workspace import Job, Result, Workspace, plan_choices
+from planner.workspace.revising import STALE
+
+T = TypeVar("T")
+Action = Callable[[], Job | None]
+
+PATIENCE_S = 1.5  # most changes take far less, and the page is then drawn only once
+PLACE = "plan-editing"
+
+
+def show(workspace: Workspace, result: Result) -> None:
+    tools = {"Move an order": _move, "Lock": _lock, "Replan": _replan, "Truck under way": _under_way}
+    seen = workspace.entry.plan or ""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        tool = st.segmented_control(
+            "Change the plan", list(tools), key="plan-tool", label_visibility="collapsed"
+        )
+        look.muted(_standing_orders(result))
+        st.button(
+            "Undo change",
+            on_click=_act,
+            args=(lambda: workspace.reviser.undo(seen),),
+            disabled=workspace.is_busy or not workspace.reviser.can_undo,
+            icon=":material/undo:",
+        )
+    with st.container():  # always there, so that what follows keeps its place
+        if tool:
+            with st.container(border=True, gap="xsmall"):
+                tools[tool](workspace, result, seen)
+        if refusal := state.tab().refusals.pop(PLACE, None):
+            look.notice("error", refusal)
+    with st.container(gap="xsmall"):
+        plan_changes.show(workspace, result)
+
+
+def replan_button(workspace: Workspace) -> None:
+    seen = workspace.entry.plan or ""
+    action = (lambda: workspace.reviser.replan(seen, Replan()),)
+    st.button("Replan, changing little", on_click=_act, args=action, disabled=workspace.is_busy)
+
+
+def _standing_orders(result: Result) -> str:
+    plan = result.plan
+    locks = [*map(str, locked_trucks(plan)), *locked_orders(plan)]
+    words = [f"Locked: {', '.join(locks)}." if locks else ""]
+    words.append(f"Out: {', '.join(map(str, plan.trucks_out))}." if plan.trucks_out else "")
+    return " ".join([*words, "Replan keeps to that; Plan routes starts afresh."]) if any(words) else ""
+
+
+def _act(action: Action) -> None:
+    with state.refusals_at(PLACE):
+        if job := action():
+            job.wait(PATIENCE_S)
+
+
+def _button(workspace: Workspace, label: str, action: Action | None) -> None:
+    disabled = workspace.is_busy or action is None
+    st.button(label, on_click=_act, args=(action,), disabled=disabled, key=f"do-{label}", width=170)
+
+
+def _one(label: str, choices: Mapping[T, str], key: str, hint: str) -> T | None:
+    return st.selectbox(label, list(choices), None, choices.__getitem__, key=key, placeholder=hint)
+
+
+def _several(
+    label: str, choices: Mapping[T, str], key: str, chosen: Sequence[T] = (), change: Action | None = None
+) -> list[T]:
+    return st.multiselect(
+        label,
+        list(choices),
+        list(chosen),
+        choices.__getitem__,
+        key=key,
+        placeholder="None",
+        on_change=partial(_act, change) if change else None,
+    )
+
+
+def _move(workspace: Workspace, result: Result, seen: str) -> None:
+    if workspace.plan_is_stale or result.plan.is_under_way:
+        look.muted("Trucks are under way, so no order can be moved." if result.plan.is_under_way else STALE)
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        order = _one("Order", plan_choices.orders(result), f"order-{seen}", "Choose or type an order")
+        truck = _one("To truck", plan_choices.destinations(result), f"truck-{seen}", "Choose a truck")
+        places = plan_choices.positions(result, order, truck)
+        position = _one("Position", places, f"position-{seen}-{order}-{truck}", "The best")
+        request = Move(order, truck, position) if order and truck else None
+        _button(workspace, "Move it", partial(workspace.reviser.move, seen, request) if request else None)
+    look.muted("Its charging is planned again around the other trucks' bookings.")
+
+
+def _lock(workspace: Workspace, result: Result, seen: str) -> None:
+    plan, routes, orders = result.plan, f"locked-routes-{seen}", f"locked-orders-{seen}"
+
+    def apply() -> None:
+        workspace.reviser.lock(seen, state.widget(routes), state.widget(orders))
+
+    with st.container(horizontal=True):
+        _several("Locked routes", plan_choices.driving_trucks(plan), routes, locked_trucks(plan), apply)
+        _several("Locked orders", plan_choices.served_orders(result), orders, locked_orders(plan), apply)
+    look.muted(
+        "A locked route keeps its truck and its orders in their sequence. A locked order keeps its truck."
+    )
+
+
+def _replan(workspace: Workspace, result: Result, seen: str) -> None:
+    day, plan, key = workspace.day, result.plan, f"{seen}-{workspace.revision}"
+    trucks: dict[TruckName, str] = {truck: str(truck) for truck in plan.trucks_out}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        cancelled = _several("Cancelled orders", {o.id: o.label for o in day.customers}, f"cancelled-{key}")
+        out = _several(
+            "Trucks out", trucks | plan_choices.driving_trucks(plan), f"out-{key}", plan.trucks_out
+        )
+        dead = _several("Chargers out of order", plan_choices.working_chargers(day), f"dead-{key}")
+        _button(
+            workspace,
+            "Replan now",
+            lambda: workspace.reviser.replan(seen, Replan(tuple(out)), cancelled, dead),
+        )
+    look.muted(
+        "Add or change orders on the Day page first. Replanning keeps this plan's locks, policy and "
+        "protection, and changes as little as it can."
+    )
+
+
+def _under_way(workspace: Workspace, result: Result, seen: str) -> None:
+    if result.settings.policy == "threshold":
+        look.muted(BY_DRIVERS)
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        truck = _one("Truck", plan_choices.driving_trucks(result.plan), f"seen-{seen}", "Choose a truck")
+        stop = _one(
+            "Has left", plan_choices.departures(result, truck), f"left-{seen}-{truck}", "Its last stop"
+        )
+        st.text_input("At", key=f"at-{seen}", placeholder="10:40", width=110)
+        st.number_input(
+            "With charge (%)", 0, 100, None, key=f"charge-{seen}", placeholder="As planned", width=170
+        )
+
+        def update(
+            truck: TruckName, stop: int
+        ) -> Job:  # what is typed arrives with the click, so it is read only then
+            typed = state.widget(f"at-{seen}"), state.widget(f"charge-{seen}")
+            return workspace.reviser.replan(seen, Replan(seen=(plan_choices.sighting(truck, stop, *typed),)))
+
+        _button(
+            workspace,
+            "Update its route",
+            partial(update, truck, stop) if truck and stop is not None else None,
+        )
+    look.muted("It keeps its stops; its remaining times and charging are planned again.")

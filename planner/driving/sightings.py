@@ -1,0 +1,36 @@
+"""A route that is under way: from where its truck was seen, the rule drives on with that time and charge."""
+
+import math
+
+from planner.driving.core.motion import travel, work
+from planner.driving.core.records import CHARGE, Row, Rows
+from planner.driving.course import Course
+from planner.driving.tables import Tables
+from planner.model import Sighting
+
+
+def drive_on_from_sightings(course: Course, tables: Tables, shares: Rows, log: Rows) -> None:
+    """Corrects the log of a route that has been driven from its start."""
+    for at, call in enumerate(course.calls):
+        if call.stop.seen is None:
+            continue
+        _correct(log[at], tables.stops[at], call.stop.seen, course.vehicle.battery_kwh)
+        for later in range(at + 1, len(log)):
+            travel(tables.truck, tables.stops[later], shares[later], log[later - 1], log[later])
+            work(tables.stops[later], tables.steps, shares[later], log[later])
+
+
+def forget_the_past(course: Course, excess: Rows) -> None:
+    """What has happened is no instruction any more, so only the stops still to come are judged."""
+    passed = max((at + 1 for at, call in enumerate(course.calls) if call.stop.seen), default=0)
+    for limits in excess[:passed]:
+        limits.update(dict.fromkeys(limits, -math.inf))
+
+
+def _correct(here: Row, stop: Row, seen: Sighting, battery_kwh: float) -> None:
+    for name in ("arrive_min", "start_min", "end_min"):
+        here[name] = min(here[name], seen.depart_min)
+    here["depart_min"] = seen.depart_min
+    if seen.soc is not None:
+        here["depart_kwh"] = kwh = seen.soc * battery_kwh
+        here["arrive_kwh"] = min(here["arrive_kwh"], kwh) if stop["action"] == CHARGE else kwh

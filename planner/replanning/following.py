@@ -1,0 +1,77 @@
+"""A plan whose trucks are under way. They are loaded, so every order stays where it is."""
+
+from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Unserved
+from planner.model.clock import clock
+from planner.model.policy import SET_OPTIONS
+from planner.replanning.judging import Judge, bare
+from planner.replanning.locks import locked_as, without_remedies
+from planner.replanning.requests import BY_DRIVERS, Replan, Seen
+from planner.replanning.rest_of_route import driven_on
+from planner.replanning.workshop import Workshop
+from planner.search.host.leeway import nearest_route
+
+TOO_LATE = "Trucks are under way, so no order changes truck. Replan from the plan before they were seen."
+
+
+def followed(day: Day, old: Plan, request: Replan, settings: Settings) -> Plan:
+    """It is judged on the expected rest of the day, but keeps the margins of `settings` where it can."""
+    if settings.policy == "threshold":
+        raise InputError(BY_DRIVERS)
+    shop = Workshop(day, old, settings)
+    judge = Judge(shop.day, settings.replace(**dict.fromkeys((*SET_OPTIONS, "adaptive"))), None)
+    routes = {route.truck_name: bare(route) for route in shop.old.routes}
+    for truck in routes:
+        if truck in (request.trucks_out or ()) or not shop.has(truck):
+            raise InputError(f"{truck} has a route, and cannot be taken out. {TOO_LATE}")
+    for seen in sorted(request.seen, key=lambda seen: seen.stop):
+        if seen.truck not in routes:
+            raise InputError(f"{seen.truck} has no route in this plan. Name a truck that has one.")
+        routes[seen.truck] = _with_sighting(shop.day, routes[seen.truck], seen)
+
+    holding, news = judge.holding(list(routes.values())), {seen.truck for seen in request.seen}
+    for index, truck in enumerate(list(routes)):
+        if truck in news or index not in holding:
+            route = routes[truck]
+            others = [other for name, other in routes.items() if name != truck]
+            if route.is_under_way:
+                routes[truck] = driven_on(shop.day, route, others, settings)
+            elif shop.orders_of(route):
+                routes[truck] = _rebooked(shop, truck, route, others)
+            else:
+                del routes[truck]
+
+    served = {stop.id for route in routes.values() for stop in route.stops}
+    known = {order.id: order for order in without_remedies(old.unserved)}
+    unserved = [known.get(o) or Unserved(id=o, reason=TOO_LATE) for o in shop.labels if o not in served]
+    locked = [locked_as(route, truck in shop.closed, shop.pinned) for truck, route in routes.items()]
+    margins = settings if settings != judge.settings else None
+    changes = {"origin": "replanned", "trucks_out": request.trucks_out or (), "protected_settings": margins}
+    return judge.plan(locked, unserved, old).model_copy(update=changes)
+
+
+def _rebooked(shop: Workshop, truck: TruckName, route: Route, others: list[Route]) -> Route:
+    booker, orders = shop.booker, shop.orders_of(route)
+    around = [booker.keep(other) for other in others]
+    tour = booker.book(truck.vehicle, orders, around)
+    anew = booker.instructions(tour, around) if tour else nearest_route(booker, truck.vehicle, orders, around)
+    return anew.model_copy(update={"truck": truck.number})
+
+
+def _with_sighting(day: Day, route: Route, seen: Seen) -> Route:
+    """It replaces those of later stops, which it shows to have been slips."""
+    truck, stops, at = route.truck_name, route.stops, seen.stop
+    if not 0 <= at < len(stops) - 1:
+        raise InputError(f"{truck} has nothing left to plan after that stop. Name an earlier one.")
+    in_yard = {charger.id for charger in day.chargers if charger.depot == stops[0].id}
+    if in_yard.issuperset(stop.id for stop in stops[1 : at + 1]):  # it is seen at the gate
+        at = next(number for number, stop in enumerate(stops[1:]) if stop.id not in in_yard)
+    earlier = [(stop.seen.depart_min, f"was seen leaving {stop.id}") for stop in stops[:at] if stop.seen]
+    for minute, event in earlier or [(stops[0].start_min or 0.0, "is loaded")]:
+        if seen.sighting.depart_min < minute:
+            raise InputError(
+                f"{truck} cannot have left {stops[at].id} at {clock(seen.sighting.depart_min)}: "
+                f"it {event} at {clock(minute)}. Correct the time."
+            )
+    later = (stop.model_copy(update={"seen": None}) for stop in stops[at + 1 :])
+    marked = stops[at].model_copy(update={"seen": seen.sighting})
+    return route.model_copy(update={"stops": (*stops[:at], marked, *later)})

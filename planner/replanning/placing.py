@@ -1,0 +1,83 @@
+"""Finding orders a place among booked routes."""
+
+from collections.abc import Collection, Iterator
+from math import inf
+
+from planner.model import TruckName
+from planner.search.host.booker import Booker, Tour
+
+Tours = dict[TruckName, Tour]
+Orders = tuple[str, ...]
+
+MOST_BOOKED = 12  # places of one order that are tried against the calendar
+MOST_SQUEEZED, MOST_RIVALS = 2, 6
+
+
+def others(tours: Tours, *trucks: TruckName) -> list[Tour]:
+    return [tour for truck, tour in tours.items() if truck not in trucks]
+
+
+def with_order(orders: Orders, order: str) -> Iterator[Orders]:
+    return ((*orders[:position], order, *orders[position:]) for position in range(len(orders) + 1))
+
+
+class Placer:
+    """Its methods return new tours, or None if they find no way."""
+
+    def __init__(self, booker: Booker, unmoved: Collection[TruckName]) -> None:
+        """The bookings of `unmoved` never make way for another truck."""
+        self._booker, self._unmoved = booker, unmoved
+        self._kg = {order.id: order.demand_kg for order in booker.day.customers}
+        self._capacities = {vehicle.id: vehicle.capacity_kg for vehicle in booker.day.vehicles}
+
+    def rebooked(self, tours: Tours, truck: TruckName, orders: Orders) -> Tours | None:
+        if not orders:
+            return {other: tour for other, tour in tours.items() if other != truck}
+        tour = self._booker.book(truck.vehicle, orders, others(tours, truck))
+        return tours | {truck: tour} if tour else None
+
+    def squeezed_in(self, tours: Tours, truck: TruckName, orders: Orders) -> Tours | None:
+        """With one truck, or else all that are in the way, charging at another time or place."""
+        staying = [tour for other, tour in tours.items() if other in self._unmoved and other != truck]
+        wish = self._booker.book(truck.vehicle, orders, staying)
+        if wish is None:
+            return None
+        free = (other for other in tours if other != truck and other not in self._unmoved)
+        rivals = [other for other in free if self._booker.rivals(wish, tours[other])][:MOST_RIVALS]
+        for bumped in [[rival] for rival in rivals] + [rivals] * (len(rivals) > 1):
+            rest = {other: tour for other, tour in tours.items() if other not in bumped}
+            trial = self.rebooked(rest, truck, orders)
+            for rival in bumped:
+                trial = trial and self.rebooked(trial, rival, tours[rival].orders)
+            if trial:
+                return trial
+        return None
+
+    def booked(self, tours: Tours, truck: TruckName, orders: Orders) -> Tours | None:
+        return self.rebooked(tours, truck, orders) or self.squeezed_in(tours, truck, orders)
+
+    def inserted(self, tours: Tours, order: str, surcharges: dict[TruckName, float]) -> Tours | None:
+        """At the cheapest place on one of these trucks, each of which counts as so much dearer."""
+        places = sorted(self._places(tours, order, surcharges))[:MOST_BOOKED]
+        best, least = None, inf
+        for bound, offset, truck, orders in places:
+            if bound >= least:
+                break
+            if (trial := self.rebooked(tours, truck, orders)) and trial[truck].cost + offset < least:
+                best, least = trial, trial[truck].cost + offset
+        for *_, truck, orders in places[:MOST_SQUEEZED]:
+            best = best or self.squeezed_in(tours, truck, orders)
+        return best
+
+    def _places(
+        self, tours: Tours, order: str, surcharges: dict[TruckName, float]
+    ) -> Iterator[tuple[float, float, TruckName, Orders]]:
+        """The least that each adds, what turns a route's cost into what it adds, and the route."""
+        for truck, surcharge in surcharges.items():
+            before, cost = (tours[truck].orders, tours[truck].cost) if truck in tours else ((), 0.0)
+            capacity_kg = self._capacities[truck.vehicle]
+            if capacity_kg is not None and sum(self._kg[each] for each in (*before, order)) > capacity_kg + 1:
+                continue
+            for orders in with_order(before, order):
+                if (free_cost := self._booker.free_cost(truck.vehicle, orders)) < inf:
+                    yield free_cost + surcharge - cost, surcharge - cost, truck, orders

@@ -1,0 +1,56 @@
+"""What every change to a plan needs: a booker, a judge, and the way from tours back to a plan."""
+
+from collections.abc import Sequence
+
+from planner.files.numbering import with_numbers
+from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Unserved
+from planner.replanning.judging import Judge, bare
+from planner.replanning.locks import locked_as, locked_orders, locked_trucks, without_remedies
+from planner.replanning.placing import Placer, Tours, others
+from planner.search.host.booker import Booker
+from planner.uncertainty.scenarios import scenarios_for
+
+
+class Workshop:
+    def __init__(self, day: Day, old: Plan, settings: Settings) -> None:
+        self.day, self.settings = day.with_plugs(settings.plugs), settings
+        self.old = old = old.model_copy(update={"routes": with_numbers(old.routes)})
+        scenarios = scenarios_for(self.day, settings) if settings.policy == "threshold" else None
+        self.booker, self.judge = Booker(self.day, settings, scenarios), Judge(self.day, settings, scenarios)
+        self.closed, self.pinned = frozenset(locked_trucks(old)), frozenset(locked_orders(old))
+        self.placer = Placer(self.booker, self.closed)
+        self.labels = {order.id: order.label for order in day.customers}
+
+    def orders_of(self, route: Route) -> tuple[str, ...]:
+        """Without those that have been cancelled."""
+        return tuple(stop.id for stop in route.stops if stop.id in self.labels)
+
+    def has(self, truck: TruckName) -> bool:
+        kinds = (vehicle for vehicle in self.day.vehicles if vehicle.id == truck.vehicle)
+        return truck.number > 0 and any(kind.count is None or truck.number <= kind.count for kind in kinds)
+
+    def require(self, truck: TruckName) -> None:
+        if not self.has(truck):
+            fleet = (f"{'any number' if v.count is None else v.count} of {v.id}" for v in self.day.vehicles)
+            raise InputError(f"There is no truck {truck}. The fleet has {', '.join(fleet) or 'none'}.")
+
+    def narrowed(self, tours: Tours) -> Tours:
+        """Adaptive routes share out all the free time on the plugs. Here they hold only their bookings."""
+        return {
+            truck: self.booker.keep(bare(tour.kept), tour.cost)
+            if tour.kept and truck not in self.closed
+            else tour
+            for truck, tour in tours.items()
+        }
+
+    def plan(self, tours: Tours, unserved: Sequence[Unserved]) -> Plan:
+        """Routes keep their places in the list, and so their colours; those of idle trucks follow."""
+        tours, routes = dict(tours), []
+        places = {route.truck_name: place for place, route in enumerate(self.old.routes)}
+        for truck in sorted(tours, key=lambda truck: (places.get(truck, len(places)), truck)):
+            route = self.booker.instructions(tours[truck], others(tours, truck))
+            if not tours[truck].kept:
+                tours[truck] = self.booker.keep(route)
+            route = route.model_copy(update={"truck": truck.number})
+            routes.append(locked_as(route, truck in self.closed, self.pinned))
+        return self.judge.plan(routes, without_remedies(unserved), self.old)

@@ -1,0 +1,171 @@
+"""One route at a time, priced and booked around the bookings of routes that stay as they are."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from planner.driving import DayIndex
+from planner.driving.bookings import bookings_of
+from planner.driving.course import look_up
+from planner.driving.staffing import stays_of
+from planner.model import Day, Route, Settings
+from planner.search.host.easing import as_budgets
+from planner.search.host.fixed_route import FixedRoutePricer
+from planner.search.host.instructions import best_routes
+from planner.search.host.packing import pack
+from planner.search.host.stations import group_chargers
+from planner.search.host.thresholds import pack_for_threshold
+from planner.search.moves import NOTICEABLE
+from planner.search.plugs import MOST_SESSIONS, Session
+from planner.search.problem import NOBODY, Problem
+from planner.search.state import Search, new_search
+from planner.search.structs import table
+from planner.search.tasks import REPRICE, RESUME_BEST, perform
+from planner.uncertainty import Protection
+from planner.uncertainty.scenarios import Scenarios
+
+UNBOOKED = -1e18  # the cost on the shelf of a route that has not been booked
+
+
+@dataclass(frozen=True, eq=False)
+class Tour:
+    """A truck's orders, with the plugs and the power that it takes from the others."""
+
+    vehicle: str
+    orders: tuple[str, ...]
+    cost: float  # at worst, under protection
+    sessions: bytes = b""  # rows of `Session`
+    leave_min: float = 0.0
+    breaks: int = 0
+    kept: Route | None = None  # the instructions that it came with
+
+
+class Booker:
+    def __init__(
+        self,
+        day: Day,
+        settings: Settings,
+        scenarios: Scenarios | None = None,
+        protection: Protection | None = None,
+    ) -> None:
+        """`protection` takes the place of that of the settings."""
+        # The search pools identical chargers. Here each is its own, so that no other truck is sent elsewhere.
+        chargers = tuple(charger.model_copy(update={"address": charger.id}) for charger in day.chargers)
+        self.day = day = day.model_copy(update={"chargers": chargers})
+        self._settings, self.protection = settings, protection or Protection.of(settings)
+        on_road, by_threshold = settings.policy != "depot-only", scenarios is not None
+        if scenarios is None:
+            self.problem: Problem = pack(day, charges_on_road=on_road, protection=self.protection)
+        else:
+            self.problem = pack_for_threshold(day, settings, scenarios)
+        self.search = new_search(self.problem, seed=0, thread=0)
+        working, _ = group_chargers(day, on_road=on_road, by_threshold=by_threshold)
+        self._stations = {group[0].id: number for number, group in enumerate(working)}
+        self._known = DayIndex(day)
+        self.sites = self._known.roads.index
+        self.kinds = {vehicle.id: number for number, vehicle in enumerate(day.vehicles)}
+        self._session_type = self.search.best.sessions.dtype
+        self._free_costs: dict[tuple[str, tuple[str, ...]], float] = {}
+
+    @cached_property
+    def _pricer(self) -> FixedRoutePricer:
+        return FixedRoutePricer(self.day, problem=self.problem)
+
+    def free_cost(self, vehicle: str, orders: tuple[str, ...]) -> float:
+        """With every plug free, and so the least that booking it can cost."""
+        if (vehicle, orders) not in self._free_costs:
+            self._free_costs[vehicle, orders] = self._pricer.cost(vehicle, orders)
+        return self._free_costs[vehicle, orders]
+
+    def keep(self, route: Route, cost: float = 0.0, known: DayIndex | None = None) -> Tour:
+        """A route as it stands, of this day or else of `known`. A plug window is held like a booking."""
+        known = known or self._known
+        stops = tuple(
+            stop.model_copy(update={"booking": stop.plug_window}) if stop.plug_window else stop
+            for stop in route.stops
+        )
+        course, _ = look_up(known, route.model_copy(update={"stops": stops}), 0)
+        stays = stays_of(bookings_of(known.day, [course] if course else []))
+        rows = table(Session, sum(map(len, stays.values())))
+        filled = 0
+        for stay, bookings in stays.items():
+            for booking in bookings if stay.charger.id in self._stations else ():
+                row = rows[filled]
+                row.station, row.kw = self._stations[stay.charger.id], booking.peak_kw
+                row.start, row.end = booking.from_min, booking.to_min
+                if booking is bookings[0]:
+                    row.held_from, row.held_until = stay.from_min, stay.to_min
+                filled += 1
+        first = len(self.day.depots)
+        customers = range(first, first + len(self.day.customers))
+        orders = tuple(stop.id for stop in route.stops if self.sites.get(stop.id, NOBODY) in customers)
+        return Tour(route.vehicle, orders, cost, np.asarray(rows[:filled]).tobytes(), kept=route)
+
+    def book(self, vehicle: str, orders: tuple[str, ...], around: Iterable[Tour]) -> Tour | None:
+        """The cheapest charging for these orders in this sequence; None if there is none that holds."""
+        search, sites = self.search, [self.sites[order] for order in orders]
+        self._shelve(Tour(vehicle, orders, UNBOOKED), b"".join(tour.sessions for tour in around))
+        perform(search, RESUME_BEST, 1)
+        search.run.tidied = sites[0] - 1
+        perform(search, REPRICE, 1)
+        slot = int(search.fleet.visits[sites[0]].route)
+        route = search.fleet.routes[slot]
+        if route.cost == UNBOOKED:
+            return None
+        sessions = np.asarray(search.fleet.sessions)[slot, : route.sessions].tobytes()
+        return Tour(vehicle, orders, float(route.cost), sessions, float(route.leave_min), int(route.breaks))
+
+    def instructions(self, tour: Tour, around: Sequence[Tour] | None = None) -> Route:
+        """Given the others, a route for the box is first made cheap on the expected day too; see `easing`."""
+        if tour.kept:
+            return tour.kept
+        if around is not None and self._aware:
+            eased = self._aware.book(tour.vehicle, tour.orders, around)
+            if eased and eased.cost <= tour.cost + NOTICEABLE:
+                return self._aware.instructions(eased)
+        self._shelve(tour)
+        return best_routes(self.day, self.search, self.protection)[0]
+
+    def as_if_built(self, without: Sequence[str]) -> Search:
+        """A search that has tried every order and found no route for these, which is what `reasons` reads."""
+        search = new_search(self.problem, seed=0, thread=0)
+        search.run.built = len(search.build_order)
+        search.orders.strands_alone[[self.sites[order] for order in without]] = True
+        return search
+
+    def rivals(self, tour: Tour, other: Tour) -> bool:
+        """Whether the two want the same charger, or the same yard's grid, at the same time."""
+        ours, theirs = self._rows(tour.sessions)[:, None], self._rows(other.sessions)
+        yards = np.asarray(self.problem.stations.depot)
+        our_yards = yards[ours["station"]]
+        on_plug = (ours["held_from"] < theirs["held_until"]) & (theirs["held_from"] < ours["held_until"])
+        on_grid = (ours["start"] < theirs["end"]) & (theirs["start"] < ours["end"]) & (ours["kw"] > 0)
+        in_yard = (our_yards != NOBODY) & (our_yards == yards[theirs["station"]])
+        return bool((on_plug & (ours["station"] == theirs["station"]) | on_grid & in_yard).any())
+
+    @cached_property
+    def _aware(self) -> "Booker | None":
+        budgets = as_budgets(self.day, self.protection)
+        return None if budgets == self.protection else Booker(self.day, self._settings, protection=budgets)
+
+    def _rows(self, sessions: bytes) -> np.ndarray:
+        return np.frombuffer(sessions, self._session_type)
+
+    def _shelve(self, tour: Tour, taken: bytes = b"") -> None:
+        """The calendar is filled from routes, so what others have taken rides on stand-ins of one stop."""
+        best, size = self.search.best, MOST_SESSIONS * self._session_type.itemsize
+        sites = [self.sites[order] for order in tour.orders]
+        parts = [tour.sessions, *(taken[start : start + size] for start in range(0, len(taken), size))]
+        spare = (site for site in range(len(self.problem.sites)) if site not in sites)
+        stops = [*sites, *islice(spare, len(parts) - 1)]
+        best.customers[: len(stops)], best.contents.routes = stops, len(parts)
+        for number, part in enumerate(parts):
+            own = tour if number == 0 else replace(tour, cost=0.0)
+            saved, rows = best.routes[number], self._rows(part)
+            saved.kind, saved.length = self.kinds[own.vehicle], 1 if number else len(sites)
+            saved.cost = saved.free_cost = own.cost
+            saved.leave_min, saved.breaks, saved.sessions = own.leave_min, own.breaks, len(rows)
+            np.asarray(best.sessions)[number, : len(rows)] = rows

@@ -1,0 +1,128 @@
+"""Changes to the plan in hand. Each makes a saved plan, and the steps between them are saved for Undo."""
+
+import contextlib
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from planner.model import Day, InputError, TruckName
+from planner.replanning.locks import with_locks
+from planner.replanning.requests import Move, Replan, Request, inherited_settings
+from planner.workspace import edits
+from planner.workspace.desk import Desk
+from planner.workspace.jobs import BUSY, Job
+from planner.workspace.result import Result
+
+STEPS_KEPT = 40  # fewer than the plans that the store keeps of a day
+OUTDATED = "The plan was changed in another tab or dashboard, and this tab now shows that. Try again."
+STALE = "The day has changed since this plan was made. Replan it first."
+
+
+class Step(NamedTuple):
+    before: str  # the ids of two plans
+    after: str
+    only_locks: bool
+    day_version: str | None  # if the step changed the day too, what it made of it
+
+
+class Reviser:
+    """`seen` is the id of the plan that the user was looking at."""
+
+    def __init__(self, desk: Desk, start: Callable[[Job], Job], is_busy: Callable[[], bool]) -> None:
+        self._desk, self._start, self._is_busy = desk, start, is_busy
+        self._previous: tuple[str, Result] | None = None
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._steps())
+
+    @property
+    def previous(self) -> Result | None:
+        """The plan before the last change to its routes."""
+        step = next((step for step in reversed(self._steps()) if not step.only_locks), None)
+        if step is None:
+            return None
+        if self._previous is None or self._previous[0] != step.before:
+            try:
+                self._previous = step.before, Result.of(*self._desk.store.plan(step.before))
+            except InputError:  # it has been deleted for good
+                return None
+        return self._previous[1]
+
+    def move(self, seen: str, request: Move) -> Job:
+        result = self._in_hand(seen)
+        if self._desk.plan_is_stale:
+            raise InputError(STALE)
+        return self._begin(seen, result, request, None)
+
+    def replan(
+        self, seen: str, request: Replan, cancelled: Collection[str] = (), dead: Collection[str] = ()
+    ) -> Job:
+        """Orders that are `cancelled` and chargers that are `dead` become so in the day first."""
+        result, desk = self._in_hand(seen), self._desk
+        if dead and result.settings.plugs is not None:
+            raise InputError(
+                "This plan gives every charger the same number of plugs, so none can be out of order. "
+                "Use the day's plugs under Advanced, and plan again."
+            )
+        version = desk.entry.version
+        desk.change(_after(desk.day, cancelled, dead))
+        return self._begin(
+            seen, result, request, desk.entry.version if desk.entry.version != version else None
+        )
+
+    def lock(self, seen: str, trucks: Collection[TruckName], orders: Collection[str]) -> None:
+        result = self._in_hand(seen)
+        locked = replace(result, plan=with_locks(result.plan, trucks, orders))
+        self._keep(self._desk.entry.id, self._steps(), Step(seen, "", True, None), locked)
+
+    def undo(self, seen: str) -> None:
+        self._in_hand(seen)
+        desk, steps = self._desk, self._steps()
+        if not steps:
+            raise InputError("There is no change to this plan to undo.")
+        step = steps.pop()
+        desk.store.use_plan(step.before)
+        desk.remember(_key(desk.entry.id), steps)
+        if step.day_version == desk.entry.version and desk.can_undo:
+            desk.undo()
+        desk.refresh()
+
+    def _in_hand(self, seen: str) -> Result:
+        self._desk.refresh()
+        if self._is_busy():
+            raise InputError(BUSY)
+        if self._desk.result is None or self._desk.entry.plan != seen:
+            raise InputError(OUTDATED)
+        return self._desk.result
+
+    def _begin(self, seen: str, result: Result, request: Request, day_version: str | None) -> Job:
+        self._previous = seen, result  # the same object, as simulations are kept by it
+        keep = partial(self._keep, self._desk.entry.id, self._steps(), Step(seen, "", False, day_version))
+        settings = inherited_settings(result.plan)
+        return self._start(Job(self._desk.day, settings, keep, change=(result.plan, request)))
+
+    def _keep(self, day_id: str, steps: list[Step], step: Step, result: Result) -> None:
+        self._desk.keep(day_id, result)
+        if (entry := self._desk.store.entry(day_id)) and entry.plan:
+            self._desk.remember(_key(day_id), [*steps, step._replace(after=entry.plan)][-STEPS_KEPT:])
+
+    def _steps(self) -> list[Step]:
+        """Those that led to the plan in hand; none if it came another way."""
+        entry = self._desk.entry
+        with contextlib.suppress(TypeError):  # nothing is remembered, or nothing that reads
+            steps = [Step(*step) for step in self._desk.recall(_key(entry.id))]
+            return steps if steps and steps[-1].after == entry.plan else []
+        return []
+
+
+def _key(day_id: str) -> str:
+    return f"plan-steps/{day_id}"
+
+
+def _after(day: Day, cancelled: Collection[str], dead: Collection[str]) -> Day:
+    for order in cancelled:
+        day = edits.delete_site(day, order)
+    chargers = tuple(charger.replace(plugs=0) if charger.id in dead else charger for charger in day.chargers)
+    return day.model_copy(update={"chargers": chargers})
