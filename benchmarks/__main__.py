@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from benchmarks import (
     adaptive,
     budgets,
+    clicks,
     days,
     dispatch,
     energy,
@@ -45,6 +46,7 @@ SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "montoya": montoya.run,
     "montoya-one-plug": lambda seeds: montoya.run(seeds, plugs=1),
     "fixed-routes": lambda _: fixed_routes.run(),
+    "clicks": lambda _: clicks.run(),
     "start-up": lambda _: start_up.run(),
 }
 

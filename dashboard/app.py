@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard import look, state
-from dashboard.views import day, header, library, plan, stress
+from dashboard.views import day, gallery, header, library, plan, stress
 
 st.set_page_config(page_title="Voltplan", page_icon=look.ICON, layout="wide")
 look.apply()
@@ -30,8 +30,9 @@ stress_page = st.Page(stress.show, title="Stress", url_path="stress")
 compare_page = st.Page(show_compare, title="Compare", url_path="compare")
 energy_page = st.Page(show_energy, title="Energy", url_path="energy")
 saved_page = st.Page(partial(library.show, day_page, plan_page), title="Saved", url_path="saved")
+samples_page = st.Page(partial(gallery.show, day_page, plan_page), title="Samples", url_path="samples")
 page = st.navigation(
-    [day_page, plan_page, stress_page, compare_page, energy_page, saved_page], position="top"
+    [day_page, plan_page, stress_page, compare_page, energy_page, saved_page, samples_page], position="top"
 )
 if next_page := state.tab().next_page:
     state.tab().next_page = None

@@ -53,7 +53,7 @@ def verdict(tone: Tone, sentence: str, values: Mapping[str, str]) -> None:
 
 def reasons(heading: str, items: Iterable[tuple[str, str]], style: str = "") -> None:
     lines = "".join(f"<li><strong>{escape(name)}</strong> {escape(reason)}</li>" for name, reason in items)
-    head = f'<div class="vp-muted">{escape(heading)}</div>'
+    head = f'<div class="vp-muted">{escape(heading)}</div>' if heading else ""
     st.html(f'<div class="vp-reasons {style}">{head}<ul>{lines}</ul></div>')
 
 

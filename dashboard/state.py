@@ -16,6 +16,7 @@ from planner.travel.geocoding import Located
 from planner.workspace import Workspace, data_folder
 from planner.workspace.desk import Viewer
 from planner.workspace.importing import Import
+from planner.workspace.remedying import Applied
 
 
 @dataclass
@@ -39,6 +40,7 @@ class Tab:
     addresses_placed: int = 0
     importing: Import | None = None  # a sheet that is being previewed
     imported: tuple[int, str] | None = None  # the revision that the last one made, and what to say of it
+    remedied: Applied | None = None  # the last remedy, for as long as it can be undone
     sheets_uploaded: int = 0
     scenario_uploads: int = 0
     viewer: Viewer = field(default_factory=Viewer)

@@ -4,6 +4,7 @@ from planner.bundled import SAMPLES
 from planner.files import write_day
 from planner.generator import generate
 from planner.model import Day
+from planner.travel import Roads
 
 # A file's name, and the kind, seed and title of its day.
 RECIPES = {
@@ -16,9 +17,28 @@ RECIPES = {
 
 
 def sample_days() -> dict[str, Day]:
-    return {
+    days = {
         file: generate(kind, seed=seed).replace(name=title) for file, (kind, seed, title) in RECIPES.items()
     }
+    return days | {"tight-day.json": tight_day(days["dutch-day.json"])}
+
+
+def tight_day(dutch: Day) -> Day:
+    """A part of the Dutch day with smaller batteries, no charger on the road, and three odd orders."""
+    depot, roads = dutch.depots[0], Roads(dutch)
+    by_distance = sorted(dutch.customers, key=lambda order: float(roads.legs(0, roads.index[order.id])[0]))
+    *usual, heavy, early = by_distance[:11]
+    far = by_distance[-1].replace(window=None)
+    payload_kg = max(truck.capacity_kg or 0 for truck in dutch.vehicles)
+    opens_min = max(depot.window[0], *((truck.leave_window or depot.window)[0] for truck in dutch.vehicles))
+    odd = (
+        heavy.replace(demand_kg=payload_kg + 1500),
+        early.replace(window=(opens_min - 60, opens_min + 30)),
+        far,
+    )
+    yard = [charger.replace(plugs=4) for charger in dutch.chargers if charger.depot]
+    fleet = [truck.replace(battery_kwh=min(truck.battery_kwh, 350)) for truck in dutch.vehicles]
+    return dutch.replace(name="Tight day", customers=(*usual, *odd), chargers=yard, vehicles=fleet)
 
 
 if __name__ == "__main__":

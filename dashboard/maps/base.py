@@ -5,7 +5,7 @@ from pathlib import Path
 
 import folium
 from streamlit.components.v1 import declare_component
-from xstatic.pkg import leaflet
+from xstatic.pkg import leaflet, leaflet_markercluster
 
 from dashboard.maps.call import Call
 from planner.bundled import ASSETS
@@ -32,9 +32,12 @@ def base_map(plane: bool) -> folium.Map:
         scroll_wheel_zoom=False,  # until the map is clicked, so that the wheel scrolls the page
         double_click_zoom=False,  # its two clicks would each place a site
     )
-    scripts = [f"{library}/leaflet.js", f"{ours}/ground.js", f"{ours}/drawing.js"]
+    clusters = _serve("clusters", leaflet_markercluster.BASE_DIR)
+    scripts = [f"{library}/leaflet.js", f"{clusters}/leaflet.markercluster.js"]
+    scripts += [f"{ours}/{name}.js" for name in ("ground", "clusters", "drawing", "playback")]
+    styles = [f"{library}/leaflet.css", f"{ours}/map.css", f"{ours}/playback.css"]
     ground.default_js = [(url, url) for url in scripts]
-    ground.default_css = [(url, url) for url in (f"{library}/leaflet.css", f"{ours}/map.css")]
+    ground.default_css = [(url, url) for url in styles]
     if plane:
         Call("drawPlane", {}).add_to(ground)
     else:

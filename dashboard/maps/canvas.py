@@ -11,6 +11,7 @@ from dashboard import state
 from dashboard.maps.base import base_map
 from dashboard.maps.call import Call
 from planner.workspace.places import Point
+from planner.workspace.playback import Playback
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Drawing:
     lines: list[Line] = field(default_factory=list)
     view: str = ""  # the map zooms to the markers whenever this changes
     aiming: bool = False  # a click will put something down
+    playback: Playback | None = None
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from planner.figures.weak_stops import WeakStop
 from planner.figures.words import span, work
 from planner.workspace import Result
 from planner.workspace.places import Point, on_plane, points
+from planner.workspace.playback import playback
 from planner.workspace.route_lines import detour_lines, route_lines
 
 
@@ -42,6 +43,14 @@ def plan_drawing(
     drawn = {marker.classes for marker in markers}
     legend = {classes: meaning for classes, meaning in meanings.items() if classes in drawn}
     return Drawing(on_plane(day), markers, legend, lines, view=f"{day.name} {len(day.sites)}")
+
+
+def playable_drawing(
+    result: Result, trucks: Sequence[Truck], focus: Sequence[Truck], paths: Mapping[int, Path]
+) -> Drawing:
+    """With the slider that plays the day."""
+    drawing = plan_drawing(result, trucks, {truck.number for truck in focus}, paths)
+    return replace(drawing, playback=playback(result, trucks, focus))
 
 
 def weak_drawing(result: Result, trucks: Sequence[Truck], weak: Sequence[WeakStop]) -> Drawing:

@@ -1,8 +1,11 @@
 """A day's sites, as a drawing."""
 
+from collections.abc import Mapping
+
 from dashboard.maps.canvas import Drawing, Marker
 from planner.figures.facts import site_facts
 from planner.model import Day, Site
+from planner.reach import Finding
 from planner.workspace.places import kind_of, on_plane, points, yard_of
 
 LEGEND = {"depot": "Depot", "customer": "Customer", "charger": "Charger"}
@@ -12,16 +15,24 @@ def site_tip(day: Day, site: Site) -> list[str]:
     return [site.label, *(f"{name}: {value}" for name, value in site_facts(day, site).items())]
 
 
-def day_drawing(day: Day, selected: str | None = None, view: str = "", aiming: bool = False) -> Drawing:
-    where = points(day)
-    markers = [
-        Marker(
-            site.id, where[site.id], kind_of(site) + " selected" * (site.id == selected), site_tip(day, site)
-        )
-        for site in day.sites
-        if site.id in where and not yard_of(site)
-    ]
-    return Drawing(on_plane(day), markers, LEGEND, view=f"{day.name} {view}", aiming=aiming)
+def day_drawing(
+    day: Day,
+    selected: str | None = None,
+    view: str = "",
+    aiming: bool = False,
+    impossible: Mapping[str, Finding] | None = None,
+) -> Drawing:
+    where, flagged = points(day), impossible or {}
+
+    def marker(site: Site) -> Marker:
+        classes, tip = kind_of(site) + " selected" * (site.id == selected), site_tip(day, site)
+        if finding := flagged.get(site.id):
+            return Marker(site.id, where[site.id], f"{classes} unserved", [*tip, finding.reason], "!")
+        return Marker(site.id, where[site.id], classes, tip)
+
+    markers = [marker(site) for site in day.sites if site.id in where and not yard_of(site)]
+    legend = LEGEND | ({"unserved": "Cannot be served"} if flagged else {})
+    return Drawing(on_plane(day), markers, legend, view=f"{day.name} {view}", aiming=aiming)
 
 
 def unplaced_in_words(day: Day) -> str | None:

@@ -7,7 +7,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dashboard import state
+from dashboard.memo import kept
 from planner.figures import Truck
+from planner.workspace import Result
 
 MOST_CHARTED = 24  # trucks at once; charts of hundreds cannot be read, and take a browser many seconds
 
@@ -31,6 +33,11 @@ def show(figure: go.Figure, name: str, **options: Any) -> None:  # noqa: ANN401
     st.plotly_chart(
         figure, key=f"chart-{name}", theme=None, height=figure.layout.height, config=config, **options
     )
+
+
+def show_kept(result: Result, trucks: Sequence[Truck], draw: Callable[[], go.Figure], name: str) -> None:
+    """A figure of these trucks, which is drawn once for a plan and not after every click."""
+    show(kept(result, (name, *(truck.number for truck in trucks)), draw), name)
 
 
 def show_clickable(figure: go.Figure, name: str, on_click: Callable[[int], None]) -> None:

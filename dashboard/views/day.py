@@ -11,6 +11,7 @@ from dashboard.views import (
     day_files,
     day_hours,
     day_import,
+    day_impossible,
     day_map,
     day_roads,
     day_tables,
@@ -47,17 +48,20 @@ def show() -> None:
 
     day_import.show_news(workspace)
     day_roads.show_news(day, "legs")
+    impossible = day_impossible.findings(workspace)
     left, right = st.columns([3, 1])
     with left:
         if has_map(day):
-            day_map.show(workspace)
+            day_map.show(workspace, impossible)
         if words := unplaced_in_words(day):
             look.notice("info", words)
     with right:
         for place in ("files", "map"):
             if refusal := state.tab().refusals.get(place):
                 look.notice("error", refusal)
-        selection.show(workspace)
+        selection.show(workspace, impossible)
+    with st.container():  # under the map, which must not shift while sites are being placed
+        day_impossible.show(day, impossible)
 
     tabs = st.tabs([*TABLES, *FORMS])
     for table, part in zip(tabs, TABLES.values(), strict=False):

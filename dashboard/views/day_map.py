@@ -1,5 +1,6 @@
 """The Day page's map, and what a click on it does."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import streamlit as st
@@ -7,6 +8,7 @@ import streamlit as st
 from dashboard import state
 from dashboard.maps.canvas import MapEvent, show_map
 from dashboard.maps.sites import day_drawing
+from planner.reach import Finding
 from planner.workspace import Workspace, edits
 from planner.workspace.places import Kind
 
@@ -31,11 +33,11 @@ def kind_to_add() -> Kind | None:
     return ADDS.get(state.widget(TOOL))
 
 
-def show(workspace: Workspace) -> None:
+def show(workspace: Workspace, impossible: Mapping[str, Finding]) -> None:
     tab = state.tab()
     aiming = tab.moving or kind_to_add() is not None
     view = f"{tab.days_opened} {tab.addresses_placed}"  # an address may lie outside what is shown
-    drawing = day_drawing(workspace.day, tab.selected, view, aiming)
+    drawing = day_drawing(workspace.day, tab.selected, view, aiming, impossible)
     show_map(drawing, "day-map", partial(_on_event, workspace))
 
 

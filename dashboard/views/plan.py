@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import look, state
 from dashboard.maps.canvas import show_map
-from dashboard.maps.routes import plan_drawing
+from dashboard.maps.routes import playable_drawing
 from dashboard.maps.sites import day_drawing, has_map, unplaced_in_words
 from dashboard.views import (
     day_roads,
@@ -54,7 +54,7 @@ def show() -> None:
             day_roads.show_button("Draw the roads", "routes", partial(workspace.roads.fetch_shapes, result))
     with left:
         if has_map(result.day):
-            show_map(plan_drawing(result, trucks, [truck.number for truck in focus], lines), "plan-map")
+            show_map(playable_drawing(result, trucks, focus, lines), "plan-map")
         if words := unplaced_in_words(result.day):
             look.notice("info", words)
     detail, export = st.tabs(["Charts and stops", "Export"])

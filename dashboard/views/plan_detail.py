@@ -35,11 +35,11 @@ COLUMNS: dict[str, Any] = {
 def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> None:
     charted = charts.pick_some(focus)
     look.heading("Timeline", "What each truck does, and when. Numbers are the stops on the map.")
-    charts.show(timeline_figure(charted), "timeline")
+    charts.show_kept(result, charted, lambda: timeline_figure(charted), "timeline")
     if result.report.scenarios:
         plan_scenarios.show_charge(result, charted)
     else:
-        _show_charge(charted)
+        _show_charge(result, charted)
     plan_plugs.show(result, trucks, charted)
 
     if certified := certificate_rows(result.day, charted):
@@ -77,9 +77,9 @@ def _show_stops(trucks: Sequence[Truck]) -> None:
     st.dataframe(table, hide_index=True, placeholder="", column_config=columns)
 
 
-def _show_charge(trucks: Sequence[Truck]) -> None:
+def _show_charge(result: Result, trucks: Sequence[Truck]) -> None:
     legend = "The dotted line is the reserve, which holds once a truck has left the yard."
     if any(map(has_band, trucks)):
         legend = f"The band reaches down to the worst case at each stop. {legend}"
     look.heading("State of charge", legend)
-    charts.show(charge_figure(trucks), "charge")
+    charts.show_kept(result, trucks, lambda: charge_figure(trucks), "charge")

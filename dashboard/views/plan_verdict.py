@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard import look
-from dashboard.views import plan_editing, simulations
+from dashboard.views import plan_editing, plan_unserved, simulations
 from dashboard.views.settings import unusual
 from planner.figures.odds import holds, percent
 from planner.figures.optimality import optimality
@@ -39,11 +39,7 @@ def show(workspace: Workspace, result: Result) -> None:
     driven = {trip.route for trip in report.trips}  # their faults are shown at their stops
     if faults := [str(fault) for fault in report.violations if fault.route not in driven]:
         look.notice("error", "\n".join(faults))
-    if plan.unserved:
-        labels = {customer.id: customer.label for customer in day.customers}
-        look.reasons(
-            "Not served", [(labels.get(order.id, order.id), order.reason) for order in plan.unserved]
-        )
+    plan_unserved.show(workspace, result)
     remarks = [f"Planned with {words}." for words in unusual(result.settings)]
     if result.stopped:
         remarks.append("The search was stopped early; a full one may find a cheaper plan.")

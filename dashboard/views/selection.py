@@ -1,22 +1,30 @@
 """Beside the Day page's map: the selected site, or else the day at a glance, and the next step."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
 from dashboard import look, state
 from dashboard.views import day_roads
 from dashboard.views.day_map import kind_to_add
 from planner.figures.facts import day_facts, site_facts
+from planner.figures.words import count
 from planner.model import Day, Depot, Site
+from planner.reach import Finding
 from planner.workspace import Workspace, edits
 from planner.workspace.places import kind_of
 
 
-def show(workspace: Workspace) -> None:
+def show(workspace: Workspace, impossible: Mapping[str, Finding]) -> None:
     day, tab = workspace.day, state.tab()
     site = next((site for site in day.sites if site.id == tab.selected), None)
     if site is None:
         tab.selected, tab.moving = None, False
     look.notice("info", _next_step(day, site))
+    if site and site.id in impossible:
+        look.notice("error", impossible[site.id].reason)
+    elif impossible and not site:
+        look.notice("error", f"{count(len(impossible), 'order')} cannot be served. See why under the map.")
     with st.container(border=True):
         if site:
             _show_site(workspace, site)

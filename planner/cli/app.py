@@ -15,6 +15,8 @@ from planner.cli.energy import energy
 from planner.cli.export import export
 from planner.cli.generate import generate
 from planner.cli.import_orders import import_
+from planner.cli.remedy import remedy
+from planner.cli.replan import replan
 from planner.cli.roads import roads
 from planner.cli.simulate import simulate
 from planner.cli.solve import solve
@@ -28,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (dashboard, import_, roads, solve, check, simulate, export, convert, generate):
+for command in (dashboard, import_, roads, solve, replan, remedy, check, simulate, export, convert, generate):
     app.command(command.__name__.rstrip("_"))(command)
 app.add_typer(study, name="study")
 app.add_typer(energy, name="energy")

@@ -67,10 +67,13 @@ def panels_figure(panels: Sequence[Panel], panel_px: int) -> go.Figure:
         above = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "y": 1, "yanchor": "bottom"}
         layout["annotations"] += [{**above, **note, "showarrow": False} for note in _heading(panel)]
 
-    figure = blank_figure(rows * (panel_px + GAP_PX) - GAP_PX + 64).add_traces(traces)
+    blank = blank_figure(rows * (panel_px + GAP_PX) - GAP_PX + 64).update_layout(
+        margin_l=44, showlegend=False
+    )
     gaps = {"xgap": 0.04 * columns, "ygap": GAP_PX / (panel_px + GAP_PX)}
     grid = {"rows": rows, "columns": columns, "pattern": "independent", **gaps}
-    return figure.update_layout(layout, grid=grid, margin_l=44, showlegend=False)
+    # In one go: `update_layout` takes several times as long over dozens of axes.
+    return go.Figure(traces, blank.layout.to_plotly_json() | layout | {"grid": grid})
 
 
 def _drawn(values: Sequence[float | None]) -> list[float]:

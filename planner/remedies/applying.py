@@ -13,11 +13,11 @@ PLAN_AGAIN = "Plan again to find a remedy that suits the changed day."
 
 def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
     """The changed day, and a plan of it that also serves the order. None if that takes planning anew."""
-    remedy = _remedy_for(plan, order)
+    remedy = remedy_for(plan, order)
     if not _suits(day, remedy):
         raise InputError(f"The day has changed since the remedy for {order} was found. Plan it again.")
     new_day, settings = parse_day(changed(day, records_of(remedy))), plan.settings or Settings()
-    if not remedy.routes:
+    if not remedy.routes or plan.origin:  # its routes are for the plan as the solver made it
         return new_day, None
     orders = {customer.id for customer in day.customers}
     moved = _served(remedy.routes, orders)
@@ -25,11 +25,11 @@ def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
     try:
         new_plan = finish(new_day, _merged(plan.routes, remedy.routes, orders), others, settings)
         return new_day, certified(new_day, new_plan) if names_a_set(settings) else new_plan
-    except BrokenPlanError:  # the plan has been edited since, or another remedy has taken the room
+    except BrokenPlanError:  # another remedy has taken the room
         return new_day, None
 
 
-def _remedy_for(plan: Plan, order: str) -> Remedy:
+def remedy_for(plan: Plan, order: str) -> Remedy:
     out = next((out for out in plan.unserved if out.id == order), None)
     if out is None:
         raise InputError(f"The plan does not list {order} as unserved. Name an order that it does.")
@@ -55,11 +55,21 @@ def _merged(old: Sequence[Route], new: Sequence[Route], orders: set[str]) -> lis
         if place is None:
             routes.append(route)
         else:
-            routes[place] = route.model_copy(update={"truck": old[place].truck})
+            routes[place] = _in_place_of(old[place], route, orders)
     return [
         route.model_copy(update={"stops": tuple(it.model_copy(update={"plug": None}) for it in route.stops)})
         for route in routes
     ]
+
+
+def _in_place_of(old: Route, new: Route, orders: set[str]) -> Route:
+    if old.locked and _served([old], orders) != _served([new], orders):
+        raise InputError(
+            f"The remedy adds the order to {old.vehicle} {old.truck}, which is locked. Unlock it first."
+        )
+    locked = {stop.id for stop in old.stops if stop.locked}
+    stops = tuple(stop.model_copy(update={"locked": stop.id in locked}) for stop in new.stops)
+    return new.model_copy(update={"truck": old.truck, "locked": old.locked, "stops": stops})
 
 
 def _after(day: Day, out: Unserved, moved: set[str], orders: set[str]) -> Unserved:

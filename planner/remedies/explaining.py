@@ -11,7 +11,7 @@ from planner.model.plan import Remedy
 from planner.model.policy import SET_OPTIONS
 from planner.reach import Finding
 from planner.reach.orders import ON_THE_WORST_DAY
-from planner.remedies.changes import advice_of, changed, remedy_of
+from planner.remedies.changes import advice_of, changed, records_of, remedy_of
 from planner.remedies.levers import Lever, tiers
 from planner.remedies.smallest import fewest, first_that_serves, least
 from planner.remedies.trials import Changes, Pack, Trials
@@ -22,6 +22,7 @@ from planner.search.state import Search
 from planner.uncertainty import Protection
 
 SERVED_UNPROTECTED = "On the expected day a truck could serve it, so less protection may do."
+CUT_SHORT = "A longer search would also look for the smallest change that serves it."
 BREAKS = "It is kept out by the drivers' hours: with the breaks that they require, no truck is in time."
 NOR_UNPROTECTED = (
     "That is on the worst day, but on the expected day no way was found to charge in time either."
@@ -35,17 +36,21 @@ def explained(day: Day, search: Search, settings: Settings, pack: Pack, budget: 
         return []
     inquiry = _Inquiry(day, search, settings, found, pack, budget)
     orders = [order for order, finding in found.items() if finding.cause not in ("untried", "road")]
+    to_do = set(orders)
     with suppress(OutOfTimeError):
         for order in orders:
             inquiry.name_the_cause(order)
-        for order in orders:
+        for order in sorted(orders, key=lambda order: order not in inquiry.remedies):
             inquiry.find_the_remedy(order)
-    return [unserved(order, found[order], inquiry.remedies.get(order)) for order in found]
+            to_do.remove(order)
+    return [_unserved(order, found[order], inquiry.remedies.get(order), order in to_do) for order in found]
 
 
-def unserved(order: str, finding: Finding, remedy: Remedy | None) -> Unserved:
+def _unserved(order: str, finding: Finding, remedy: Remedy | None, was_cut_short: bool) -> Unserved:
     if remedy:
         finding = replace(finding, advice=advice_of(remedy))
+    elif was_cut_short:
+        finding = replace(finding, advice=f"{finding.advice} {CUT_SHORT}".strip())
     return Unserved(id=order, reason=finding.reason, cause=finding.cause, remedy=remedy)
 
 
@@ -71,18 +76,19 @@ class _Inquiry:
         if alone:
             finding = self._found[order] = self._looked_into(order, finding)
             if finding.cause != "range":
-                return
+                return self._work_out(order)
         if levers := self._levers_for(order):
             self._found[order] = _with_limits(finding, levers, alone)
 
     def find_the_remedy(self, order: str) -> None:
-        if not (levers := self._levers_for(order)):
-            return
         trials = self._trials
-        if order not in self._lone:
-            return self._offer(order, least(levers, partial(trials.in_plan, order)))
-        first = least(levers, partial(trials.alone, order))
-        self.remedies[order] = remedy_of(self._day, first)
+        if order not in self.remedies:
+            if not (levers := self._levers_for(order)):
+                return
+            if order not in self._lone:
+                return self._offer(order, least(levers, partial(trials.in_plan, order)))
+            self.remedies[order] = remedy_of(self._day, least(levers, partial(trials.alone, order)))
+        first = tuple(records_of(self.remedies[order]))  # makes it possible; it may yet have to fit
 
         def serves(more: Changes) -> set[str] | None:
             return trials.in_plan(order, first + more)
@@ -91,6 +97,16 @@ class _Inquiry:
             self._offer(order, first)
         elif levers := first_that_serves(self._tiers(changed(self._day, first), order, alone=False), serves):
             self._offer(order, first + least(fewest(levers, serves), serves))
+
+    def _work_out(self, order: str) -> None:
+        """The least that passes on paper, if pricing agrees. That spares most of the trials."""
+        on_paper = partial(self._trials.on_paper, order)
+        if on_paper(()) is None and (
+            levers := first_that_serves(self._tiers(self._day, order, True), on_paper)
+        ):
+            changes = least(fewest(levers, on_paper), on_paper)
+            if self._trials.alone(order, changes):
+                self.remedies[order] = remedy_of(self._day, changes)
 
     def _looked_into(self, order: str, finding: Finding) -> Finding:
         """Arithmetic cannot see whether it is the breaks or the protection that leave too little time."""

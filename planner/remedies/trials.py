@@ -5,6 +5,7 @@ from functools import lru_cache
 from math import inf
 
 from planner.model import Day, Route, Settings
+from planner.reach import impossible_orders
 from planner.remedies.changes import Part, changed
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.fixed_route import FixedRoutePricer
@@ -45,6 +46,13 @@ class Trials:
         self._small_day = day.model_copy(update={"customers": few})
         self._pricer = lru_cache(DAYS_KEPT)(self._new_pricer)
         self._transplant = lru_cache(DAYS_KEPT)(self._new_transplant)
+
+    def on_paper(self, order: str, changes: Changes) -> Used | None:
+        """Whether arithmetic has nothing against it: a hint, at a small part of the cost of pricing."""
+        self._budget.require_time()
+        one = tuple(customer for customer in self._small_day.customers if customer.id == order)
+        day = changed(self._day.model_copy(update={"customers": one}), changes)
+        return None if impossible_orders(day, self._settings) else {order, *(record.id for record in changes)}
 
     def alone(self, order: str, changes: Changes, settings: Settings | None = None) -> Used | None:
         self._budget.require_time()

@@ -70,8 +70,10 @@ def restrictions(day: Day, route: Route) -> dict[str, float]:
 
 
 def _legs(day: Day, route: Route) -> list[Leg | None]:
-    own = {site.id: rounded(at) for site in day.sites if site.x_km is None and (at := position_of(site))}
-    yards = {site.id: site.depot for site in day.sites if isinstance(site, Charger) and site.depot}
+    visited = {stop.id for stop in route.stops}
+    sites = [*day.depots, *(site for site in day.sites if site.id in visited)]
+    own = {site.id: rounded(at) for site in sites if site.x_km is None and (at := position_of(site))}
+    yards = {site.id: site.depot for site in sites if isinstance(site, Charger) and site.depot}
     points = [own.get(yards.get(stop.id, stop.id)) for stop in route.stops]
     return [(start, end) if start and end and start != end else None for start, end in pairwise(points)]
 

@@ -1,6 +1,7 @@
 """A plan's lines for the map: along the roads that are in the cache, and straight elsewhere."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from planner.driving import Trip, Visit
 from planner.exports.lines import Line, line_through
@@ -24,6 +25,8 @@ def route_lines(result: Result) -> dict[int, Line]:
 
 def detour_lines(result: Result, trip: Trip) -> Iterator[tuple[Visit, list[Point]]]:
     """Each from where the driver turns off, by the charger, to the next stop."""
+    if not any(visit.turn_off for visit in trip.visits):
+        return
     from shapely import LineString
 
     where = points(result.day)
@@ -34,6 +37,24 @@ def detour_lines(result: Result, trip: Trip) -> Iterator[tuple[Visit, list[Point
             leg = LineString((after.stop and shapes[after.stop - 1]) or [start, end])
             turn = leg.interpolate(visit.turn_off.part, normalized=True)
             yield visit, [(turn.x, turn.y), charger, end]
+
+
+def leg_lines(result: Result, trip: Trip, where: dict[str, Point]) -> list[list[Point]]:
+    """From each visit to the next, detours included. Empty where the truck stays, or has no position."""
+    shapes = road_shapes(result.day, result.plan.routes[trip.route], fetch=False)
+    turns = {id(visit): line[0] for visit, line in detour_lines(result, trip)}
+    lines = []
+    for before, visit in pairwise(trip.visits):
+        start, end = where.get(before.site.id), where.get(visit.site.id)
+        follows = before.stop is not None and visit.stop == before.stop + 1
+        shape = shapes[before.stop] if follows and before.stop is not None else None
+        if start is None or end is None or (start == end and not visit.turn_off):
+            lines.append([])
+        elif id(visit) in turns:
+            lines.append([start, turns[id(visit)], end])
+        else:
+            lines.append(_thinned(line_through([start, end], [shape])).points)
+    return lines
 
 
 def _thinned(line: Line) -> Line:

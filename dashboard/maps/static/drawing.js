@@ -12,8 +12,9 @@ function drawSites(layer, drawing) {
 
   map.getContainer().classList.toggle("aiming", drawing.aiming);
   [...drawing.lines].sort((a, b) => b.faded - a.faded).forEach((line) => drawLine(layer, line));
-  drawing.markers.forEach((marker) => drawMarker(layer, marker, drawing));
+  addMarkers(layer, drawing.markers, (marker) => newMarker(marker, drawing));
   drawLegend(drawing.legend);
+  showPlayback(map, drawing.playback);
 
   const lost = !drawing.markers.some((marker) => map.getBounds().contains(marker.at));
   if (drawing.view !== shown.view || lost) showAll(map);
@@ -34,7 +35,8 @@ function prepare(map) {
   });
   map.on("moveend", () => shrinkIfCrowded(map));
   map.on("mouseout", () => map.scrollWheelZoom.disable());
-  map.getContainer().addEventListener("pointerdown", () => (shown.userMoved = true), true);
+  const touched = ({ target }) => (shown.userMoved ||= !target.closest(".player, .gauges"));
+  map.getContainer().addEventListener("pointerdown", touched, true);
   // The frame gets its size, and its styles, after the first drawing.
   new ResizeObserver(() => {
     map.invalidateSize({ animate: false });
@@ -58,7 +60,8 @@ function showAll(map) {
   const sites = markers.filter((marker) => !marker.classes.includes("idle"));
   if (!sites.length || !map.getSize().x) return;
   const closest = sites.length === 1 ? (plane ? 2 : 8) : plane ? 8 : 14;
-  const margins = { paddingTopLeft: [40, 36], paddingBottomRight: [40, 48] };
+  const [right, bottom] = playerMargins();
+  const margins = { paddingTopLeft: [40, 36], paddingBottomRight: [40 + right, 48 + bottom] };
   map.fitBounds(sites.map((marker) => marker.at), { ...margins, maxZoom: closest, animate: false });
 }
 
@@ -70,7 +73,7 @@ function drawLine(layer, { points, colour, dashed, faded, is_detour, weight }) {
   L.polyline(points, { ...line, ...look, className: is_detour ? "detour" : "route" }).addTo(layer);
 }
 
-function drawMarker(layer, { id, at, classes, tip, label, colour, ink }, { editable }) {
+function newMarker({ id, at, classes, tip, label, colour, ink }, { editable }) {
   const pin = textElement("div", label, `pin ${classes}`);
   pin.dataset.site = id;
   if (colour) Object.assign(pin.style, { backgroundColor: colour, color: ink });
@@ -85,12 +88,15 @@ function drawMarker(layer, { id, at, classes, tip, label, colour, ink }, { edita
     riseOffset: 3000,
     keyboard: false,
   });
-  const lines = document.createElement("div");
-  lines.append(...tip.map((text, row) => textElement(row ? "div" : "strong", text)));
+  const lines = () => {
+    const box = document.createElement("div");
+    box.append(...tip.map((text, row) => textElement(row ? "div" : "strong", text)));
+    return box;
+  };
   marker.bindTooltip(lines, { direction: "auto", offset: [14, 0], opacity: 1 });
   marker.on("click", () => report("select", marker.getLatLng(), id));
   marker.on("dragend", () => report("drag", marker.getLatLng(), id));
-  marker.addTo(layer);
+  return marker;
 }
 
 function drawLegend(meanings) {

@@ -1,0 +1,129 @@
+"""How long the dashboard takes to answer real clicks in Chromium, on days of 100 and 1,000 orders."""
+
+import contextlib
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+from typing import TYPE_CHECKING
+
+import planner
+from benchmarks.shared import heading
+from planner import Day, Settings
+from planner.workspace.presets import CAUTIOUS
+from planner.workspace.storage import Store
+from scripts.browsing import FLAGS, find_chromium, serve
+
+if TYPE_CHECKING:
+    from playwright.sync_api import Locator, Page
+
+# A kind of day, the seconds to plan it in, and the longest that a click may take.
+DAYS = (("large", 3, 1.0), ("huge", 10, 3.0))
+ROUNDS, PATIENCE_MS = 3, 200_000
+IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
+TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+
+Click = tuple[str, "Locator", "Locator"]  # its name, what is clicked, and what then appears
+
+
+def _clicks(page: "Page") -> Iterator[Click]:
+    """A round that ends on the day and the page that it began with."""
+    chart = page.locator("iframe").first.content_frame
+
+    def button(name: str) -> "Locator":
+        return page.get_by_role("button", name=name, exact=True).filter(visible=True)
+
+    def link(name: str) -> "Locator":
+        return page.get_by_role("link", name=name, exact=True)
+
+    def text(words: str) -> "Locator":
+        return page.get_by_text(words).filter(visible=True)
+
+    def option(name: str) -> "Locator":
+        return page.get_by_role("radio", name=name, exact=True)
+
+    yield "Select a site", chart.locator(".pin.depot"), chart.locator(".pin.depot.selected")
+    yield "Choose a tool", option("Add customer"), chart.locator(".aiming")
+    yield "Add an order", chart.locator("#map_div"), chart.locator(".pin.customer.selected")
+    yield "Undo", button("Undo"), button("Redo").and_(page.locator(":enabled"))
+    yield "Choose a tool", option("Select"), chart.locator("#map_div:not(.aiming)")
+    yield (
+        "Open a table",
+        page.get_by_role("tab", name="Chargers"),
+        page.get_by_role("tabpanel", name="Chargers"),
+    )
+    yield "Change the protection", option("Worst case"), text("everything going wrong at once")
+    yield "Change the protection", option("Cautious"), text("three bad legs")
+    yield "Go to Plan", link("Plan"), chart.locator("path.route")
+    yield "Play the day", chart.locator(".player .play"), chart.locator(".gauge")
+    yield "Close the player", chart.locator(".player .close"), chart.locator("#map_div:not(.playing)")
+    trucks = page.get_by_role("combobox", name="Look at one truck")
+    yield "List the trucks", trucks, page.get_by_role("option")
+    yield "Pick a truck", page.get_by_role("option").nth(1), chart.locator(".faded, .of-faded")
+    yield "Open Export", page.get_by_role("tab", name="Export"), text("For Excel: summary")
+    yield "Go to Saved", link("Saved"), text("the last used first")
+    yield "Go to Samples", link("Samples"), button("Plan it")
+    yield "Go to Day", link("Day"), chart.locator(".pin.depot")
+
+
+def _answer_s(page: "Page", target: "Locator", answer: "Locator") -> float:
+    """From the press until the answer is there, the page's script has ended and the browser has drawn it."""
+    target.scroll_into_view_if_needed()
+    page.wait_for_timeout(1000)  # as a person would, and so that no work is left from the last click
+    box = target.bounding_box()
+    assert box
+    aim = 0.5 if box["height"] < 200 else 0.3  # on the map, away from the depot
+    page.mouse.move(box["x"] + aim * box["width"], box["y"] + aim * box["height"])
+    began = time.perf_counter()
+    page.mouse.down()
+    page.mouse.up()
+    for shown in (answer.first, page.locator(IDLE)):
+        while not shown.count():  # Playwright's own waiting looks ever less often
+            assert time.perf_counter() - began < 60, f"Nothing came of a click on {target}."
+            time.sleep(0.01)
+    page.evaluate(TWO_FRAMES)
+    return time.perf_counter() - began
+
+
+@contextlib.contextmanager
+def _dashboard(day: Day, search_s: float) -> Iterator["Page"]:
+    """On the Day page, with the solver loaded and the plan simulated."""
+    from playwright.sync_api import sync_playwright
+
+    plan = planner.solve(day, Settings(time_limit_s=search_s, **CAUTIOUS.mix(day).options()))
+    with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
+        store = Store(Path(home))
+        store.add_plan(store.add_day(day).id, day, plan)
+        with (
+            serve(Path(home) / "log", VOLTPLAN_HOME=home, VOLTPLAN_TILES="off") as port,
+            contextlib.closing(
+                playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
+            ) as browser,
+        ):
+            page = browser.new_page(viewport={"width": 1366, "height": 900})
+            page.set_default_timeout(PATIENCE_MS)
+            page.goto(f"http://127.0.0.1:{port}/plan")
+            page.get_by_text("simulated day").first.wait_for()
+            page.get_by_role("link", name="Day", exact=True).click()
+            page.get_by_role("tab", name="Orders").wait_for()
+            yield page
+
+
+def run() -> bool:
+    if find_chromium() is None:
+        raise SystemExit("This suite needs `chromium` on PATH.")
+    reached = True
+    for kind, search_s, most_s in DAYS:
+        day, seconds = planner.generate(kind, seed=1), defaultdict(list)
+        with _dashboard(day, search_s) as page:
+            for _ in range(ROUNDS):
+                for name, target, answer in _clicks(page):
+                    seconds[name].append(_answer_s(page, target, answer))
+        print(heading(f"{len(day.customers):,} orders; at most {most_s:g} s", "Median s", "Slowest s"))
+        for name, times in seconds.items():
+            print(f"| {name} | {median(times):.2f} | {max(times):.2f} |")
+            reached &= max(times) <= most_s
+        print()
+    return reached

@@ -1,0 +1,205 @@
+// Plays a `Playback` (see playback.py) on the map. Python is not asked again while it runs.
+
+const FILM_S = 40; // that a whole day takes at normal speed
+const SPEEDS = [1, 2, 4, 0.5];
+const MOST_PLUGS_DRAWN = 12; // of one charger; more are only counted
+const MOST_LABELLED = 30; // trucks that carry their charge on the map as a number
+const PANEL_PX = 270;
+const player = { film: null, minute: null, speed: 0, frame: null, parts: null, trucks: [], stations: [] };
+
+// A redrawn page keeps its place in the day, unless it has another plan.
+function showPlayback(map, film) {
+  if (!film && !player.parts) return;
+  player.parts ??= playerControls(map);
+  const same = film && film.from_min === player.film?.from_min && film.to_min === player.film?.to_min;
+  const minute = same ? player.minute : null;
+  player.film = film;
+  map.getContainer().classList.toggle("playable", Boolean(film));
+  if (film) Object.assign(player.parts.slider, { min: Math.floor(film.from_min), max: Math.ceil(film.to_min) });
+  player.trucks = [];
+  if (minute === null) closePlayer(map);
+  else seek(map, minute);
+}
+
+function playerControls(map) {
+  const parts = {
+    bar: textElement("div", "", "player"),
+    play: textElement("button", "", "play"),
+    slider: Object.assign(document.createElement("input"), { type: "range", step: 1, ariaLabel: "Time of day" }),
+    clock: textElement("output", "", "clock"),
+    speed: Object.assign(textElement("button", "1×", "speed"), { title: "Speed" }),
+    close: Object.assign(textElement("button", "Close", "close"), { title: "Back to the routes" }),
+    panel: textElement("div", "", "gauges"),
+    layer: L.layerGroup().addTo(map),
+  };
+  parts.play.onclick = () => (player.frame === null ? play(map) : pause());
+  parts.slider.oninput = () => seek(map, Number(parts.slider.value));
+  parts.speed.onclick = () => {
+    player.speed = (player.speed + 1) % SPEEDS.length;
+    parts.speed.textContent = `${SPEEDS[player.speed]}×`;
+  };
+  parts.close.onclick = () => closePlayer(map);
+  parts.bar.append(parts.play, parts.slider, parts.clock, parts.speed, parts.close);
+  for (const element of [parts.bar, parts.panel]) {
+    L.DomEvent.disableClickPropagation(element).disableScrollPropagation(element);
+    map.getContainer().append(element);
+  }
+  return parts;
+}
+
+function play(map) {
+  const { slider } = player.parts;
+  if (player.minute === null || player.minute >= Number(slider.max)) seek(map, Number(slider.min));
+  let before = performance.now();
+  const step = () => {
+    const now = performance.now();
+    // A hidden tab gets no frames, and should not come back to the end of the day.
+    const share = (Math.min(now - before, 250) / 1000 / FILM_S) * SPEEDS[player.speed];
+    before = now;
+    seek(map, Math.min(player.minute + share * (slider.max - slider.min), Number(slider.max)));
+    if (player.minute >= Number(slider.max)) pause();
+    else player.frame = requestAnimationFrame(step);
+  };
+  player.frame = requestAnimationFrame(step);
+  player.parts.play.textContent = "Pause";
+}
+
+function pause() {
+  cancelAnimationFrame(player.frame);
+  player.frame = null;
+  player.parts.play.textContent = "Play the day";
+}
+
+function closePlayer(map) {
+  const { layer, slider, clock } = player.parts;
+  pause();
+  Object.assign(player, { minute: null, trucks: [] });
+  layer.clearLayers();
+  slider.value = slider.min;
+  clock.textContent = clockOf(Number(slider.min));
+  makeRoomForGauges(map, false);
+}
+
+function makeRoomForGauges(map, open) {
+  if (map.getContainer().classList.contains("playing") === open) return;
+  map.getContainer().classList.toggle("playing", open);
+  if (!shown.userMoved) showAll(map);
+}
+
+// What the player covers of the map: [right, bottom].
+function playerMargins() {
+  return [player.minute === null ? 0 : PANEL_PX, player.film ? 44 : 0];
+}
+
+function seek(map, minute) {
+  player.minute = minute;
+  if (!player.trucks.length) buildStage(map);
+  player.parts.slider.value = minute;
+  setText(player.parts.clock, clockOf(minute));
+  player.parts.slider.ariaValueText = clockOf(minute);
+  player.trucks.forEach((truck) => moveTruck(truck, minute));
+  player.stations.forEach((station) => fillPlugs(station, minute));
+}
+
+function buildStage(map) {
+  const { film, parts } = player;
+  const tracks = film.tracks.filter((track) => !track.faded);
+  parts.layer.clearLayers();
+  player.trucks = tracks.map((track) => newTruck(track, tracks.length <= MOST_LABELLED));
+  player.stations = film.stations.map(newStation);
+  const list = (title, items) => {
+    const rows = textElement("div", "", "rows");
+    rows.append(...items.map(({ row }) => row));
+    return items.length ? [textElement("h3", title), rows] : [];
+  };
+  parts.panel.replaceChildren(...list("Batteries", player.trucks), ...list("Plugs in use", player.stations));
+  makeRoomForGauges(map, true);
+}
+
+function newTruck(track, labelled) {
+  const [badge, row] = [textElement("div", "", `lorry${labelled ? "" : " small"}`), textElement("div", "", "gauge")];
+  const [doing, level, number] = [textElement("small", ""), textElement("b", ""), textElement("b", "")];
+  const battery = textElement("i", "", "battery");
+  row.append(Object.assign(textElement("span", track.label), { title: track.label }), doing, battery, level);
+  badge.append(number);
+  for (const element of [badge, row]) element.style.setProperty("--truck", track.colour);
+  row.style.setProperty("--reserve", track.reserve);
+  const icon = L.divIcon({ className: "site", html: badge, iconSize: [0, 0] });
+  const marker = track.home && L.marker(track.home, { icon, zIndexOffset: 2500, keyboard: false });
+  if (marker) marker.bindTooltip(() => textElement("strong", track.label), { offset: [22, 0] }).addTo(player.parts.layer);
+  return { track, marker, badge, row, doing, level, number, lengths: track.drives.map(({ points }) => lengthsAlong(points)) };
+}
+
+function moveTruck(truck, minute) {
+  const { track, marker, badge, row } = truck;
+  const soc = levelAt(track.levels, minute);
+  const doing = track.doings.findLast(([from]) => from <= minute)?.[1] ?? "in the yard";
+  const percent = `${Math.round(100 * soc)}%`;
+  if (percent !== truck.level.textContent) {
+    truck.level.textContent = truck.number.textContent = percent;
+    for (const element of [badge, row]) element.style.setProperty("--soc", soc);
+  }
+  if (doing !== truck.doing.textContent) truck.doing.textContent = badge.dataset.doing = row.dataset.doing = doing;
+  const place = marker && placeAt(truck, minute);
+  if (place && !marker.getLatLng().equals(place)) marker.setLatLng(place);
+}
+
+function levelAt(levels, minute) {
+  const next = levels.findIndex(([at]) => at > minute);
+  if (next <= 0) return levels.at(next)[1];
+  const [[from, before], [to, after]] = [levels[next - 1], levels[next]];
+  return before + ((after - before) * (minute - from)) / (to - from);
+}
+
+function lengthsAlong(points) {
+  const lengths = [0];
+  for (let at = 1; at < points.length; at++) lengths.push(lengths[at - 1] + window.map.distance(points[at - 1], points[at]));
+  return lengths;
+}
+
+function placeAt({ track, lengths }, minute) {
+  const number = track.drives.findLastIndex(({ from_min }) => from_min <= minute);
+  if (number < 0) return track.home;
+  const { from_min, to_min, points } = track.drives[number];
+  const along = lengths[number];
+  const gone = (along.at(-1) * (minute - from_min)) / (to_min - from_min);
+  const next = along.findIndex((length) => length > gone);
+  if (next < 0) return points.at(-1);
+  const share = (gone - along[next - 1]) / (along[next] - along[next - 1]);
+  return points[next - 1].map((start, axis) => start + share * (points[next][axis] - start));
+}
+
+function newStation(station) {
+  const [row, sockets, count] = [textElement("div", "", "station"), textElement("span", "", "sockets"), textElement("b", "")];
+  const drawn = station.plugs !== null && station.plugs <= MOST_PLUGS_DRAWN ? station.plugs : 0;
+  sockets.append(...Array.from({ length: drawn }, () => textElement("i", "")));
+  row.append(Object.assign(textElement("span", station.label), { title: station.label }), sockets, count);
+  return { station, row, sockets, count, held: null };
+}
+
+function fillPlugs(view, minute) {
+  const { station, row, sockets, count } = view;
+  const held = station.holds.filter(([from, to]) => from <= minute && minute < to).map(([, , track]) => track);
+  if (String(held) === view.held) return;
+  view.held = String(held);
+  count.textContent = station.plugs === null ? `${held.length}` : `${held.length} of ${station.plugs}`;
+  row.classList.toggle("free", !held.length);
+  [...sockets.children].forEach((socket, plug) => {
+    const track = player.film.tracks[held[plug]];
+    socket.style.background = track?.colour ?? "";
+    socket.title = track?.label ?? "free";
+  });
+}
+
+// As `clock` in planner/model/clock.py.
+function clockOf(minute) {
+  const whole = Math.round(minute);
+  const days = Math.floor(whole / 1440);
+  const rest = whole - 1440 * days;
+  const time = [Math.floor(rest / 60), rest % 60].map((part) => String(part).padStart(2, "0")).join(":");
+  return days ? `${time} (${days > 0 ? "+" : ""}${days} d)` : time;
+}
+
+function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}

@@ -1,0 +1,59 @@
+"""On the Plan page: each unserved order with its reason, and the button that applies its remedy."""
+
+import streamlit as st
+
+from dashboard import look, state
+from planner.workspace import Result, Workspace
+from planner.workspace.remedying import Applied, apply_remedy, take_back
+
+PLACE = "remedy"
+MOST_BUTTONS, MOST_LISTED = 20, 200
+ROWS_WITHOUT_SCROLLING, HEIGHT_PX = 3, 230
+
+
+def show(workspace: Workspace, result: Result) -> None:
+    _show_applied(workspace)
+    if not (unserved := result.plan.unserved):
+        return
+    labels = {customer.id: customer.label for customer in result.day.customers}
+    offered = [order for order in unserved if order.remedy][:MOST_BUTTONS]
+    others = [order for order in unserved if order not in offered]
+    height = HEIGHT_PX if offered and len(unserved) > ROWS_WITHOUT_SCROLLING else "content"
+    with st.container(key="unserved", gap="xxsmall", height=height, border=False):  # type: ignore[arg-type]
+        look.muted("Not served")
+        for number, order in enumerate(offered):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                look.reasons("", [(labels.get(order.id, order.id), order.reason)])
+                st.button(
+                    "Apply this change",
+                    key=f"remedy-{number}",
+                    on_click=_apply,
+                    args=(workspace, result, order.id),
+                    disabled=workspace.plan_is_stale or workspace.is_busy,
+                )
+        if others:
+            look.reasons("", [(labels.get(it.id, it.id), it.reason) for it in others[:MOST_LISTED]])
+        if len(others) > MOST_LISTED:
+            look.muted(f"And {len(others) - MOST_LISTED:,} more; the workbook under Export lists them all.")
+
+
+def _show_applied(workspace: Workspace) -> None:
+    tab = state.tab()
+    if refusal := tab.refusals.pop(PLACE, None):
+        look.notice("error", refusal)
+    if (applied := tab.remedied) and applied.revision == workspace.revision:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            look.notice("good", applied.words)
+            st.button(
+                "Undo this change", on_click=_undo, args=(workspace, applied), disabled=workspace.is_busy
+            )
+
+
+def _apply(workspace: Workspace, result: Result, order: str) -> None:
+    with state.refusals_at(PLACE):
+        state.tab().remedied = apply_remedy(workspace, result, order)
+
+
+def _undo(workspace: Workspace, applied: Applied) -> None:
+    with state.refusals_at(PLACE):
+        take_back(workspace, applied)

@@ -1,0 +1,48 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from planner.cli import options
+from planner.cli.terminal import Status, say
+
+
+def remedy(
+    day_file: options.DayFile,
+    plan_file: Annotated[Path, Argument(metavar="PLAN", help="A plan for that day.")],
+    order: Annotated[str, Argument(metavar="ORDER", help="The id of an order that the plan leaves out.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="NEW_DAY", help="Where to write the day.")],
+    plan_output: Annotated[
+        Path | None, Option("--plan", metavar="NEW_PLAN", help="Also write the plan with the order served.")
+    ] = None,
+) -> None:
+    """Make the smallest change found that serves an unserved order.
+
+    Exits with 3 if the new plan leaves other orders unserved.
+    """
+    from planner.cli.output import check_output, deliver_day
+    from planner.cli.summary import verdict
+    from planner.driving import check
+    from planner.files import read_day, read_plan, write_plan
+    from planner.model import InputError
+    from planner.remedies.applying import remedied, remedy_for
+
+    for source in (day_file, plan_file):
+        check_output(output, source)
+        check_output(plan_output, source)
+    if plan_output and plan_output.resolve() == output.resolve():
+        raise InputError(f"The day and the plan would both be {output}. Give each a name of its own.")
+    old_plan = read_plan(plan_file)
+    day, plan = remedied(read_day(day_file), old_plan, order)
+    if plan_output and plan is None:
+        raise InputError(
+            f"The remedy for {order} has no routes that fit this plan. Leave out --plan, and solve the new day."
+        )
+    say(remedy_for(old_plan, order).words)
+    deliver_day(day, output)
+    if plan_output and plan:
+        write_plan(plan, plan_output)
+        report = check(day.with_plugs(plan.settings.plugs if plan.settings else None), plan)
+        say(f"Wrote {plan_output}: {verdict(day, plan, report)}")
+        if plan.unserved:
+            raise Exit(Status.UNSERVED)

@@ -1,0 +1,109 @@
+"""A plan as a film: where each truck is, its charge, and who has which plug, all by the driving rule."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from planner.figures import Truck
+from planner.figures.charge import charge_points
+from planner.figures.plug_rows import hold_of
+from planner.figures.stays import in_order_of_time
+from planner.workspace.places import Point, points
+from planner.workspace.result import Result
+from planner.workspace.route_lines import leg_lines
+
+MINUTE_DIGITS, SOC_DIGITS = 2, 4
+
+
+@dataclass(frozen=True)
+class Drive:
+    """At an even pace along its points."""
+
+    from_min: float
+    to_min: float
+    points: list[Point]
+
+
+@dataclass(frozen=True)
+class Track:
+    label: str
+    colour: str
+    reserve: float
+    home: Point | None
+    drives: list[Drive]
+    levels: list[tuple[float, float]]  # (minute, state of charge), straight in between
+    doings: list[tuple[float, str]]  # each from that minute on
+    faded: bool
+
+
+@dataclass(frozen=True)
+class Station:
+    label: str
+    plugs: int | None  # None for no limit
+    holds: list[tuple[float, float, int]]  # from, to, and the number of the track
+
+
+@dataclass(frozen=True)
+class Playback:
+    from_min: float
+    to_min: float
+    tracks: list[Track]
+    stations: list[Station]
+
+
+def playback(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> Playback | None:
+    if not trucks:
+        return None
+    where, shown = points(result.day), {truck.number for truck in focus}
+    tracks = [_track(result, truck, where, truck.number not in shown) for truck in trucks]
+    begins = min(visit.start_min for truck in trucks for visit in truck.trip.visits)
+    ends = max(truck.trip.return_min for truck in trucks)
+    return Playback(begins, ends, tracks, list(_stations(result, trucks)))
+
+
+def _track(result: Result, truck: Truck, where: dict[str, Point], faded: bool) -> Track:
+    trip = truck.trip
+    legs = zip(pairwise(trip.visits), leg_lines(result, trip, where), strict=True)
+    drives = [
+        Drive(round(before.depart_min, MINUTE_DIGITS), round(visit.arrive_min, MINUTE_DIGITS), line)
+        for (before, visit), line in legs
+        if line and not visit.in_yard
+    ]
+    bends = charge_points(truck)
+    levels = [(round(minute, MINUTE_DIGITS), round(soc, SOC_DIGITS)) for minute, soc, _ in bends]
+    doings = [(round(minute, MINUTE_DIGITS), doing) for minute, doing in _doings(truck)]
+    home = where.get(trip.vehicle.depot)
+    return Track(truck.label, truck.colour, trip.vehicle.min_soc, home, drives, levels, doings, faded)
+
+
+def _doings(truck: Truck) -> Iterator[tuple[float, str]]:
+    *stays, last = in_order_of_time(truck)
+    for stay in stays:
+        visit, idle = stay.visit, "in the yard" if stay.visit.in_yard else "waiting"
+        if not visit.in_yard:
+            yield visit.arrive_min, "on a break" if stay.breaks else idle
+        doing = {"depot": "loading", "customer": "delivering", "charger": "charging"}[visit.kind]
+        for work in [session.visit for session in stay.sessions] or [visit]:
+            if work.end_min > work.start_min:
+                yield from ((work.start_min, doing), (work.end_min, "on a break" if stay.breaks else idle))
+        if not visit.in_yard:
+            yield visit.depart_min, "driving"
+        elif stay is [it for it in stays if it.visit.in_yard][-1]:
+            yield truck.trip.leave_min, "driving"
+    yield last.visit.arrive_min, "back"
+
+
+def _stations(result: Result, trucks: Sequence[Truck]) -> Iterator[Station]:
+    """Those that are used, yards first."""
+    day, holds = result.day.with_plugs(result.settings.plugs), defaultdict(list)
+    for number, truck in enumerate(trucks):
+        for stay in in_order_of_time(truck):
+            if stay.sessions:
+                hold = hold_of(day, truck, stay)
+                holds[stay.visit.site.id].append((hold.from_min, hold.to_min, number))
+            elif stay.visit.turn_off:
+                holds[stay.visit.site.id].append((stay.visit.start_min, stay.visit.end_min, number))
+    for charger in sorted(day.chargers, key=lambda charger: charger.depot is None):
+        if charger.id in holds:
+            yield Station(charger.label, charger.plugs, sorted(holds[charger.id]))

@@ -1,0 +1,45 @@
+"""Applying an unserved order's remedy to the day in hand, and taking it back."""
+
+from dataclasses import dataclass
+
+from planner.model import InputError
+from planner.remedies.applying import remedied, remedy_for
+from planner.workspace.jobs import BUSY
+from planner.workspace.result import Result
+from planner.workspace.workspace import Workspace
+
+STALE = "The day has changed since this plan was made. Press Plan routes for remedies that suit it."
+
+
+@dataclass(frozen=True)
+class Applied:
+    words: str
+    before: Result
+    revision: int  # of the workspace, once the day was changed
+
+
+def apply_remedy(workspace: Workspace, result: Result, order: str) -> Applied:
+    """`result` is the plan that the user was looking at."""
+    if workspace.is_busy:
+        raise InputError(BUSY)
+    if workspace.result is not result or workspace.plan_is_stale:
+        raise InputError(STALE)
+    revision = workspace.revision
+    day, plan = remedied(workspace.day, result.plan, order)
+    workspace.change(day, revision)
+    label = next(customer.label for customer in day.customers if customer.id == order)
+    words = f"Applied for {label}: {remedy_for(result.plan, order).words}"
+    applied = Applied(words, result, workspace.revision)
+    if plan:
+        workspace.keep(workspace.entry.id, Result.of(day, plan))
+    elif not result.plan.origin:  # a new search would undo the dispatcher's edits
+        workspace.plan()
+    return applied
+
+
+def take_back(workspace: Workspace, applied: Applied) -> None:
+    """The day and its plan are as they were before."""
+    if workspace.is_busy:
+        raise InputError(BUSY)
+    workspace.undo(applied.revision)
+    workspace.keep(workspace.entry.id, applied.before)
