@@ -36,8 +36,8 @@ def _risk(workspace: Workspace, previous: Result, result: Result) -> Card:
     now, before = (*(trial.outcome for trial in trials), None)[:2]
     if now is None or any(trial.running for trial in trials):
         return "info", "How does the risk change?", simulations.status(workspace, trials[0])
-    is_worse = before is not None and now.success_rate < before.success_rate
-    return "warning" if is_worse else "info", *odds_change(before, now)
+    is_worse, headline, words = odds_change(before, now)
+    return "warning" if is_worse else "info", headline, words
 
 
 def _show_broken_routes(result: Result) -> None:
@@ -46,4 +46,4 @@ def _show_broken_routes(result: Result) -> None:
             marked = [
                 (*row[:-1], look.Html(f"<mark>{escape(row[-1])}</mark>" * bool(row[-1]))) for row in rows
             ]
-            look.table((look.swatch(truck), *STOP_HEADINGS[1:]), marked, "vp-broken")
+            look.table((look.swatch(truck), *STOP_HEADINGS), marked, "vp-broken")

@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard import look, state
 from dashboard.views import plan_changes
-from planner.model import TruckName
+from planner.model import InputError, TruckName
 from planner.replanning.locks import locked_orders, locked_trucks
 from planner.replanning.requests import BY_DRIVERS, Move, Replan
 from planner.workspace import Job, Result, Workspace, plan_choices
@@ -22,8 +22,17 @@ PLACE = "plan-editing"
 
 
 def show(workspace: Workspace, result: Result) -> None:
+    _show_tools(workspace, result, workspace.entry.plan or "", (workspace.job, workspace.revision))
+    with st.container(gap="xsmall"):
+        plan_changes.show(workspace, result)
+
+
+@st.fragment
+def _show_tools(workspace: Workspace, result: Result, seen: str, drawn_with: tuple[Job | None, int]) -> None:
+    """Filling in a form draws only this part again. The rest of the page follows once something is done."""
+    if (seen, drawn_with) != (workspace.entry.plan or "", (workspace.job, workspace.revision)):
+        st.rerun()
     tools = {"Move an order": _move, "Lock": _lock, "Replan": _replan, "Truck under way": _under_way}
-    seen = workspace.entry.plan or ""
     with st.container(horizontal=True, vertical_alignment="center"):
         tool = st.segmented_control(
             "Change the plan", list(tools), key="plan-tool", label_visibility="collapsed"
@@ -32,18 +41,15 @@ def show(workspace: Workspace, result: Result) -> None:
         st.button(
             "Undo change",
             on_click=_act,
-            args=(lambda: workspace.reviser.undo(seen),),
+            args=(partial(workspace.reviser.undo, seen),),
             disabled=workspace.is_busy or not workspace.reviser.can_undo,
             icon=":material/undo:",
         )
-    with st.container():  # always there, so that what follows keeps its place
-        if tool:
-            with st.container(border=True, gap="xsmall"):
-                tools[tool](workspace, result, seen)
-        if refusal := state.tab().refusals.pop(PLACE, None):
-            look.notice("error", refusal)
-    with st.container(gap="xsmall"):
-        plan_changes.show(workspace, result)
+    if tool:
+        with st.container(border=True, gap="xsmall"):
+            tools[tool](workspace, result, seen)
+    if refusal := state.tab().refusals.pop(PLACE, None):
+        look.notice("error", refusal)
 
 
 def replan_button(workspace: Workspace) -> None:
@@ -64,6 +70,9 @@ def _act(action: Action) -> None:
     with state.refusals_at(PLACE):
         if job := action():
             job.wait(PATIENCE_S)
+            if problem := job.problem:  # beside the form; one that comes later is the header's to show
+                job.problem = None
+                raise InputError(problem)
 
 
 def _button(workspace: Workspace, label: str, action: Action | None) -> None:

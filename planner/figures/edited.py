@@ -1,6 +1,7 @@
 """A changed plan beside the one before it, and its broken rules at their stops."""
 
 from collections import defaultdict
+from math import sqrt
 
 from planner.driving import Report
 from planner.figures.odds import percent
@@ -10,7 +11,8 @@ from planner.model import Plan
 from planner.model.clock import clock
 from planner.robust.simulation.outcome import Outcome
 
-STOP_HEADINGS = ("Stop", "Task", "Arrives", "Charge", "Broken rule")
+STANDARD_ERRORS = 2  # a smaller difference between two simulations may be chance
+STOP_HEADINGS = ("Task", "Arrives", "Charge", "Broken rule")
 
 
 def cost_details(old: Plan, new: Plan, currency: str) -> str:
@@ -22,15 +24,31 @@ def cost_details(old: Plan, new: Plan, currency: str) -> str:
     return f"{'; '.join(words)}."
 
 
-def odds_change(old: Outcome | None, new: Outcome) -> tuple[str, str]:
-    """A headline and its small print. There is no `old` for a plan that could not be simulated."""
-    holds = f"Holds on {percent(new.success_rate)} of days"
+def odds_change(old: Outcome | None, new: Outcome) -> tuple[bool, str, str]:
+    """Whether it is worse, a headline and its small print. `old` is None if that plan cannot be simulated.
+
+    A large plan without protection holds on hardly any day, so the trucks in trouble are what is compared.
+    """
+    holds, trouble = (
+        f"Holds on {percent(new.success_rate)} of {new.samples:,} simulated days",
+        _in_trouble(new),
+    )
     if old is None:
-        return holds, f"Of {new.samples:,} simulated days."
-    if percent(old.success_rate) == percent(new.success_rate):
-        return "The risk is the same", f"{holds}, of {new.samples:,} simulated, as before."
-    headline = f"The risk is {'higher' if new.success_rate < old.success_rate else 'lower'}"
-    return headline, f"{holds}, of {new.samples:,} simulated; before, on {percent(old.success_rate)}."
+        return False, holds, f"Trucks that break a rule on an average day: {trouble:.2f}."
+    before = _in_trouble(old)
+    noise = STANDARD_ERRORS * sqrt((before + trouble) / new.samples)
+    trend = (
+        "higher" if trouble > before + noise else "lower" if trouble < before - noise else "about the same"
+    )
+    words = (
+        f"{holds}; before, on {percent(old.success_rate)}. "
+        f"Trucks that break a rule on an average day: {trouble:.2f}; before, {before:.2f}."
+    )
+    return trend == "higher", f"The risk is {trend}", words
+
+
+def _in_trouble(outcome: Outcome) -> float:
+    return sum(1 - truck.success_rate for truck in outcome.trucks)
 
 
 def stops_with_faults(truck: Truck, report: Report) -> list[tuple[str, str, str, str, str]]:

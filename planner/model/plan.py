@@ -127,7 +127,7 @@ class Plan(Record):
         refuse_other_format(fields.get("format"), PLAN_FORMAT)
 
 
-def refuse_under_way(plan: Plan, done_to_it: str) -> None:
+def refuse_under_way(plan: Plan | Route, done_to_it: str) -> None:
     """For work that drives whole days, and would pass over what has been seen."""
     if plan.is_under_way:
         raise InputError(

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from planner.driving import DayIndex
 from planner.model import Route
+from planner.replanning.locks import locked_as
 from planner.robust.adaptive.candidate import Examined, written
 from planner.robust.adaptive.verdict import pessimise, with_static_proof
 from planner.robust.recourse.columns import Span
@@ -45,7 +46,7 @@ def proved(known: DayIndex, routes: Sequence[Route], protection: Protection) -> 
         certain = route if route.certificate else _examined(known, recourse, own, protection)
         if certain is None:
             return None
-        examined.append(certain)
+        examined.append(locked_as(certain, route.locked, [stop.id for stop in route.stops if stop.locked]))
     return examined
 
 

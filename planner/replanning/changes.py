@@ -1,5 +1,6 @@
 """What differs between two plans, in sentences."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -40,9 +41,14 @@ def changes_between(day: Day, old: Plan, new: Plan) -> Changes:
     were_out, sites = {order.id for order in old.unserved}, {site.id for site in day.sites}
     gone = (stop for route in before.values() for stop in route.stops[1:-1] if stop.id not in sites)
     orders = [(stop.id, f"is cancelled, and leaves {was[stop.id]}.") for stop in gone if not stop.booking]
+    alike = defaultdict(list)
     for order, label in labels.items():
-        if words := _of_order(was.get(order), now.get(order), order in were_out):
-            orders.append((label, f"{words}."))
+        alike[was.get(order), now.get(order), order in were_out].append(label)
+    orders += [
+        (", ".join(names), f"{words}.")
+        for fate, names in alike.items()
+        if (words := _of_orders(*fate, len(names)))
+    ]
     # Where drivers decide, times are those of a typical scenario, which any change may make another.
     is_timed = not (new.settings and new.settings.policy == "threshold")
     trucks = {
@@ -62,14 +68,15 @@ def cost_change(old: float, new: float, currency: str) -> str:
     return f"It costs {currency} {abs(new - old):,.2f} {'more' if new > old else 'less'}."
 
 
-def _of_order(was: TruckName | None, now: TruckName | None, was_out: bool) -> str:
+def _of_orders(was: TruckName | None, now: TruckName | None, was_out: bool, count: int) -> str:
+    be, move, leave, go = ("is", "moves", "leaves", "goes") if count == 1 else ("are", "move", "leave", "go")
+    if was and now:
+        return "" if was == now else f"{move} from {was} to {now}"
     if was:
-        return (
-            "" if was == now else f"moves from {was} to {now}" if now else f"leaves {was}, and is not served"
-        )
+        return f"{leave} {was}, and {be} not served"
     if was_out:
-        return f"is now served, by {now}" if now else ""
-    return f"is new, and goes on {now}" if now else "is new, and is not served"
+        return f"{be} now served, by {now}" if now else ""
+    return f"{be} new, and {go} on {now}" if now else f"{be} new, and {be} not served"
 
 
 def _of_truck(day: Day, old: Route | None, new: Route | None, is_out: bool, is_timed: bool) -> Iterator[str]:

@@ -44,10 +44,12 @@ class Workshop:
         }
 
     def plan(self, tours: Tours, unserved: Sequence[Unserved]) -> Plan:
-        """Routes keep their places in the list, and so their colours; those of idle trucks follow."""
+        """Routes keep their places in the list, and so their colours; a new one takes a vacant place."""
         tours, routes = dict(tours), []
         places = {route.truck_name: place for place, route in enumerate(self.old.routes)}
-        for truck in sorted(tours, key=lambda truck: (places.get(truck, len(places)), truck)):
+        vacant = (place for truck, place in list(places.items()) if truck not in tours)
+        places |= {truck: next(vacant, len(places)) for truck in sorted(tours.keys() - places.keys())}
+        for truck in sorted(tours, key=lambda truck: (places[truck], truck)):
             route = self.booker.instructions(tours[truck], others(tours, truck))
             if not tours[truck].kept:
                 tours[truck] = self.booker.keep(route)

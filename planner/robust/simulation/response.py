@@ -7,6 +7,7 @@ import numpy as np
 from planner.driving import DayIndex
 from planner.model import Day, Route, Settings, Stress
 from planner.robust.simulation.core.records import Table
+from planner.model.plan import refuse_under_way
 from planner.robust.simulation.engine import drive
 from planner.robust.simulation.fleet import Fleet
 from planner.robust.simulation.run import STOPS_PER_BATCH
@@ -26,6 +27,7 @@ class Response:
     """The route is driven on its own, on the days that a simulation draws by default."""
 
     def __init__(self, day: Day, route: Route, settings: Settings) -> None:
+        refuse_under_way(route, "simulated")
         self._stress = for_plan(day, settings, Stress())
         self._fleet = Fleet(DayIndex(for_factors(day, self._stress), settings), [route])
         self.deviations = sorted(
