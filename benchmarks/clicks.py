@@ -52,17 +52,20 @@ def _clicks(page: "Page") -> Iterator[Click]:
     yield (
         "Open a table",
         page.get_by_role("tab", name="Chargers"),
-        page.get_by_role("tabpanel", name="Chargers"),
+        page.get_by_role("tabpanel", name="Chargers").locator("canvas"),
     )
     yield "Change the protection", option("Worst case"), text("everything going wrong at once")
     yield "Change the protection", option("Cautious"), text("three bad legs")
     yield "Go to Plan", link("Plan"), chart.locator("path.route")
     yield "Play the day", chart.locator(".player .play"), chart.locator(".gauge")
     yield "Close the player", chart.locator(".player .close"), chart.locator("#map_div:not(.playing)")
+    for part, appears in (("State of charge", "charge"), ("Plugs", "plugs"), ("Timeline", "timeline")):
+        yield f"Show {part}", option(part), page.locator(f".st-key-chart-{appears} .main-svg")
     trucks = page.get_by_role("combobox", name="Look at one truck")
     yield "List the trucks", trucks, page.get_by_role("option")
     yield "Pick a truck", page.get_by_role("option").nth(1), chart.locator(".faded, .of-faded")
     yield "Open Export", page.get_by_role("tab", name="Export"), text("For Excel: summary")
+    yield "Go to Stress", link("Stress"), page.locator(".st-key-chart-fan .main-svg")
     yield "Go to Saved", link("Saved"), text("the last used first")
     yield "Go to Samples", link("Samples"), button("Plan it")
     yield "Go to Day", link("Day"), chart.locator(".pin.depot")

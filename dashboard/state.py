@@ -49,6 +49,7 @@ class Tab:
     listed_day: str | None = None  # whose plans the Saved page shows
     lists_all_days: bool = False
     actions: int = 0  # on the Saved page
+    tabs_opened: set[str] = field(default_factory=set)  # on the Day page
     sheets: dict[str, Sheet] = field(default_factory=dict)
     keys: dict[str, str] = field(default_factory=dict)  # see `key_showing`
     forms: dict[str, tuple[object, str]] = field(default_factory=dict)  # see `key_for`

@@ -12,20 +12,21 @@ from planner.figures import Truck
 from planner.workspace import Result
 
 MOST_CHARTED = 24  # trucks at once; charts of hundreds cannot be read, and take a browser many seconds
+MOST_PANELS = 12  # where each truck has axes of its own, which take a browser 50 ms to draw
 
 
-def pick_some(trucks: Sequence[Truck]) -> Sequence[Truck]:
+def pick_some(trucks: Sequence[Truck], most: int = MOST_CHARTED) -> Sequence[Truck]:
     with st.container():
-        if len(trucks) <= MOST_CHARTED:
+        if len(trucks) <= most:
             return trucks
         first = st.segmented_control(
             "Trucks in the charts",
-            range(0, len(trucks), MOST_CHARTED),
+            range(0, len(trucks), most),
             default=0,
             required=True,
-            format_func=lambda first: f"{first + 1} to {min(first + MOST_CHARTED, len(trucks))}",
+            format_func=lambda first: f"{first + 1} to {min(first + most, len(trucks))}",
         )
-    return trucks[first : first + MOST_CHARTED]
+    return trucks[first : first + most]
 
 
 def show(figure: go.Figure, name: str, **options: Any) -> None:  # noqa: ANN401

@@ -1,5 +1,8 @@
 """The Day page: the map to edit, and the tables under it."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from dashboard import look, state
@@ -18,10 +21,12 @@ from dashboard.views import (
     day_tariffs,
     selection,
 )
+from planner.workspace import Workspace
 from planner.workspace.places import on_plane
 
+TABS = "day-tabs"
 TABLES = {"Orders": "customers", "Fleet": "vehicles", "Chargers": "chargers", "Depots": "depots"}
-FORMS = {
+FORMS: dict[str, Callable[[Workspace], None]] = {
     "Tariffs": day_tariffs.show,
     "Curves": day_curves.show,
     "Hours": day_hours.show,
@@ -63,10 +68,19 @@ def show() -> None:
     with st.container():  # under the map, which must not shift while sites are being placed
         day_impossible.show(day, impossible)
 
-    tabs = st.tabs([*TABLES, *FORMS])
-    for table, part in zip(tabs, TABLES.values(), strict=False):
-        with table:
-            day_tables.show(workspace, part)
-    for form, show_form in zip(tabs[len(TABLES) :], FORMS.values(), strict=True):
-        with form:
-            show_form(workspace)
+    _show_tabs(workspace)
+
+
+def _show_tabs(workspace: Workspace) -> None:
+    """One is drawn only once it has been opened. From then on it stays, and so keeps what is typed in it."""
+    shows = {name: partial(day_tables.show, part=part) for name, part in TABLES.items()} | FORMS
+    opened = state.tab().tabs_opened
+    if state.widget(TABS) is None:
+        opened.clear()
+    for (name, show_tab), tab in zip(
+        shows.items(), st.tabs(list(shows), key=TABS, on_change="rerun"), strict=True
+    ):
+        if tab.open or name in opened:
+            opened.add(name)
+            with tab:
+                show_tab(workspace)

@@ -17,6 +17,8 @@ from planner.figures.stops import BREAK, LATEST, LOWEST, POWER, SAFETY, stops_ta
 from planner.files import plan_json
 from planner.workspace import Result
 
+CHARGE, CERTIFICATES, STOPS = "State of charge", "Certificates", "Stops"
+MOST_WITH_ALL_PARTS = 10  # trucks; for more, all the charts at once would hold up the page for seconds
 LETTER_PX, WIDEST_PX = 7, 220
 COLUMNS: dict[str, Any] = {
     "Task": {"width": 230},
@@ -32,16 +34,34 @@ COLUMNS: dict[str, Any] = {
 }
 
 
+@st.fragment
 def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> None:
-    charted = charts.pick_some(focus)
-    look.heading("Timeline", "What each truck does, and when. Numbers are the stops on the map.")
-    charts.show_kept(result, charted, lambda: timeline_figure(charted), "timeline")
-    if result.report.scenarios:
-        plan_scenarios.show_charge(result, charted)
-    else:
-        _show_charge(result, charted)
-    plan_plugs.show(result, trucks, charted)
+    parts = {
+        "Timeline": partial(_show_timeline, result),
+        CHARGE: partial(plan_scenarios.show_charge if result.report.scenarios else _show_charge, result),
+        "Plugs": partial(plan_plugs.show, result, trucks),
+        CERTIFICATES: partial(_show_certificates, result),
+        STOPS: partial(_show_stops_and_file, result),
+    }
+    if not any(truck.certificate for truck in focus) and not result.plan.adaptation:
+        del parts[CERTIFICATES]
+    if len(focus) <= MOST_WITH_ALL_PARTS:
+        for show_part in parts.values():
+            show_part(focus)
+        return
+    name = st.segmented_control(
+        "Show", list(parts), default="Timeline", required=True, label_visibility="collapsed"
+    )
+    most = charts.MOST_PANELS if name == CHARGE else charts.MOST_CHARTED
+    parts[name](focus if name == STOPS else charts.pick_some(focus, most))
 
+
+def _show_timeline(result: Result, trucks: Sequence[Truck]) -> None:
+    look.heading("Timeline", "What each truck does, and when. Numbers are the stops on the map.")
+    charts.show_kept(result, trucks, lambda: timeline_figure(trucks), "timeline")
+
+
+def _show_certificates(result: Result, charted: Sequence[Truck]) -> None:
     if certified := certificate_rows(result.day, charted):
         hindsight = " Each day is driven with hindsight." if result.plan.adaptation else ""
         look.heading(
@@ -55,6 +75,8 @@ def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> Non
         look.heading("Scenarios added", "Days that showed the search to be too hopeful about a route.")
         st.dataframe(scenarios_table(adaptation, result.day.currency), hide_index=True)
 
+
+def _show_stops_and_file(result: Result, focus: Sequence[Truck]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         look.heading("Stops")
         st.download_button(

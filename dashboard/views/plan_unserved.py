@@ -4,9 +4,10 @@ import streamlit as st
 
 from dashboard import look, state
 from planner.workspace import Result, Workspace
-from planner.workspace.remedying import Applied, apply_remedy, take_back
+from planner.workspace.remedying import Applied, apply_remedy, look_for_remedies, take_back
 
 PLACE = "remedy"
+PATIENCE_S = 0.3  # a few orders take less, and the page is then drawn only once
 MOST_BUTTONS, MOST_LISTED = 20, 200
 ROWS_WITHOUT_SCROLLING, HEIGHT_PX = 3, 230
 
@@ -20,9 +21,9 @@ def show(workspace: Workspace, result: Result) -> None:
     others = [order for order in unserved if order not in offered]
     height = HEIGHT_PX if offered and len(unserved) > ROWS_WITHOUT_SCROLLING else "content"
     with st.container(key="unserved", gap="xxsmall", height=height, border=False):  # type: ignore[arg-type]
-        look.muted("Not served")
+        _show_heading(workspace, result)
         for number, order in enumerate(offered):
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 look.reasons("", [(labels.get(order.id, order.id), order.reason)])
                 st.button(
                     "Apply this change",
@@ -37,6 +38,23 @@ def show(workspace: Workspace, result: Result) -> None:
             look.muted(f"And {len(others) - MOST_LISTED:,} more; the workbook under Export lists them all.")
 
 
+def _show_heading(workspace: Workspace, result: Result) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        look.muted("Not served")
+        if not all(order.remedy for order in result.plan.unserved):
+            st.button(
+                "Look for changes that serve them",
+                on_click=_look,
+                args=(workspace, result),
+                disabled=workspace.plan_is_stale or workspace.is_busy,
+            )
+
+
+def _look(workspace: Workspace, result: Result) -> None:
+    with state.refusals_at(PLACE):
+        look_for_remedies(workspace, result).wait(PATIENCE_S)
+
+
 def _show_applied(workspace: Workspace) -> None:
     tab = state.tab()
     if refusal := tab.refusals.pop(PLACE, None):
@@ -44,9 +62,7 @@ def _show_applied(workspace: Workspace) -> None:
     if (applied := tab.remedied) and applied.revision == workspace.revision:
         with st.container(horizontal=True, vertical_alignment="center"):
             look.notice("good", applied.words)
-            st.button(
-                "Undo this change", on_click=_undo, args=(workspace, applied), disabled=workspace.is_busy
-            )
+            st.button("Take it back", on_click=_undo, args=(workspace, applied), disabled=workspace.is_busy)
 
 
 def _apply(workspace: Workspace, result: Result, order: str) -> None:
@@ -57,3 +73,4 @@ def _apply(workspace: Workspace, result: Result, order: str) -> None:
 def _undo(workspace: Workspace, applied: Applied) -> None:
     with state.refusals_at(PLACE):
         take_back(workspace, applied)
+        state.tab().remedied = None

@@ -101,7 +101,7 @@ def _show_spreads(result: Result, trucks: list[Truck], outcome: Outcome) -> None
         "Charge on the simulated days",
         "The line is the median, the dark band 9 days in 10, the pale band all days; at the planned times.",
     )
-    charts.show(fan_figure(charts.pick_some(trucks), outcome), "fan")
+    charts.show(fan_figure(charts.pick_some(trucks, charts.MOST_PANELS), outcome), "fan")
     left, right = st.columns([5, 4], gap="large")
     with left:
         look.heading("Cost of the simulated days", "Without penalties for what goes wrong.")

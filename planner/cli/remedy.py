@@ -1,10 +1,13 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 from planner.cli import options
-from planner.cli.terminal import Status, say
+from planner.cli.terminal import Status, say, warn
+
+if TYPE_CHECKING:
+    from planner.model import Day, Plan
 
 
 def remedy(
@@ -32,11 +35,20 @@ def remedy(
         check_output(plan_output, source)
     if plan_output and plan_output.resolve() == output.resolve():
         raise InputError(f"The day and the plan would both be {output}. Give each a name of its own.")
-    old_plan = read_plan(plan_file)
-    day, plan = remedied(read_day(day_file), old_plan, order)
+    old_day, old_plan = read_day(day_file), read_plan(plan_file)
+    if faults := check(
+        old_day.with_plugs(old_plan.settings.plugs if old_plan.settings else None), old_plan
+    ).violations:
+        raise InputError(
+            f"{plan_file} does not hold on {day_file}: {faults[0]} Solve or replan the day first."
+        )
+    asked = [out for out in old_plan.unserved if out.id == order]
+    if asked and not (asked[0].remedy and asked[0].remedy.routes):
+        old_plan = _looked_into(old_day, old_plan, order)
+    day, plan = remedied(old_day, old_plan, order)
     if plan_output and plan is None:
         raise InputError(
-            f"The remedy for {order} has no routes that fit this plan. Leave out --plan, and solve the new day."
+            f"The remedy for {order} has no routes for this plan. Leave out --plan, and solve the new day."
         )
     say(remedy_for(old_plan, order).words)
     deliver_day(day, output)
@@ -46,3 +58,12 @@ def remedy(
         say(f"Wrote {plan_output}: {verdict(day, plan, report)}")
         if plan.unserved:
             raise Exit(Status.UNSERVED)
+
+
+def _looked_into(day: "Day", plan: "Plan", order: str) -> "Plan":
+    from planner.remedies.applying import REVIEW_S
+    from planner.remedies.reviewing import with_remedies
+    from planner.solve import warm_up
+
+    warm_up(lambda _: warn("Compiling the solver for this computer. This happens once."))
+    return with_remedies(day, plan, REVIEW_S, only=order)

@@ -8,7 +8,8 @@ from planner.model.plan import Remedy
 from planner.remedies.changes import advice_of, changed, in_words, records_of
 from planner.robust.certificates import certified, names_a_set
 
-PLAN_AGAIN = "Plan again to find a remedy that suits the changed day."
+REVIEW_S = 20.0  # the most that is spent on finding remedies for a finished plan
+OUTDATED = "The change found for it no longer suits the day."
 
 
 def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
@@ -17,15 +18,16 @@ def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
     if not _suits(day, remedy):
         raise InputError(f"The day has changed since the remedy for {order} was found. Plan it again.")
     new_day, settings = parse_day(changed(day, records_of(remedy))), plan.settings or Settings()
-    if not remedy.routes or plan.origin:  # its routes are for the plan as the solver made it
+    if not remedy.routes or plan.trucks_out:  # its routes might use a truck that is out
         return new_day, None
     orders = {customer.id for customer in day.customers}
     moved = _served(remedy.routes, orders)
     others = [_after(new_day, out, moved, orders) for out in plan.unserved if out.id not in moved]
     try:
         new_plan = finish(new_day, _merged(plan.routes, remedy.routes, orders), others, settings)
+        new_plan = new_plan.model_copy(update={"origin": plan.origin})
         return new_day, certified(new_day, new_plan) if names_a_set(settings) else new_plan
-    except BrokenPlanError:  # another remedy has taken the room
+    except BrokenPlanError:  # an edit or another remedy has taken the room
         return new_day, None
 
 
@@ -77,4 +79,4 @@ def _after(day: Day, out: Unserved, moved: set[str], orders: set[str]) -> Unserv
     remedy = out.remedy
     if remedy is None or (_suits(day, remedy) and not _served(remedy.routes, orders) & moved):
         return out
-    return out.replace(reason=out.reason.removesuffix(advice_of(remedy)) + PLAN_AGAIN, remedy=None)
+    return out.replace(reason=out.reason.removesuffix(advice_of(remedy)) + OUTDATED, remedy=None)

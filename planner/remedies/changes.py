@@ -36,7 +36,9 @@ def remedy_of(day: Day, records: Iterable[Part]) -> Remedy:
 
 def in_words(day: Day, records: Iterable[Part]) -> str:
     """Against the day as it is, so the words of a remedy differ once its records have been edited."""
-    *others, last = [phrase for record in records for phrase in _phrases(day, record)] or ["change nothing"]
+    *others, last = [phrase for record in records for phrase in _phrases(day, record)] or [
+        "add it to the plan, on the day as it is"
+    ]
     words = f"{', '.join(others)}, and {last}" if others else last
     return f"{words[0].upper()}{words[1:]}."
 

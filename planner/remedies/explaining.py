@@ -22,7 +22,8 @@ from planner.search.state import Search
 from planner.uncertainty import Protection
 
 SERVED_UNPROTECTED = "On the expected day a truck could serve it, so less protection may do."
-CUT_SHORT = "A longer search would also look for the smallest change that serves it."
+CUT_SHORT = "No time was left to look for the smallest change that serves it."
+NONE_FOUND = "No change to its window or load, the hours, the plugs or the fleet was found that serves it."
 BREAKS = "It is kept out by the drivers' hours: with the breaks that they require, no truck is in time."
 NOR_UNPROTECTED = (
     "That is on the worst day, but on the expected day no way was found to charge in time either."
@@ -51,6 +52,8 @@ def _unserved(order: str, finding: Finding, remedy: Remedy | None, was_cut_short
         finding = replace(finding, advice=advice_of(remedy))
     elif was_cut_short:
         finding = replace(finding, advice=f"{finding.advice} {CUT_SHORT}".strip())
+    elif finding.cause not in ("untried", "road"):
+        finding = replace(finding, advice=f"{finding.advice} {NONE_FOUND}".strip())
     return Unserved(id=order, reason=finding.reason, cause=finding.cause, remedy=remedy)
 
 
@@ -75,13 +78,18 @@ class _Inquiry:
         finding, alone = self._found[order], order in self._lone
         if alone:
             finding = self._found[order] = self._looked_into(order, finding)
+            self._work_out(order)
             if finding.cause != "range":
-                return self._work_out(order)
-        if levers := self._levers_for(order):
+                return
+        if self._fits_as_it_is(order):
+            self._levers[order] = None
+        elif levers := self._levers_for(order):
             self._found[order] = _with_limits(finding, levers, alone)
 
     def find_the_remedy(self, order: str) -> None:
         trials = self._trials
+        if order in self.remedies and order not in self._lone:
+            return
         if order not in self.remedies:
             if not (levers := self._levers_for(order)):
                 return
@@ -98,15 +106,23 @@ class _Inquiry:
         elif levers := first_that_serves(self._tiers(changed(self._day, first), order, alone=False), serves):
             self._offer(order, first + least(fewest(levers, serves), serves))
 
+    def _fits_as_it_is(self, order: str) -> bool:
+        """As it may once another remedy has added a truck or a plug."""
+        if order in self._lone or not self._trials.in_plan(order, ()):
+            return False
+        self._found[order] = Finding("room", "There is room for it now.")
+        self._offer(order, ())
+        return True
+
     def _work_out(self, order: str) -> None:
         """The least that passes on paper, if pricing agrees. That spares most of the trials."""
         on_paper = partial(self._trials.on_paper, order)
         if on_paper(()) is None and (
             levers := first_that_serves(self._tiers(self._day, order, True), on_paper)
         ):
-            changes = least(fewest(levers, on_paper), on_paper)
-            if self._trials.alone(order, changes):
-                self.remedies[order] = remedy_of(self._day, changes)
+            levers = fewest(levers, on_paper)
+            if self._trials.alone(order, changes := least(levers, on_paper)):
+                self.remedies[order], self._levers[order] = remedy_of(self._day, changes), levers
 
     def _looked_into(self, order: str, finding: Finding) -> Finding:
         """Arithmetic cannot see whether it is the breaks or the protection that leave too little time."""

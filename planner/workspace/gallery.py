@@ -9,7 +9,7 @@ from planner.model import Day, InputError, Settings
 from planner.model.settings import Policy
 from planner.workspace.drivers import switched
 from planner.workspace.jobs import BUSY
-from planner.workspace.presets import CAUTIOUS, EXPECTED, Level
+from planner.workspace.presets import CAUTIOUS, Level
 from planner.workspace.workspace import Workspace
 
 POLICIES = {
@@ -24,7 +24,7 @@ class Exhibit:
     file: str
     point: str
     look_for: str
-    level: Level = EXPECTED
+    level: Level = CAUTIOUS
     policy: Policy = "planned"
 
     @cached_property
@@ -48,7 +48,6 @@ EXHIBITS = (
         "Protection costs a little and buys a lot",
         "The cautious plan holds on more than 9 days in 10. Choose Expected and plan again: "
         "that is cheaper, by less than a fifth, and fails on most days.",
-        CAUTIOUS,
     ),
     Exhibit(
         "tight-day.json",
@@ -66,14 +65,13 @@ EXHIBITS = (
         "city-day.json",
         "City rounds need no public charger, nor a plug for each van",
         "More vans drive than the yard has plugs. Press Play the day to see them take turns.",
-        CAUTIOUS,
-        "depot-only",
+        policy="depot-only",
     ),
     Exhibit(
         "threshold-day.json",
         "A simple rule for drivers takes longer than planned charging",
         "Dotted lines are the detours of drivers who run low. "
-        "Under Advanced, let the planner choose where to charge: the day takes fewer minutes.",
+        "With planned charging (under Advanced) and Expected, the same day takes fewer minutes.",
         policy="threshold",
     ),
     Exhibit(

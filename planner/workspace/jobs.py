@@ -8,7 +8,7 @@ from planner.replanning.requests import Request
 from planner.workspace.process import WarmProcess
 from planner.workspace.result import Result
 from planner.workspace.task import Task
-from planner.workspace.worker import STOP
+from planner.workspace.worker import STOP, Find
 
 BUSY = "A plan is already being made. Wait for it, or press Stop."
 CANCELLED = "Stopped before the search had begun, so there is no new plan."
@@ -22,7 +22,7 @@ class Job(Task):
     on_result: Callable[[Result], None]  # runs on a background thread, before the job counts as ended
     progress: Progress | None = None
     stopping: bool = False
-    change: tuple[Plan, Request] | None = None  # to make to a plan, instead of planning from nothing
+    change: tuple[Plan, Request | Find] | None = None  # to make to a plan, instead of planning from nothing
 
 
 class Solver(WarmProcess):

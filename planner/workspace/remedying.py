@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from planner.model import InputError
 from planner.remedies.applying import remedied, remedy_for
-from planner.workspace.jobs import BUSY
+from planner.workspace.jobs import BUSY, Job
 from planner.workspace.result import Result
 from planner.workspace.workspace import Workspace
 
@@ -16,20 +16,18 @@ class Applied:
     words: str
     before: Result
     revision: int  # of the workspace, once the day was changed
+    changed_the_day: bool
 
 
 def apply_remedy(workspace: Workspace, result: Result, order: str) -> Applied:
     """`result` is the plan that the user was looking at."""
-    if workspace.is_busy:
-        raise InputError(BUSY)
-    if workspace.result is not result or workspace.plan_is_stale:
-        raise InputError(STALE)
+    _require_in_hand(workspace, result)
     revision = workspace.revision
     day, plan = remedied(workspace.day, result.plan, order)
     workspace.change(day, revision)
     label = next(customer.label for customer in day.customers if customer.id == order)
     words = f"Applied for {label}: {remedy_for(result.plan, order).words}"
-    applied = Applied(words, result, workspace.revision)
+    applied = Applied(words, result, workspace.revision, workspace.revision != revision)
     if plan:
         workspace.keep(workspace.entry.id, Result.of(day, plan))
     elif not result.plan.origin:  # a new search would undo the dispatcher's edits
@@ -41,5 +39,22 @@ def take_back(workspace: Workspace, applied: Applied) -> None:
     """The day and its plan are as they were before."""
     if workspace.is_busy:
         raise InputError(BUSY)
-    workspace.undo(applied.revision)
+    if workspace.revision != applied.revision:
+        raise InputError("The day has been edited since. Use Undo on the Day page.")
+    if applied.changed_the_day:
+        workspace.undo(applied.revision)
     workspace.keep(workspace.entry.id, applied.before)
+
+
+def look_for_remedies(workspace: Workspace, result: Result) -> Job:
+    _require_in_hand(workspace, result)
+    return workspace.find_remedies(result)
+
+
+def _require_in_hand(workspace: Workspace, result: Result) -> None:
+    if workspace.is_busy:
+        raise InputError(BUSY)
+    if workspace.result is not result or workspace.plan_is_stale:
+        raise InputError(STALE)
+    if result.report.violations:
+        raise InputError("This plan breaks a rule. Mend that first, or undo the change that broke it.")

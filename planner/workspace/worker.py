@@ -12,11 +12,12 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 from planner.model import InputError
 
 READY, STOP = "ready", "stop"
+Find = Literal["remedies"]  # in the place of a change to a plan
 
 Requests = queue.SimpleQueue[tuple[tuple[Any, ...], threading.Event]]
 Answer = Callable[[object], None]
@@ -24,11 +25,15 @@ Work = Callable[[tuple[Any, ...], threading.Event], object]
 
 
 def _solver(answer: Answer) -> Work:
+    from planner.remedies.applying import REVIEW_S
+    from planner.remedies.reviewing import with_remedies
     from planner.replanning.revise import revise
     from planner.solve import solve, warm_up
 
     def work(request: tuple[Any, ...], stop: threading.Event) -> object:
         day, settings, change = request
+        if change and change[1] == "remedies":
+            return with_remedies(day, change[0], REVIEW_S, stop.is_set)
         if change:
             return revise(day, change[0], change[1], settings, answer, stop.is_set)
         return solve(day, settings, answer, stop.is_set)

@@ -120,6 +120,15 @@ class Workspace(Desk):
             self._watch(job, entry)
             return job
 
+    def find_remedies(self, result: Result) -> Job:
+        """For the orders that this plan, which must be the current one, leaves out."""
+        entry = self.entry
+
+        def keep(found: Result) -> None:
+            self._keep(entry, replace(found, stopped=result.stopped))
+
+        return self._start(Job(result.day, result.settings, keep, change=(result.plan, "remedies")))
+
     def plan_ladder(self) -> Ladder:
         with self._solver_free() as (entry, day):
             known = [*filter(None, [self.result]), *(self.ladder.results if self.ladder else ())]

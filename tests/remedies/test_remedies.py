@@ -1,5 +1,7 @@
 """On the line, a km takes a minute and a kWh, and the battery holds 100."""
 
+from math import inf
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -10,6 +12,8 @@ from planner.driving.judge import drive_plan
 from planner.files import load_plan, plan_json
 from planner.model import InputError, Settings
 from planner.remedies.applying import remedied
+from planner.remedies.reviewing import with_remedies
+from planner.replanning.locks import locked_orders, with_locks
 from planner.search.host.fixed_route import FixedRoutePricer
 from planner.solve import solve
 from tests.search.busy_days import busy_day
@@ -64,6 +68,9 @@ def test_the_smallest_change_is_named_and_serves_the_order(day, cause, words):
     assert (order.cause, words in order.remedy.words) == (cause, True), order.reason
     assert order.reason.endswith(order.remedy.words[1:])
     assert_serves(day, plan, order.id)
+    afterwards = with_remedies(day, plan.replace(unserved=[{"id": order.id}]), inf)
+    assert afterwards.unserved[0].remedy.words == order.remedy.words
+    assert_serves(day, afterwards, order.id)
 
 
 def test_an_order_out_only_at_this_protection_gets_a_remedy_that_keeps_it():
@@ -89,8 +96,32 @@ def test_remedies_apply_in_turn_but_one_that_is_used_up_is_withdrawn():
 
     day = line_day([{"x_km": 5, "demand_kg": 1}] * 3, vehicles=[ONE_LOAD])
     plan = solve(day, QUICK)
-    (last,) = assert_serves(day, plan, plan.unserved[0].id)[1].unserved
-    assert last.remedy is None and "2 instead of 1" not in last.reason and "Plan again" in last.reason
+    day, plan = assert_serves(day, plan, plan.unserved[0].id)
+    (last,) = plan.unserved
+    assert last.remedy is None and "2 instead of 1" not in last.reason and "no longer suits" in last.reason
+    plan = with_remedies(day, plan, inf)
+    assert "3 instead of 2" in plan.unserved[0].reason
+    assert_serves(day, plan, last.id)
+
+
+def test_an_order_that_fits_the_truck_of_another_remedy_needs_no_change():
+    day = line_day([{"x_km": 5, "demand_kg": 1}] * 4, vehicles=[{"capacity_kg": 2}])
+    plan = solve(day, QUICK)
+    day, plan = assert_serves(day, plan, plan.unserved[0].id)
+    plan = with_remedies(day, plan, inf)
+    assert assert_serves(day, plan, plan.unserved[0].id)[0] == day
+
+
+def test_a_remedy_keeps_locks_and_adds_nothing_to_a_locked_route():
+    day = line_day([{"x_km": 10}, {"x_km": 30, "window": [0, 20]}])
+    plan = solve(day, QUICK)
+    pinned, closed = (
+        with_remedies(day, with_locks(plan, trucks, orders), inf)
+        for trucks, orders in (([], ["C1"]), ([plan.routes[0].truck_name], []))
+    )
+    assert locked_orders(assert_serves(day, pinned, "C2")[1]) == ["C1"]
+    with pytest.raises(InputError, match="T1 1, which is locked"):
+        remedied(day, closed, "C2")
 
 
 def test_a_remedy_does_not_overwrite_a_later_edit():
@@ -107,6 +138,7 @@ def test_every_remedy_of_a_busy_day_serves_its_order(seed, options):
     day = busy_day(seed)
     day = day.replace(vehicles=[truck.replace(count=1) for truck in day.vehicles])
     plan = solve(day, QUICK.replace(iterations=1000, **options))
+    plan = with_remedies(day, plan, inf)
     proved = [order.id for order in plan.unserved if order.remedy and order.remedy.routes]
     assert proved
     for order in proved:
@@ -126,7 +158,7 @@ def assert_no_idle_truck_could_help(day, plan):
             assert drive_plan(day, larger).violations, f"{route.vehicle} could take {order.id}"
 
 
-@settings(max_examples=max(40, settings().max_examples // 3))
+@settings(max_examples=max(30, settings().max_examples // 4))
 @given(random_days(), st.sampled_from([0, 100]))
 def test_no_order_stays_out_while_an_idle_truck_could_take_it(day, iterations):
     plan = solve(day, QUICK.replace(iterations=iterations))

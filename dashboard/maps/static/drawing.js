@@ -60,8 +60,8 @@ function showAll(map) {
   const sites = markers.filter((marker) => !marker.classes.includes("idle"));
   if (!sites.length || !map.getSize().x) return;
   const closest = sites.length === 1 ? (plane ? 2 : 8) : plane ? 8 : 14;
-  const [right, bottom] = playerMargins();
-  const margins = { paddingTopLeft: [40, 36], paddingBottomRight: [40 + right, 48 + bottom] };
+  const [right, top] = playerMargins();
+  const margins = { paddingTopLeft: [40, 36 + top], paddingBottomRight: [40 + right, 48] };
   map.fitBounds(sites.map((marker) => marker.at), { ...margins, maxZoom: closest, animate: false });
 }
 

@@ -86,7 +86,7 @@ function makeRoomForGauges(map, open) {
   if (!shown.userMoved) showAll(map);
 }
 
-// What the player covers of the map: [right, bottom].
+// What the player covers of the map: [right, top].
 function playerMargins() {
   return [player.minute === null ? 0 : PANEL_PX, player.film ? 44 : 0];
 }
