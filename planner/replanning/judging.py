@@ -49,7 +49,7 @@ class Judge:
         if self.settings.adaptive:
             from planner.replanning.adaptive import proved
 
-            if examined := proved(self._known, routes, Protection.of(self.settings)):
+            if (examined := proved(self._known, routes, Protection.of(self.settings))) is not None:
                 plan = self._driven(examined, unserved)
                 worst_cost = sum(r.certificate.worst_cost.value for r in examined if r.certificate)
                 adaptation = Adaptation(proved=True, rounds=old.adaptation.rounds if old.adaptation else 0)

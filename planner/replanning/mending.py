@@ -1,11 +1,12 @@
 """Ruin and recreate around the orders that need a place, where every change has a price."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from random import Random
 
 from planner.model import TruckName
+from planner.replanning.clock import Clock
 from planner.replanning.placing import Placer, Tours
 from planner.replanning.requests import idle_trucks
 from planner.search.host.booker import Booker
@@ -15,6 +16,7 @@ MOST_MOVED = 5  # other orders that may change truck, for each that needs a plac
 PRICE_OF_MOVING, PRICE_OF_TOUCHING = 0.75, 0.25
 PATIENCE, PATIENCE_WHILE_OUT = 150, 1000  # rounds without a better plan
 NEAR, NEAR_TRUCKS_FROM = 20, 100  # neighbours that may make room; and whose trucks are tried
+BATCH = 10  # orders that are tried between two looks at the clock
 EMPTIES_A_TRUCK, WANDERS = 0.15, 0.3  # how often
 
 
@@ -39,21 +41,24 @@ class Mender:
     def __init__(self, booker: Booker, placer: Placer, terms: Terms, tours: Tours, seed: int) -> None:
         self._booker, self._placer, self._terms, self._dice = booker, placer, terms, Random(seed)
         served = sum(len(tour.orders) for tour in tours.values())
-        self._order_cost = abs(sum(tour.cost for tour in tours.values())) / max(1, served)
+        self._order_cost = abs(_cost(tours)) / max(1, served)
         self._start, self._ids = tours, [site.id for site in booker.day.sites]
+        self.untried: list[str] = []  # for lack of time
         self._placed = {order for tour in tours.values() for order in tour.orders}
 
-    def mend(
-        self, waiting: Sequence[str], hopefuls: Sequence[str], goes_on: Callable[[int, Attempt], bool]
-    ) -> Attempt:
-        """`hopefuls` were out before, and get only the room that is left. `goes_on` hears of each round."""
+    def mend(self, waiting: Sequence[str], hopefuls: Sequence[str], clock: Clock, share: float) -> Attempt:
+        """`hopefuls` were out before, and get only the room that is left. Rounds take `share` of the time."""
         hopeless = [order for order in waiting if not self.holds_alone(order)]
-        best = current = self._recreated(self._start, waiting)
+        best = current = self._tried_once(self._start, waiting, (), clock)
         most_moved = MOST_MOVED * (len(waiting) - len(hopeless))
         hopeless = [order for order in hopeless if order in best.out]
         loose = [order for order in waiting if order not in hopeless]
         rounds = since_better = 0
-        while loose and goes_on(rounds, best):
+        while (
+            loose
+            and not self.untried
+            and clock.goes_on(share, rounds, _cost(best.tours), len(best.tours), len(best.out))
+        ):
             needy = [order for order in current.out if order not in hopeless]
             if since_better >= (PATIENCE_WHILE_OUT if len(best.out) > len(hopeless) else PATIENCE):
                 break
@@ -68,11 +73,20 @@ class Mender:
                 current = trial
             if trial.rank < best.rank:
                 best, since_better = trial, 0
-        return self._recreated(best.tours, hopefuls, best.out)
+        return self._tried_once(best.tours, hopefuls, best.out, clock)
 
     def holds_alone(self, order: str) -> bool:
         kinds = (vehicle.id for vehicle in self._booker.day.vehicles if vehicle.count != 0)
         return any(self._booker.free_cost(kind, (order,)) < inf for kind in kinds)
+
+    def _tried_once(self, tours: Tours, orders: Sequence[str], out: Sequence[str], clock: Clock) -> Attempt:
+        attempt = self._recreated(tours, orders[:BATCH], out)
+        for first in range(BATCH, len(orders), BATCH):
+            if not clock.has_time():
+                self.untried += orders[first:]
+                return self._recreated(attempt.tours, (), [*attempt.out, *orders[first:]])
+            attempt = self._recreated(attempt.tours, orders[first : first + BATCH], attempt.out)
+        return attempt
 
     def _meddles(self, trial: Attempt, loose: Sequence[str]) -> bool:
         """Whether a route changes that no chain of moved orders ties to one that needed a place."""
@@ -124,7 +138,7 @@ class Mender:
         moved = tuple(order for order, home in terms.homes.items() if trucks.get(order) != home)
         touched = sum(tours.get(truck) is not tour for truck, tour in self._start.items() if tour.kept)
         changes = PRICE_OF_MOVING * len(moved) + PRICE_OF_TOUCHING * touched
-        cost = sum(tour.cost for tour in tours.values()) + self._order_cost * changes
+        cost = _cost(tours) + self._order_cost * changes
         rank = len(out), len(terms.promised.intersection(out)), round(cost, 4)
         return Attempt(tours, tuple(out), moved, rank)
 
@@ -141,6 +155,10 @@ class Mender:
 
     def _neighbours(self, order: str, most: int) -> list[str]:
         return [self._ids[site] for site in self._booker.problem.neighbours[self._booker.sites[order], :most]]
+
+
+def _cost(tours: Tours) -> float:
+    return sum(tour.cost for tour in tours.values())
 
 
 def _trucks_by_order(tours: Tours) -> dict[str, TruckName]:

@@ -1,22 +1,19 @@
 """A plan for a day that has changed, as like the old one as is reasonable."""
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from math import inf
 
 from planner.model import Day, InputError, Plan, Progress, Settings, TruckName, Unserved
 from planner.model.policy import spelt_out
+from planner.replanning.clock import Clock
 from planner.replanning.following import followed
-from planner.replanning.mending import MOST_MOVED, Attempt, Mender, Terms
+from planner.replanning.mending import MOST_MOVED, Mender, Terms
 from planner.replanning.requests import Replan
 from planner.replanning.salvage import Salvage, repaired, survey
 from planner.replanning.workshop import Workshop
-from planner.search.host.reasons import unserved_orders
+from planner.search.host.reasons import NOT_TRIED, unserved_orders
 
 DEFAULT_TIME_LIMIT_S = 3.0
-FINISHING_S, FINISHING_S_PER_ORDER = 0.05, 2e-3  # kept back from the time limit, for the judge
-REPORT_EVERY_S = 0.2
 NO_ROOM = (
     "It could be served on its own, but no room was found for it that keeps the locks and puts at most "
     f"{MOST_MOVED} other orders on another truck. Add a truck, unlock a route, or plan the day afresh."
@@ -32,33 +29,16 @@ def replan(
     should_stop: Callable[[], bool] = lambda: False,
 ) -> Plan:
     """Broken only if a truck under way cannot keep the rules any more. Raises if a lock cannot be kept."""
-    started, settings = time.monotonic(), _completed(settings)
+    settings = _completed(settings)
+    clock = Clock(settings, len(day.customers), on_progress, should_stop)
     trucks_out = tuple(dict.fromkeys(old.trucks_out if request.trucks_out is None else request.trucks_out))
     if old.is_under_way or request.seen:
         return followed(day, old, replace(request, trucks_out=trucks_out), settings)
     shop = Workshop(day, old, settings)
     for truck in set(trucks_out).difference(old.trucks_out):
         shop.require(truck)
-    seconds = (settings.time_limit_s or inf) - FINISHING_S - FINISHING_S_PER_ORDER * len(day.customers)
-    reported = started
-
-    def until(share: float) -> Callable[[int, Attempt], bool]:
-        def goes_on(rounds: int, best: Attempt) -> bool:
-            nonlocal reported
-            now, most_rounds = time.monotonic(), inf if settings.iterations is None else settings.iterations
-            if now > reported + REPORT_EVERY_S:
-                reported, cost = now, sum(tour.cost for tour in best.tours.values())
-                done = max((now - started) / max(seconds, 1e-9), rounds / max(most_rounds, 1))
-                on_progress(Progress("searching", min(done, 1), rounds, cost, len(best.tours), len(best.out)))
-            return rounds < most_rounds and now - started < share * seconds and not should_stop()
-
-        return goes_on
-
     salvage = survey(shop, trucks_out)
-    if settings.adaptive:
-        plan = _adaptive(shop, salvage, trucks_out, until)
-    else:
-        plan = _mended(shop, salvage, trucks_out, until(1))
+    plan = (_adaptive if settings.adaptive else _mended)(shop, salvage, trucks_out, clock)
     if plan.status == "broken":
         raise InputError(
             "No change to the old plan was found that can be proved to hold. Plan the day afresh."
@@ -74,29 +54,24 @@ def _completed(settings: Settings) -> Settings:
     return settings if has_limit else settings.replace(time_limit_s=DEFAULT_TIME_LIMIT_S)
 
 
-def _adaptive(
-    shop: Workshop,
-    salvage: Salvage,
-    trucks_out: Sequence[TruckName],
-    until: Callable[[float], Callable[[int, Attempt], bool]],
-) -> Plan:
+def _adaptive(shop: Workshop, salvage: Salvage, trucks_out: Sequence[TruckName], clock: Clock) -> Plan:
     """First within what the others' plug windows leave. If that fails an order, these are shared out anew."""
     narrow = replace(salvage, holding=shop.narrowed(salvage.holding))
     try:
-        plan = _mended(shop, salvage, trucks_out, until(0.3))
+        plan = _mended(shop, salvage, trucks_out, clock, 0.3)
     except InputError:
-        return _mended(shop, narrow, trucks_out, until(0.6))
+        return _mended(shop, narrow, trucks_out, clock, 0.6)
     if plan.status != "broken" and all(order.reason != NO_ROOM for order in plan.unserved):
         return plan
     try:
-        tighter = _mended(shop, narrow, trucks_out, until(0.6))
+        tighter = _mended(shop, narrow, trucks_out, clock, 0.6)
     except InputError:
         return plan
     return min(plan, tighter, key=lambda each: (each.status == "broken", len(each.unserved)))
 
 
 def _mended(
-    shop: Workshop, salvage: Salvage, trucks_out: Sequence[TruckName], goes_on: Callable[[int, Attempt], bool]
+    shop: Workshop, salvage: Salvage, trucks_out: Sequence[TruckName], clock: Clock, share: float = 1.0
 ) -> Plan:
     tours = repaired(shop, salvage, trucks_out)
     placed = {order: truck for truck, tour in tours.items() for order in tour.orders}
@@ -107,18 +82,16 @@ def _mended(
     loose = sorted((order for order in shop.labels if order not in placed), key=lambda o: o not in promised)
     mender = Mender(shop.booker, shop.placer, terms, tours, shop.settings.seed)
     waiting, hopefuls = [o for o in loose if o not in were_out], [o for o in loose if o in were_out]
-    best = mender.mend(waiting, hopefuls, goes_on)
+    best = mender.mend(waiting, hopefuls, clock, share)
     return shop.plan(best.tours, _explained(shop, mender, best.out))
 
 
 def _explained(shop: Workshop, mender: Mender, out: Sequence[str]) -> list[Unserved]:
     hopeless = [order for order in out if not mender.holds_alone(order)]
-    reasons = {}
+    reasons = {order: Unserved(id=order, reason=NO_ROOM, cause="room") for order in out}
+    reasons |= {order: Unserved(id=order, reason=NOT_TRIED, cause="untried") for order in mender.untried}
     if hopeless:
         search = shop.booker.as_if_built(without=hopeless)
-        reasons = {order.id: order for order in unserved_orders(shop.day, search, shop.booker.protection)}
-    return [
-        reasons[order] if order in hopeless else Unserved(id=order, reason=NO_ROOM, cause="room")
-        for order in shop.labels
-        if order in out
-    ]
+        found = unserved_orders(shop.day, search, shop.booker.protection)
+        reasons |= {order.id: order for order in found if order.id in hopeless}
+    return [reasons[order] for order in shop.labels if order in reasons]

@@ -212,3 +212,16 @@ def test_drivers_who_decide_have_no_charging_to_replan():
     plan = planned(day, policy="threshold")
     with pytest.raises(InputError, match="policy threshold"):
         replanned(day, plan, seen=seen_at(plan, "C1", depart_min=50))
+
+
+def test_stop_ends_the_replan_and_the_orders_not_reached_say_so():
+    day = line_day([{"x_km": km} for km in range(1, 14)])
+    empty = planned(day.replace(customers=()))
+    new = replan(day, empty, Replan(), Settings(), should_stop=lambda: True)
+    assert [order.cause for order in new.unserved] == ["untried"] * 3
+
+
+def test_an_adaptive_plan_may_lose_its_last_order():
+    day = line_day([{"x_km": 10}])
+    new = replanned(day.replace(customers=()), planned(day, uncertainty="box", adaptive=True))
+    assert (new.status, new.routes) == ("feasible", ())
