@@ -12,8 +12,8 @@ from planner.model.policy import SET_OPTIONS
 from planner.reach import Finding
 from planner.reach.orders import ON_THE_WORST_DAY
 from planner.remedies.changes import advice_of, changed, records_of, remedy_of
-from planner.remedies.levers import Lever, tiers
-from planner.remedies.smallest import fewest, first_that_serves, least
+from planner.remedies.levers import Lever, grids, tiers
+from planner.remedies.smallest import all_the_way, fewest, first_that_serves, least
 from planner.remedies.trials import Changes, Pack, Trials
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.instructions import best_routes
@@ -30,8 +30,10 @@ NOR_UNPROTECTED = (
 )
 
 
-def explained(day: Day, search: Search, settings: Settings, pack: Pack, budget: Budget) -> list[Unserved]:
-    """The orders that the search's best plan leaves out."""
+def explained(
+    day: Day, search: Search, settings: Settings, pack: Pack, budget: Budget, *, is_searched: bool = True
+) -> list[Unserved]:
+    """The orders that the best plan leaves out. Unless it `is_searched`, it only holds a plan's bookings."""
     found = findings(day, search, Protection.of(settings))
     if not found:
         return []
@@ -39,7 +41,8 @@ def explained(day: Day, search: Search, settings: Settings, pack: Pack, budget: 
     orders = [order for order, finding in found.items() if finding.cause not in ("untried", "road")]
     to_do = set(orders)
     with suppress(OutOfTimeError):
-        for order in orders:
+        named = inquiry.name_the_grid(orders) if is_searched else set()
+        for order in (order for order in orders if order not in named):
             inquiry.name_the_cause(order)
         for order in sorted(orders, key=lambda order: order not in inquiry.remedies):
             inquiry.find_the_remedy(order)
@@ -69,10 +72,26 @@ class _Inquiry:
     ) -> None:
         """`found` is kept up to date."""
         self._day, self._search, self._settings, self._found = day, search, settings, found
+        self._at_first = dict(found)
         self._lone = {order for order, finding in found.items() if finding.cause in IMPOSSIBLE}
         self._trials = Trials(day, search, settings, pack, budget, self._lone)
         self._levers: dict[str, list[Lever] | None] = {}
         self.remedies: dict[str, Remedy] = {}
+
+    def name_the_grid(self, orders: Sequence[str]) -> set[str]:
+        """A weak grid shapes every route, so more power may only help once the plan is rearranged."""
+        levers, crowded = list(grids(self._day)), [order for order in orders if order not in self._lone]
+        if not (levers and crowded):
+            return set()
+        # What more searching serves by itself is not to be blamed on the grid.
+        served = self._trials.rearranged(all_the_way(levers), len(crowded))
+        gained = len(served) - self._search.best.contents.customers
+        if gained <= 0 or len(served) <= len(self._trials.rearranged((), gained)):
+            return set()
+        for order in (named := served.keys() & crowded):
+            own = [lever for lever in levers if lever.record.id == served[order]]
+            self._found[order] = _with_limits(self._found[order], own or levers, alone=False)
+        return named
 
     def name_the_cause(self, order: str) -> None:
         finding, alone = self._found[order], order in self._lone
@@ -85,6 +104,8 @@ class _Inquiry:
             self._levers[order] = None
         elif levers := self._levers_for(order):
             self._found[order] = _with_limits(finding, levers, alone)
+            if not alone and all(len(lever.steps) == 1 for lever in levers):  # nothing is left to cut down
+                self.find_the_remedy(order)
 
     def find_the_remedy(self, order: str) -> None:
         trials = self._trials
@@ -94,6 +115,8 @@ class _Inquiry:
             if not (levers := self._levers_for(order)):
                 return
             if order not in self._lone:
+                if any(lever.cause == "grid" for lever in levers):  # perhaps that of another yard
+                    self._found[order] = _with_limits(self._at_first[order], levers, alone=False)
                 return self._offer(order, least(levers, partial(trials.in_plan, order)))
             self.remedies[order] = remedy_of(self._day, least(levers, partial(trials.alone, order)))
         first = tuple(records_of(self.remedies[order]))  # makes it possible; it may yet have to fit

@@ -41,7 +41,7 @@ def tiers(day: Day, order: Customer, *, alone: bool, plugs_are_fixed: bool) -> l
     `alone` is for an order that no truck can serve even with nothing else to do.
     """
     chargers = () if plugs_are_fixed else day.chargers
-    limits = [list(_grids(day)), [_plug(charger) for charger in chargers if charger.plugs == 0]]
+    limits = [list(grids(day)), [_plug(charger) for charger in chargers if charger.plugs == 0]]
     trucks = [_truck(kind) for kind in day.vehicles if kind.count == 0 or not (alone or kind.count is None)]
     if not alone:
         limits += [list(_staff(day)), [_plug(charger) for charger in chargers if charger.plugs]]
@@ -54,11 +54,11 @@ def tiers(day: Day, order: Customer, *, alone: bool, plugs_are_fixed: bool) -> l
     return [levers for number, levers in enumerate(sets) if levers and levers not in sets[:number]]
 
 
-def _grids(day: Day) -> Iterator[Lever]:
+def grids(day: Day) -> Iterator[Lever]:
     for depot in day.depots:
-        powers = [_most_kw(charger) for charger in day.chargers if charger.depot == depot.id]
+        powers = [_most_kw(it) * (it.plugs or 1) for it in day.chargers if it.depot == depot.id]
         if depot.grid_limit_kw is not None and powers:
-            steps = range(STEP_KW, ceil(max(powers)) + STEP_KW, STEP_KW)
+            steps = range(STEP_KW, ceil(sum(powers)) + STEP_KW, STEP_KW)
             limit = f"the grid limit of {depot.label} at {depot.grid_limit_kw:,g} kW"
             yield Lever(depot, steps, lambda it, kw: {"grid_limit_kw": it.grid_limit_kw + kw}, "grid", limit)
 

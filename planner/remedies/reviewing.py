@@ -49,7 +49,11 @@ def with_remedies(
     wanted = [order.id for order in plan.unserved if not (order.remedy and order.remedy.routes)]
     wanted = [order for order in wanted if only in (None, order)]
     search = _holding(booker, plan, wanted)
-    found = {it.id: it for it in explained(booker.day, search, settings, packed, budget) if it.id in wanted}
+    found = {
+        it.id: it
+        for it in explained(booker.day, search, settings, packed, budget, is_searched=False)
+        if it.id in wanted
+    }
     unserved = tuple(_on(day, found[it.id]) if it.id in found else it for it in plan.unserved)
     return plan.model_copy(update={"unserved": unserved})
 

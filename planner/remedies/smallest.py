@@ -11,9 +11,9 @@ Serves = Callable[[Changes], Used | None]
 def first_that_serves(tiers: Sequence[Sequence[Lever]], serves: Serves) -> list[Lever] | None:
     """Without the levers that the serving route has nothing to do with, if the rest still serve."""
     for levers in tiers:
-        if used := serves(_all_the_way(levers)):
+        if used := serves(all_the_way(levers)):
             near = [lever for lever in levers if _ids(lever) & used]
-            return near if len(near) == len(levers) or serves(_all_the_way(near)) else list(levers)
+            return near if len(near) == len(levers) or serves(all_the_way(near)) else list(levers)
     return None
 
 
@@ -22,7 +22,7 @@ def fewest(levers: Sequence[Lever], serves: Serves) -> list[Lever]:
     kept = list(levers)
     for lever in levers:
         others = [other for other in kept if other is not lever]
-        if others and serves(_all_the_way(others)):
+        if others and serves(all_the_way(others)):
             kept = others
     return kept
 
@@ -42,9 +42,9 @@ def least(levers: Sequence[Lever], serves: Serves) -> Changes:
     return pulled(steps)
 
 
-def _all_the_way(levers: Sequence[Lever]) -> Changes:
+def all_the_way(levers: Sequence[Lever]) -> Changes:
     return pulled({lever: lever.steps[-1] for lever in levers})
 
 
 def _ids(lever: Lever) -> set[str]:
-    return {record.id for record in _all_the_way([lever])}
+    return {record.id for record in all_the_way([lever])}

@@ -19,6 +19,7 @@ Pack = Callable[[Day, Settings], Problem]
 Changes = tuple[Part, ...]
 Used = set[str]  # the ids of a route's kind of truck, its depot, its chargers and the order
 
+LEAST_TRIES, TRIES_PER_ORDER, SHARE_OF_TIME = 100, 20, 0.4  # of a brief search
 DAYS_KEPT = 6  # many orders ask about the same changed day
 ITERATIONS_PER_DAY, LEAST_DAYS = 50, 8  # under an iteration limit, where the clock may decide nothing
 
@@ -70,6 +71,15 @@ class Trials:
         truck, chargers = day.vehicles[seated[0]], seated[1]
         yards = {charger.depot for charger in day.chargers if charger.depot and charger.id in chargers}
         return {order, truck.id, truck.depot, *chargers, *yards}
+
+    def rearranged(self, changes: Changes, out: int) -> dict[str, str]:
+        """The orders that a brief search of the changed day serves, each with its truck's depot."""
+        budget = self._budget
+        day, transplant = self._transplant(changes)
+        leave_s = budget.seconds_left() * (1 - SHARE_OF_TIME) if budget.seconds_left() < inf else 0.0
+        tries = min(LEAST_TRIES + TRIES_PER_ORDER * out, budget.iterations or inf)
+        served = transplant.search_on(tries, lambda: budget.seconds_left() > leave_s)
+        return {order: day.vehicles[served[at]].depot for order, at in self._sites.items() if at in served}
 
     def routes(self, order: str, changes: Changes) -> Sequence[Route]:
         """All those of the plan with the order added; none if it does not fit."""

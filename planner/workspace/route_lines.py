@@ -43,7 +43,7 @@ def leg_lines(result: Result, trip: Trip, where: dict[str, Point]) -> list[list[
     """From each visit to the next, detours included. Empty where the truck stays, or has no position."""
     shapes = road_shapes(result.day, result.plan.routes[trip.route], fetch=False)
     turns = {id(visit): line[0] for visit, line in detour_lines(result, trip)}
-    lines = []
+    lines: list[list[Point]] = []
     for before, visit in pairwise(trip.visits):
         start, end = where.get(before.site.id), where.get(visit.site.id)
         follows = before.stop is not None and visit.stop == before.stop + 1

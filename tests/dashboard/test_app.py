@@ -28,6 +28,11 @@ def press(app, label):
     return next(button for button in app.button if button.label == label).click().run()
 
 
+def open_tab(app, name):
+    app.session_state["day-tabs"] = name
+    app.run()
+
+
 def field(app, name):
     return app.get_by_key(app.session_state["tab"].keys[name])
 
@@ -97,6 +102,7 @@ def test_a_day_without_deviations_says_where_to_enter_them(new_tab):
     app = new_tab()
     state.workspace().change(small_day(customers=[{"id": "C1", "lat": 52.37, "lon": 4.9}]))
     assert NO_DEVIATIONS in text(app.run())
+    open_tab(app, "Traffic")
     next(box for box in app.number_input if box.label == "Delay (min per km)").set_value(0.2)
     assert NO_DEVIATIONS not in text(press(app, "Apply delay"))
     assert state.workspace().day.travel.dev_min_per_km == 0.2
@@ -139,10 +145,12 @@ def test_a_tab_left_open_deletes_nothing_from_another_tabs_day(new_tab):
 
 def test_the_estimate_and_the_labels_can_be_edited(new_tab):
     app = new_tab()
+    open_tab(app, "Distances")
     next(box for box in app.number_input if box.label == "Average speed (km/h)").set_value(0)
     assert "0 is too low" in text(press(app, "Apply estimate"))
     next(box for box in app.number_input if box.label == "Average speed (km/h)").set_value(48)
     assert "at 48 km/h" in text(press(app, "Apply estimate"))
+    open_tab(app, "Name and date")
     next(box for box in app.text_input if box.label == "Date").set_value("2027-01-12")
     assert "Tue 12 Jan 2027" in text(press(app, "Apply"))
 

@@ -1,13 +1,17 @@
 """Trying single orders in a finished plan, on its own day or on one with more room."""
 
 from collections.abc import Callable
+from math import inf
+
+import numpy as np
 
 from planner.model import Day
 from planner.search.host.chargers import assign_chargers
+from planner.search.host.stages import MILD, perform_while, typical_leg_cost
 from planner.search.host.stations import group_chargers
 from planner.search.problem import Problem
 from planner.search.state import Search, new_search
-from planner.search.tasks import BUILD, REPRICE, RESUME_BEST, perform
+from planner.search.tasks import BUILD, REPRICE, RESUME_BEST, SERVE_ALL, perform
 
 
 def seat(search: Search, site: int) -> bool:
@@ -43,20 +47,31 @@ class Transplant:
         self._groups = [*working, *for_rests]
         stations = {charger.id: number for number, group in enumerate(self._groups) for charger in group}
         self._stations = {key: stations[it.id] for key, it in assign_chargers(day, source).items()}
-        # How long a truck holds its plug depends on when the staff are there.
-        self._rebooks = [it.staffed_windows for it in day.depots] != [
-            it.staffed_windows for it in roomier.depots
-        ]
+        # With more power or staff in a yard, other trucks may give up their plugs sooner.
+        self._may_rebook = _yard_limits(day) != _yard_limits(roomier)
 
     def try_order(self, site: int) -> tuple[int, set[str]] | None:
         """The kind of truck that takes it, and the chargers that it calls at. `search` has the plan."""
         self._reset()
-        if not seat(self.search, site):
+        if not (seat(self.search, site) or (self._may_rebook and self._seat_after_rebooking(site))):
             return None
         self._is_as_source, fleet = False, self.search.fleet
         slot = fleet.visits.route[site]
         stations = fleet.sessions.station[slot, : fleet.routes[slot].sessions]
         return int(fleet.routes[slot].kind), {it.id for station in stations for it in self._groups[station]}
+
+    def search_on(self, tries: float, has_time: Callable[[], bool]) -> dict[int, int]:
+        """Lets the search rearrange the plan to serve more. Returns the kind of truck of each site served."""
+        self._reset()
+        search, self._is_as_source = self.search, False
+        search.run.tidied = 0
+        perform_while(search, REPRICE, inf, has_time)
+        search.run.temperature, search.run.cooling = MILD * typical_leg_cost(self._source), 1.0
+        perform_while(search, SERVE_ALL, tries, has_time)
+        best = search.best
+        routes = best.routes[: best.contents.routes]
+        kinds = np.repeat(routes.kind, routes.length).tolist()
+        return dict(zip(best.customers[: best.contents.customers].tolist(), kinds, strict=True))
 
     def _reset(self) -> None:
         if self._is_as_source:
@@ -66,6 +81,12 @@ class Transplant:
         for key, station in self._stations.items():
             search.best.sessions.station[key] = station
         perform(search, RESUME_BEST, 1)
-        if self._rebooks:
-            search.run.tidied = 0
-            perform(search, REPRICE, len(search.fleet.routes) + 1)
+
+    def _seat_after_rebooking(self, site: int) -> bool:
+        self._is_as_source, self.search.run.tidied = False, 0
+        perform(self.search, REPRICE, len(self.search.fleet.routes) + 1)
+        return seat(self.search, site)
+
+
+def _yard_limits(day: Day) -> list[object]:
+    return [(depot.grid_limit_kw, depot.staffed_windows) for depot in day.depots]
