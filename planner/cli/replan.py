@@ -32,7 +32,7 @@ def replan(
 ) -> None:
     """Fit a plan to a day that has changed: keep the locks, change little, and list what changed.
 
-    The old plan's policy and protection hold unless options name others. The default limit is 3 seconds.
+    The old plan's policy and protection hold unless options name others. The default limit is 2 seconds.
     Exits with 3 if orders stay unserved, and with 1 if a truck under way can no longer keep the rules.
     """
     from planner.cli.output import check_output

@@ -15,6 +15,7 @@ from planner.driving.grid import grid_faults
 from planner.driving.instructions import policy_faults
 from planner.driving.plugs import plug_faults, plug_numbers
 from planner.driving.report import Report, Trip, Violation
+from planner.driving.sightings import still_to_come
 from planner.driving.staffing import staffing_faults
 from planner.driving.trip import drive_course
 from planner.model import Cost, Day, Plan, Settings
@@ -77,7 +78,8 @@ def drive_plan(
             in_each, faults = drive_scenarios(known, course, *numbers, scenarios)
             driven.append(in_each)
         violations += [*faults, *policy_faults(course, rules.policy)]
-    violations += [*plug_faults(bookings), *staffing_faults(bookings), *grid_faults(day.depots, bookings)]
+    clashes = [*plug_faults(bookings), *staffing_faults(bookings), *grid_faults(day.depots, bookings)]
+    violations += still_to_come(courses, clashes)
     violations += [*fleet_faults(courses), *absence_faults(courses, trucks, plan.trucks_out)]
     violations += coverage_faults(day, plan)
     days = () if scenarios is None else scenario_days(scenarios, driven)

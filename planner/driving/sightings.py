@@ -1,10 +1,12 @@
 """A route that is under way: from where its truck was seen, the rule drives on with that time and charge."""
 
 import math
+from collections.abc import Iterable
 
 from planner.driving.core.motion import travel, work
 from planner.driving.core.records import CHARGE, Row, Rows
 from planner.driving.course import Course
+from planner.driving.report import Violation
 from planner.driving.tables import Tables
 from planner.model import Sighting
 
@@ -22,9 +24,18 @@ def drive_on_from_sightings(course: Course, tables: Tables, shares: Rows, log: R
 
 def forget_the_past(course: Course, excess: Rows) -> None:
     """What has happened is no instruction any more, so only the stops still to come are judged."""
-    passed = max((at + 1 for at, call in enumerate(course.calls) if call.stop.seen), default=0)
-    for limits in excess[:passed]:
+    for limits in excess[: _calls_made(course)]:
         limits.update(dict.fromkeys(limits, -math.inf))
+
+
+def still_to_come(courses: Iterable[Course], faults: Iterable[Violation]) -> list[Violation]:
+    """Without those of bookings that have been used, as at a charger that has died since."""
+    made = {(course.index, call.index) for course in courses for call in course.calls[: _calls_made(course)]}
+    return [fault for fault in faults if (fault.route, fault.stop) not in made]
+
+
+def _calls_made(course: Course) -> int:
+    return max((at + 1 for at, call in enumerate(course.calls) if call.stop.seen), default=0)
 
 
 def _correct(here: Row, stop: Row, seen: Sighting, battery_kwh: float) -> None:

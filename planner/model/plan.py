@@ -1,7 +1,7 @@
 """A plan: instructions for each truck. Whether they can be driven is for the driving rule to say."""
 
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -12,7 +12,7 @@ from planner.model.faults import InputError
 from planner.model.guarantees import Adaptation, Certificate
 from planner.model.rules import trucks
 from planner.model.settings import Settings
-from planner.model.values import Amount, Booking, Figure, Id, Minute, Ordinal, Positive, Soc, Text
+from planner.model.values import Amount, Booking, Figure, Id, Minute, Ordinal, Positive, Soc, Text, pair
 from planner.model.versions import PLAN_FORMAT, refuse_other_format
 
 
@@ -114,7 +114,7 @@ class Plan(Record):
     bound: Figure | None = None
     adaptation: Adaptation | None = None
     origin: Literal["edited", "replanned"] | None = None  # left out, a solver made it from nothing
-    trucks_out: tuple[TruckName, ...] = ()
+    trucks_out: tuple[Annotated[TruckName, pair("[vehicle, number]")], ...] = ()
     # Once a truck has been seen under way, `settings` promise no protection, and these keep what it was.
     protected_settings: Settings | None = None
 

@@ -13,8 +13,8 @@ from planner.search.host.booker import Booker
 
 MOST_MOVED = 5  # other orders that may change truck, for each that needs a place
 # What a change has to save, in shares of what the plan costs for each order.
-PRICE_OF_MOVING, PRICE_OF_TOUCHING = 0.75, 0.25
-PATIENCE, PATIENCE_WHILE_OUT = 150, 1000  # rounds without a better plan
+PRICE_OF_MOVING, PRICE_OF_TOUCHING = 0.3, 0.1
+PATIENCE, PATIENCE_WHILE_OUT = 250, 1000  # rounds without a better plan
 NEAR, NEAR_TRUCKS_FROM = 20, 100  # neighbours that may make room; and whose trucks are tried
 BATCH = 10  # orders that are tried between two looks at the clock
 EMPTIES_A_TRUCK, WANDERS = 0.15, 0.3  # how often

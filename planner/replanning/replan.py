@@ -13,7 +13,7 @@ from planner.replanning.salvage import Salvage, repaired, survey
 from planner.replanning.workshop import Workshop
 from planner.search.host.reasons import NOT_TRIED, unserved_orders
 
-DEFAULT_TIME_LIMIT_S = 3.0
+DEFAULT_TIME_LIMIT_S = 2.0
 NO_ROOM = (
     "It could be served on its own, but no room was found for it that keeps the locks and puts at most "
     f"{MOST_MOVED} other orders on another truck. Add a truck, unlock a route, or plan the day afresh."

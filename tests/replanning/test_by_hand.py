@@ -3,7 +3,7 @@
 import pytest
 
 import planner
-from planner.model import InputError, Settings, Sighting, TruckName
+from planner.model import InputError, Plan, Settings, Sighting, TruckName
 from planner.replanning.changes import changes_between
 from planner.replanning.locks import with_locks
 from planner.replanning.moving import move
@@ -125,10 +125,17 @@ def test_an_order_makes_room_for_a_late_one_unless_it_is_locked():
 
 
 def test_a_late_order_does_not_set_off_savings_that_have_nothing_to_do_with_it():
-    day = two_ways(cost_fixed=1000)
+    """One truck could do for C1 and C2, but none that goes east has the range for the west too."""
+    day = line_day([{"x_km": 30}, {"x_km": 40}, {"x_km": -30}], vehicles=[{"count": 3, "cost_fixed": 1000}])
     wasteful = move(day, planned(day), Move("C1", THIRD))
     later = day.replace(customers=[*day.customers, day.customers[2].replace(id="N", x_km=-25)])
     assert changes_between(later, wasteful, replanned(later, wasteful)).moved == 0
+
+
+@pytest.mark.parametrize("truck", ["T1 1", ["T1"], {"vehicle": "T1"}, ["T1", 0]])
+def test_a_malformed_truck_that_is_out_is_explained(truck):
+    with pytest.raises(InputError, match=r"trucks_out\[0\]"):
+        Plan(routes=(), cost={"total": 0}, trucks_out=[truck])
 
 
 def test_a_spare_truck_takes_over_from_one_that_is_out_and_that_stays_out():
@@ -189,6 +196,12 @@ def test_a_truck_that_would_strand_gets_a_charger_that_it_did_not_have():
     plan = planned(day)
     new = replanned(day, plan, seen=seen_at(plan, "C1", depart_min=50, soc=0.2))
     assert (stop_ids(plan.routes[0]), stop_ids(new.routes[0])[2:]) == (["D1", "C1", "D1"], ["F1", "D1"])
+
+
+def test_a_charger_that_dies_after_the_truck_has_used_it_breaks_nothing():
+    day = line_day([{"x_km": 40}], [{"depot": "D1", "power_kw": 60}], [{"start_soc": 0}])
+    plan = planned(day)
+    assert replanned(day.with_plugs(0), plan, seen=seen_at(plan, "C1", depart_min=200)).status == "feasible"
 
 
 def test_the_driving_done_so_far_counts_towards_the_break():

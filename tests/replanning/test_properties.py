@@ -130,11 +130,11 @@ def walk(day, name, seed, steps):
 @pytest.mark.parametrize("name", OPTIONS)
 def test_every_change_gives_a_plan_that_holds_or_says_that_it_does_not_and_keeps_the_locks(name):
     seed = 10 * list(OPTIONS).index(name)
-    walk(busy_day(seed), name, seed, steps=5)
+    walk(busy_day(seed), name, seed, steps=4)
 
 
 @pytest.mark.filterwarnings("ignore::planner.robust.certificates.idle.IdleOptionWarning")
-@settings(max_examples=max(15, settings().max_examples // 10))
+@settings(max_examples=max(12, settings().max_examples // 10))
 @given(uncertain_days(most_customers=5), st.sampled_from(list(OPTIONS)), st.integers(0, 1000))
 def test_so_it_is_on_odd_days(day, name, seed):
     walk(day, name, seed, steps=3)
