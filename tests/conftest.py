@@ -76,3 +76,11 @@ def studies_in_threads(monkeypatch):
             yield pool, count
 
     monkeypatch.setattr("planner.studies.executors.local_processes", threads)
+
+
+@pytest.fixture(scope="module")
+def no_time_for_remedies():
+    """For tests that solve hundreds of odd days and look only at the routes."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("planner.remedies.trials.LEAST_DAYS", -(10**9))
+        yield

@@ -4,6 +4,8 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+pytestmark = pytest.mark.usefixtures("no_time_for_remedies")
+
 import planner
 from planner.exact.clock import Clock
 from planner.exact.models import highs

@@ -17,6 +17,8 @@ from planner.solve import solve
 from tests.search.busy_days import busy_day
 from tests.search.days import uncertain_days
 
+pytestmark = pytest.mark.usefixtures("no_time_for_remedies")
+
 OPTIONS = {
     "expected": {},
     "box": {"uncertainty": "box", "energy_set": "box"},

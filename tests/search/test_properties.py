@@ -19,6 +19,8 @@ from planner.solve import solve
 from tests.search.busy_days import busy_day
 from tests.search.days import line_day, random_days, without_negative_prices
 
+pytestmark = pytest.mark.usefixtures("no_time_for_remedies")
+
 MANY = settings(max_examples=max(400, settings().max_examples))
 
 
