@@ -138,7 +138,8 @@ class Mender:
         moved = tuple(order for order, home in terms.homes.items() if trucks.get(order) != home)
         touched = sum(tours.get(truck) is not tour for truck, tour in self._start.items() if tour.kept)
         changes = PRICE_OF_MOVING * len(moved) + PRICE_OF_TOUCHING * touched
-        cost = _cost(tours) + self._order_cost * changes
+        # Saving more than the waiting orders cost is no reason to change anything.
+        cost = max(_cost(tours), _cost(self._start)) + self._order_cost * changes
         rank = len(out), len(terms.promised.intersection(out)), round(cost, 4)
         return Attempt(tours, tuple(out), moved, rank)
 

@@ -18,6 +18,7 @@ def test_a_dispatcher_breaks_a_route_undoes_it_and_replans(open_dashboard):
     page.get_by_text("Move an order", exact=True).click()
     dashboard.choose("Order", "C1")
     dashboard.choose("To truck", "rigid 1")
+    expect(dashboard.button("Move it")).to_be_enabled()  # the positions are now that truck's
     dashboard.choose("Position", "After C2")
     dashboard.press("Move it")
     expect(dashboard.verdict).to_contain_text("cannot be driven", timeout=COMPILE_MS)

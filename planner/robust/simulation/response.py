@@ -6,8 +6,8 @@ import numpy as np
 
 from planner.driving import DayIndex
 from planner.model import Day, Route, Settings, Stress
-from planner.robust.simulation.core.records import Table
 from planner.model.plan import refuse_under_way
+from planner.robust.simulation.core.records import Table
 from planner.robust.simulation.engine import drive
 from planner.robust.simulation.fleet import Fleet
 from planner.robust.simulation.run import STOPS_PER_BATCH
