@@ -4,8 +4,6 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-pytestmark = pytest.mark.usefixtures("no_time_for_remedies")
-
 import planner
 from planner.exact.clock import Clock
 from planner.exact.models import highs
@@ -21,6 +19,8 @@ from tests.search.days import (
     without_negative_prices,
     without_rules_of_the_hour,
 )
+
+pytestmark = pytest.mark.usefixtures("no_time_for_remedies")
 
 SEARCH = Settings(iterations=1500, threads=1)
 LOOKS = 2500
