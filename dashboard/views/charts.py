@@ -12,12 +12,13 @@ from planner.figures import Truck
 from planner.workspace import Result
 
 MOST_CHARTED = 24  # trucks at once; charts of hundreds cannot be read, and take a browser many seconds
-MOST_PANELS = 12  # where each truck has axes of its own, which take a browser 50 ms to draw
+FEW = 10  # trucks, which are always shown whole
+MOST_PANELS = 6  # where each truck has axes of its own, which take a browser 50 ms to draw
 
 
 def pick_some(trucks: Sequence[Truck], most: int = MOST_CHARTED) -> Sequence[Truck]:
     with st.container():
-        if len(trucks) <= most:
+        if len(trucks) <= max(most, FEW):
             return trucks
         first = st.segmented_control(
             "Trucks in the charts",

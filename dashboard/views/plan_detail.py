@@ -18,7 +18,6 @@ from planner.files import plan_json
 from planner.workspace import Result
 
 CHARGE, CERTIFICATES, STOPS = "State of charge", "Certificates", "Stops"
-MOST_WITH_ALL_PARTS = 10  # trucks; for more, all the charts at once would hold up the page for seconds
 LETTER_PX, WIDEST_PX = 7, 220
 COLUMNS: dict[str, Any] = {
     "Task": {"width": 230},
@@ -45,7 +44,7 @@ def show(result: Result, trucks: Sequence[Truck], focus: Sequence[Truck]) -> Non
     }
     if not any(truck.certificate for truck in focus) and not result.plan.adaptation:
         del parts[CERTIFICATES]
-    if len(focus) <= MOST_WITH_ALL_PARTS:
+    if len(trucks) <= charts.FEW:  # for more, all the charts at once would hold up the page for seconds
         for show_part in parts.values():
             show_part(focus)
         return
