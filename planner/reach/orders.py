@@ -10,6 +10,7 @@ from planner.reach.ways import Array, Ways
 from planner.uncertainty import UNPROTECTED, Protection
 
 NO_TRUCKS = Finding("fleet", "The day has no trucks.", "Add one to the fleet.")
+ON_ANY_DAY = "That is on the worst day to withstand, but the expected day rules it out too."
 ON_THE_WORST_DAY = "This is on the worst day that the plan must withstand; less protection may serve it."
 
 
@@ -29,7 +30,11 @@ class LoneTrips:
         if finding is None or protection.is_expected_day:
             return finding
         anyway = self._furthest(order, UNPROTECTED)
-        return anyway or replace(finding, cause="protection", facts=f"{finding.facts} {ON_THE_WORST_DAY}")
+        if anyway is None:
+            return replace(finding, cause="protection", facts=f"{finding.facts} {ON_THE_WORST_DAY}")
+        if anyway.cause != finding.cause or anyway == finding:
+            return anyway
+        return replace(finding, facts=f"{finding.facts} {ON_ANY_DAY}")  # the numbers that a remedy must meet
 
     def obstacle(self, truck: Vehicle, order: int, protection: Protection) -> Obstacle | None:
         day, trip = self.day, self._trip(truck.depot, order)

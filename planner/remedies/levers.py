@@ -135,7 +135,7 @@ def _batteries(day: Day) -> Iterator[Lever]:
             name += "+"
         return {"id": name, "battery_kwh": kwh, "count": 1}
 
-    for kind in day.vehicles:
+    for kind in sorted(day.vehicles, key=lambda kind: kind.battery_kwh):  # the last is let go last
         least = STEP_KWH * (int(kind.battery_kwh) // STEP_KWH + 1)
         steps = range(least, MOST_BATTERIES * least, STEP_KWH)
         yield Lever(kind, steps, larger, "range", adds=True)

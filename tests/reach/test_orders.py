@@ -24,6 +24,12 @@ def matrix(*rows):
     [
         (line_day([{"demand_kg": 1500}], vehicles=[{"capacity_kg": 1000}]), {}, "weight", "1,500 kg"),
         (line_day([{"x_km": 30, "window": [0, 20]}]), {}, "window", "before 00:30"),
+        (
+            line_day([{"x_km": 40, "window": [0, 20]}], travel=SLOW_ROADS),
+            {"uncertainty": "box"},
+            "window",
+            "01:00",
+        ),
         (line_day([{"x_km": 60}]), {}, "range", "is 20 kWh short on the round trip of 120 km"),
         # 55 km from the charger to the order, and 55 back to it.
         (line_day([{"x_km": 135}], [{"x_km": 80, "power_kw": 50}]), {}, "range", "is 10 kWh short"),

@@ -51,6 +51,13 @@ def test_time_runs_forward_and_no_charger_has_more_trucks_than_plugs(seed):
             assert station.plugs is None or held <= station.plugs
 
 
+def test_trucks_follow_the_roads_that_are_known(monkeypatch):
+    there = [(0, 0), (5, 10), (0, 30)]
+    monkeypatch.setattr("planner.workspace.route_lines.road_shapes", lambda *_, fetch: [there, None])
+    _, film = film_of(line_day([{"x_km": 30}]))
+    assert [drive.points for drive in film.tracks[0].drives] == [there, [(0, 30), (0, 0)]]
+
+
 def test_a_driver_who_turns_off_is_seen_to_do_so():
     trucks, film = film_of(tiny_day(), QUICK.replace(policy="threshold"))
     detours = [visit for truck in trucks for visit in truck.trip.visits if visit.turn_off]
