@@ -45,6 +45,8 @@ def show_news(day: Day, unit: Unit) -> None:
         remarks = missing_roads(day) if unit == "legs" else []
         if fetch and fetch.running:
             _show_progress(fetch)
+        elif unit == "legs" and state.workspace().day is not day:
+            st.rerun()  # the fetch ended while this page was being drawn, and nothing else would show it
         elif fetch and fetch.unit == unit and fetch.day == day and not refusal:
             if fetch.problem:
                 look.notice(
