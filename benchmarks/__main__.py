@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Sequence
 
 from benchmarks import (
+    ablation,
     adaptive,
     budgets,
     clicks,
@@ -16,12 +17,15 @@ from benchmarks import (
     exact,
     fixed_routes,
     montoya,
+    plugs,
     replan,
+    scale,
     schneider,
     simulation,
     start_up,
     studies,
     threshold,
+    vrplib,
 )
 from benchmarks.shared import SHARED
 from planner.solve import warm_up
@@ -45,8 +49,15 @@ SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "exact-beyond": lambda _: exact.run_beyond(),
     "schneider-small": schneider.run_small,
     "schneider-100": schneider.run_large,
-    "montoya": montoya.run,
-    "montoya-one-plug": lambda seeds: montoya.run(seeds, plugs=1),
+    "montoya": lambda seeds: montoya.run(seeds, range(41), seconds=3, most_gap=0.05),
+    "montoya-large": lambda seeds: montoya.run(seeds, range(80, 321), seconds=30, most_gap=0),
+    "montoya-one-plug": lambda seeds: montoya.run(seeds, range(40, 161), seconds=30, most_gap=-1, plugs=1),
+    "ignoring-plugs": plugs.run,
+    "ablation": ablation.run,
+    "vrplib": vrplib.run,
+    "large": scale.run_large,
+    "huge": scale.run_huge,
+    "scaling": lambda _: scale.run_scaling(),
     "fixed-routes": lambda _: fixed_routes.run(),
     "clicks": lambda _: clicks.run(),
     "start-up": lambda _: start_up.run(),

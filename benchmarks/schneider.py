@@ -41,4 +41,4 @@ def run_large(seeds: Sequence[int]) -> bool:
     print(f"Trucks: {our_trucks} against {their_trucks}. Mean gap in distance: {gap:+.2f}%;")
     print(f"in the {len(level)} runs with equal trucks {mean(level):+.2f}%, at worst {max(level):+.2f}%.")
     all_served = not any(ours.unserved for ours, _, _ in rows)
-    return all_served and our_trucks <= 1.01 * their_trucks and max(gap, mean(level)) <= 1
+    return all_served and our_trucks <= their_trucks and mean(level) <= 0.3

@@ -32,16 +32,19 @@ def solve(
     should_stop: Callable[[], bool] | None = None,
     *,
     model_file: str | Path | None = None,
+    scheduler: str | None = None,
 ) -> Plan:
     """The best plan found within the settings' limit, or until `should_stop` is true or Ctrl-C is pressed.
 
-    The exact solver writes its model to `model_file`, an `.lp` or `.mps`.
+    The exact solver writes its model to `model_file`, an `.lp` or `.mps`. With the address of a Dask
+    `scheduler`, its workers search too, and the routes of all are assembled.
     """
     day, settings = parse_day(day), parse_settings({} if settings is None else settings)
     _warn_of_idle_options(day, settings)
     from planner.solve import solve as run
 
-    return run(day, settings, on_progress, should_stop, model_file=Path(model_file) if model_file else None)
+    model_path = Path(model_file) if model_file else None
+    return run(day, settings, on_progress, should_stop, model_file=model_path, scheduler=scheduler)
 
 
 def check(

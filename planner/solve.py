@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import partial
 from math import inf
 from pathlib import Path
@@ -11,20 +12,21 @@ from planner.ctrl_c import on_ctrl_c
 from planner.driving import finish
 from planner.exact.scope import refuse_beyond_scope, refuse_model_file
 from planner.model import Day, Plan, Progress, Route, Settings, Unserved
+from planner.model.method import Method
 from planner.model.policy import spelt_out
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.remedies.explaining import explained
 from planner.robust.certificates import certified, names_a_set
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.easing import as_budgets, ease
-from planner.search.host.engine import run_search
+from planner.search.host.engine import Guests, run_search
+from planner.search.host.guests import Cluster, cluster_at, refuse_scheduler
 from planner.search.host.instructions import best_routes
 from planner.search.host.loading import load
 from planner.search.host.master import SearchMaster
-from planner.search.host.packing import pack
+from planner.search.host.problems import problem_of
 from planner.search.host.reasons import NOT_TRIED
 from planner.search.host.seating import seat_stragglers
-from planner.search.host.thresholds import pack_for_threshold
 from planner.search.problem import Problem
 from planner.search.state import Search
 from planner.uncertainty import Protection
@@ -50,6 +52,7 @@ def solve(
     *,
     scenarios: Scenarios | None = None,
     model_file: Path | None = None,
+    scheduler: str | None = None,
 ) -> Plan:
     """The best plan found within the limit, or until `should_stop` is true or Ctrl-C is pressed.
 
@@ -58,36 +61,56 @@ def solve(
     """
     settings = _with_defaults(settings or Settings())
     day = day.with_plugs(settings.plugs)
-    protection = Protection.of(settings)
+    if scheduler is not None:
+        refuse_scheduler(settings)
     if model_file:
         refuse_model_file(model_file, day, settings)
     if settings.solver == "exact":
         refuse_beyond_scope(day, settings)
         from planner.exact.solver import solve_exactly  # only here, since it loads Pyomo
-    warm_up(on_progress)
-    started = time.monotonic()
-    if settings.policy == "threshold" and scenarios is None:
-        scenarios = scenarios_for(day, settings)
-    if settings.solver == "exact":
-        start = partial(solve, day, scenarios=scenarios)
-        watchers = on_progress or (lambda _: None), should_stop or (lambda: False)
-        return solve_exactly(day, settings, scenarios, start, *watchers, started, model_file)
+    watchers = on_progress or (lambda _: None), should_stop or (lambda: False)
+    with nullcontext() if scheduler is None else cluster_at(scheduler) as cluster:
+        warm_up(on_progress)
+        if cluster:
+            cluster.prepare(lambda: watchers[0](Progress("compiling")))
+        started = time.monotonic()
+        if settings.policy == "threshold" and scenarios is None:
+            scenarios = scenarios_for(day, settings)
+        if settings.solver == "exact":
+            start = partial(solve, day, scenarios=scenarios)
+            return solve_exactly(day, settings, scenarios, start, *watchers, started, model_file)
+        return _solve_by_search(day, settings, scenarios, *watchers, started, cluster)
+
+
+def _solve_by_search(
+    day: Day,
+    settings: Settings,
+    scenarios: Scenarios | None,
+    on_progress: Callable[[Progress], None],
+    should_stop: Callable[[], bool],
+    started: float,
+    cluster: Cluster | None,
+) -> Plan:
+    protection = Protection.of(settings)
     seconds = _search_seconds(day, settings, scenarios) - (time.monotonic() - started)
     budget = Budget(max(seconds, LEAST_S), settings.iterations)
 
     def report(progress: Progress) -> None:
-        if on_progress:
-            on_progress(progress)
-        if should_stop and should_stop():
+        on_progress(progress)
+        if should_stop():
             budget.stop()
 
     def left_out(search: Search) -> list[Unserved]:
-        return explained(day, search, settings, partial(_packed, scenarios=scenarios, budget=budget), budget)
+        return explained(
+            day, search, settings, partial(problem_of, scenarios=scenarios, budget=budget), budget
+        )
 
     with on_ctrl_c(budget.stop):
         report(Progress("searching", unserved=len(day.customers)))
+        if cluster:
+            cluster.start(day, settings, scenarios, budget)
         try:
-            problem = _packed(day, settings, scenarios, budget)
+            problem = problem_of(day, settings, scenarios, budget)
         except OutOfTimeError:
             untried = [Unserved(id=order.id, reason=NOT_TRIED, cause="untried") for order in day.customers]
             return _finished(day, [], untried, settings, scenarios)
@@ -98,27 +121,31 @@ def solve(
             plan = adapt(day, settings, master)
             known = {order.id: order for order in left_out(master.leader)}
             return plan.model_copy(update={"unserved": tuple(known.get(it.id, it) for it in plan.unserved)})
-        search = _search(day, problem, settings, budget, report)
+        search = _search(day, problem, settings, budget, report, cluster.harvests if cluster else None)
         seat_stragglers(search, lambda: budget.seconds_left() > -FINISHING_S / 2)
         return _finished(day, best_routes(day, search, protection), left_out(search), settings, scenarios)
 
 
-def _packed(day: Day, settings: Settings, scenarios: Scenarios | None, budget: Budget) -> Problem:
-    if scenarios is not None:
-        return pack_for_threshold(day, settings, scenarios, budget.require_time)
-    on_road, protection = settings.policy == "planned", Protection.of(settings)
-    return pack(day, charges_on_road=on_road, protection=protection, checkpoint=budget.require_time)
-
-
 def _search(
-    day: Day, problem: Problem, settings: Settings, budget: Budget, report: Callable[[Progress], None]
+    day: Day,
+    problem: Problem,
+    settings: Settings,
+    budget: Budget,
+    report: Callable[[Progress], None],
+    guests: Guests | None,
 ) -> Search:
-    protection, threads = Protection.of(settings), settings.threads or 1
+    protection, threads, method = Protection.of(settings), settings.threads or 1, Method.of(settings)
     if as_budgets(day, protection) == protection:
-        return run_search(problem, budget, settings.seed, threads, report)
+        return run_search(problem, budget, settings.seed, threads, report, method, guests)
     packing_s = time.monotonic() - budget.started
     search = run_search(
-        problem, budget.less(EASING_S + PACKINGS_TO_EASE * packing_s), settings.seed, threads, report
+        problem,
+        budget.less(EASING_S + PACKINGS_TO_EASE * packing_s),
+        settings.seed,
+        threads,
+        report,
+        method,
+        guests,
     )
     ease(day, search, protection, budget)
     return search

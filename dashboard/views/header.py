@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard import look, state
-from dashboard.views import drivers, progress, protection, settings
+from dashboard.views import drivers, method, progress, protection, settings
 from planner.figures.facts import day_line
 from planner.workspace import Workspace
 from planner.workspace.storage.days import OUTDATED
@@ -33,6 +33,8 @@ def show(workspace: Workspace, after_planning: st.Page | None, with_ladder: bool
                 with sets:
                     (drivers if by_drivers else protection).show_options(workspace)
                     _show_remarks(remarks)
+                with st.container(width=900):
+                    method.show(workspace)
             refused = any(tone == "error" for tone, _ in remarks)
             clicked = st.button("Plan routes", type="primary", width=150, disabled=busy or refused)
         meaning = drivers.meaning(workspace.settings) if by_drivers else protection.meaning(workspace)

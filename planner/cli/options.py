@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
@@ -73,6 +74,24 @@ ScenarioFile = Annotated[
 ]
 ReduceTo = Annotated[
     int | None, Option(metavar="K", help="Keep this many scenarios, by fast forward selection.")
+]
+
+_of_search = partial(Option, rich_help_panel="How the search works")
+Removals = Annotated[
+    str | None,
+    _of_search(metavar="NAME,...", help="strings (default), all, or some such as shaw,worst-cost,zone."),
+]
+Repairs = Annotated[
+    str | None, _of_search(metavar="NAME,...", help="sorted (default), all, or some such as greedy,regret-2.")
+]
+Weights = Annotated[
+    str | None, _of_search(metavar="NAME", help="Of several operators: adaptive (default) or equal.")
+]
+Acceptance = Annotated[
+    str | None, _of_search(metavar="NAME", help="annealing (default), or record for record-to-record travel.")
+]
+Assembly = Annotated[
+    bool | None, _of_search("--assembly/--no-assembly", help="Recombine good routes at the end. Default: on.")
 ]
 
 

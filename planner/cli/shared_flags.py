@@ -56,6 +56,11 @@ def solve_flags(
     scenario_seed: options.ScenarioSeed = None,
     scenario_file: options.ScenarioFile = None,
     reduce_to: options.ReduceTo = None,
+    removals: options.Removals = None,
+    repairs: options.Repairs = None,
+    weights: options.Weights = None,
+    acceptance: options.Acceptance = None,
+    assembly: options.Assembly = None,
 ) -> dict[str, Any]:
     """Those that were given, by their names in `Settings`. The budget is still text."""
     given = locals() | {"adaptive": adaptive or None, "scenario_file": options.whole_path(scenario_file)}

@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -23,6 +24,10 @@ def solve(
     write_model: Annotated[
         Path | None, Option(metavar="FILE", help="Also write the exact solver's model: .lp or .mps.")
     ] = None,
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="ADDRESS", help="Also search on this Dask cluster, and assemble all routes."),
+    ] = None,
 ) -> None:
     """Plan routes and charging for a day, by default in 10 seconds.
 
@@ -45,7 +50,7 @@ def solve(
         refuse_model_file(write_model, day, settings)
     ctrl_c = CtrlC()
     with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):
-        plan = _search(day, settings, ctrl_c, write_model)
+        plan = _search(day, settings, ctrl_c, write_model, scheduler)
         write_plan(plan, output)
         say("\n".join(summary(day, plan, _report(day, plan))))
         say(f"\nWrote {output}{f' and {write_model}' if write_model else ''}.")
@@ -61,18 +66,25 @@ def _report(day: "Day", plan: "Plan") -> "Report":
     return replace(report, worst_cost=plan.worst_cost, certified=plan.routes)
 
 
-def _search(day: "Day", settings: "Settings", ctrl_c: CtrlC, model_file: Path | None) -> "Plan":
+def _search(
+    day: "Day", settings: "Settings", ctrl_c: CtrlC, model_file: Path | None, scheduler: str | None
+) -> "Plan":
     from planner import api
     from planner.cli.progress import progress_display
 
     try:
-        with progress_display(day.currency) as show:
+        with warnings.catch_warnings(record=True) as caught, progress_display(day.currency) as show:
 
             def on_progress(progress: "Progress") -> None:
                 ctrl_c.raises = progress.phase == "compiling"
                 show(progress)
 
-            return api.solve(day, settings, on_progress, lambda: ctrl_c.pressed, model_file=model_file)
+            plan = api.solve(
+                day, settings, on_progress, lambda: ctrl_c.pressed, model_file=model_file, scheduler=scheduler
+            )
     except KeyboardInterrupt:
         warn("Stopped before there was a plan. Nothing was written.")
         raise Exit(Status.INTERRUPTED) from None
+    for warning in caught:
+        warn(f"Warning: {warning.message}")
+    return plan

@@ -56,7 +56,8 @@ def _at_worst(dispatch: Dispatch) -> str:
 
 def _settings(settings: Settings) -> str:
     """As `voltplan solve` takes them."""
-    options = settings.model_dump(exclude_none=True, exclude={"adaptive"})
+    options = settings.model_dump(exclude_none=True, exclude={"adaptive", "assembly"})
+    options |= {name: ",".join(value) for name, value in options.items() if isinstance(value, tuple)}
     if "budget" in options:
         options["budget"] = ",".join(f"{kind}={budget:g}" for kind, budget in options["budget"].items())
     flags = [
@@ -64,4 +65,6 @@ def _settings(settings: Settings) -> str:
         for name, value in options.items()
         if value not in ("none", "")
     ]
-    return " ".join(flags + ["--adaptive"] * settings.adaptive)
+    return " ".join(
+        flags + ["--adaptive"] * settings.adaptive + ["--no-assembly"] * (settings.assembly is False)
+    )

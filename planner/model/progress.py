@@ -1,7 +1,21 @@
 """What a running solve reports."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
+
+
+class LostSearchWarning(UserWarning):
+    """Searches on a cluster did not come back; the plan was made without them."""
+
+
+class OperatorRecord(NamedTuple):
+    """How often a removal or a repair was tried. Each count includes the next."""
+
+    name: str
+    uses: int
+    accepted: int
+    improved: int
+    new_bests: int
 
 
 @dataclass(frozen=True)
@@ -13,6 +27,9 @@ class Progress:
     routes: int = 0
     unserved: int = 0
     bound: float | None = None  # while proving
+    current_cost: float | None = None  # of the plan that the search is at, if that serves as many orders
+    removals: tuple[OperatorRecord, ...] = ()
+    repairs: tuple[OperatorRecord, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from pydantic import ConfigDict
 
 from planner.model.base import Record
 from planner.model.draft import Draft, Finding
+from planner.model.method import Acceptance, Removals, Repairs, Weights
 from planner.model.rules import protection
 from planner.model.rules import threshold as threshold_rules
 from planner.model.values import Id, Soc, number, whole
@@ -77,6 +78,12 @@ class Settings(Record):
     scenario_seed: Seed | None = None  # apart from `seed`, so that searches can be compared on the same days
     scenario_file: Id | None = None
     reduce_to: ScenarioCount | None = None
+    # Of the search; `method.Method` has their defaults.
+    removals: Removals | None = None
+    repairs: Repairs | None = None
+    weights: Weights | None = None
+    acceptance: Acceptance | None = None
+    assembly: bool | None = None
 
     rules = (
         _one_way_to_stop,

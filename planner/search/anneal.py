@@ -9,6 +9,17 @@ from planner.search.care import PRICED, REVIEW_EVERY, ROUGH, choose_care, review
 from planner.search.chance import uniform
 from planner.search.compiled import compiled
 from planner.search.moves import NOTICEABLE, allowance, begin_move, keep_move, undo_move, work_done
+from planner.search.operators.removals import STRINGS, remove
+from planner.search.operators.wheel import (
+    ACCEPTED,
+    IMPROVED,
+    NEW_BEST,
+    REJECTED,
+    credit,
+    review_weights,
+    spin,
+)
+from planner.search.pool import pool_route
 from planner.search.pricing import reprice
 from planner.search.recreate import choose_trucks, recreate
 from planner.search.rewire import rewire
@@ -45,13 +56,16 @@ def _changed_nothing(search: Search) -> bool:
 
 
 @compiled
-def _try_move(search: Search) -> bool:
-    if search.problem.facts.by_threshold and uniform(search.dice) < REWIRES:
+def _try_move(search: Search, removal: int, repair: int) -> bool:
+    if removal != STRINGS:
+        take_unserved(search)
+        remove(search, removal)
+    elif search.problem.facts.by_threshold and uniform(search.dice) < REWIRES:
         rewire(search)
     else:
         take_unserved(search)
         ruin(search)
-    if not recreate(search) or (search.move.care == ROUGH and not _price_touched(search)):
+    if not recreate(search, repair) or (search.move.care == ROUGH and not _price_touched(search)):
         return False
     if len(search.problem.kinds) > 1:
         choose_trucks(search)
@@ -59,21 +73,57 @@ def _try_move(search: Search) -> bool:
 
 
 @compiled
+def _threshold(search: Search) -> float:
+    run = search.run
+    if run.by_record:
+        return max(0.0, search.best.contents.cost + run.heat * run.hot - run.cost)
+    return -run.cold * (run.hot / run.cold) ** run.heat * log(1.0 - uniform(search.dice))
+
+
+@compiled
+def _accept(search: Search) -> int:
+    """Returns the outcome."""
+    run, best = search.run, search.best.contents
+    was_out, best_cost = run.out, best.cost
+    keep_move(search)
+    for number in range(search.move.touched):
+        pool_route(search.pool, search.fleet, search.touched[number], run.heat + run.squeezing)
+    if best.cost != best_cost:
+        return NEW_BEST
+    return IMPROVED if run.out < was_out or search.move.extra_cost < -NOTICEABLE else ACCEPTED
+
+
+@compiled
+def _review(search: Search) -> None:
+    review_care(search.care_levels)
+    if search.run.weights_adapt:
+        review_weights(search.removals)
+        review_weights(search.repairs)
+    for position in range(search.fleet.tally.routes):  # those that last are the best of all
+        pool_route(
+            search.pool, search.fleet, search.fleet.slots[position], search.run.heat + search.run.squeezing
+        )
+
+
+@compiled
 def iterate(search: Search) -> None:
-    run, care = search.run, choose_care(search.care_levels)
+    run, care, outcome = search.run, choose_care(search.care_levels), REJECTED
     level = search.care_levels[care]
-    begin_move(search, care, -run.temperature * log(1.0 - uniform(search.dice)))
-    if _try_move(search):
-        keep_move(search)
+    removal, repair = spin(search.removals, search.dice), spin(search.repairs, search.dice)
+    begin_move(search, care, _threshold(search))
+    if _try_move(search, removal, repair):
+        outcome = _accept(search)
         level.accepted += 1
     else:
         undo_move(search)
+    credit(search.removals[removal], outcome)
+    credit(search.repairs[repair], outcome)
     screened = search.move.pending * min(len(search.problem.sites), MOST_SCREENED)
     level.work += 1 + work_done(search) + screened / POSITIONS_PER_STEP
     if run.squeezing:
         for position in range(run.out):
             search.orders[search.out[position]].absences += 1
     run.iterations += 1
-    run.temperature *= run.cooling
+    run.heat -= run.cooling
     if run.iterations % REVIEW_EVERY == 0:
-        review_care(search.care_levels)
+        _review(search)

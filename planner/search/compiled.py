@@ -21,6 +21,10 @@ def compiled(function: Function) -> Function:
     return dispatcher
 
 
-def entry_point(function: Function) -> Function:
+def cache_folder() -> Path:
     sources = (source for source in Path(__file__).parent.rglob("*.py") if source.parent.name != "host")
-    return jit.cached_in(jit.cache_folder("search", sources), function)
+    return jit.cache_folder("search", sources)
+
+
+def entry_point(function: Function) -> Function:
+    return jit.cached_in(cache_folder(), function)

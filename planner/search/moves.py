@@ -113,6 +113,7 @@ def keep_move(search: Search) -> None:
     for position in range(fleet.tally.routes):
         route = fleet.routes[fleet.slots[position]]
         cost, served = cost + route.cost, served + route.length
+    search.run.cost = cost
     if served > best.customers or (served == best.customers and cost < best.cost - NOTICEABLE):
         shelve_as_best(search)
 

@@ -130,6 +130,7 @@ class Kind(Row):
 class Facts(Row):
     first_customer: int
     charges_on_road: bool
+    roads_are_two_way: bool  # every leg is as long and as quick as the way back
     plugs_are_limited: bool  # or a grid is
     yards_are_managed: bool  # one at least
     yard_stations: int

@@ -7,10 +7,11 @@ from planner.search.care import BOOKED, ROUGH
 from planner.search.chance import below, uniform
 from planner.search.compiled import compiled
 from planner.search.moves import NOTICEABLE, allowance, set_cost, touch, weight, work_done
+from planner.search.operators.repairs import IN_ZONE, QUICKEST, SORTED, bring_forward, shortlist_quickest
 from planner.search.pricing import free_price
 from planner.search.problem import NOBODY
 from planner.search.routes import change_kind, empty_slot, floor_is_price, has_spare_truck, link, refresh
-from planner.search.screening import NEARBY_ROUTES, screen_new_routes, screen_routes, start_shortlist
+from planner.search.screening import FEW_ROUTES, screen_new_routes, screen_routes, start_shortlist
 from planner.search.state import LONG_LIST, LONGER_LIST, SHORT_LIST, Candidate, Search
 
 # The rules for sorting, by where their part of the range from 0 to 1 ends. The rest is for "early first".
@@ -114,7 +115,7 @@ def place(search: Search, customer: int) -> None:
     if allowance(search) < inf:
         placed = search.shortlist.is_cut and _place_anywhere(search, customer, LONGER_LIST, True)
     else:  # an order is at stake
-        skipped_some = search.shortlist.is_cut or search.fleet.tally.routes > NEARBY_ROUTES
+        skipped_some = search.shortlist.is_cut or search.fleet.tally.routes > FEW_ROUTES
         placed = skipped_some and _place_anywhere(search, customer, LONG_LIST, False)
     if not placed and not (search.shortlist.is_cut and _place_on_new_route(search, customer, NOBODY)):
         search.move.failed += 1
@@ -122,17 +123,28 @@ def place(search: Search, customer: int) -> None:
 
 
 @compiled
-def recreate(search: Search) -> bool:
+def _place_by(search: Search, customer: int, repair: int) -> None:
+    if repair >= QUICKEST:
+        shortlist_quickest(search, customer, repair == IN_ZONE)
+        if _insert_best(search, customer):
+            return
+    place(search, customer)
+
+
+@compiled
+def recreate(search: Search, repair: int) -> bool:
     """False as soon as the move cannot be accepted any more."""
     _sort_pending(search)
     # A new route or a larger truck never pays for one customer; those that follow may make up for it.
     kinds = len(search.problem.kinds)
     opens_route = uniform(search.dice) < (OPENS_ROUTE if kinds == 1 else OPENS_ROUTE_IN_MIXED_FLEET)
     for position in range(search.move.pending):
+        if SORTED < repair < QUICKEST:
+            bring_forward(search, position, repair)
         customer = search.pending[position]
         opens_it = opens_route and position == 0
         if not (opens_it and _place_on_new_route(search, customer, below(search.dice, kinds))):
-            place(search, customer)
+            _place_by(search, customer, repair)
         if allowance(search) == -inf or work_done(search) > 10 * MOST_WORK:
             return False
     return allowance(search) > 0

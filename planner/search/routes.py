@@ -31,6 +31,7 @@ class Route(Row):
     key: np.uint64  # a hash of its legs between customers, and of both ends
     floor_cost: float
     idle_min: float  # waiting that no departure time avoids
+    spare_min: float  # that it may still grow by, before the duty ends or the depot closes
     free_cost: float  # with every plug free
     cost: float  # as booked; the free cost until then
     booked: bool
@@ -138,6 +139,8 @@ def refresh(problem: Problem, fleet: Fleet, slot: int) -> None:
         route.kwh += least_margin_kwh(problem, fleet.extras, visits, kind, route.first)
         route.delay_min = least_delay_min(problem, fleet.extras, visits, kind, route.first, route.kwh)
     route.floor_cost = floor_cost(kind, way, route.delay_min, route.km, route.driving_min, route.kwh)
+    charging_min = max(0.0, route.kwh + kind.home_kwh - kind.leave_kwh - SLOP) * kind.least_min_per_kwh
+    route.spare_min = min(kind.max_duty_min, kind.home_by - kind.leave_from) - way.span - charging_min + SLOP
     if load_kg > kind.capacity_kg + SLOP:
         route.floor_cost = inf
 

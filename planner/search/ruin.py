@@ -77,7 +77,7 @@ def _try_other_kind(search: Search, slot: int) -> None:
 
 
 @compiled
-def _pick_seed(search: Search) -> int:
+def pick_seed(search: Search) -> int:
     if search.move.tried > 0 and uniform(search.dice) < 0.5:
         return search.pending[0]
     first = search.problem.facts.first_customer
@@ -92,7 +92,7 @@ def ruin(search: Search) -> None:
     served = len(problem.sites) - problem.facts.first_customer - search.run.out
     longest = min(LONGEST_STRING, served / fleet.tally.routes)
     strings = 1 + int(uniform(search.dice) * max(2.0, 4 * REMOVED / (1 + longest) - 1))
-    seed = _pick_seed(search)
+    seed = pick_seed(search)
     for rank in range(problem.neighbours.shape[1]):
         customer = int(problem.neighbours[seed, rank])
         slot = fleet.visits[customer].route

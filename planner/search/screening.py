@@ -11,7 +11,9 @@ from planner.search.state import Candidate, Search
 from planner.search.timing import SLOP, Stretch, join, lapse, stored
 
 BLINKS = 0.01  # the chance of overlooking a position
-NEARBY_ROUTES = 24
+FEW_ROUTES = 6  # up to which all are screened
+NEAREST, ROOMY = 15, 3  # otherwise those of so many customers, and of more until so many routes had room
+FAR_ROUTES = 3  # and now and then all, which comes to so many routes for each insertion
 OPTIMISM = 0.3  # the share of a route's detours for charging that one more customer may save
 
 
@@ -24,6 +26,7 @@ def _home(kind: Kind) -> Stretch:
 def start_shortlist(search: Search, room: int, limit: float) -> None:
     shortlist = search.shortlist
     shortlist.length, shortlist.room, shortlist.limit, shortlist.is_cut = 0, room, limit, False
+    shortlist.serial += 1
 
 
 @compiled
@@ -46,27 +49,39 @@ def _is_sure(search: Search, kind: Kind, kwh: float) -> bool:
 
 
 @compiled
-def _screen_route(search: Search, slot: int, customer: int) -> None:
+def screen_route(search: Search, slot: int, customer: int) -> bool:
+    """False if the route has no room for the load or no time for the call."""
+    route, site = search.fleet.routes[slot], search.problem.sites[customer]
+    has_room = route.load_kg + site.demand_kg <= search.problem.kinds[route.kind].capacity_kg + SLOP
+    if not has_room or site.call.span > route.spare_min:
+        return False
+    _screen_positions(search, slot, customer)
+    return True
+
+
+@compiled
+def _screen_positions(search: Search, slot: int, customer: int) -> None:
+    """The hottest loop. It reads one row of the roads where it can: a column misses the cache."""
     problem, visits, route = search.problem, search.fleet.visits, search.fleet.routes[slot]
     kind = problem.kinds[route.kind]
     site = problem.sites[customer]
     legs = problem.legs
     shortlist = search.shortlist
-    if route.load_kg + site.demand_kg > kind.capacity_kg + SLOP:
-        return
     guess = route.floor_cost + road_surcharge(kind, route.kwh)
     rebate = 0.0 if search.move.care == ROUGH else OPTIMISM * max(0.0, route.cost - guess)
-    previous, following, origin = NOBODY, route.first, kind.depot
+    previous, following, inward = NOBODY, route.first, legs[kind.depot, customer]
     head, km, driving_min = lapse(0.0), 0.0, 0.0
     while max(kind.leave_from + head.span, head.ready) <= site.call.due + SLOP:
-        destination = kind.depot if following == NOBODY else following
-        inward = legs[origin, customer]
-        outward = legs[customer, destination]
-        direct = legs[origin, destination]
-        extra_km = inward.km + outward.km - direct.km
-        extra_min = inward.minutes + outward.minutes - direct.minutes
+        if following == NOBODY:
+            outward, next_km, next_min = legs[customer, kind.depot], route.km, route.driving_min
+        else:
+            outward = legs[customer, following]
+            next_km, next_min = visits[following].km, visits[following].driving_min
+        extra_km = inward.km + outward.km - (next_km - km)
+        extra_min = inward.minutes + outward.minutes - (next_min - driving_min)
         paid_min = max(0.0, extra_min + site.call.span - route.idle_min)
-        if extra_km * kind.cost_per_km + paid_min * kind.cost_per_min - rebate < shortlist.limit:
+        is_cheap = extra_km * kind.cost_per_km + paid_min * kind.cost_per_min - rebate < shortlist.limit
+        if is_cheap and extra_min + site.call.span <= route.spare_min:
             tail = _home(kind) if following == NOBODY else stored(visits[following].tail)
             way = join(join(head, inward.minutes, stored(site.call)), outward.minutes, tail)
             load_kg = 0.0 if following == NOBODY else visits[following].load_kg
@@ -83,9 +98,9 @@ def _screen_route(search: Search, slot: int, customer: int) -> None:
                 candidate.slot, candidate.kind, candidate.previous = slot, route.kind, previous
         if following == NOBODY:
             return
-        visit = visits[following]
-        previous, following, origin = following, visit.next, following
-        head, km, driving_min = stored(visit.head), visit.km, visit.driving_min
+        inward = outward if problem.facts.roads_are_two_way else legs[following, customer]
+        head, km, driving_min = stored(visits[following].head), next_km, next_min
+        previous, following = following, visits[following].next
 
 
 @compiled
@@ -112,20 +127,26 @@ def screen_new_routes(search: Search, customer: int, only_kind: int) -> None:
 
 
 @compiled
+def _screen_once(search: Search, slot: int, customer: int) -> bool:
+    is_new = slot != NOBODY and search.screened[slot] != search.shortlist.serial
+    if is_new:
+        search.screened[slot] = search.shortlist.serial
+    return is_new and screen_route(search, slot, customer)
+
+
+@compiled
 def screen_routes(search: Search, customer: int, only_nearby: bool) -> None:
-    """Keeping to the routes of the nearest customers keeps a large day's iterations cheap."""
-    fleet, neighbours, routes = search.fleet, search.problem.neighbours, 0
-    if not only_nearby or fleet.tally.routes <= NEARBY_ROUTES:
-        for position in range(fleet.tally.routes):
-            _screen_route(search, fleet.slots[position], customer)
+    """Keeping to the ruined routes and those of the nearest customers keeps iterations cheap."""
+    fleet, neighbours, routes = search.fleet, search.problem.neighbours, search.fleet.tally.routes
+    if not only_nearby or routes <= FEW_ROUTES or uniform(search.dice) * routes < FAR_ROUTES:
+        for position in range(routes):
+            screen_route(search, fleet.slots[position], customer)
         return
+    roomy = 0
     for rank in range(neighbours.shape[1]):
-        slot = fleet.visits[neighbours[customer, rank]].route
-        if slot != NOBODY and not search.scanned[slot]:
-            search.scanned[slot], search.nearby[routes] = True, slot
-            _screen_route(search, slot, customer)
-            routes += 1
-            if routes == NEARBY_ROUTES:
-                break
-    for number in range(routes):
-        search.scanned[search.nearby[number]] = False
+        if rank >= NEAREST and roomy >= ROOMY and search.shortlist.length > 0:
+            break
+        roomy += _screen_once(search, fleet.visits[neighbours[customer, rank]].route, customer)
+    for number in range(search.move.touched):
+        if fleet.routes[search.touched[number]].length > 0:
+            _screen_once(search, search.touched[number], customer)

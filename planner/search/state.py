@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.model.method import REMOVALS, REPAIRS, USUAL, Method
 from planner.search.care import CareLevel, new_care_levels
 from planner.search.chance import Dice, new_dice
 from planner.search.lessons import Lesson, new_lessons
+from planner.search.operators.wheel import Operator, new_wheel
 from planner.search.plugs import Calendar, new_calendar
+from planner.search.pool import Pool, new_pool
 from planner.search.pricers.memory import Remembered, new_memory
 from planner.search.pricers.pricer import Pricer, new_pricer
 from planner.search.problem import Problem
@@ -55,6 +58,7 @@ class Candidate(Row):
 class Shortlist(Row):
     """The candidates with the lowest bounds, which `Search.candidates` holds in order."""
 
+    serial: int
     length: int
     room: int
     limit: float  # what a bound has to be under
@@ -69,8 +73,15 @@ class Run(Row):
     fewest_routes: int  # that can carry the load
     adapts: bool  # routes are priced hopefully, but for the lessons
     squeezing: bool  # absences decide before cost does
-    temperature: float
-    cooling: float  # a factor for each iteration
+    weights_adapt: bool  # of the operators
+    by_record: (
+        bool  # a plan is accepted if it costs at most the best plus the temperature, which falls evenly
+    )
+    cost: float  # of the current plan
+    heat: float  # the share of the stage that is left
+    cooling: float  # what each iteration takes off that
+    hot: float  # the temperatures at the stage's start and end
+    cold: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +96,10 @@ class Search(Bundle):
     run: Run
     move: Move
     care_levels: Table[CareLevel]
+    removals: Table[Operator]
+    repairs: Table[Operator]
+    pool: Pool
+    offer: Shelf  # routes to adopt: only their kinds and customers count
     before: Shelf  # the touched routes as they were
     best: Shelf
     orders: Table[Order]  # by site
@@ -92,9 +107,9 @@ class Search(Bundle):
     out: NDArray[np.int64]  # unserved customers
     pending: NDArray[np.int64]  # customers that the move has to place
     sort_keys: NDArray[np.float64]
+    ranked: NDArray[np.int64]  # customers, for a removal to choose from
     touched: NDArray[np.int64]  # routes
-    scanned: NDArray[np.bool_]  # by route
-    nearby: NDArray[np.int64]  # routes
+    screened: NDArray[np.int64]  # by route: for which shortlist it last was
     shortlist: Shortlist
     candidates: Table[Candidate]
 
@@ -107,9 +122,10 @@ def _build_order(problem: Problem) -> NDArray[np.int64]:
     return customers[np.argsort(np.where(km > range_km.max(initial=0), km, -km), kind="stable")]
 
 
-def new_search(problem: Problem, seed: int, thread: int) -> Search:
+def new_search(problem: Problem, seed: int, thread: int, method: Method = USUAL) -> Search:
     fleet, calendar, sites = new_fleet(problem), new_calendar(problem), len(problem.sites)
-    routes = len(fleet.routes)
+    routes, run = len(fleet.routes), row(Run)
+    run.weights_adapt, run.hot, run.cold = method.weights == "adaptive", 1e-9, 1e-9
     return Search(
         problem=problem,
         fleet=fleet,
@@ -118,9 +134,13 @@ def new_search(problem: Problem, seed: int, thread: int) -> Search:
         memory=new_memory(),
         lessons=new_lessons(),
         dice=new_dice(seed, thread),
-        run=row(Run),
+        run=run,
         move=row(Move),
         care_levels=new_care_levels(problem.facts.plugs_are_limited),
+        removals=new_wheel(REMOVALS, method.removals),
+        repairs=new_wheel(REPAIRS, method.repairs),
+        pool=new_pool(),
+        offer=new_shelf(fleet),
         before=new_shelf(fleet),
         best=new_shelf(fleet),
         orders=table(Order, sites),
@@ -128,9 +148,9 @@ def new_search(problem: Problem, seed: int, thread: int) -> Search:
         out=np.zeros(sites, dtype=np.int64),
         pending=np.zeros(sites, dtype=np.int64),
         sort_keys=np.zeros(sites),
+        ranked=np.zeros(sites, dtype=np.int64),
         touched=np.zeros(routes, dtype=np.int64),
-        scanned=np.zeros(routes, dtype=np.bool_),
-        nearby=np.zeros(routes, dtype=np.int64),
+        screened=np.zeros(routes, dtype=np.int64),
         shortlist=row(Shortlist),
         candidates=table(Candidate, LONG_LIST + 1),
     )

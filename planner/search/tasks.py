@@ -2,6 +2,7 @@
 
 from math import inf
 
+from planner.search.adopt import adopt
 from planner.search.anneal import iterate
 from planner.search.booking import book_touched
 from planner.search.care import BOOKED
@@ -26,7 +27,7 @@ from planner.search.state import Search
 from planner.search.tidy import leave_early, mend_a_split, reprice_next
 
 BUILD, SERVE_ALL, DROP_TRUCKS, ANNEAL, RESUME_BEST = range(5)
-MEND_SPLITS, REPACK, LEAVE_EARLY, PRICE_COURSE, REPRICE = range(5, 10)
+MEND_SPLITS, REPACK, LEAVE_EARLY, PRICE_COURSE, REPRICE, ADOPT = range(5, 11)
 
 
 @compiled
@@ -111,6 +112,8 @@ def _step(search: Search, task: int) -> bool:
         return leave_early(search)
     if task == REPRICE:
         return reprice_next(search)
+    if task == ADOPT:
+        return not adopt(search)
     if task == RESUME_BEST:
         _resume_best(search)
     elif task == PRICE_COURSE:

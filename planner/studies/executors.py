@@ -6,10 +6,8 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from importlib import import_module
 
-from planner.model import InputError
-from planner.model.faults import quote
+from planner.cluster import connected
 
-CONNECT_S = 10
 _IDLE_S = 30  # after which the workers of a killed program end by themselves
 
 
@@ -34,24 +32,7 @@ def _begin_worker() -> None:
 @contextmanager
 def dask_cluster(address: str) -> Iterator[tuple[Executor, int]]:
     """Also how many cells it runs at once."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("A scheduler needs Dask. Install it with: pip install 'voltplan[cluster]'") from None
-    try:
-        client = Client(address, timeout=CONNECT_S, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at {quote(address)}. Start one with `dask scheduler`, and give the "
-            "address that it prints, such as tcp://10.0.0.5:8786."
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=CONNECT_S)
-        except TimeoutError:
-            raise InputError(
-                f"The scheduler at {quote(address)} has no workers. Start some with `dask worker ADDRESS`."
-            ) from None
+    with connected(address) as client:
         executor = client.get_executor(pure=False)
         try:
             yield executor, sum(client.nthreads().values())

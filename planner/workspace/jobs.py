@@ -1,7 +1,7 @@
 """Solves in the background, one at a time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from planner.model import Day, InputError, Plan, Progress, Settings
 from planner.replanning.requests import Request
@@ -13,6 +13,7 @@ from planner.workspace.worker import STOP, Find
 BUSY = "A plan is already being made. Wait for it, or press Stop."
 CANCELLED = "Stopped before the search had begun, so there is no new plan."
 DIED = "The solver was shut down before it finished. Your day is unchanged: press Plan routes again."
+LONGEST_TRAIL = 1000
 
 
 @dataclass(eq=False)
@@ -21,8 +22,14 @@ class Job(Task):
     settings: Settings
     on_result: Callable[[Result], None]  # runs on a background thread, before the job counts as ended
     progress: Progress | None = None
+    trail: list[Progress] = field(default_factory=list)  # the search's reports, thinned on a long one
     stopping: bool = False
     change: tuple[Plan, Request | Find] | None = None  # to make to a plan, instead of planning from nothing
+
+    def note(self, progress: Progress) -> None:
+        self.progress = progress
+        if progress.removals:
+            self.trail = [*(self.trail[::2] if len(self.trail) == LONGEST_TRAIL else self.trail), progress]
 
 
 class Solver(WarmProcess):
@@ -62,7 +69,7 @@ class Solver(WarmProcess):
         if not (job := self._running()):
             return
         if isinstance(answer, Progress):
-            job.progress = answer
+            job.note(answer)
         elif isinstance(answer, Plan):
             job.on_result(Result.of(job.day, answer, stopped=job.stopping))
             job.end()

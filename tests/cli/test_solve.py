@@ -18,6 +18,27 @@ def test_solve_writes_a_plan_that_check_accepts(voltplan):
     assert voltplan("check day.json out.json").status == 0
 
 
+def test_the_method_is_recorded_and_a_useless_choice_is_told(voltplan):
+    method = "--removals shaw,zone --repairs regret-2 --weights equal --acceptance record --no-assembly"
+    assert voltplan(f"solve day.json -o out.json {QUICK} {method}")[::2] == (0, "")
+    assert read_plan("out.json").settings == Settings(
+        iterations=200,
+        threads=1,
+        removals=["shaw", "zone"],
+        repairs=["regret-2"],
+        weights="equal",
+        acceptance="record",
+        assembly=False,
+    )
+    assert "--weights has no effect" in voltplan(f"solve day.json -o out.json {QUICK} --weights equal").err
+    assert '--removals: "best" is not' in voltplan("solve day.json -o out.json --removals best").err
+
+
+def test_a_scheduler_that_is_not_there_is_named_and_nothing_written(voltplan, folder):
+    status, _, err = voltplan("solve day.json -o out.json --scheduler nonsense://")
+    assert status == 2 and "No Dask scheduler answers" in err and not (folder / "out.json").exists()
+
+
 def test_depot_only_needs_a_truck_for_each_order(voltplan):
     status, out, _ = voltplan(f"solve day.json -o out.json {QUICK} --policy depot-only")
     assert status == 0 and "2 trucks, 160 km" in out

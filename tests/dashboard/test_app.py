@@ -55,6 +55,21 @@ def test_every_setting_reaches_the_solver(new_tab):
     assert "on every charger" not in text(press(app, "Use the day's plugs"))
 
 
+def test_the_method_reaches_the_solver_and_the_charts_show_its_operators(new_tab):
+    app = new_tab()
+    next(toggle for toggle in app.toggle if "the method" in toggle.label).set_value(True).run()
+    for name, value in {"time_limit_s": 0.5, "removals": ["strings", "shaw"], "acceptance": "record"}.items():
+        field(app, name).set_value(value).run()
+    press(app, "Plan routes")
+    job = state.workspace().solver.job
+    assert (job.settings.removals, job.settings.acceptance) == (("strings", "shaw"), "record")
+    while job.running:
+        time.sleep(0.05)
+    next(toggle for toggle in app.run().toggle if "the method" in toggle.label).set_value(True).run()
+    charts = "".join(chart.proto.spec for chart in app.get("plotly_chart"))
+    assert "Best plan" in charts and "Remove: shaw" in charts
+
+
 def test_a_tab_left_open_resets_no_setting_and_hears_of_another_day(new_tab):
     old_tab, app = new_tab(), new_tab()
     field(app, "seed").set_value(5).run()

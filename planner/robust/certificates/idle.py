@@ -1,6 +1,7 @@
-"""Options of protection that change nothing on this day."""
+"""Options that change nothing on this day."""
 
 from planner.model import Day, Settings
+from planner.model.method import Method
 from planner.uncertainty import DURATIONS, KINDS
 
 # What the day lacks when a kind cannot deviate, and the field that would give it.
@@ -48,6 +49,10 @@ def idle_options(day: Day, settings: Settings) -> list[str]:
         idle.append(_sentence("--risk", cause, "choose route-budget, ball or ellipsoid"))
     if settings.correlation is not None and energy_set != "ellipsoid":
         idle.append(_sentence("--correlation", cause, "choose the ellipsoid"))
+    method = Method.of(settings)
+    if settings.weights is not None and len(method.removals) == len(method.repairs) == 1:
+        cause = "there is one removal and one repair"
+        idle.append(_sentence("--weights", cause, "name several with --removals or --repairs"))
     return idle
 
 

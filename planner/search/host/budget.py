@@ -26,6 +26,10 @@ class Budget:
     def stopped_at(self) -> float:
         return self.whole.stopped_at if self.whole else self._stopped_at
 
+    @property
+    def is_stopped(self) -> bool:
+        return self.stopped_at < inf
+
     def stop(self) -> None:
         budget = self.whole or self
         budget._stopped_at = min(budget._stopped_at, time.monotonic())
@@ -44,7 +48,7 @@ class Budget:
 
     def share_spent(self, search: Search) -> float:
         """Of what is there for improving the first plan."""
-        if self.stopped_at < inf:
+        if self.is_stopped:
             return 1.0
         if self.iterations is None:
             return (time.monotonic() - self.started) / (self.seconds * (1 - TIDYING))

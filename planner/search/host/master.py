@@ -7,6 +7,7 @@ from math import inf
 from typing import Protocol
 
 from planner.model import Day, Progress, Route, Settings, Unserved
+from planner.model.method import Method
 from planner.search.host.budget import Budget
 from planner.search.host.engine import REPORT_EVERY_S, Engine
 from planner.search.host.instructions import numbered_routes
@@ -60,7 +61,8 @@ class SearchMaster:
         report: Callable[[Progress], None],
     ) -> None:
         self._day, self._protection, self._budget, self._report = day, Protection.of(settings), budget, report
-        self._engine = Engine(problem, settings.seed, settings.threads or 1, self._report_on_whole)
+        threads, method = range(settings.threads or 1), Method.of(settings)
+        self._engine = Engine(problem, settings.seed, threads, self._report_on_whole, method)
         self._keys: dict[tuple[str, ...], int] = {}  # of the routes proposed
         self._lessons: dict[int, float] = {}
         self._has_news, self._reported_at = True, time.monotonic()
@@ -89,7 +91,7 @@ class SearchMaster:
 
     def share_spent(self) -> float:
         budget = self._budget
-        if budget.stopped_at < inf or budget.iterations == 0:
+        if budget.is_stopped or budget.iterations == 0:
             return 1.0
         if budget.iterations is None:
             return min(1.0, (time.monotonic() - budget.started) / budget.seconds)

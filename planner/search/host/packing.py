@@ -54,6 +54,9 @@ def pack(
     facts = row(Facts)
     facts.first_customer = len(day.depots)
     facts.charges_on_road = charges_on_road
+    facts.roads_are_two_way = day.travel.ids is None or all(
+        np.array_equal(figures, figures.T) for figures in (legs.km, legs.minutes)
+    )
     facts.by_threshold = by_threshold
     facts.yard_stations, facts.working_stations = in_yards, len(working)
     stations.plugs[in_yards if by_threshold else len(working) :] = (

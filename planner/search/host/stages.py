@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, inf
 
 import numpy as np
 
+from planner.model.method import Method
 from planner.search.host.budget import Budget
 from planner.search.state import Search
 from planner.search.tasks import (
@@ -24,6 +25,9 @@ from planner.search.tasks import (
 SLICE_S = 0.02  # between looks at the clock
 # Where each stage ends at the latest, as shares of the budget, and how long the probe lasts.
 SERVE_ALL_BY, DROP_TRUCKS_BY, HOT_ANNEALS_BY, PROBE = 0.3, 0.2, 0.65, 0.02
+ASSEMBLING, ASSEMBLY_EFFORT = 0.08, 0.1  # its share, and the least effort whose routes are worth it
+RECORD_GAP = 0.02  # of the running cost, that record-to-record travel starts with; de Goede's table 4.6
+DROPPING = 0.25  # of every second hot anneal
 REPACKING, EXPLAINING = 0.04, 0.06  # kept back for managed yards, and for finding why orders are out
 # Temperatures, in units of `typical_leg_cost`.
 HOT, WARM, MILD, COOL, COLD = 5.0, 2.0, 0.5, 0.2, 0.02
@@ -42,9 +46,14 @@ class Stage:
     hot: float  # the temperature at its start
     cold: float
     from_best: bool = False  # start from the best plan of all threads
+    drops_one: bool = False  # and no more trucks; if that works, the next anneal has to do without it
+    by_record: bool = False
+    assembles: bool = False  # one thread first assembles the routes of all
 
 
-def stages_after_build(search: Search, budget: Budget) -> Iterator[Stage]:
+def stages_after_build(
+    search: Search, budget: Budget, method: Method, has_guests: bool = False
+) -> Iterator[Stage]:
     """Each is chosen when the last one has ended, by how `search` fared."""
     yield Stage(SERVE_ALL, SERVE_ALL_BY, MILD, MILD)
     if _trucks_are_dear(search):
@@ -53,25 +62,41 @@ def stages_after_build(search: Search, budget: Budget) -> Iterator[Stage]:
     yield Stage(ANNEAL, start, COOL, COLD, from_best=True)
     # With few iterations per customer there is time for one gentle anneal; with many, for hot ones first.
     effort = (search.run.iterations - before) / PROBE / len(search.build_order) / ANNEAL_EFFORT
-    hot_anneals = min(int(effort), MOST_HOT_ANNEALS) if start < HOT_ANNEALS_BY else 0
+    by_record = method.acceptance == "record"
+    hot_anneals = min(int(effort), MOST_HOT_ANNEALS) if start < HOT_ANNEALS_BY and not by_record else 0
     hot, warm = (HOT_REWIRING, WARM_REWIRING) if search.problem.facts.by_threshold else (HOT, WARM)
-    for number in range(1, hot_anneals + 1):
-        yield Stage(ANNEAL, start + (HOT_ANNEALS_BY - start) * number / hot_anneals, hot, COOL)
+    for number in range(hot_anneals):
+        length = (HOT_ANNEALS_BY - start) / hot_anneals
+        if number % 2 and DROPPING:  # an anneal seldom empties a route, even where that pays
+            yield Stage(
+                DROP_TRUCKS, start + (number + DROPPING) * length, MILD, MILD, from_best=True, drops_one=True
+            )
+        yield Stage(ANNEAL, start + (number + 1) * length, hot, COOL)
     must_explain = budget.iterations is None and search.best.contents.customers < len(search.build_order)
-    yield from _last_stages(search, COLD + warm * min(effort, 1) ** 0.5, 1.0 - must_explain * EXPLAINING)
+    hot = RECORD_GAP * _legs(search) if by_record else COLD + warm * min(effort, 1) ** 0.5
+    last = Stage(ANNEAL, 1.0 - must_explain * EXPLAINING, hot, COLD, from_best=True, by_record=by_record)
+    yield from _last_stages(search, last, has_guests or (method.assembly and effort >= ASSEMBLY_EFFORT))
 
 
 def stages_to_refine(search: Search) -> Iterator[Stage]:
     """For a good plan some of whose prices have changed."""
     yield Stage(SERVE_ALL, SERVE_ALL_BY, MILD, MILD, from_best=True)
-    yield from _last_stages(search, WARM, 1.0)
+    yield from _last_stages(search, Stage(ANNEAL, 1.0, WARM, COLD, from_best=True), assembles=False)
 
 
-def _last_stages(search: Search, hot: float, until: float) -> Iterator[Stage]:
+def _last_stages(search: Search, anneal: Stage, assembles: bool) -> Iterator[Stage]:
+    """The last anneal, cut short for what follows it."""
     repacks = search.problem.facts.yards_are_managed
-    yield Stage(ANNEAL, until - repacks * REPACKING, hot, COLD, from_best=True)
+    until = anneal.until - repacks * REPACKING
+    yield replace(anneal, until=until - assembles * ASSEMBLING)
+    if assembles:
+        yield Stage(ANNEAL, until, COOL, COLD, from_best=True, assembles=True)
     if repacks:
-        yield Stage(REPACK, until, COLD, COLD, from_best=True)
+        yield Stage(REPACK, anneal.until, COLD, COLD, from_best=True)
+
+
+def _legs(search: Search) -> int:
+    return max(1, int(search.best.contents.customers + search.best.contents.routes))
 
 
 def _running_cost(search: Search) -> float:
@@ -91,8 +116,7 @@ def _trucks_are_dear(search: Search) -> bool:
 
 def typical_leg_cost(search: Search) -> float:
     """The scale of all temperatures, so that one schedule fits any currency and any size of region."""
-    contents = search.best.contents
-    return _running_cost(search) / max(1, contents.customers + contents.routes) or 1.0
+    return _running_cost(search) / _legs(search) or 1.0
 
 
 def _fewest_routes(search: Search) -> int:
@@ -119,23 +143,28 @@ def build(search: Search, budget: Budget) -> None:
 
 
 def run_stage(search: Search, budget: Budget, stage: Stage, leg_cost: float) -> None:
-    run, first_share, ratio = search.run, budget.share_spent(search), stage.cold / stage.hot
+    run, first_share = search.run, budget.share_spent(search)
     if stage.from_best:
         perform(search, RESUME_BEST, 1)
+    if stage.drops_one:
+        run.fewest_routes = max(_fewest_routes(search), search.fleet.tally.routes - 1)
     steps = inf if budget.iterations is None else round(stage.until * budget.iterations) - run.iterations
-    run.temperature, run.cooling = leg_cost * stage.hot, ratio ** (1 / max(1, steps))
+    run.hot, run.cold, run.by_record = leg_cost * stage.hot, leg_cost * stage.cold, stage.by_record
+    run.heat, run.cooling = 1.0, 1 / max(1, steps)
 
     def has_time() -> bool:
         share = budget.share_spent(search)
         if budget.iterations is not None:
             return share < 1
         if share < stage.until:
-            run.temperature = (
-                leg_cost * stage.hot * ratio ** ((share - first_share) / (stage.until - first_share))
-            )
+            run.heat = (stage.until - share) / (stage.until - first_share)
         return share < stage.until
 
     perform_while(search, stage.task, steps, has_time)
+    if stage.drops_one and len(search.build_order) - run.out < search.best.contents.customers:
+        perform(search, RESUME_BEST, 1)
+    elif stage.task == ANNEAL:
+        search.fleet.tally.most_routes = len(search.fleet.routes)
 
 
 def tidy(search: Search, budget: Budget) -> None:

@@ -1,0 +1,37 @@
+"""What a search has found, in plain arrays that can go to another thread or machine."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.search.host.columns import Columns
+from planner.search.plugs import Session
+from planner.search.routes import Route
+from planner.search.shelf import Shelf
+from planner.search.state import Search
+from planner.search.structs import Table
+
+MOST_ROUTES = 4000  # of its pool
+
+
+@dataclass(frozen=True)
+class Harvest:
+    routes: Columns  # of the best plan and of the pool
+    cost: float  # this and the rest are of the best plan
+    booked: Table[Route]
+    sessions: Table[Session]
+
+    @classmethod
+    def of(cls, search: Search) -> "Harvest":
+        best, routes = search.best, search.best.contents.routes
+        columns = Columns.joined([Columns.of_plan(best), Columns.of_pool(search.pool, MOST_ROUTES)])
+        return cls(
+            columns, float(best.contents.cost), best.routes[:routes].copy(), best.sessions[:routes].copy()
+        )
+
+    def put_on_if_better(self, shelf: Shelf) -> None:
+        plan = self.routes.take(np.arange(len(self.booked)))
+        if (-len(plan.customers), self.cost) < shelf.rank():
+            plan.write_to(shelf)
+            shelf.routes[: len(plan)], shelf.sessions[: len(plan)] = self.booked, self.sessions
+            shelf.contents.cost = self.cost

@@ -1,0 +1,1 @@
+"""The removals and repairs of adaptive large neighbourhood search, and the wheels that choose among them."""

@@ -1,0 +1,56 @@
+"""Searches on a Dask cluster, whose workers are threads of this process that talk over loopback."""
+
+import pytest
+from distributed import LocalCluster
+
+import planner
+from planner import InputError, Settings, generate
+from planner.model.progress import LostSearchWarning
+from planner.search.host import guests
+
+DAY, SHORT = generate("large", seed=1, customers=40), Settings(iterations=150, threads=1, seed=1)
+
+
+@pytest.fixture(scope="module")
+def address():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+    with LocalCluster(n_workers=2, threads_per_worker=2, processes=False, **options) as cluster:
+        yield cluster.scheduler_address
+
+
+def test_the_clusters_searches_make_a_valid_plan_that_beats_this_machines_and_repeats(address):
+    plan = planner.solve(DAY, SHORT, scheduler=address)
+    assert planner.check(DAY, plan).violations == ()
+    assert plan.cost.total < planner.solve(DAY, SHORT).cost.total
+    assert plan == planner.solve(DAY, SHORT, scheduler=address)
+
+
+def test_stop_reaches_the_workers_and_keeps_the_best_plan(address):
+    reports = []
+    plan = planner.solve(
+        DAY,
+        Settings(time_limit_s=1e6, threads=1),
+        reports.append,
+        lambda: len(reports) > 2,
+        scheduler=address,
+    )
+    assert plan.routes and planner.check(DAY, plan).violations == ()
+    assert planner.solve(DAY, SHORT, scheduler=address).routes  # for which the workers must be free again
+
+
+def test_searches_that_fail_are_told_of_and_the_plan_is_made_without_them(address, monkeypatch):
+    monkeypatch.setattr(guests, "problem_of", None)
+    with pytest.warns(LostSearchWarning, match="4 of the cluster's 4 searches failed"):
+        assert not planner.solve(DAY, SHORT, scheduler=address).unserved
+
+
+def test_a_worker_with_other_code_is_refused(address, monkeypatch):
+    monkeypatch.setattr(guests, "load", None)
+    with pytest.raises(InputError, match="cannot run this version of Voltplan"):
+        planner.solve(DAY, SHORT, scheduler=address)
+
+
+@pytest.mark.parametrize("settings", [Settings(solver="exact"), Settings(uncertainty="box", adaptive=True)])
+def test_what_runs_on_one_machine_refuses_a_scheduler(settings, address):
+    with pytest.raises(InputError, match="runs on one machine, and cannot use --scheduler"):
+        planner.solve(DAY, settings, scheduler=address)

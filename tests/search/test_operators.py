@@ -1,0 +1,91 @@
+"""The papers' operators, weights and acceptance, as settings of the one loop."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from planner import Settings, generate
+from planner.driving import check, finish
+from planner.model import InputError
+from planner.model.method import REMOVALS, REPAIRS, Method
+from planner.search.host.budget import Budget
+from planner.search.host.engine import run_search
+from planner.search.host.instructions import best_routes
+from planner.search.host.packing import pack
+from planner.search.host.reasons import unserved_orders
+from planner.search.operators import removals, repairs
+from planner.solve import solve
+from tests.search.days import random_days
+from tests.search.test_properties import assert_costs_as_believed
+
+DAY = generate("large", seed=1, customers=40)
+
+
+def reports_of(day=DAY, iterations=1500, **settings):
+    reports = []
+    solve(day, Settings(iterations=iterations, threads=1, assembly=False, **settings), reports.append)
+    return [report for report in reports if report.cost is not None]
+
+
+def test_compiled_code_numbers_the_operators_as_the_model_lists_them():
+    def number(module, name):
+        return getattr(module, name.upper().replace("-", "_"))
+
+    assert [number(removals, name) for name in REMOVALS] == list(range(len(REMOVALS)))
+    names = [{"time": "quickest", "zone": "in-zone"}.get(name, name) for name in REPAIRS]
+    assert [number(repairs, name) for name in names] == list(range(len(REPAIRS)))
+
+
+@pytest.mark.parametrize(("kind", "names"), [("removals", REMOVALS), ("repairs", REPAIRS)])
+def test_each_operator_alone_improves_the_first_plan_in_a_way_of_its_own(kind, names):
+    records = []
+    for name in names:
+        first, *_, last = reports_of(iterations=600, **{kind: name})
+        (record,) = getattr(last, kind)
+        assert (record.name, record.uses) == (name, 600) and last.cost < first.cost
+        assert record.uses > record.accepted >= record.improved >= record.new_bests > 0
+        records.append((last.cost, *record[1:]))
+    assert len(set(records)) == len(names)
+
+
+def test_adaptive_weights_favour_what_succeeds_and_equal_ones_do_not():
+    """Orders of like weight lie anywhere, and seldom go back better."""
+    for weights, least, most in (("adaptive", 1.5, 60), ("equal", 0.9, 1.1)):
+        strings, demand = reports_of(iterations=20_000, removals="strings,demand", weights=weights)[
+            -1
+        ].removals
+        assert least < strings.uses / demand.uses < most
+
+
+def test_record_to_record_travel_stays_within_two_percent_of_the_best_and_annealing_does_not(monkeypatch):
+    monkeypatch.setattr("planner.search.host.engine.REPORT_EVERY_S", 0.001)
+
+    def furthest(acceptance):
+        reports = [r for r in reports_of(iterations=30_000, acceptance=acceptance) if r.share_done > 0.3]
+        # The two figures are read a moment apart, so a few pairs may not belong together.
+        return sorted(r.current_cost / r.cost for r in reports if r.current_cost)[-3]
+
+    assert 1 < furthest("record") <= 1.02 < furthest("annealing")
+
+
+@given(random_days(), st.sampled_from(["annealing", "record"]), st.integers(0, 99))
+def test_with_every_operator_plans_pass_the_rule_at_the_cost_believed(day, acceptance, seed):
+    method, problem = Method(REMOVALS, REPAIRS, acceptance=acceptance), pack(day, charges_on_road=True)
+    search = run_search(problem, Budget(iterations=400), seed, 1, lambda _: None, method)
+    plan = finish(day, best_routes(day, search), unserved_orders(day, search), Settings())
+    assert check(day, plan).violations == ()
+    assert_costs_as_believed(day, plan, search.best.contents.cost)
+
+
+@pytest.mark.parametrize("given_as", ["zone, shaw", "shaw+zone+shaw", ["zone", "shaw"]])
+def test_operators_are_named_in_any_order(given_as):
+    assert Settings(removals=given_as).removals == ("shaw", "zone")
+    assert Settings(repairs="all").repairs == REPAIRS
+
+
+@pytest.mark.parametrize(
+    ("value", "cause"), [("", "are none"), ("shaw,best", '"best" is not'), (3, "not a list")]
+)
+def test_a_wrong_list_of_operators_is_told_with_the_right_names(value, cause):
+    with pytest.raises(InputError, match=f"(?s)removals.*{cause}.*Choose among strings, random"):
+        Settings(removals=value)
