@@ -44,9 +44,8 @@ def solve_exactly(
 
     def on_proof() -> None:
         best, share = proof.best, min(1.0, (time.monotonic() - began) / limit_s)
-        counts = {"routes": len(best.routes), "unserved": len(best.unserved)}
-        cost = objective(best)
-        report(Progress("proving", share, cost=cost, bound=min(proof.bound, cost), **counts))
+        cost, routes, unserved = objective(best), len(best.routes), len(best.unserved)
+        report(Progress("proving", share, 0, cost, routes, unserved, bound=min(proof.bound, cost)))
         if is_stopped():
             clock.stop()
 

@@ -11,6 +11,7 @@ from planner.search.host.assembly import assemble, exchanges
 from planner.search.host.budget import Budget
 from planner.search.host.columns import Columns
 from planner.search.host.engine import run_search
+from planner.search.host.fixed_route import FixedRoutePricer
 from planner.search.host.harvest import Harvest
 from planner.search.host.instructions import best_routes
 from planner.search.host.packing import pack
@@ -30,13 +31,17 @@ def columns(*routes):
     return Columns(kinds, lengths, costs, np.zeros(len(routes)), customers)
 
 
-def assembled(day, plan, pool):
-    """The cost and the routes, after starting from `plan`."""
-    search = new_search(pack(day, charges_on_road=True), seed=0, thread=0)
+def start_from(search, plan):
     plan.write_to(search.offer)
     search.fleet.routes.cost[0] = 1e9  # an offer has to beat something
     perform(search, ADOPT, 1)
     assert search.best.contents.routes == len(plan)
+
+
+def assembled(day, plan, pool):
+    """The cost and the routes, after starting from `plan`."""
+    search = new_search(pack(day, charges_on_road=True), seed=0, thread=0)
+    start_from(search, plan)
     assemble(search, [pool], lambda: inf)
     result = finish(day, best_routes(day, search), [], Settings())
     assert check(day, result).violations == ()
@@ -74,7 +79,7 @@ def test_a_choice_that_does_not_pay_once_booked_is_cut_off_for_the_next_best():
 
 @pytest.mark.parametrize(("plugs", "queueing"), [(1, 20), (2, 0)])
 def test_chosen_routes_that_meet_at_a_plug_take_turns(plugs, queueing):
-    """Each drives 120 km and buys 20 kWh at a kWh a minute, before a battery of 55 runs out at the latest."""
+    """Two trucks drive 120 km each, and buy the 20 kWh that they lack in the same 20 minutes."""
     orders = [{"x_km": x, "demand_kg": 1} for x in (60, 60, 10, 10)]
     truck = {"capacity_kg": 2, "count": 3, "cost_per_km": 0, "cost_per_min": 1, "leave_window": [0, 0]}
     day = line_day(orders, [{"x_km": 60, "power_kw": 60, "plugs": plugs}], [truck])
@@ -84,8 +89,6 @@ def test_chosen_routes_that_meet_at_a_plug_take_turns(plugs, queueing):
 
 
 def test_the_pool_holds_only_routes_that_can_be_driven_at_their_cost_or_less():
-    from planner.search.host.fixed_route import FixedRoutePricer
-
     day = generate("medium", seed=1)
     search = run_search(pack(day, charges_on_road=True), Budget(iterations=2000), 0, 1, lambda _: None)
     pool, pricer = Harvest.of(search).routes, FixedRoutePricer(day)

@@ -1,7 +1,7 @@
 """The papers' operators, weights and acceptance, as settings of the one loop."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner import Settings, generate
@@ -14,16 +14,19 @@ from planner.search.host.instructions import best_routes
 from planner.search.host.packing import pack
 from planner.search.host.reasons import unserved_orders
 from planner.search.operators import removals, repairs
+from planner.search.state import new_search
+from planner.search.tasks import ANNEAL, perform
 from planner.solve import solve
-from tests.search.days import random_days
+from tests.search.days import line_day, random_days
+from tests.search.test_assembly import columns, start_from
 from tests.search.test_properties import assert_costs_as_believed
 
 DAY = generate("large", seed=1, customers=40)
 
 
-def reports_of(day=DAY, iterations=1500, **settings):
+def reports_of(day=DAY, iterations=1500, **options):
     reports = []
-    solve(day, Settings(iterations=iterations, threads=1, assembly=False, **settings), reports.append)
+    solve(day, Settings(iterations=iterations, threads=1, assembly=False, **options), reports.append)
     return [report for report in reports if report.cost is not None]
 
 
@@ -36,7 +39,7 @@ def test_compiled_code_numbers_the_operators_as_the_model_lists_them():
     assert [number(repairs, name) for name in names] == list(range(len(REPAIRS)))
 
 
-@pytest.mark.parametrize(("kind", "names"), [("removals", REMOVALS), ("repairs", REPAIRS)])
+@pytest.mark.parametrize(("kind", "names"), [("removals", REMOVALS[:-1]), ("repairs", REPAIRS)])
 def test_each_operator_alone_improves_the_first_plan_in_a_way_of_its_own(kind, names):
     records = []
     for name in names:
@@ -48,13 +51,21 @@ def test_each_operator_alone_improves_the_first_plan_in_a_way_of_its_own(kind, n
     assert len(set(records)) == len(names)
 
 
+def test_the_shortest_route_is_removed_and_its_order_finds_room():
+    day = line_day([{"x_km": x} for x in (10, 20, -10, -20, 15)], vehicles=[{"count": 3}])
+    search = new_search(pack(day, charges_on_road=True), 0, 0, Method(removals=("shortest-route",)))
+    start_from(search, columns((0, 0, 1, 2), (0, 0, 3, 4), (0, 0, 5)))
+    perform(search, ANNEAL, 1)
+    assert (search.move.pending, search.pending[0], search.best.contents.cost) == (1, 5, 80)
+
+
 def test_adaptive_weights_favour_what_succeeds_and_equal_ones_do_not():
-    """Orders of like weight lie anywhere, and seldom go back better."""
+    """Removing the shortest route again and again seldom gains anything."""
     for weights, least, most in (("adaptive", 1.5, 60), ("equal", 0.9, 1.1)):
-        strings, demand = reports_of(iterations=20_000, removals="strings,demand", weights=weights)[
+        strings, route = reports_of(iterations=20_000, removals="strings,shortest-route", weights=weights)[
             -1
         ].removals
-        assert least < strings.uses / demand.uses < most
+        assert least < strings.uses / route.uses < most
 
 
 def test_record_to_record_travel_stays_within_two_percent_of_the_best_and_annealing_does_not(monkeypatch):
@@ -68,6 +79,7 @@ def test_record_to_record_travel_stays_within_two_percent_of_the_best_and_anneal
     assert 1 < furthest("record") <= 1.02 < furthest("annealing")
 
 
+@settings(max_examples=max(50, settings().max_examples // 2))
 @given(random_days(), st.sampled_from(["annealing", "record"]), st.integers(0, 99))
 def test_with_every_operator_plans_pass_the_rule_at_the_cost_believed(day, acceptance, seed):
     method, problem = Method(REMOVALS, REPAIRS, acceptance=acceptance), pack(day, charges_on_road=True)

@@ -33,8 +33,8 @@ class Columns:
     @classmethod
     def of_plan(cls, shelf: Shelf) -> "Columns":
         routes, customers = shelf.routes[: shelf.contents.routes], shelf.customers[: shelf.contents.customers]
-        arrays = routes.kind, routes.length, routes.cost, np.zeros(len(routes)), customers
-        return cls(*(array.copy() for array in arrays))
+        heats = np.zeros(len(routes))
+        return cls(routes.kind.copy(), routes.length.copy(), routes.cost.copy(), heats, customers.copy())
 
     @classmethod
     def joined(cls, parts: Sequence["Columns"]) -> "Columns":

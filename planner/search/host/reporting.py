@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from planner.model import Progress
 from planner.model.method import REMOVALS, REPAIRS
 from planner.model.progress import OperatorRecord
@@ -28,5 +30,8 @@ def progress_of(searches: Sequence[Search], leader: Search, budget: Budget) -> P
 
 
 def _records(names: Sequence[str], wheels: Sequence[Table[Operator]]) -> tuple[OperatorRecord, ...]:
-    counts = [sum(getattr(wheel, count) for wheel in wheels).tolist() for count in OperatorRecord._fields[1:]]
+    counts = [
+        np.sum([getattr(wheel, count) for wheel in wheels], axis=0).tolist()
+        for count in OperatorRecord._fields[1:]
+    ]
     return tuple(record for record in map(OperatorRecord, names, *counts) if record.uses)

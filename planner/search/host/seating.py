@@ -66,7 +66,7 @@ class Transplant:
         search, self._is_as_source = self.search, False
         search.run.tidied = 0
         perform_while(search, REPRICE, inf, has_time)
-        search.run.temperature, search.run.cooling = MILD * typical_leg_cost(self._source), 1.0
+        search.run.hot = search.run.cold = MILD * typical_leg_cost(self._source)
         perform_while(search, SERVE_ALL, tries, has_time)
         best = search.best
         routes = best.routes[: best.contents.routes]
