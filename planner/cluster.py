@@ -1,8 +1,10 @@
 """The way to a Dask cluster, for studies and for searches."""
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from planner.model import InputError
 from planner.model.faults import quote
@@ -10,7 +12,8 @@ from planner.model.faults import quote
 if TYPE_CHECKING:
     from distributed import Client
 
-CONNECT_S = 10
+CONNECT_S, PARTING_S = 10, 1
+Answer = TypeVar("Answer")
 
 
 @contextmanager
@@ -27,7 +30,7 @@ def connected(address: str) -> Iterator["Client"]:
             f"No Dask scheduler answers at {quote(address)}. Start one with `dask scheduler`, and give the "
             "address that it prints, such as tcp://10.0.0.5:8786."
         ) from None
-    with client:
+    try:
         try:
             client.wait_for_workers(1, timeout=CONNECT_S)
         except TimeoutError:
@@ -35,3 +38,19 @@ def connected(address: str) -> Iterator["Client"]:
                 f"The scheduler at {quote(address)} has no workers. Start some with `dask worker ADDRESS`."
             ) from None
         yield client
+    finally:
+        wait([in_background(client.close)], timeout=PARTING_S)
+
+
+def in_background(call: Callable[[], Answer]) -> Future[Answer]:
+    """Dask waits without end for a scheduler that has gone silent. This thread may be left behind."""
+    answer: Future[Answer] = Future()
+
+    def run() -> None:
+        try:
+            answer.set_result(call())
+        except Exception as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return answer

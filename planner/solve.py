@@ -72,7 +72,7 @@ def solve(
     with nullcontext() if scheduler is None else cluster_at(scheduler) as cluster:
         warm_up(on_progress)
         if cluster:
-            cluster.prepare(lambda: watchers[0](Progress("compiling")))
+            cluster.prepare(lambda: watchers[0](Progress("compiling")), watchers[1])
         started = time.monotonic()
         if settings.policy == "threshold" and scenarios is None:
             scenarios = scenarios_for(day, settings)

@@ -46,5 +46,8 @@ def _show_options(workspace: Workspace) -> None:
     if len(method.removals) + len(method.repairs) > 2 or workspace.settings.weights:
         setting("weights").choice("Weights of the operators", WEIGHTS)
     setting("acceptance").choice("Accept a dearer plan by", ACCEPTANCE)
-    setting("assembly").toggle("Recombine good routes at the end")
+    assembles = Field(
+        "assembly", method.assembly is not False, lambda on: choose("assembly", None if on else False)
+    )
+    assembles.toggle("Recombine good routes at the end")
     look.muted("Strings, sorted, annealing and recombining gave the cheapest plans in our comparison.")

@@ -91,7 +91,8 @@ Acceptance = Annotated[
     str | None, _of_search(metavar="NAME", help="annealing (default), or record for record-to-record travel.")
 ]
 Assembly = Annotated[
-    bool | None, _of_search("--assembly/--no-assembly", help="Recombine good routes at the end. Default: on.")
+    bool | None,
+    _of_search("--assembly/--no-assembly", help="Recombine good routes. Default: if there is time."),
 ]
 
 

@@ -65,6 +65,6 @@ def _settings(settings: Settings) -> str:
         for name, value in options.items()
         if value not in ("none", "")
     ]
-    return " ".join(
-        flags + ["--adaptive"] * settings.adaptive + ["--no-assembly"] * (settings.assembly is False)
-    )
+    if settings.assembly is not None:
+        flags.append("--assembly" if settings.assembly else "--no-assembly")
+    return " ".join(flags + ["--adaptive"] * settings.adaptive)

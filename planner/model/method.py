@@ -43,7 +43,7 @@ class Method(NamedTuple):
     repairs: tuple[Repair, ...] = ("sorted",)
     weights: Weights = "adaptive"
     acceptance: Acceptance = "annealing"
-    assembly: bool = True
+    assembly: bool | None = None  # None: after a search long enough to have good routes
 
     @classmethod
     def of(cls, settings: "Settings") -> "Method":

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from planner.model import Day, InputError, Plan, Progress, Settings, TruckName, Unserved
+from planner.model.method import Method
 from planner.model.policy import spelt_out
 from planner.replanning.clock import Clock
 from planner.replanning.following import followed
@@ -49,6 +50,8 @@ def replan(
 def _completed(settings: Settings) -> Settings:
     if settings.solver == "exact":
         raise InputError("The exact solver cannot replan: it knows no locks and no old plan. Use the search.")
+    if chosen := [name for name in Method._fields if getattr(settings, name) is not None]:
+        raise InputError(f"Replanning has moves of its own, and no use for --{chosen[0]}. Leave it out.")
     settings = spelt_out(settings).replace(threads=1)
     has_limit = settings.iterations is not None or settings.time_limit_s is not None
     return settings if has_limit else settings.replace(time_limit_s=DEFAULT_TIME_LIMIT_S)

@@ -6,6 +6,7 @@ from itertools import count
 from math import inf
 
 from planner.model import Day, Plan, Settings, Sighting, TruckName
+from planner.model.method import Method
 
 BY_DRIVERS = (
     "Under the policy threshold the drivers decide where to charge, so a route under way has nothing to "
@@ -39,7 +40,9 @@ Request = Move | Replan
 def inherited_settings(plan: Plan) -> Settings:
     """The plan's policy and protection, without the effort that went into finding it."""
     own = plan.protected_settings or plan.settings or Settings()
-    return own.replace(solver="search", time_limit_s=None, iterations=None, threads=None)
+    return own.replace(
+        solver="search", time_limit_s=None, iterations=None, threads=None, **dict.fromkeys(Method._fields)
+    )
 
 
 def idle_trucks(day: Day, busy: set[TruckName]) -> Iterator[TruckName]:

@@ -63,6 +63,8 @@ def settings_facts(settings: Settings) -> dict[str, str]:
 def _in_words(value: object) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{kind} {_in_words(size)}" for kind, size in value.items())
+    if isinstance(value, tuple):
+        return ", ".join(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.10g}" if isinstance(value, float) else str(value)

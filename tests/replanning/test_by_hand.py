@@ -238,3 +238,11 @@ def test_an_adaptive_plan_may_lose_its_last_order():
     day = line_day([{"x_km": 10}])
     new = replanned(day.replace(customers=()), planned(day, uncertainty="box", adaptive=True))
     assert (new.status, new.routes) == ("feasible", ())
+
+
+def test_the_method_of_the_search_is_neither_inherited_nor_taken():
+    day = line_day([{"x_km": 10}])
+    plan = planned(day, removals="shaw", assembly=True)
+    assert replanned(day, plan).settings.removals is None
+    with pytest.raises(InputError, match="no use for --acceptance"):
+        replan(day, plan, Replan(), Settings(acceptance="record"))

@@ -1,7 +1,7 @@
 """Searches on a Dask cluster, whose workers are threads of this process that talk over loopback."""
 
 import pytest
-from distributed import LocalCluster
+from distributed import Client, Event, LocalCluster
 
 import planner
 from planner import InputError, Settings, generate
@@ -42,6 +42,16 @@ def test_searches_that_fail_are_told_of_and_the_plan_is_made_without_them(addres
     monkeypatch.setattr(guests, "problem_of", None)
     with pytest.warns(LostSearchWarning, match="4 of the cluster's 4 searches failed"):
         assert not planner.solve(DAY, SHORT, scheduler=address).unserved
+
+
+def test_a_cluster_that_is_busy_with_other_work_is_not_waited_for(address):
+    with Client(address, set_as_default=False) as other:
+        release = Event(client=other)
+        busy = [other.submit(release.wait, pure=False, priority=10) for _ in range(4)]
+        with pytest.warns(LostSearchWarning, match="4 of the cluster's 4"):
+            assert planner.solve(DAY, Settings(time_limit_s=0.5, threads=1), scheduler=address).routes
+        release.set()
+        other.gather(busy)
 
 
 def test_a_worker_with_other_code_is_refused(address, monkeypatch):

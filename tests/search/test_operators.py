@@ -60,9 +60,11 @@ def test_the_shortest_route_is_removed_and_its_order_finds_room():
 
 
 def test_adaptive_weights_favour_what_succeeds_and_equal_ones_do_not():
-    """Removing the shortest route again and again seldom gains anything."""
+    """With one truck, removing a route is starting from nothing, which seldom beats a good tour."""
+    orders = [{"x_km": 37 * n % 101, "y_km": n * n % 89} for n in range(40)]
+    day = line_day(orders, vehicles=[{"battery_kwh": 1e4}])
     for weights, least, most in (("adaptive", 1.5, 60), ("equal", 0.9, 1.1)):
-        strings, route = reports_of(iterations=20_000, removals="strings,shortest-route", weights=weights)[
+        strings, route = reports_of(day, 20_000, removals="strings,random-route", weights=weights)[
             -1
         ].removals
         assert least < strings.uses / route.uses < most

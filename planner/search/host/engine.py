@@ -48,7 +48,7 @@ class Engine:
     ) -> None:
         self.searches = [new_search(problem, seed, thread, method) for thread in threads]
         self.leader = self.searches[0]
-        self._report, self._method, self._guests = report, method, guests
+        self._report, self.method, self._guests = report, method, guests
 
     @property
     def is_built(self) -> bool:
@@ -59,7 +59,7 @@ class Engine:
         """From nothing to a tidy plan."""
         if len(self.leader.build_order) > 0:
             self._on_all_threads(partial(build, budget=first_plan_within), budget)
-            stages = stages_after_build(self.leader, budget, self._method, self._guests is not None)
+            stages = stages_after_build(self.leader, budget, self.method, self._guests is not None)
             self.run(stages if self.is_built else (), budget)
 
     def run(self, stages: Iterable[Stage], budget: Budget) -> None:
@@ -87,7 +87,7 @@ class Engine:
     def _run_stage(
         self, budget: Budget, stage: Stage, leg_cost: float, harvests: Sequence[Harvest], search: Search
     ) -> None:
-        if harvests and self._method.assembly and search is self.searches[0]:
+        if harvests and self.method.assembly is not False and search is self.searches[0]:
             share = budget.share_spent(search)
             part = budget.part(share + ASSEMBLY_BY * (stage.until - share), 0)
             routes = [harvest.routes for harvest in harvests]

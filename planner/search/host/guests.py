@@ -3,13 +3,16 @@
 This machine searches too. So there is a plan whenever Stop is pressed, and whatever happens to the cluster.
 """
 
+import asyncio
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import wait
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from planner.cluster import connected
+from planner.cluster import CONNECT_S, PARTING_S, connected, in_background
 from planner.model import Day, InputError, Progress, Settings
 from planner.model.faults import quote
 from planner.model.method import Method
@@ -27,7 +30,7 @@ if TYPE_CHECKING:
 
 SHARE, LATEST = 0.78, 0.95  # of the time limit: for a guest's search, and until when one is waited for
 POLL_S = 0.02
-AFTER_STOP_S = 1.0
+LOADING_S = 5  # a worker that takes longer is compiling
 
 
 def refuse_scheduler(settings: Settings) -> None:
@@ -53,67 +56,69 @@ class Cluster:
         from distributed import Event
 
         self._client, self._stopped = client, Event(client=client)
+        self._threads = sum(client.nthreads().values())
         self._searches: list[Any] = []
 
-    def prepare(self, on_wait: Callable[[], None]) -> None:
-        """Has every worker load the search. On a worker's first run that compiles it."""
-        loading = {
-            worker: self._client.submit(_load, workers=[worker], allow_other_workers=True, pure=False)
-            for worker in self._client.nthreads()
-        }
-        began = time.monotonic()
-        while not all(future.done() for future in loading.values()) and self._has_workers():
-            if time.monotonic() > began + 5:
+    def prepare(self, on_wait: Callable[[], None], should_stop: Callable[[], bool]) -> None:
+        """Has every worker load the search, beside its other work. On its first run that compiles it."""
+        loading, began = in_background(partial(self._client.run, _load, on_error="return")), time.monotonic()
+        while wait([loading], timeout=POLL_S).not_done:
+            if should_stop():
+                return
+            if time.monotonic() > began + LOADING_S:
                 on_wait()
-            time.sleep(POLL_S)
-        for worker, future in loading.items():
-            if future.status != "finished" or future.result() != cache_folder().name:
+        if loading.exception():
+            raise InputError("The cluster was lost while it got ready. See its logs, and try again.")
+        for worker, version in loading.result().items():
+            if version != cache_folder().name:
                 raise InputError(
                     f"The worker at {quote(worker)} cannot run this version of Voltplan. "
                     "Install the same version on every machine of the cluster."
                 )
 
     def start(self, day: Day, settings: Settings, scenarios: Scenarios | None, budget: Budget) -> None:
-        self._budget, threads = budget, settings.threads or 1
-        job = day, settings, scenarios, SHARE * budget.seconds_left(), self._stopped
-        self._searches = [
-            self._client.submit(_search, _Job(*job), threads + number, pure=False)
-            for number in range(sum(self._client.nthreads().values()))
-        ]
+        self._budget, first = budget, settings.threads or 1
+        job = _Job(day, settings, scenarios, SHARE * budget.seconds_left(), self._stopped)
+        threads = range(first, first + self._threads)
+        with suppress(RuntimeError):  # of a client that has lost its scheduler; `harvests` tells of it
+            self._searches = [self._client.submit(_search, job, thread, pure=False) for thread in threads]
 
     def harvests(self, on_wait: Callable[[], None]) -> list[Harvest]:
         """A `Guests`. Warns of the searches that did not come back."""
-        budget, harvests = self._budget, []
-        while not all(search.done() for search in self._searches) and self._has_workers():
+        budget, found = self._budget, list[tuple[int, Harvest]]()
+        collecting, is_told = in_background(partial(self._collect, found)), False
+        asked_at, asking = time.monotonic(), in_background(self._client.nthreads)
+        while wait([collecting], timeout=POLL_S).not_done:
             on_wait()
-            if budget.is_stopped:
-                self.stop()
-            if time.monotonic() > min(
-                budget.started + LATEST * budget.seconds, budget.stopped_at + AFTER_STOP_S
-            ):
+            now = time.monotonic()
+            if budget.is_stopped and not is_told:
+                is_told = True
+                in_background(self._stopped.set)
+            if now > min(budget.started + LATEST * budget.seconds, budget.stopped_at + PARTING_S):
                 break
-            time.sleep(POLL_S)
-        for search in self._searches:
-            with suppress(Exception):  # whatever ended it, the others' routes are still good
-                harvests += [search.result(timeout=AFTER_STOP_S)] if search.status == "finished" else []
-        if lost := len(self._searches) - len(harvests):
+            if now > asked_at + CONNECT_S:  # under an iteration limit, nothing else would end the wait
+                if not asking.done() or asking.exception() or not asking.result():
+                    break
+                asked_at, asking = now, in_background(self._client.nthreads)
+        harvests = [harvest for _, harvest in sorted(found)]  # in an order that repeats
+        if lost := self._threads - len(harvests):
             warnings.warn(
-                f"{lost} of the cluster's {len(self._searches)} searches failed or came too late, so the "
-                "plan was made without them. See the workers' logs, or allow more time.",
+                f"{lost} of the cluster's {self._threads} searches failed or came too late, so the plan was "
+                "made without them. See the workers' logs, or allow more time.",
                 LostSearchWarning,
                 stacklevel=1,
             )
         return harvests
 
     def stop(self) -> None:
-        with suppress(OSError):
-            if self._client.status == "running":
-                self._stopped.set()
+        wait([in_background(self._stopped.set)], timeout=PARTING_S)
 
-    def _has_workers(self) -> bool:
-        with suppress(OSError):
-            return self._client.status == "running" and bool(self._client.nthreads())
-        return False
+    def _collect(self, found: list[tuple[int, Harvest]]) -> None:
+        from distributed import as_completed
+
+        for search in as_completed(self._searches, loop=self._client.loop):
+            if search.status == "finished":
+                found.append((self._searches.index(search), search.result()))
 
 
 class _Job:
@@ -126,8 +131,8 @@ class _Job:
         self.seconds, self.stopped = seconds, stopped
 
 
-def _load() -> str:
-    load(lambda: None)
+async def _load() -> str:
+    await asyncio.to_thread(load, lambda: None)
     return cache_folder().name
 
 

@@ -81,7 +81,9 @@ class SearchMaster:
         if self._has_news:
             self._teach()
         if engine.is_built and len(engine.leader.build_order) > 0 and until > self.share_spent():
-            engine.run(stages_to_refine(engine.leader), self._budget.part(until, self._iterations))
+            engine.run(
+                stages_to_refine(engine.leader, engine.method), self._budget.part(until, self._iterations)
+            )
         return self._end_round(until)
 
     def learn(self, route: Route, worst_cost: float) -> None:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import ceil, inf
 
 import numpy as np
@@ -27,7 +27,6 @@ SLICE_S = 0.02  # between looks at the clock
 SERVE_ALL_BY, DROP_TRUCKS_BY, HOT_ANNEALS_BY, PROBE = 0.3, 0.2, 0.65, 0.02
 ASSEMBLING, ASSEMBLY_EFFORT = 0.08, 0.1  # its share, and the least effort whose routes are worth it
 RECORD_GAP = 0.02  # of the running cost, that record-to-record travel starts with; de Goede's table 4.6
-DROPPING = 0.25  # of every second hot anneal
 REPACKING, EXPLAINING = 0.04, 0.06  # kept back for managed yards, and for finding why orders are out
 # Temperatures, in units of `typical_leg_cost`.
 HOT, WARM, MILD, COOL, COLD = 5.0, 2.0, 0.5, 0.2, 0.02
@@ -46,7 +45,6 @@ class Stage:
     hot: float  # the temperature at its start
     cold: float
     from_best: bool = False  # start from the best plan of all threads
-    drops_one: bool = False  # and no more trucks; if that works, the next anneal has to do without it
     by_record: bool = False
     assembles: bool = False  # one thread first assembles the routes of all
 
@@ -65,34 +63,28 @@ def stages_after_build(
     by_record = method.acceptance == "record"
     hot_anneals = min(int(effort), MOST_HOT_ANNEALS) if start < HOT_ANNEALS_BY and not by_record else 0
     hot, warm = (HOT_REWIRING, WARM_REWIRING) if search.problem.facts.by_threshold else (HOT, WARM)
-    for number in range(hot_anneals):
-        length = (HOT_ANNEALS_BY - start) / hot_anneals
-        if number % 2 and DROPPING:  # an anneal seldom empties a route, even where that pays
-            yield Stage(
-                DROP_TRUCKS, start + (number + DROPPING) * length, MILD, MILD, from_best=True, drops_one=True
-            )
-        yield Stage(ANNEAL, start + (number + 1) * length, hot, COOL)
+    for number in range(1, hot_anneals + 1):
+        yield Stage(ANNEAL, start + (HOT_ANNEALS_BY - start) * number / hot_anneals, hot, COOL)
     must_explain = budget.iterations is None and search.best.contents.customers < len(search.build_order)
-    hot = RECORD_GAP * _legs(search) if by_record else COLD + warm * min(effort, 1) ** 0.5
-    last = Stage(ANNEAL, 1.0 - must_explain * EXPLAINING, hot, COLD, from_best=True, by_record=by_record)
-    yield from _last_stages(search, last, has_guests or (method.assembly and effort >= ASSEMBLY_EFFORT))
+    assembles = has_guests or (effort >= ASSEMBLY_EFFORT if method.assembly is None else method.assembly)
+    hot, until = COLD + warm * min(effort, 1) ** 0.5, 1.0 - must_explain * EXPLAINING
+    yield from _last_stages(search, method, hot, until, assembles)
 
 
-def stages_to_refine(search: Search) -> Iterator[Stage]:
+def stages_to_refine(search: Search, method: Method) -> Iterator[Stage]:
     """For a good plan some of whose prices have changed."""
     yield Stage(SERVE_ALL, SERVE_ALL_BY, MILD, MILD, from_best=True)
-    yield from _last_stages(search, Stage(ANNEAL, 1.0, WARM, COLD, from_best=True), assembles=False)
+    yield from _last_stages(search, method, WARM, 1.0, assembles=False)
 
 
-def _last_stages(search: Search, anneal: Stage, assembles: bool) -> Iterator[Stage]:
-    """The last anneal, cut short for what follows it."""
-    repacks = search.problem.facts.yards_are_managed
-    until = anneal.until - repacks * REPACKING
-    yield replace(anneal, until=until - assembles * ASSEMBLING)
+def _last_stages(search: Search, method: Method, hot: float, end: float, assembles: bool) -> Iterator[Stage]:
+    repacks, by_record = search.problem.facts.yards_are_managed, method.acceptance == "record"
+    until, hot = end - repacks * REPACKING, RECORD_GAP * _legs(search) if by_record else hot
+    yield Stage(ANNEAL, until - assembles * ASSEMBLING, hot, COLD, from_best=True, by_record=by_record)
     if assembles:
         yield Stage(ANNEAL, until, COOL, COLD, from_best=True, assembles=True)
     if repacks:
-        yield Stage(REPACK, anneal.until, COLD, COLD, from_best=True)
+        yield Stage(REPACK, end, COLD, COLD, from_best=True)
 
 
 def _legs(search: Search) -> int:
@@ -146,8 +138,6 @@ def run_stage(search: Search, budget: Budget, stage: Stage, leg_cost: float) -> 
     run, first_share = search.run, budget.share_spent(search)
     if stage.from_best:
         perform(search, RESUME_BEST, 1)
-    if stage.drops_one:
-        run.fewest_routes = max(_fewest_routes(search), search.fleet.tally.routes - 1)
     steps = inf if budget.iterations is None else round(stage.until * budget.iterations) - run.iterations
     run.hot, run.cold, run.by_record = leg_cost * stage.hot, leg_cost * stage.cold, stage.by_record
     run.heat, run.cooling = 1.0, 1 / max(1, steps)
@@ -161,10 +151,6 @@ def run_stage(search: Search, budget: Budget, stage: Stage, leg_cost: float) -> 
         return share < stage.until
 
     perform_while(search, stage.task, steps, has_time)
-    if stage.drops_one and len(search.build_order) - run.out < search.best.contents.customers:
-        perform(search, RESUME_BEST, 1)
-    elif stage.task == ANNEAL:
-        search.fleet.tally.most_routes = len(search.fleet.routes)
 
 
 def tidy(search: Search, budget: Budget) -> None:
