@@ -70,7 +70,8 @@ def _status(job: Job, compiling_s: float | None) -> tuple[float, str]:
         )
     progress = job.progress
     if progress is None:
-        return 0, "Starting the solver."
+        seeks_remedies = job.change is not None and job.change[1] == "remedies"
+        return 0, "Looking for changes that serve them." if seeks_remedies else "Starting the solver."
     if job.stopping:
         return progress.share_done, "Stopping, with the best plan so far."
     if progress.cost is None:

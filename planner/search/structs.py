@@ -5,6 +5,7 @@ containers count references on every call, which costs more than most of the sea
 """
 
 import dataclasses
+from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints, overload
 
 import numpy as np
@@ -39,6 +40,7 @@ else:
     Table = np.recarray
 
 
+@cache
 def _dtype(row_type: type) -> np.dtype:
     if not issubclass(row_type, Row):
         return np.dtype(row_type)
