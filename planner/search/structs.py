@@ -49,7 +49,7 @@ def _dtype(row_type: type) -> np.dtype:
 
 def table(row_type: type[AnyRow], *shape: int) -> "Table[AnyRow]":
     """Rows of zeros."""
-    return np.zeros(shape, _dtype(row_type)).view(np.recarray)  # type: ignore[return-value]
+    return np.zeros(shape, _dtype(row_type)).view(np.recarray)  # type: ignore[return-value, arg-type]
 
 
 def row(row_type: type[AnyRow]) -> AnyRow:
