@@ -50,4 +50,4 @@ def _show_options(workspace: Workspace) -> None:
         "assembly", method.assembly is not False, lambda on: choose("assembly", None if on else False)
     )
     assembles.toggle("Recombine good routes at the end")
-    look.muted("Strings, sorted, annealing and recombining gave the cheapest plans in our comparison.")
+    look.muted("In our comparison, nothing did clearly better than the choices that this starts with.")
