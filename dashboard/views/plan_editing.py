@@ -106,9 +106,16 @@ def _move(workspace: Workspace, result: Result, seen: str) -> None:
         order = _one("Order", plan_choices.orders(result), f"order-{seen}", "Choose or type an order")
         truck = _one("To truck", plan_choices.destinations(result), f"truck-{seen}", "Choose a truck")
         places = plan_choices.positions(result, order, truck)
-        position = _one("Position", places, f"position-{seen}-{order}-{truck}", "The best")
-        request = Move(order, truck, position) if order and truck else None
-        _button(workspace, "Move it", partial(workspace.reviser.move, seen, request) if request else None)
+        _one("Position", places, position := f"position-{seen}-{order}-{truck}", "The best")
+
+        def move() -> Job:  # a choice can arrive together with the click, so it is read only then
+            chosen = state.widget(f"order-{seen}"), state.widget(f"truck-{seen}")
+            if None in chosen:
+                raise InputError("Choose an order and a truck first.")
+            at = state.widget(position) if chosen == (order, truck) else None
+            return workspace.reviser.move(seen, Move(*chosen, at))
+
+        _button(workspace, "Move it", move if order and truck else None)
     look.muted("Its charging is planned again around the other trucks' bookings.")
 
 
@@ -130,16 +137,15 @@ def _replan(workspace: Workspace, result: Result, seen: str) -> None:
     day, plan, key = workspace.day, result.plan, f"{seen}-{workspace.revision}"
     trucks: dict[TruckName, str] = {truck: str(truck) for truck in plan.trucks_out}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        cancelled = _several("Cancelled orders", {o.id: o.label for o in day.customers}, f"cancelled-{key}")
-        out = _several(
-            "Trucks out", trucks | plan_choices.driving_trucks(plan), f"out-{key}", plan.trucks_out
-        )
-        dead = _several("Chargers out of order", plan_choices.working_chargers(day), f"dead-{key}")
-        _button(
-            workspace,
-            "Replan now",
-            lambda: workspace.reviser.replan(seen, Replan(tuple(out)), cancelled, dead),
-        )
+        _several("Cancelled orders", {o.id: o.label for o in day.customers}, f"cancelled-{key}")
+        _several("Trucks out", trucks | plan_choices.driving_trucks(plan), f"out-{key}", plan.trucks_out)
+        _several("Chargers out of order", plan_choices.working_chargers(day), f"dead-{key}")
+
+        def replan() -> Job:
+            cancelled, out, dead = (state.widget(f"{name}-{key}") for name in ("cancelled", "out", "dead"))
+            return workspace.reviser.replan(seen, Replan(tuple(out)), cancelled, dead)
+
+        _button(workspace, "Replan now", replan)
     look.muted(
         "Add or change orders on the Day page first. Replanning keeps this plan's locks, policy and "
         "protection, and changes as little as it can."

@@ -23,9 +23,9 @@ def drive_on_from_sightings(course: Course, tables: Tables, shares: Rows, log: R
 
 
 def forget_the_past(course: Course, excess: Rows) -> None:
-    """What has happened is no instruction any more, so only the stops still to come are judged."""
+    """What has happened is no instruction any more, so only the load and the stops to come are judged."""
     for limits in excess[: _calls_made(course)]:
-        limits.update(dict.fromkeys(limits, -math.inf))
+        limits.update(dict.fromkeys(limits.keys() - {"capacity"}, -math.inf))
 
 
 def still_to_come(courses: Iterable[Course], faults: Iterable[Violation]) -> list[Violation]:

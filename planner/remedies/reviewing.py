@@ -27,7 +27,12 @@ def with_remedies(
 ) -> Plan:
     """The same routes. The plan must hold on this day. Orders that have a proved remedy keep it."""
     settings = spelt_out(plan.settings or Settings())
-    if any(stop.seen for route in plan.routes for stop in route.stops):
+    if plan.trucks_out:
+        raise InputError(
+            f"{plan.trucks_out[0]} is out, and remedies count on every truck of the day. "
+            "Lower that kind's count in the day instead, and plan again."
+        )
+    if plan.is_under_way:
         raise InputError(
             "Trucks of this plan are under way, so no change to the day is looked for. Replan it."
         )

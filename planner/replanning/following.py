@@ -1,5 +1,6 @@
 """A plan whose trucks are under way. They are loaded, so every order stays where it is."""
 
+from planner.driving import DayIndex, drive_route
 from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Unserved
 from planner.model.clock import clock
 from planner.model.policy import SET_OPTIONS
@@ -11,13 +12,18 @@ from planner.replanning.workshop import Workshop
 from planner.search.host.leeway import nearest_route
 
 TOO_LATE = "Trucks are under way, so no order changes truck. Replan from the plan before they were seen."
+ROUNDING_MIN = 0.5  # of the clock times that people read and type
 
 
 def followed(day: Day, old: Plan, request: Replan, settings: Settings) -> Plan:
     """It is judged on the expected rest of the day, but keeps the margins of `settings` where it can."""
     if settings.policy == "threshold":
         raise InputError(BY_DRIVERS)
+    if old.status == "broken" and not old.is_under_way:
+        raise InputError("This plan breaks a rule. Mend that before any truck is reported under way.")
     shop = Workshop(day, old, settings)
+    for truck in set(request.trucks_out or ()).difference(old.trucks_out):
+        shop.require(truck)
     judge = Judge(shop.day, settings.replace(**dict.fromkeys((*SET_OPTIONS, "adaptive"))), None)
     routes = {route.truck_name: bare(route) for route in shop.old.routes}
     for truck in routes:
@@ -29,6 +35,7 @@ def followed(day: Day, old: Plan, request: Replan, settings: Settings) -> Plan:
         routes[seen.truck] = _with_sighting(shop.day, routes[seen.truck], seen)
 
     holding, news = judge.holding(list(routes.values())), {seen.truck for seen in request.seen}
+    now = max(stop.seen.depart_min for route in routes.values() for stop in route.stops if stop.seen)
     for index, truck in enumerate(list(routes)):
         if truck in news or index not in holding:
             route = routes[truck]
@@ -36,7 +43,9 @@ def followed(day: Day, old: Plan, request: Replan, settings: Settings) -> Plan:
             if route.is_under_way:
                 routes[truck] = driven_on(shop.day, route, others, settings)
             elif shop.orders_of(route):
-                routes[truck] = _rebooked(shop, truck, route, others)
+                anew = _rebooked(shop, truck, route, others)
+                if _done_by(now, anew) == _done_by(now, route):  # or else it stays broken, until it is seen
+                    routes[truck] = anew
             else:
                 del routes[truck]
 
@@ -47,6 +56,17 @@ def followed(day: Day, old: Plan, request: Replan, settings: Settings) -> Plan:
     margins = settings if settings != judge.settings else None
     changes = {"origin": "replanned", "trucks_out": request.trucks_out or (), "protected_settings": margins}
     return judge.plan(locked, unserved, old).model_copy(update=changes)
+
+
+def _done_by(minute: float, route: Route) -> object:
+    """The instructions that can no longer be changed."""
+    if route.leave_min < minute:
+        return route.leave_min, [(stop.id, stop.booking, stop.target_kwh) for stop in route.stops]
+    return [
+        (stop.id, stop.booking, stop.target_kwh)
+        for stop in route.stops
+        if stop.booking and stop.booking[0] < minute
+    ]
 
 
 def _rebooked(shop: Workshop, truck: TruckName, route: Route, others: list[Route]) -> Route:
@@ -72,6 +92,20 @@ def _with_sighting(day: Day, route: Route, seen: Seen) -> Route:
                 f"{truck} cannot have left {stops[at].id} at {clock(seen.sighting.depart_min)}: "
                 f"it {event} at {clock(minute)}. Correct the time."
             )
+    if seen.sighting.soc is None:
+        _require_time_to_charge(day, route, at, seen.sighting.depart_min)
     later = (stop.model_copy(update={"seen": None}) for stop in stops[at + 1 :])
     marked = stops[at].model_copy(update={"seen": seen.sighting})
     return route.model_copy(update={"stops": (*stops[:at], marked, *later)})
+
+
+def _require_time_to_charge(day: Day, route: Route, at: int, depart_min: float) -> None:
+    """A charge level may be taken to be as planned only if the truck stayed for all its charging."""
+    stops = (*route.stops[:at], *(stop.model_copy(update={"seen": None}) for stop in route.stops[at:]))
+    trip, _ = drive_route(DayIndex(day), route.model_copy(update={"stops": stops}))
+    for visit in trip.visits[: at + 1] if trip else ():
+        if visit.charges and depart_min < visit.end_min - ROUNDING_MIN:
+            raise InputError(
+                f"{route.truck_name} was to charge at {visit.site.id} until {clock(visit.end_min)}, so at "
+                f"{clock(depart_min)} it had less than planned. Give its charge level too."
+            )

@@ -1,6 +1,6 @@
 """Applying an unserved order's remedy to the day in hand, and taking it back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.model import InputError
 from planner.remedies.applying import remedied, remedy_for
@@ -17,6 +17,7 @@ class Applied:
     before: Result
     revision: int  # of the workspace, once the day was changed
     changed_the_day: bool
+    plan_id: str | None = None  # of the plan that came with the remedy
 
 
 def apply_remedy(workspace: Workspace, result: Result, order: str) -> Applied:
@@ -30,6 +31,7 @@ def apply_remedy(workspace: Workspace, result: Result, order: str) -> Applied:
     applied = Applied(words, result, workspace.revision, workspace.revision != revision)
     if plan:
         workspace.keep(workspace.entry.id, Result.of(day, plan))
+        applied = replace(applied, plan_id=workspace.entry.plan)
     elif not result.plan.origin:  # a new search would undo the dispatcher's edits
         workspace.plan()
     return applied
@@ -41,6 +43,8 @@ def take_back(workspace: Workspace, applied: Applied) -> None:
         raise InputError(BUSY)
     if workspace.revision != applied.revision:
         raise InputError("The day has been edited since. Use Undo on the Day page.")
+    if applied.plan_id not in (None, workspace.entry.plan):
+        raise InputError("The plan has been changed since. Use Undo on the Day page, and then Replan.")
     if applied.changed_the_day:
         workspace.undo(applied.revision)
     workspace.keep(workspace.entry.id, applied.before)

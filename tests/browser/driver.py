@@ -110,6 +110,7 @@ class Dashboard:
 
     def waits_for_the_odds(self):
         """Their arrival draws the page anew, which cancels a download that has just been asked for."""
+        self.settle()
         expect(self.page.get_by_text("simulated day").first).to_be_visible(timeout=COMPILE_MS)
         expect(self.page.get_by_text("How often does it hold")).to_have_count(0, timeout=COMPILE_MS)
 

@@ -30,8 +30,12 @@ def test_an_impossible_order_is_flagged_remedied_and_then_played(open_dashboard)
     slider.fill(str(minute := round(stop.start_min) + 5))
     expect(chart.locator(".clock")).to_have_text(clock(minute))
     expect(chart.locator(".gauge").first).to_contain_text(f"delivering{stop.arrive_kwh / 300:.0%}")
-    truck, pin = chart.locator(".lorry").first.bounding_box(), dashboard.pin("C1").bounding_box()
-    assert truck["x"] < pin["x"] < truck["x"] + truck["width"] and abs(truck["y"] - pin["y"]) < 12
+
+    def truck_is_at_the_stop():
+        truck, pin = chart.locator(".lorry").first.bounding_box(), dashboard.pin("C1").bounding_box()
+        return truck["x"] < pin["x"] < truck["x"] + truck["width"] and abs(truck["y"] - pin["y"]) < 12
+
+    dashboard.until(truck_is_at_the_stop)
     expect(chart.locator(".station")).to_contain_text("0 of 1")
     slider.fill(str(round(sum(next(it.booking for it in trip.visits if it.booking)) / 2)))
     expect(chart.locator(".station")).to_contain_text("1 of 1")

@@ -28,6 +28,7 @@ def test_a_dispatcher_breaks_a_route_undoes_it_and_replans(open_dashboard):
     expect(dashboard.button("Download plan")).to_be_disabled()
     dashboard.press("Undo change")
     expect(dashboard.verdict).not_to_contain_text("cannot be driven")
+    dashboard.waits_for_the_odds()
 
     page.get_by_text("Replan", exact=True).click()
     dashboard.choose("Trucks out", "rigid 1")

@@ -4,6 +4,7 @@ import pytest
 
 import planner
 from planner.model import InputError, Plan, Settings, Sighting, TruckName
+from planner.remedies.reviewing import with_remedies
 from planner.replanning.changes import changes_between
 from planner.replanning.locks import with_locks
 from planner.replanning.moving import move
@@ -202,6 +203,47 @@ def test_a_charger_that_dies_after_the_truck_has_used_it_breaks_nothing():
     day = line_day([{"x_km": 40}], [{"depot": "D1", "power_kw": 60}], [{"start_soc": 0}])
     plan = planned(day)
     assert replanned(day.with_plugs(0), plan, seen=seen_at(plan, "C1", depart_min=200)).status == "feasible"
+
+
+def test_a_sighting_hides_no_overload():
+    day = line_day([{"x_km": 10, **LOAD}, {"x_km": 20, **LOAD}], vehicles=[{"capacity_kg": 2}])
+    plan, smaller = planned(day), day.replace(vehicles=[day.vehicles[0].replace(capacity_kg=1)])
+    seen = seen_at(plan, "C1", depart_min=50)
+    assert faults(smaller, replanned(smaller, plan, seen=seen)) == [("capacity", "D1")]
+    with pytest.raises(InputError, match="Mend that before"):
+        replanned(day, plan.replace(status="broken"), seen=seen)
+    with pytest.raises(InputError, match="no truck T1 3"):
+        replanned(day, plan, seen=seen, trucks_out=(THIRD,))
+
+
+def test_a_truck_that_leaves_its_charger_early_must_say_what_it_has():
+    """It needs 80 kWh, which takes until minute 80."""
+    day = line_day([{"x_km": 40}], [{"depot": "D1", "power_kw": 60}], [{"start_soc": 0}])
+    plan = planned(day)
+    with pytest.raises(InputError, match="until 01:20, so at 00:50 it had less than planned"):
+        replanned(day, plan, seen=seen_at(plan, "D1", depart_min=50))
+    assert replanned(day, plan, seen=seen_at(plan, "D1", depart_min=50, soc=0.5)).status == "broken"
+
+
+@pytest.mark.parametrize(("leaves", "status"), [(0, "broken"), (300, "feasible")])
+def test_a_truck_that_nobody_has_reported_is_rebooked_only_if_it_has_not_left(leaves, status):
+    orders = [{"x_km": 10, **LOAD}, {"x_km": 80, "demand_kg": 2}]
+    chargers = [{"x_km": 70, "power_kw": 60, "price_per_kwh": price} for price in (1, 2)]
+    fleet = [{"capacity_kg": 1}, {"capacity_kg": 2, "leave_window": [leaves, leaves]}]
+    day = line_day(orders, chargers, fleet)
+    plan, dead = planned(day), day.replace(chargers=[day.chargers[0].replace(plugs=0), day.chargers[1]])
+    new = replanned(dead, plan, seen=seen_at(plan, "C1", depart_min=100))
+    assert new.status == status and ("F1" in stop_ids(route_with(new, "C2"))) == (status == "broken")
+    cancelled = replanned(
+        day.replace(customers=day.customers[:1]), plan, seen=seen_at(plan, "C1", depart_min=100)
+    )
+    assert len(cancelled.routes) == 1
+
+
+def test_remedies_are_not_sought_while_a_truck_is_out():
+    day = line_day([{"x_km": 10}])
+    with pytest.raises(InputError, match="T1 1 is out, and remedies count on every truck"):
+        with_remedies(day, replanned(day, planned(day), trucks_out=(FIRST,)), seconds=1)
 
 
 def test_the_driving_done_so_far_counts_towards_the_break():

@@ -108,6 +108,10 @@ def a_sighting(random, day, plan):
     )
     soc = random.choice([None, min(1, max(0, route.stops[at].depart_soc - 0.08))])
     request = Replan(seen=(Seen(route.truck_name, at, Sighting(depart_min=minute, soc=soc)),))
+    if plan.status == "broken" and not plan.is_under_way:
+        with pytest.raises(InputError, match="Mend that before"):
+            replan(day, plan, request, inherited_settings(plan))
+        return plan
     new = replan(day, plan, request, inherited_settings(plan))
     assert orders_by_truck(day, new) == orders_by_truck(day, plan)
     (seen,) = (other for other in new.routes if other.truck_name == route.truck_name)
