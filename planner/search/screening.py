@@ -4,7 +4,7 @@ from math import inf
 
 from planner.search.care import PRICED, ROUGH
 from planner.search.chance import uniform
-from planner.search.compiled import compiled
+from planner.search.compiled import compiled, inlined
 from planner.search.problem import NOBODY, Kind, linear_kwh
 from planner.search.routes import floor_cost, floor_is_price, has_spare_truck, road_surcharge
 from planner.search.state import Candidate, Search
@@ -48,15 +48,20 @@ def _is_sure(search: Search, kind: Kind, kwh: float) -> bool:
     return search.move.care == ROUGH or (search.move.care == PRICED and floor_is_price(kind, kwh))
 
 
-@compiled
-def screen_route(search: Search, slot: int, customer: int) -> bool:
-    """False if the route has no room for the load or no time for the call."""
+@inlined
+def _has_room(search: Search, slot: int, customer: int) -> bool:
+    """For the load, and time for the call."""
     route, site = search.fleet.routes[slot], search.problem.sites[customer]
-    has_room = route.load_kg + site.demand_kg <= search.problem.kinds[route.kind].capacity_kg + SLOP
-    if not has_room or site.call.span > route.spare_min:
-        return False
-    _screen_positions(search, slot, customer)
-    return True
+    takes_load = route.load_kg + site.demand_kg <= search.problem.kinds[route.kind].capacity_kg + SLOP
+    return takes_load & (site.call.span <= route.spare_min)
+
+
+@inlined
+def screen_route(search: Search, slot: int, customer: int) -> bool:
+    has_room = _has_room(search, slot, customer)
+    if has_room:
+        _screen_positions(search, slot, customer)
+    return has_room
 
 
 @compiled
@@ -126,12 +131,23 @@ def screen_new_routes(search: Search, customer: int, only_kind: int) -> None:
             candidate.slot, candidate.kind, candidate.previous = NOBODY, number, NOBODY
 
 
-@compiled
+@inlined
 def _screen_once(search: Search, slot: int, customer: int) -> bool:
-    is_new = slot != NOBODY and search.screened[slot] != search.shortlist.serial
-    if is_new:
-        search.screened[slot] = search.shortlist.serial
-    return is_new and screen_route(search, slot, customer)
+    if slot == NOBODY or search.screened[slot] == search.shortlist.serial:
+        return False
+    search.screened[slot] = search.shortlist.serial
+    return screen_route(search, slot, customer)
+
+
+@compiled
+def _rule_out_full_routes(search: Search, customer: int) -> int:
+    """Quicker than coming upon them one by one. Returns how many routes are left to screen."""
+    fleet, serial, left = search.fleet, search.shortlist.serial, 0
+    for position in range(fleet.tally.routes):
+        slot = fleet.slots[position]
+        is_left = (search.screened[slot] != serial) & _has_room(search, slot, customer)
+        search.screened[slot], left = serial - is_left, left + is_left
+    return left
 
 
 @compiled
@@ -142,10 +158,14 @@ def screen_routes(search: Search, customer: int, only_nearby: bool) -> None:
         for position in range(routes):
             screen_route(search, fleet.slots[position], customer)
         return
-    roomy = 0
+    roomy, all_roomy = 0, routes
     for rank in range(neighbours.shape[1]):
         if rank >= NEAREST and roomy >= ROOMY and search.shortlist.length > 0:
             break
+        if rank == NEAREST and routes < neighbours.shape[1]:
+            all_roomy = roomy + _rule_out_full_routes(search, customer)
+        if roomy == all_roomy:
+            return
         roomy += _screen_once(search, fleet.visits[neighbours[customer, rank]].route, customer)
     for number in range(search.move.touched):
         if fleet.routes[search.touched[number]].length > 0:

@@ -222,7 +222,10 @@ def test_a_truck_that_leaves_its_charger_early_must_say_what_it_has():
     plan = planned(day)
     with pytest.raises(InputError, match="until 01:20, so at 00:50 it had less than planned"):
         replanned(day, plan, seen=seen_at(plan, "D1", depart_min=50))
-    assert replanned(day, plan, seen=seen_at(plan, "D1", depart_min=50, soc=0.5)).status == "broken"
+    new = replanned(day, plan, seen=seen_at(plan, "D1", depart_min=50, soc=0.5))
+    assert sum(visit.charged_kwh for visit in planner.check(day, new).trips[0].visits[2:]) == pytest.approx(
+        30
+    )
 
 
 @pytest.mark.parametrize(("leaves", "status"), [(0, "broken"), (300, "feasible")])
