@@ -21,20 +21,24 @@ def run(seeds: Sequence[int]) -> bool:
     runs = [(path, Settings(time_limit_s=SECONDS, seed=seed)) for path in paths for seed in seeds]
     unlimited = [solve_and_judge(*each) for each in runs]
     print(
-        heading("Plugs", "Plans that collide", "Planned for the limit: mean extra hours", "Most", "Unserved")
+        heading(
+            "Plugs", "Plans that collide", "Planned for the limit: mean extra hours", "Most", "Orders out"
+        )
     )
-    reached = True
+    known_to_fit, reached = {row["instance"] for row in references("montoya") if row["hours_one_plug"]}, True
     for plugs in (1, 2, 3, 4):
-        extras, unserved = [], 0
+        extras, short = [], []
         for (path, settings), ignoring in zip(runs, unlimited, strict=True):
             with tempfile.TemporaryDirectory() as folder:
                 planner.write_plan(ignoring.plan, Path(folder) / "plan.json")
                 verdict = referee("check", path, Path(folder) / "plan.json", "--plugs", plugs)
             if verdict.returncode != 0:
                 heeding = solve_and_judge(path, settings.replace(plugs=plugs))
-                extras.append(percent_over(heeding.cost, ignoring.cost))
-                unserved += heeding.unserved
+                if heeding.unserved:  # its hours do not compare
+                    short.append(path.stem)
+                else:
+                    extras.append(percent_over(heeding.cost, ignoring.cost))
         figures = f"{mean(extras):+.2f}% | {max(extras):+.2f}%" if extras else "none | none"
-        print(f"| {plugs} | {len(extras)} of {len(runs)} | {figures} | {unserved} |")
-        reached &= unserved == 0
+        print(f"| {plugs} | {len(extras) + len(short)} of {len(runs)} | {figures} | {', '.join(short)} |")
+        reached &= known_to_fit.isdisjoint(short)
     return reached
