@@ -45,6 +45,7 @@ def test_from_a_key_to_roads_on_the_map(open_dashboard, tmp_path):
 
         dashboard.go_to("Plan")
         dashboard.sees("Lines show the order of stops")
+        dashboard.waits_for_the_odds()
         dashboard.press("Draw the roads")
         dashboard.sees("Lines follow the roads.")
         dashboard.go_to("Day")
