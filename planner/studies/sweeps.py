@@ -76,12 +76,18 @@ def _row(row: Combination, answers: Sequence[Answer]) -> tuple[dict[str, Any], t
     elif len(costs) < len(answers):
         note = f"Only {len(costs)} of {len(answers)} seeds served every order."
     verdict = {
-        "status": "infeasible" if plan.unserved else plan.status,
+        "status": _status(plan),
         "bound": plan.bound,
         "cost_spread": max(costs) - min(costs) if len(costs) > 1 else None,
         "note": note,
     }
     return row.values | {name: best[name] for name in searches.FIGURES} | verdict, (row.case.day, plan)
+
+
+def _status(plan: Plan) -> str:
+    if any(order.cause == "untried" for order in plan.unserved):
+        return "unfinished"  # which says nothing about the row's values
+    return "infeasible" if plan.unserved else plan.status
 
 
 def _cautions(day: Day, vary: Vary, rows: Sequence[Combination]) -> Iterator[str]:

@@ -1,8 +1,11 @@
+import sys
+
 import numpy as np
 import pytest
 
 import planner
 from planner import InputError, Settings, studies
+from planner.search.host.budget import OutOfTimeError
 from planner.studies.combinations import combinations, read_variations
 from planner.studies.what_if import what_if
 from tests.driving.tiny import tiny_day
@@ -127,3 +130,12 @@ def test_bad_input_is_explained_before_any_search(day, texts, options, words):
     with pytest.raises(InputError) as refusal:
         studies.sweep(day, read_variations(texts), options, runner=studies.Runner(should_stop=lambda: True))
     assert words in str(refusal.value)
+
+
+def test_a_row_whose_time_ran_out_is_not_called_infeasible(day, runner, monkeypatch):
+    def out_of_time(*_, **__):
+        raise OutOfTimeError
+
+    monkeypatch.setattr(sys.modules["planner.solve"], "problem_of", out_of_time)
+    table = studies.sweep(day, {"battery": ["x1"]}, QUICK, runner=runner)
+    assert table["status"].tolist() == ["unfinished"]
