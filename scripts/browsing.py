@@ -29,13 +29,17 @@ def find_chromium() -> str | None:
 
 @contextlib.contextmanager
 def serve(log: Path, **environment: str) -> Iterator[int]:
-    """Yields the port."""
+    """Yields the port. VOLTPLAN_UNDER_TEST names an installed `voltplan` to use instead of this checkout."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "planner", "dashboard", "--port", str(port), "--no-browser"]
+    installed = os.environ.get("VOLTPLAN_UNDER_TEST")
+    program = [installed] if installed else [sys.executable, "-m", "planner"]
+    command = [*program, "dashboard", "--port", str(port), "--no-browser"]
     environment = {**os.environ, "VOLTPLAN_TILES": "", **environment}
     with log.open("w") as output:
-        server = subprocess.Popen(command, env=environment, stdout=output, stderr=output)
+        server = subprocess.Popen(
+            command, env=environment, cwd=log.parent if installed else None, stdout=output, stderr=output
+        )
     try:
         deadline = time.monotonic() + 60
         while not _is_listening(port):

@@ -39,7 +39,9 @@ def open_dashboard(browser, tmp_path):
                 entry = Store(home).add_day(day)
             if plan:
                 Store(home).add_plan(entry.id, day, plan)
-            port = cleanup.enter_context(serve(log, VOLTPLAN_HOME=str(home), **environment))
+            port = cleanup.enter_context(
+                serve(log, VOLTPLAN_HOME=str(home), VOLTPLAN_DEBUG="1", **environment)
+            )
             page = cleanup.enter_context(
                 browser.new_context(viewport={"width": 1366, "height": 1200}, reduced_motion="reduce")
             ).new_page()

@@ -1,6 +1,7 @@
 """What a user does in the dashboard, in a few words each."""
 
 import json
+import os
 
 from playwright.sync_api import expect
 
@@ -114,15 +115,37 @@ class Dashboard:
         expect(self.page.get_by_text("simulated day").first).to_be_visible(timeout=COMPILE_MS)
         expect(self.page.get_by_text("How often does it hold")).to_have_count(0, timeout=COMPILE_MS)
 
-    def upload(self, name, content):
+    def screenshot(self, name, page=None):
+        """Only when VOLTPLAN_SCREENSHOTS names a folder: one for a laptop and one for a desk."""
+        if not (folder := os.environ.get("VOLTPLAN_SCREENSHOTS")):
+            return
+        page = page or self.page
+        usual = page.viewport_size
+        for width, height in ((1366, 768), (1920, 1080)):
+            page.set_viewport_size({"width": width, "height": height})
+            page.wait_for_timeout(700)
+            page.screenshot(path=f"{folder}/{name}-{width}.png")
+        page.set_viewport_size(usual)
+        page.wait_for_timeout(400)
+
+    def scroll_to(self, selector):
+        self.page.locator(selector).first.evaluate("(part) => part.scrollIntoView({block: 'center'})")
+
+    def upload(self, name, content, ticking=None):
         self.press("Open a day")
+        if ticking:
+            self.page.get_by_text(ticking).click()
+            self.settle()
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content.encode()}
         self.page.locator("input[type=file]").set_input_files(file)
 
-    def download(self, button):
+    def fetch(self, button):
         with self.page.expect_download() as download:
             self.press(button)
-        return json.loads(download.value.path().read_text(encoding="utf-8"))
+        return download.value.path().read_bytes()
+
+    def download(self, button):
+        return json.loads(self.fetch(button))
 
     def type_in_table(self, row, column, text):
         """The table is a canvas, so its cells are reached by keyboard from the first."""

@@ -57,7 +57,7 @@ def sees_a_sample_and_a_large_day(dashboard):
     dashboard.page.locator(".st-key-open-city-day button").click()
     expect(dashboard.page.locator("h1")).to_have_text("City day in Utrecht")
     expect(singles).to_have_count(60)
-    assert dashboard.store.recall("settings") == {"policy": "depot-only"}
+    dashboard.sees("charging only in the yard")
 
     orders = [{"id": f"C{n}", "lat": 51.9 + n % 20 / 40, "lon": 4.9 + n // 20 / 25} for n in range(400)]
     dashboard.upload("large.json", day_json(small_day(customers=orders)))

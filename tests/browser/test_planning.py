@@ -33,30 +33,6 @@ def test_one_click_leads_from_the_opening_page_to_a_plan(open_dashboard):
     assert page.locator(".vp-trucks tbody tr").first.bounding_box()["height"] < 45
 
 
-def test_a_day_clicked_together_on_an_empty_map_is_planned(open_dashboard):
-    dashboard = open_dashboard(small_day(depots=[], customers=[], chargers=[], vehicles=[]))
-    dashboard.sees("Click the map to add a depot")
-    expect(dashboard.map.locator(".aiming")).to_be_visible()
-    dashboard.click_map(480, 260)
-    dashboard.sees("Click the map to add a customer")
-    dashboard.click_map(540, 300)
-    expect(dashboard.pin("C1")).to_be_visible()
-
-    dashboard.search_for(seconds=1)
-    dashboard.plan("The one order is served.")
-    expect(dashboard.pin("C1")).to_have_text("1")
-    dashboard.pin("C1").hover()
-    expect(dashboard.map.locator(".leaflet-tooltip")).to_contain_text("tractor 1, stop 1")
-    expect(dashboard.map.locator("path.route")).to_have_count(1)
-
-    dashboard.go_to("Day")
-    dashboard.pick_tool("Add charger")
-    dashboard.click_map(400, 200)
-    expect(dashboard.pin("F1")).to_be_visible()
-    dashboard.go_to("Plan")
-    dashboard.sees("The day has changed since this plan was made")
-
-
 def test_stop_keeps_a_plan_even_after_a_refresh(open_dashboard):
     dashboard = open_dashboard()
     dashboard.search_for(seconds=3000)

@@ -27,6 +27,7 @@ def test_days_and_plans_are_reopened_renamed_deleted_and_restored(open_dashboard
     expect(dashboard.pin("C2")).to_have_count(0)
 
     dashboard.press("Start tomorrow")
+    page.get_by_text("Keep the orders").click()
     dashboard.press("Start the new day")
     expect(title).to_have_text("Wednesday 13 January")
     assert dashboard.saved_day == day.replace(customers=[], name="Wednesday 13 January", date="2027-01-13")
