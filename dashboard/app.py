@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import look, state
+from dashboard import look, mishaps, state
 from dashboard.views import day, gallery, header, library, plan, stress
 
 st.set_page_config(page_title="Voltplan", page_icon=look.ICON, layout="wide")
@@ -39,5 +39,7 @@ if next_page := state.tab().next_page:
     st.switch_page(next_page)
 
 on_stress = page.title == stress_page.title  # which shows a new plan, and the ladder, in its own way
-header.show(state.workspace(), after_planning=None if on_stress else plan_page, with_ladder=not on_stress)
-page.run()
+with mishaps.explained():
+    header.show(state.workspace(), after_planning=None if on_stress else plan_page, with_ladder=not on_stress)
+with mishaps.explained():
+    page.run()

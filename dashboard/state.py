@@ -11,7 +11,8 @@ from uuid import uuid4
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from planner.model import Day, InputError
+from dashboard import mishaps
+from planner.model import Day
 from planner.travel.geocoding import Located
 from planner.workspace import Workspace, data_folder
 from planner.workspace.desk import Viewer
@@ -129,5 +130,5 @@ def refusals_at(place: str) -> Iterator[None]:
     tab().refusals.clear()
     try:
         yield
-    except InputError as refusal:
-        tab().refusals[place] = str(refusal)
+    except Exception as error:
+        tab().refusals[place] = mishaps.in_words(error)

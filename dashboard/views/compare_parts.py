@@ -7,12 +7,11 @@ import streamlit as st
 
 from dashboard import look, state
 from dashboard.fields import Field
-from dashboard.views import progress
-from dashboard.views.day_files import file_stem
+from dashboard.views import downloads, progress
 from planner.exports.study_file import study_csv
 from planner.figures.study_tables import readable
 from planner.figures.study_words import forecast_words, progress_words
-from planner.model import InputError, Settings
+from planner.model import InputError
 from planner.studies import Runner
 from planner.studies.study import Findings, Study
 from planner.workspace import Result, Workspace
@@ -24,11 +23,6 @@ OUTDATED = "The day, the settings or the choices have changed since these result
 def choice(workspace: Workspace, name: str, default: object) -> Field:
     choices = workspace.studies.choices
     return Field(f"study-{name}", choices.get(name, default), partial(choices.__setitem__, name))
-
-
-def usable_settings(workspace: Workspace) -> Settings:
-    """Raises InputError for one under Advanced that is refused."""
-    return workspace.settings.replace(**workspace.refused_settings)
 
 
 def run(
@@ -83,13 +77,11 @@ def _show_progress(workspace: Workspace, run: StudyRun) -> None:
 def show_table(run: StudyRun, findings: Findings, name: str) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         look.heading("Results")
-        st.download_button(
+        downloads.button(
             "Download CSV",
             partial(study_csv, findings.table),
-            file_name=f"{file_stem(run.day)}.{name}.csv",
-            mime="text/csv",
-            on_click="ignore",
-            icon=":material/download:",
+            f"{downloads.file_stem(run.day)}.{name}.csv",
+            "text/csv",
         )
     st.dataframe(readable(findings.table), hide_index=True)
     with st.container(gap="xxsmall"):

@@ -29,7 +29,7 @@ def show_policies(workspace: Workspace, plan_page: st.Page) -> None:
     )
 
     def design() -> Study:
-        options = for_policies(compare_parts.usable_settings(workspace), workspace.chosen_mix)
+        options = for_policies(workspace.usable_settings(), workspace.chosen_mix)
         return policies_study(workspace.day, options)
 
     if done := compare_parts.run(workspace, "policies", design):

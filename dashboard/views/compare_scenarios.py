@@ -25,7 +25,7 @@ def show_information(workspace: Workspace, _: st.Page) -> None:
     seconds.number("Seconds for each search", 1.0, width=220)
 
     def design() -> Study:
-        options = for_scenarios(compare_parts.usable_settings(workspace), seconds.value)
+        options = for_scenarios(workspace.usable_settings(), seconds.value)
         return information_study({workspace.entry.title: workspace.day}, options)
 
     if done := compare_parts.run(workspace, "information", design):
@@ -51,7 +51,7 @@ def show_stability(workspace: Workspace, _: st.Page) -> None:
         seconds.number("Seconds for each search", 1.0, width=220)
 
     def design() -> Study:
-        options = for_scenarios(compare_parts.usable_settings(workspace), seconds.value, drawing=True)
+        options = for_scenarios(workspace.usable_settings(), seconds.value, drawing=True)
         return stability_study(workspace.day, options, read_values(counts.value), draws.value)
 
     if done := compare_parts.run(workspace, "stability", design):

@@ -1,15 +1,22 @@
-"""What a day has besides its lists: how distances are found, and its labels."""
+"""What a day has besides its lists: how distances are found, its traffic, and its labels."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import streamlit as st
 
 from dashboard import look, state
+from planner.model import Day
 from planner.travel.provenance import distances_in_words
 from planner.workspace import Workspace, edits
 from planner.workspace.samples import USUAL_ESTIMATE
 
+Submit = Callable[[str, Callable[[], Day]], None]
+
 
 def show_distances(workspace: Workspace) -> None:
-    day, revision = workspace.day, workspace.revision
+    day = workspace.day
     measured = day.travel.ids is not None
     estimate = USUAL_ESTIMATE if measured else day.travel
     words = distances_in_words(day)
@@ -19,52 +26,47 @@ def show_distances(workspace: Workspace) -> None:
             " Switching replaces the whole table."
         )
     look.muted(words)
-    with (
-        st.form(f"distances-{revision}", border=False),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
+    with _form(workspace, "distances") as submit:
         circuity = st.number_input("Road km per beeline km", value=estimate.circuity, step=0.05, width=220)
         speed_kmh = st.number_input("Average speed (km/h)", value=estimate.speed_kmh, step=5.0, width=220)
-        if st.form_submit_button("Switch to estimated distances" if measured else "Apply estimate"):
-            with state.refusals_at("distances"):
-                workspace.change(edits.with_estimate(day, circuity, speed_kmh), revision)
-            st.rerun()
-    if refusal := state.tab().refusals.get("distances"):
-        look.notice("error", refusal)
+        label = "Switch to estimated distances" if measured else "Apply estimate"
+        submit(label, partial(edits.with_estimate, day, circuity, speed_kmh))
 
 
 def show_traffic(workspace: Workspace) -> None:
-    day, revision = workspace.day, workspace.revision
+    day = workspace.day
     look.muted("On a bad day: the most that traffic may delay a leg. 0.1 is 10 minutes on 100 km.")
-    with (
-        st.form(f"traffic-{revision}", border=False),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
+    with _form(workspace, "traffic") as submit:
         delay = st.number_input(
             "Delay (min per km)", value=float(day.travel.dev_min_per_km), step=0.05, format="%g", width=220
         )
-        if st.form_submit_button("Apply delay"):
-            with state.refusals_at("traffic"):
-                workspace.change(edits.with_traffic_delay(day, delay), revision)
-            st.rerun()
-    if refusal := state.tab().refusals.get("traffic"):
-        look.notice("error", refusal)
+        submit("Apply delay", partial(edits.with_traffic_delay, day, delay))
 
 
 def show_labels(workspace: Workspace) -> None:
-    day, revision = workspace.day, workspace.revision
-    with (
-        st.form(f"labels-{revision}", border=False),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
+    day = workspace.day
+    with _form(workspace, "labels") as submit:
         name = st.text_input("Name", day.name or "", width=340)
         date = st.text_input("Date", day.date or "", placeholder="year-month-day", width=160)
         currency = st.text_input("Currency", day.currency, width=100)
-        if st.form_submit_button("Apply"):
-            with state.refusals_at("labels"):
-                workspace.change(
-                    day.replace(name=name or None, date=date or None, currency=currency or None), revision
-                )
+        submit("Apply", partial(day.replace, name=name or None, date=date or None, currency=currency or None))
+
+
+@contextlib.contextmanager
+def _form(workspace: Workspace, name: str) -> Iterator[Submit]:
+    """A row of boxes. What it yields draws the button, given its label and the day that it makes."""
+    revision = workspace.revision
+
+    def submit(label: str, changed: Callable[[], Day]) -> None:
+        if st.form_submit_button(label):
+            with state.refusals_at(name):
+                workspace.change(changed(), revision)
             st.rerun()
-    if refusal := state.tab().refusals.get("labels"):
+
+    with (
+        st.form(f"{name}-{revision}", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        yield submit
+    if refusal := state.tab().refusals.get(name):
         look.notice("error", refusal)

@@ -1,6 +1,5 @@
 """Opening, saving and undoing."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -8,16 +7,13 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard import state
-from dashboard.views import library_tomorrow
+from dashboard.views import downloads, library_tomorrow
 from dashboard.views.day_map import pick_tool_for_day
-from planner.files import day_json, load_day, read_day
+from planner.files import day_json, read_day
 from planner.model import Day
 from planner.workspace import Workspace
 from planner.workspace.samples import empty_day, sample_files
-
-
-def file_stem(day: Day) -> str:
-    return re.sub(r"\W+", "-", day.name or "").strip("-").lower()[:80] or "day"
+from planner.workspace.uploads import uploaded_day
 
 
 def show(workspace: Workspace) -> None:
@@ -29,6 +25,11 @@ def show(workspace: Workspace) -> None:
     opened = state.tab().days_opened
     with st.popover("Open a day", key=f"open-{opened}"):
         key = f"upload-{opened}"
+        st.checkbox(
+            "Adapt a Montoya file for the threshold policy",
+            key=f"{key}-adapted",
+            help="As Spinelli et al. did: 24 kWh, no service times and no deadline. Tick it first.",
+        )
         st.file_uploader(
             "A saved day (.json), or a Schneider, Montoya or VRPLIB benchmark file",
             key=key,
@@ -40,13 +41,11 @@ def show(workspace: Workspace) -> None:
             for path in sample_files():
                 st.button(_sample_title(path), on_click=_open, args=(workspace, partial(read_day, path)))
             st.button("Empty day", on_click=_open, args=(workspace, empty_day))
-    st.download_button(
+    downloads.button(
         "Save day",
         partial(day_json, day),
-        file_name=f"{file_stem(day)}.json",
-        mime="application/json",
-        on_click="ignore",
-        icon=":material/download:",
+        f"{downloads.file_stem(day)}.json",
+        "application/json",
     )
 
 
@@ -63,12 +62,9 @@ def _open(workspace: Workspace, read: Callable[[], Day]) -> None:
 
 def _open_upload(workspace: Workspace, key: str) -> None:
     if upload := state.widget(key):
-        _open(workspace, partial(_read_upload, upload.getvalue(), upload.name))
-
-
-def _read_upload(content: bytes, file_name: str) -> Day:
-    day = load_day(content, file_name)
-    return day if day.name else day.replace(name=Path(file_name).stem)
+        _open(
+            workspace, partial(uploaded_day, upload.getvalue(), upload.name, state.widget(f"{key}-adapted"))
+        )
 
 
 def _step(undo_or_redo: Callable[[], None]) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard import look, state
-from dashboard.views import day_import_addresses, day_import_columns
+from dashboard.views import day_import_addresses, day_import_columns, downloads
 from planner.files.sheets.archives import MOST_BYTES
 from planner.files.sheets.choices import Choices, Question
 from planner.files.sheets.fields import FIELDS
@@ -32,13 +32,11 @@ def show_menu(workspace: Workspace) -> None:
         )
         st.caption("You see what was understood before the day changes.")
         depot = workspace.day.depots[0].id if workspace.day.depots else ""
-        st.download_button(
+        downloads.button(
             f"Template for {kind}",
             partial(template, kind, ".xlsx", depot),
-            file_name=f"{kind}.xlsx",
-            mime=XLSX,
-            on_click="ignore",
-            icon=":material/download:",
+            f"{kind}.xlsx",
+            XLSX,
         )
 
 

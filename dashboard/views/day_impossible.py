@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dashboard import look
 from dashboard.memo import kept
 from planner.figures.words import count
-from planner.model import Day, InputError
+from planner.model import Day
 from planner.reach import Finding, impossible_orders
 from planner.workspace import Workspace
 
@@ -16,10 +16,7 @@ def findings(workspace: Workspace) -> Mapping[str, Finding]:
     day = workspace.day
     if not any(truck.count != 0 for truck in day.vehicles):
         return {}  # the page says so once, and not for each order
-    try:
-        settings = workspace.protected_settings()
-    except InputError:
-        settings = workspace.settings  # the header explains what is wrong with the protection
+    settings = workspace.best_guess_settings()
     return kept(day, ("impossible", settings), lambda: impossible_orders(day, settings))
 
 

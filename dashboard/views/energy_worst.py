@@ -22,7 +22,7 @@ def show(workspace: Workspace, plan_page: st.Page) -> None:
     )
 
     def design() -> Study:
-        settings = compare_parts.usable_settings(workspace)
+        settings = workspace.usable_settings()
         return worst_parameters_study(
             workspace.day, switched(settings, "planned") if settings.policy == "threshold" else settings
         )

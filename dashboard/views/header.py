@@ -1,5 +1,7 @@
 """What stands above every page: the day's name, the settings, "Plan routes", and how far the solver is."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard import look, state
@@ -36,34 +38,37 @@ def show(workspace: Workspace, after_planning: st.Page | None, with_ladder: bool
                 with st.container(width=900):
                     method.show(workspace)
             refused = any(tone == "error" for tone, _ in remarks)
-            clicked = st.button("Plan routes", type="primary", width=150, disabled=busy or refused)
+            plan = partial(_plan, workspace, after_planning)
+            st.button("Plan routes", on_click=plan, type="primary", width=150, disabled=busy or refused)
         meaning = drivers.meaning(workspace.settings) if by_drivers else protection.meaning(workspace)
         look.muted(meaning, style="vp-muted vp-right")
     with name:
         look.title(
             day.name or "Unnamed day", " · ".join([day_line(day), *settings.unusual(workspace.settings)])
         )
-    if clicked and not state.tab().was_outdated:  # or it would plan a day that the user has not seen
-        with state.refusals_at("header"):
-            workspace.plan()
-            workspace.simulator.warm_up()  # while the search runs
-        if after_planning:
-            st.switch_page(after_planning)
-        st.rerun()
-
     with st.container(key="warming"):
         progress.show_warming(workspace)
     with st.container():  # always there, so that what follows keeps its place and the map is not rebuilt
         if refusal := state.tab().refusals.pop("header", None):
             look.notice("error", refusal)
-        _show_remarks(remarks)
+        _show_remarks([(tone, text) for tone, text in remarks if tone != "info"])
         _show_news(workspace)
         if planning:
             progress.show_job(workspace)
         elif busy and ladder and with_ladder:
             progress.show_ladder(workspace, ladder)
-        elif job and job.problem and job.day == day:
-            look.notice("info" if job.stopping else "error", job.problem)
+        elif failed := workspace.failed_job:
+            look.notice("info" if failed.stopping else "error", failed.problem or "")
+
+
+def _plan(workspace: Workspace, then: st.Page | None) -> None:
+    workspace.refresh()
+    if workspace.changed_by_another:  # it would plan a day that the user has not seen
+        return
+    with state.refusals_at("header"):
+        workspace.plan()
+        workspace.simulator.warm_up()  # while the search runs
+        state.tab().next_page = then
 
 
 def _show_news(workspace: Workspace) -> None:

@@ -24,7 +24,8 @@ def show(workspace: Workspace) -> None:
         )
         st.checkbox(
             "Keep the orders",
+            value=True,
             key=keep_key,
-            help="To edit them, or until an order sheet replaces them and takes over their usual times.",
+            help="To edit them, or until a sheet replaces them and takes over their usual unloading times.",
         )
         st.button("Start the new day", type="primary", on_click=start)

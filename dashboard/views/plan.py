@@ -10,6 +10,7 @@ from dashboard.maps.routes import playable_drawing
 from dashboard.maps.sites import day_drawing, has_map, unplaced_in_words
 from dashboard.views import (
     day_roads,
+    plan_changes,
     plan_detail,
     plan_editing,
     plan_export,
@@ -31,7 +32,7 @@ def show() -> None:
     workspace = state.workspace()
     result, job = workspace.result, workspace.job
     # Then the header has the news, and the plan of some earlier day would only distract from it.
-    tried = bool(job and not job.change and (job.running or (job.problem and job.day == workspace.day)))
+    tried = bool(job and not job.change and (job.running or workspace.failed_job))
     if result is None or (tried and workspace.plan_is_stale):
         _show_without_plan(workspace, tried)
         return
@@ -39,13 +40,16 @@ def show() -> None:
     with st.container():
         plan_verdict.show(workspace, result)
     plan_editing.show(workspace, result)
-    whole, result = result, plan_scenarios.chosen(result)
-    trucks = trucks_of(result.report, result.plan)
-    lines = route_lines(result)
-    courses = courses_in_words(lines.values())
+    with st.container():
+        plan_changes.show_broken_routes(result)
     day_roads.show_news(result.day, "routes")
     left, right = st.columns([5, 3])
     with right:
+        with st.container(gap="xsmall"):
+            plan_changes.show(workspace, result)
+        whole, result = result, plan_scenarios.chosen(result)
+        trucks, lines = trucks_of(result.report, result.plan), route_lines(result)
+        courses = courses_in_words(lines.values())
         focus = truck_list.show(trucks)
         day_roads.show_distances(result.day, courses)
         if any(line.course != "straight" for line in lines.values()):

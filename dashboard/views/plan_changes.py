@@ -23,7 +23,6 @@ def show(workspace: Workspace, result: Result) -> None:
         cost = cost_change(old.cost.total, new.cost.total, currency).rstrip(".")
         look.cards([("info", cost, cost_details(old, new, currency)), _risk(workspace, previous, result)])
         look.reasons(changes.headline, (*changes.orders, *changes.trucks), "vp-notes")
-    _show_broken_routes(result)
 
 
 def _risk(workspace: Workspace, previous: Result, result: Result) -> Card:
@@ -40,7 +39,7 @@ def _risk(workspace: Workspace, previous: Result, result: Result) -> Card:
     return "warning" if is_worse else "info", headline, words
 
 
-def _show_broken_routes(result: Result) -> None:
+def show_broken_routes(result: Result) -> None:
     for truck in trucks_of(result.report, result.plan) if result.report.violations else ():
         if rows := stops_with_faults(truck, result.report):
             marked = [

@@ -7,8 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import look
-from dashboard.views import charts, plan_plugs, plan_scenarios
-from dashboard.views.day_files import file_stem
+from dashboard.views import charts, downloads, plan_plugs, plan_scenarios
 from planner.figures import Truck, charge_figure, timeline_figure
 from planner.figures.certificates import HEADINGS, certificate_rows
 from planner.figures.charge import has_band
@@ -78,14 +77,12 @@ def _show_certificates(result: Result, charted: Sequence[Truck]) -> None:
 def _show_stops_and_file(result: Result, focus: Sequence[Truck]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         look.heading("Stops")
-        st.download_button(
+        downloads.button(
             "Download plan",
             partial(plan_json, result.plan),
-            file_name=f"{file_stem(result.day)}.plan.json",
-            mime="application/json",
+            f"{downloads.file_stem(result.day)}.plan.json",
+            "application/json",
             disabled=bool(result.report.violations),
-            on_click="ignore",
-            icon=":material/download:",
         )
     _show_stops(focus)
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 import streamlit as st
 
 from dashboard import look, state
-from dashboard.views import plan_changes
+from dashboard.views import plan_export
 from planner.model import InputError, TruckName
 from planner.replanning.locks import locked_orders, locked_trucks
 from planner.replanning.requests import BY_DRIVERS, Move, Replan
@@ -23,8 +23,6 @@ PLACE = "plan-editing"
 
 def show(workspace: Workspace, result: Result) -> None:
     _show_tools(workspace, result, workspace.entry.plan or "", (workspace.job, workspace.revision))
-    with st.container(gap="xsmall"):
-        plan_changes.show(workspace, result)
 
 
 @st.fragment
@@ -45,6 +43,7 @@ def _show_tools(workspace: Workspace, result: Result, seen: str, drawn_with: tup
             disabled=workspace.is_busy or not workspace.reviser.can_undo,
             icon=":material/undo:",
         )
+        plan_export.show_sheets_button(result, workspace.plan_is_stale)
     if tool:
         with st.container(border=True, gap="xsmall"):
             tools[tool](workspace, result, seen)
@@ -166,9 +165,8 @@ def _under_way(workspace: Workspace, result: Result, seen: str) -> None:
             "With charge (%)", 0, 100, None, key=f"charge-{seen}", placeholder="As planned", width=170
         )
 
-        def update(
-            truck: TruckName, stop: int
-        ) -> Job:  # what is typed arrives with the click, so it is read only then
+        def update(truck: TruckName, stop: int) -> Job:
+            """What is typed arrives with the click, so it is read only then."""
             typed = state.widget(f"at-{seen}"), state.widget(f"charge-{seen}")
             return workspace.reviser.replan(seen, Replan(seen=(plan_choices.sighting(truck, stop, *typed),)))
 

@@ -1,12 +1,13 @@
 """The Plan page's Export tab. A file is made when its button is pressed, and not before."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 import planner
 from dashboard import look
-from dashboard.views.day_files import file_stem
+from dashboard.views import downloads
 from planner.exports import formats
 from planner.exports.dispatch import Dispatch
 from planner.exports.places import why_no_geojson
@@ -42,16 +43,20 @@ def show(result: Result, stale: bool) -> None:
             semicolons = extension == ".csv" and st.checkbox(
                 "With semicolons and decimal commas, for Excel in most of Europe", key="export-semicolons"
             )
-        button.download_button(
-            label,
-            partial(file_of, result, extension, stale, semicolons),
-            file_name=f"{file_stem(result.day)}.plan{extension}",
-            mime=formats.MEDIA_TYPES[extension],
-            on_click="ignore",
-            disabled=refusal is not None,
-            icon=":material/download:",
-            width="stretch",
-        )
+        with button:
+            make = partial(file_of, result, extension, stale, semicolons)
+            _button(label, result, extension, make, disabled=refusal is not None, width="stretch")
+
+
+def show_sheets_button(result: Result, stale: bool) -> None:
+    """Above the map, since it is what most days end with."""
+    make = partial(file_of, result, ".html", stale, False)
+    _button("Sheets to print", result, ".html", make, disabled=bool(result.report.violations))
+
+
+def _button(label: str, result: Result, extension: str, make: Callable[[], bytes], **options: object) -> None:
+    name = f"{downloads.file_stem(result.day)}.plan{extension}"
+    downloads.button(label, make, name, formats.MEDIA_TYPES[extension], **options)
 
 
 def file_of(result: Result, extension: str, stale: bool, semicolons: bool) -> bytes:

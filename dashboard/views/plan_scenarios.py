@@ -19,12 +19,12 @@ from planner.workspace import Result
 def chosen(result: Result) -> Result:
     """As driven in the scenario that the user picks."""
     report = result.report
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(gap="xxsmall"):
         if len(report.scenarios) < 2 or not report.trips or report.typical is None:
             return result
         titles = {scenario.number: _title(result, scenario) for scenario in report.scenarios}
         first = list(titles).index(report.typical.number)
-        number = st.selectbox("Scenario shown", list(titles), first, titles.__getitem__, width=460)
+        number = st.selectbox("Scenario shown", list(titles), first, titles.__getitem__)
         look.muted("The map, the trucks and the charts show this scenario. Dotted lines are its detours.")
     return result.in_scenario(next(scenario for scenario in report.scenarios if scenario.number == number))
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard import look, state
 from planner.workspace import Result, Workspace
-from planner.workspace.remedying import Applied, apply_remedy, look_for_remedies, take_back
+from planner.workspace.remedying import Applied, apply_remedy, can_be_taken_back, look_for_remedies, take_back
 
 PLACE = "remedy"
 PATIENCE_S = 0.3  # a few orders take less, and the page is then drawn only once
@@ -59,7 +59,7 @@ def _show_applied(workspace: Workspace) -> None:
     tab = state.tab()
     if refusal := tab.refusals.pop(PLACE, None):
         look.notice("error", refusal)
-    if (applied := tab.remedied) and applied.revision == workspace.revision:
+    if (applied := tab.remedied) and can_be_taken_back(workspace, applied):
         with st.container(horizontal=True, vertical_alignment="center"):
             look.notice("good", applied.words)
             st.button("Take it back", on_click=_undo, args=(workspace, applied), disabled=workspace.is_busy)

@@ -40,7 +40,7 @@ def show(workspace: Workspace, result: Result) -> None:
     if faults := [str(fault) for fault in report.violations if fault.route not in driven]:
         look.notice("error", "\n".join(faults))
     plan_unserved.show(workspace, result)
-    remarks = [f"Planned with {words}." for words in unusual(result.settings)]
+    remarks = [f"Planned with {words}." for words in unusual(result.settings, with_levels=False)]
     if result.stopped:
         remarks.append("The search was stopped early; a full one may find a cheaper plan.")
     if remarks:

@@ -12,7 +12,7 @@ from planner.model import InputError
 from planner.robust.certificates.idle import deviating_kinds, idle_options
 from planner.uncertainty import DURATIONS
 from planner.workspace import Workspace
-from planner.workspace.presets import CUSTOM, LADDER, NO_DEVIATIONS, PRESETS, Level
+from planner.workspace.presets import CUSTOM, LADDER, NO_DEVIATIONS, NOTHING_TO_WITHSTAND, PRESETS, Level
 
 DELAYS = {"none": "None", "budget": "A few on each route (budget)", "box": "All at once (box)"}
 ENERGY = {
@@ -46,6 +46,8 @@ def show_presets(workspace: Workspace) -> None:
 
 
 def meaning(workspace: Workspace) -> str:
+    if workspace.day.customers and not deviating_kinds(workspace.day):
+        return f"{NOTHING_TO_WITHSTAND} See Advanced."
     if isinstance(level := workspace.protection, Level):
         return f"{level.name}: {level.meaning}"
     try:

@@ -24,7 +24,9 @@ def show(workspace: Workspace, impossible: Mapping[str, Finding]) -> None:
     if site and site.id in impossible:
         look.notice("error", impossible[site.id].reason)
     elif impossible and not site:
-        look.notice("error", f"{count(len(impossible), 'order')} cannot be served. See why under the map.")
+        look.notice(
+            "error", f"{count(len(impossible), 'order')} cannot be served. Click a red mark to see why."
+        )
     with st.container(border=True):
         if site:
             _show_site(workspace, site)
@@ -46,8 +48,8 @@ def _next_step(day: Day, site: Site | None) -> str:
         return "Choose Add depot, then click the map."
     if not day.customers:
         return "Import a sheet of orders, or choose Add customer and click the map."
-    if not day.vehicles:
-        return "This day has no trucks. Add a row under Fleet, below."
+    if not any(kind.count != 0 for kind in day.vehicles):
+        return "This day has no trucks. Add some under Fleet, below."
     return "Press Plan routes to plan this day, or click a site to move or delete it."
 
 

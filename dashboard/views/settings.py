@@ -8,7 +8,7 @@ from dashboard import look
 from dashboard.fields import Field
 from planner.exact.scope import recommendation
 from planner.figures.words import count
-from planner.model import InputError, Settings
+from planner.model import Settings
 from planner.model.policy import levels_of
 from planner.workspace import Workspace
 
@@ -35,7 +35,7 @@ def show(workspace: Workspace) -> None:
     look.heading("Search")
     Field("policy", values["policy"], workspace.choose_policy).radio("Trucks may charge", POLICIES)
     setting("solver").radio("Solver", SOLVERS)
-    solver, reason = recommendation(workspace.day, _usable(workspace))
+    solver, reason = recommendation(workspace.day, workspace.best_guess_settings())
     look.muted(f"For this day: {SOLVERS[solver][0]}. {reason}")
     left, right = st.columns(2)
     with left:
@@ -57,17 +57,10 @@ def show(workspace: Workspace) -> None:
         setting("threads").clear_button("Use every core")
 
 
-def _usable(workspace: Workspace) -> Settings:
-    try:
-        return workspace.protected_settings()
-    except InputError:  # which the header explains
-        return workspace.settings
-
-
-def unusual(settings: Settings) -> list[str]:
+def unusual(settings: Settings, with_levels: bool = True) -> list[str]:
     """Settings that change what a plan may do are not left hidden behind a button."""
     words = ["charging only in the yard"] if settings.policy == "depot-only" else []
-    if settings.policy == "threshold":
+    if settings.policy == "threshold" and with_levels:
         threshold, goal = (f"{100 * level:g}%" for level in levels_of(settings))
         words = [f"drivers turning off at {threshold}, for {goal} at the next stop"]
     return words if settings.plugs is None else [*words, f"{count(settings.plugs, 'plug')} on every charger"]

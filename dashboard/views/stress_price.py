@@ -11,7 +11,7 @@ from planner.model import Stress
 from planner.robust.certificates.idle import deviating_kinds
 from planner.workspace import Result, Workspace
 from planner.workspace.ladder import Ladder, terms_of
-from planner.workspace.presets import name_of
+from planner.workspace.presets import NO_DEVIATIONS, name_of
 
 ADOPT_PX = 96
 
@@ -77,7 +77,7 @@ def _show_next_step(workspace: Workspace, ladder: Ladder | None) -> None:
             workspace.plan_ladder()
 
     if not deviating_kinds(workspace.day):
-        look.notice("info", "There is nothing to compare until the day has deviations; see the note above.")
+        look.notice("info", NO_DEVIATIONS)
         return
     tone: look.Tone = "warning"
     if ladder is None:

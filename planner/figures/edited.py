@@ -40,10 +40,9 @@ def odds_change(old: Outcome | None, new: Outcome) -> tuple[bool, str, str]:
     trend = (
         "higher" if trouble > before + noise else "lower" if trouble < before - noise else "about the same"
     )
-    words = (
-        f"{holds}; before, on {percent(old.success_rate)}. "
-        f"Trucks that break a rule on an average day: {trouble:.2f}; before, {before:.2f}."
-    )
+    words = f"{holds}; before, on {percent(old.success_rate)}."
+    if max(trouble, before) >= 0.005:
+        words += f" Trucks that break a rule on an average day: {trouble:.2f}; before, {before:.2f}."
     return trend == "higher", f"The risk is {trend}", words
 
 

@@ -10,7 +10,7 @@ from planner.figures.odds import percent
 from planner.figures.study_tables import plain_value
 from planner.figures.study_words import amount
 from planner.figures.style import ALARM, DARK, GRID, MUTED, blank_figure, plain
-from planner.figures.words import count
+from planner.figures.words import count, with_unit
 
 CELL_PX = 104
 _CHEAP, _DEAR = "#e9f6f1", "#f0b56a"  # both take dark text
@@ -64,10 +64,12 @@ def _places(values: pd.Series) -> tuple[list[int], list[str]]:
 def _lines(row: pd.Series, currency: str, is_cheapest: bool) -> list[str]:
     if row["status"] == "impossible":
         return ["Impossible", "the threshold is not under the goal"]
+    if row["status"] == "unfinished":
+        return ["Unfinished", "give the search more time"]
     if row["status"] == "infeasible":
         return ["Infeasible", f"{count(row['unserved'], 'order')} not served"]
     return [
-        f"{currency} {amount(row['cost'])}{', the cheapest' * bool(is_cheapest)}",
+        with_unit(amount(row["cost"]), currency) + ", the cheapest" * bool(is_cheapest),
         f"{count(row['routes'], 'route')}, {row['detours']:.1f} road charges",
         f"stranding risk {percent(row['stranding_risk'])}",
         "one seed" if pd.isna(row["cost_spread"]) else f"seeds differ by {amount(row['cost_spread'])}",

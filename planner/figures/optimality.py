@@ -2,6 +2,7 @@
 
 from math import ceil
 
+from planner.figures.words import with_unit
 from planner.model import Plan
 from planner.model.plan import objective
 
@@ -18,7 +19,8 @@ def optimality(plan: Plan, currency: str) -> tuple[str, str] | None:
     cost, what = objective(plan), "cost" if plan.worst_cost is None else "worst cost"
     if plan.status == "optimal":
         return "Proved optimal", f"No plan serves more orders, or as many at a lower {what}."
-    words = f"No plan that serves as many orders has a {what} under {currency} {plan.bound:,.2f}."
+    bound = with_unit(f"{plan.bound:,.2f}", currency)
+    words = f"No plan that serves as many orders has a {what} under {bound}."
     if plan.unserved:
         words += " It is not ruled out that one serves more."
     return f"Within {gap_words(cost, plan.bound)} of the best possible", words

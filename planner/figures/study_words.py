@@ -5,7 +5,7 @@ from math import inf, isnan
 import pandas as pd
 
 from planner.figures.odds import percent
-from planner.figures.words import count
+from planner.figures.words import count, with_unit
 from planner.model.progress import StudyProgress
 
 
@@ -37,6 +37,10 @@ def amount(value: float) -> str:
     return f"{value:z,.0f}" if abs(value) >= 10_000 else f"{value:z,.2f}"
 
 
+def _cost(value: float, currency: str) -> str:
+    return with_unit(amount(value), currency)
+
+
 def noise_words(table: pd.DataFrame, currency: str) -> str:
     """Of a sweep."""
     spread = table["cost_spread"].max()
@@ -45,17 +49,15 @@ def noise_words(table: pd.DataFrame, currency: str) -> str:
     if spread < 0.005:
         return "In every row, all seeds found the same cost."
     return (
-        f"Seeds differ by up to {currency} {amount(spread)}. A smaller difference between rows may be chance."
+        f"Seeds differ by up to {_cost(spread, currency)}. A smaller difference between rows may be chance."
     )
 
 
 def information_words(row: pd.Series, currency: str) -> str:
     knowing = row["note"] or (
-        f"Knowing tomorrow's consumption would save {currency} {amount(row['evpi'])}, "
+        f"Knowing tomorrow's consumption would save {_cost(row['evpi'], currency)}, "
         f"or {row['evpi_pct']:.1f}%."
     )
     if row["eev"] == inf:
         return f"{knowing} A plan for the mean fails in {percent(row['evp_fails'])} of the scenarios."
-    return (
-        f"{knowing} Planning for the scenarios rather than their mean saves {currency} {amount(row['vss'])}."
-    )
+    return f"{knowing} Planning for the scenarios rather than their mean saves {_cost(row['vss'], currency)}."

@@ -33,7 +33,11 @@ def totals(day: Day, report: Report) -> dict[str, str]:
         "Distance": f"{report.total(lambda trip: trip.km):,.0f} km",
         "Charged in the yard": f"{yard_kwh:,.0f} kWh",
         "Charged on the road": f"{road_kwh:,.0f} kWh, {how_often}" if stops else "none",
-        **{name: money(amount, day.currency) for name, amount in cost_parts(report.cost).items() if amount},
+        **{
+            name: money(amount, day.currency, report.cost.total)
+            for name, amount in cost_parts(report.cost).items()
+            if amount
+        },
     }
 
 

@@ -4,13 +4,20 @@ from planner.driving.report import Visit
 from planner.figures.trucks import Truck
 from planner.model.clock import clock
 
+MINUTES, KILOMETRES, POINTS = "min", "km", "points"  # in the place of a currency, for benchmarks
+
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def money(amount: float, currency: str) -> str:
-    return f"{currency} {amount:,.0f}" if abs(amount) >= 100 else f"{currency} {amount:,.2f}"
+def money(amount: float, currency: str, among: float = 0) -> str:
+    """With cents only if it is small, and so is the sum that it is `among`."""
+    return with_unit(f"{amount:,.0f}" if max(abs(amount), among) >= 100 else f"{amount:,.2f}", currency)
+
+
+def with_unit(figure: str, currency: str) -> str:
+    return f"{figure} {currency}" if currency in (MINUTES, KILOMETRES, POINTS) else f"{currency} {figure}"
 
 
 def span(start_min: float, end_min: float) -> str:

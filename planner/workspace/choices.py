@@ -1,33 +1,45 @@
-"""The search's settings and the protection, as JSON that outlasts a restart."""
+"""The search's settings and the protection. They outlast a restart."""
 
+import contextlib
 from dataclasses import asdict
-from typing import Any
 
 from planner.model import InputError, Settings, parse_settings
 from planner.workspace.presets import LADDER, Level, Mix
-
-SETTINGS, PROTECTION = "settings", "protection"
-
-
-def settings_data(settings: Settings) -> object:
-    return settings.model_dump(exclude_defaults=True)
+from planner.workspace.storage import Store
 
 
-def settings_from(data: object) -> Settings:
+class Choices:
+    """The user's own, for all days; or with a `day_id`, those of that day alone."""
+
+    def __init__(self, store: Store, protection: Level | Mix, day_id: str | None = None) -> None:
+        """`protection` is for when none is remembered."""
+        self._store, scope = store, f"/{day_id}" if day_id else ""
+        self._settings_key, self._protection_key = f"settings{scope}", f"protection{scope}"
+        settings = store.recall(self._settings_key)
+        self.are_remembered = settings is not None
+        self.settings = _settings_from(settings)
+        self.protection = _protection_from(store.recall(self._protection_key)) or protection
+        self.refused: dict[str, object] = {}  # settings as typed, until they are corrected
+
+    def choose_settings(self, settings: Settings) -> None:
+        self.settings, self.refused = settings, {}
+        self._store.remember(self._settings_key, settings.model_dump(exclude_defaults=True))
+
+    def choose_protection(self, protection: Level | Mix) -> None:
+        self.protection = protection
+        data = protection.name if isinstance(protection, Level) else asdict(protection)
+        self._store.remember(self._protection_key, data)
+
+
+def _settings_from(data: object) -> Settings:
     try:
         return parse_settings(data or {})
     except InputError:
         return Settings()
 
 
-def protection_data(protection: Level | Mix) -> object:
-    return protection.name if isinstance(protection, Level) else asdict(protection)
-
-
-def protection_from(data: Any) -> Level | Mix | None:  # noqa: ANN401
-    if isinstance(data, str):
-        return next((level for level in LADDER if level.name == data), None)
-    try:
-        return Mix(**data)
-    except TypeError:
-        return None
+def _protection_from(data: object) -> Level | Mix | None:
+    if isinstance(data, dict):
+        with contextlib.suppress(TypeError):
+            return Mix(**data)
+    return next((level for level in LADDER if level.name == data), None)

@@ -151,13 +151,6 @@ class Desk:
         """Of any day, or else of the one in hand; the newest first, without the deleted."""
         return [plan for plan in self.store.plans(day_id or self.entry.id) if plan.deleted_at is None]
 
-    def load_result(self, plan: PlanEntry) -> Result:
-        """Driven again on the day that it was made for. Nothing is opened or changed."""
-        with self._lock:
-            if self.result and plan.id == self._plan_id:
-                return self.result  # the same object, as simulations are kept by it
-        return Result.of(*self.store.plan(plan.id))
-
     def bring_back_day(self, plan: PlanEntry, seen: DayEntry) -> None:
         """Makes the plan's day what it was when the plan was made. That is an edit, and can be undone."""
         with self._acting():

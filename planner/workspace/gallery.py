@@ -87,8 +87,7 @@ def put_on_show(workspace: Workspace, exhibit: Exhibit, *, plan: bool) -> None:
     """As a new day. The one in hand stays saved."""
     if plan and workspace.is_busy:
         raise InputError(BUSY)
-    workspace.open_new(exhibit.day)
-    workspace.settings, workspace.protection = exhibit.search_settings(workspace.settings), exhibit.level
+    workspace.open_with_choices(exhibit.day, exhibit.search_settings(workspace.settings), exhibit.level)
     if plan:
         workspace.plan()
         workspace.simulator.warm_up()

@@ -35,12 +35,16 @@ class Preview:
     def cautions(self) -> list[str]:
         """What does not stop the import, but is likely to spoil the plan."""
         cautions = []
-        if (
-            self.reading
-            and self.reading.kind == "orders"
-            and not self.reading.findings.sheet.has("demand_kg")
-        ):
-            cautions.append("No column is the weight, so every order weighs 0 kg.")
+        if self.reading and self.reading.kind == "orders":
+            sheet = self.reading.findings.sheet
+            if not sheet.has("demand_kg"):
+                cautions.append("No column is the weight, so every order weighs 0 kg.")
+            if (
+                self.day
+                and not sheet.has("service_min")
+                and not any(it.service_min for it in self.day.customers)
+            ):
+                cautions.append("No column is the unloading time, so every order takes 0 minutes.")
         if any(lookup.needs_review for lookup in self.lookups):
             cautions.append("Check the addresses below first.")
         return cautions

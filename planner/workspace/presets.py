@@ -11,9 +11,10 @@ from planner.robust.certificates.idle import deviating_kinds
 from planner.uncertainty import DURATIONS, KINDS
 
 CUSTOM, THRESHOLD = "Custom", "Threshold"
+NOTHING_TO_WITHSTAND = "This day states no delays or extra energy, so all protections give the same plan."
 NO_DEVIATIONS = (
-    "Nothing in this day can go wrong yet, so all protections give the same plan. On the Day page, fill in "
-    "the overruns under Orders and Depots, Extra energy under Fleet, Slowdown under Chargers, or Traffic."
+    f"{NOTHING_TO_WITHSTAND} On the Day page, fill in the overruns under Orders and Depots, "
+    "Extra energy under Fleet, Slowdown under Chargers, or Traffic."
 )
 
 

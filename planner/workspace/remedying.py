@@ -1,6 +1,6 @@
 """Applying an unserved order's remedy to the day in hand, and taking it back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from planner.model import InputError
 from planner.remedies.applying import remedied, remedy_for
@@ -14,7 +14,7 @@ STALE = "The day has changed since this plan was made. Press Plan routes for rem
 @dataclass(frozen=True)
 class Applied:
     words: str
-    before: Result
+    before: str  # the id of the plan that it was applied to
     revision: int  # of the workspace, once the day was changed
     changed_the_day: bool
     plan_id: str | None = None  # of the plan that came with the remedy
@@ -23,36 +23,47 @@ class Applied:
 def apply_remedy(workspace: Workspace, result: Result, order: str) -> Applied:
     """`result` is the plan that the user was looking at."""
     _require_in_hand(workspace, result)
-    revision = workspace.revision
+    revision, before = workspace.revision, workspace.entry.plan or ""
     day, plan = remedied(workspace.day, result.plan, order)
-    workspace.change(day, revision)
     label = next(customer.label for customer in day.customers if customer.id == order)
     words = f"Applied for {label}: {remedy_for(result.plan, order).words}"
-    applied = Applied(words, result, workspace.revision, workspace.revision != revision)
     if plan:
-        workspace.keep(workspace.entry.id, Result.of(day, plan))
-        applied = replace(applied, plan_id=workspace.entry.plan)
-    elif not result.plan.origin:  # a new search would undo the dispatcher's edits
-        workspace.plan()
-    return applied
+        workspace.reviser.accept(before, Result.of(day, plan))
+    else:
+        workspace.change(day, revision)
+        if not result.plan.origin:  # a new search would undo the dispatcher's edits
+            workspace.plan()
+    plan_id = workspace.entry.plan if plan else None
+    return Applied(words, before, workspace.revision, workspace.revision != revision, plan_id)
+
+
+def can_be_taken_back(workspace: Workspace, applied: Applied) -> bool:
+    """Not once the day or the plan has been edited, or that would be lost."""
+    if workspace.revision != applied.revision:
+        return False
+    if applied.plan_id:
+        return workspace.entry.plan == applied.plan_id
+    return workspace.entry.plan == applied.before or not workspace.reviser.can_undo
 
 
 def take_back(workspace: Workspace, applied: Applied) -> None:
     """The day and its plan are as they were before."""
     if workspace.is_busy:
         raise InputError(BUSY)
-    if workspace.revision != applied.revision:
-        raise InputError("The day has been edited since. Use Undo on the Day page.")
-    if applied.plan_id not in (None, workspace.entry.plan):
-        raise InputError("The plan has been changed since. Use Undo on the Day page, and then Replan.")
+    if not can_be_taken_back(workspace, applied):
+        raise InputError("The day or its plan has changed since. Use Undo change, or Undo on the Day page.")
+    if applied.plan_id:
+        workspace.reviser.undo(applied.plan_id)
+        return
     if applied.changed_the_day:
         workspace.undo(applied.revision)
-    workspace.keep(workspace.entry.id, applied.before)
+    workspace.store.use_plan(applied.before)
+    workspace.refresh()
 
 
 def look_for_remedies(workspace: Workspace, result: Result) -> Job:
     _require_in_hand(workspace, result)
-    return workspace.find_remedies(result)
+    return workspace.reviser.find_remedies(workspace.entry.plan or "")
 
 
 def _require_in_hand(workspace: Workspace, result: Result) -> None:

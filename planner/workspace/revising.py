@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from planner.model import Day, InputError, TruckName
@@ -16,6 +15,10 @@ from planner.workspace.result import Result
 
 STEPS_KEPT = 40  # fewer than the plans that the store keeps of a day
 OUTDATED = "The plan was changed in another tab or dashboard, and this tab now shows that. Try again."
+OVERTAKEN = (
+    "The day was changed while it was being replanned, so the orders that you cancelled and the chargers "
+    "that you marked as out of order are still in it as they were. Replan again."
+)
 STALE = "The day has changed since this plan was made. Replan it first."
 
 
@@ -54,28 +57,37 @@ class Reviser:
         result = self._in_hand(seen)
         if self._desk.plan_is_stale:
             raise InputError(STALE)
-        return self._begin(seen, result, request, None)
+        return self._begin(seen, result, request, self._desk.day)
 
     def replan(
         self, seen: str, request: Replan, cancelled: Collection[str] = (), dead: Collection[str] = ()
     ) -> Job:
-        """Orders that are `cancelled` and chargers that are `dead` become so in the day first."""
-        result, desk = self._in_hand(seen), self._desk
+        """Orders that are `cancelled` and chargers that are `dead` become so in the day, if it succeeds."""
+        result = self._in_hand(seen)
         if dead and result.settings.plugs is not None:
             raise InputError(
                 "This plan gives every charger the same number of plugs, so none can be out of order. "
                 "Use the day's plugs under Advanced, and plan again."
             )
-        version = desk.entry.version
-        desk.change(_after(desk.day, cancelled, dead))
-        return self._begin(
-            seen, result, request, desk.entry.version if desk.entry.version != version else None
-        )
+        return self._begin(seen, result, request, _after(self._desk.day, cancelled, dead))
+
+    def find_remedies(self, seen: str) -> Job:
+        """They change no route, so the plan that has them takes the place of this one among the steps."""
+        result, day_id, steps = self._in_hand(seen), self._desk.entry.id, self._steps()
+
+        def keep(found: Result) -> None:
+            self._keep(day_id, steps, replace(found, stopped=result.stopped))
+
+        return self._start(Job(result.day, result.settings, keep, change=(result.plan, "remedies")))
+
+    def accept(self, seen: str, changed: Result) -> None:
+        """A plan that is ready, and its day, as one step."""
+        self._step_from(seen, self._in_hand(seen), changed.day)(changed)
 
     def lock(self, seen: str, trucks: Collection[TruckName], orders: Collection[str]) -> None:
         result = self._in_hand(seen)
         locked = replace(result, plan=with_locks(result.plan, trucks, orders))
-        self._keep(self._desk.entry.id, self._steps(), Step(seen, "", True, None), locked)
+        self._keep(self._desk.entry.id, [*self._steps(), Step(seen, "", True, None)], locked)
 
     def undo(self, seen: str) -> None:
         self._in_hand(seen)
@@ -97,16 +109,35 @@ class Reviser:
             raise InputError(OUTDATED)
         return self._desk.result
 
-    def _begin(self, seen: str, result: Result, request: Request, day_version: str | None) -> Job:
-        self._previous = seen, result  # the same object, as simulations are kept by it
-        keep = partial(self._keep, self._desk.entry.id, self._steps(), Step(seen, "", False, day_version))
-        settings = inherited_settings(result.plan)
-        return self._start(Job(self._desk.day, settings, keep, change=(result.plan, request)))
+    def _begin(self, seen: str, result: Result, request: Request, day: Day) -> Job:
+        keep, settings = self._step_from(seen, result, day), inherited_settings(result.plan)
+        return self._start(Job(day, settings, keep, change=(result.plan, request)))
 
-    def _keep(self, day_id: str, steps: list[Step], step: Step, result: Result) -> None:
+    def _step_from(self, seen: str, before: Result, day: Day) -> Callable[[Result], None]:
+        """What keeps the next plan, which is one of `day`. Until then nothing changes."""
+        desk, steps = self._desk, self._steps()
+        day_id, revision, changes_day = desk.entry.id, desk.revision, day != desk.day
+        self._previous = seen, before  # the same object, as simulations are kept by it
+
+        def keep(result: Result) -> None:
+            version = None
+            if changes_day:
+                try:
+                    desk.change(day, revision)
+                    version = desk.entry.version
+                except InputError:
+                    desk.news.append(OVERTAKEN)
+            self._keep(day_id, [*steps, Step(seen, "", False, version)], result)
+
+        return keep
+
+    def _keep(self, day_id: str, steps: list[Step], result: Result) -> None:
+        """The last of the steps leads to this plan."""
         self._desk.keep(day_id, result)
-        if (entry := self._desk.store.entry(day_id)) and entry.plan:
-            self._desk.remember(_key(day_id), [*steps, step._replace(after=entry.plan)][-STEPS_KEPT:])
+        if steps and (entry := self._desk.store.entry(day_id)) and entry.plan:
+            self._desk.remember(
+                _key(day_id), [*steps[:-1], steps[-1]._replace(after=entry.plan)][-STEPS_KEPT:]
+            )
 
     def _steps(self) -> list[Step]:
         """Those that led to the plan in hand; none if it came another way."""

@@ -7,6 +7,7 @@ from planner.model import Day, Travel
 
 DEFAULT_SAMPLE = SAMPLES / "dutch-day.json"
 USUAL_ESTIMATE = Travel(circuity=1.25, speed_kmh=55)
+USUAL_DELAY_MIN_PER_KM = 0.1
 
 
 def sample_files() -> list[Path]:
@@ -15,4 +16,5 @@ def sample_files() -> list[Path]:
 
 
 def empty_day() -> Day:
-    return Day(name="New day", depots=(), customers=(), vehicles=(), travel=USUAL_ESTIMATE)
+    travel = USUAL_ESTIMATE.replace(dev_min_per_km=USUAL_DELAY_MIN_PER_KM)
+    return Day(name="New day", depots=(), customers=(), vehicles=(), travel=travel)

@@ -6,16 +6,17 @@ from typing import Any
 from planner.model import Day
 
 # What the day's other sites of the kind most often have is a better guess than these.
+# They have deviations, or a day made on the map could be neither stressed nor protected.
 FIRST_OF_ITS_KIND: dict[str, dict[str, Any]] = {
-    "depots": {"service_min": 30, "service_dev_min": 0},
+    "depots": {"service_min": 30, "service_dev_min": 10},
     "customers": {
         "demand_kg": 2000,
         "service_min": 20,
-        "service_dev_min": 0,
+        "service_dev_min": 10,
         "wait_min": 0,
-        "wait_dev_min": 0,
+        "wait_dev_min": 10,
     },
-    "chargers": {"power_kw": 350, "plugs": 2, "price_per_kwh": 0.6, "wait_dev_min": 0, "slowdown_dev": 0},
+    "chargers": {"power_kw": 350, "plugs": 2, "price_per_kwh": 0.6, "wait_dev_min": 10, "slowdown_dev": 0.15},
 }
 
 
@@ -40,13 +41,16 @@ def starter_truck() -> dict[str, Any]:
         "start_soc": 0.5,
         "power_kw": 250,
         "consumption": {"kwh_per_km": 0.7, "kwh_per_km_kg": 1e-5},
+        "energy_dev": 0.13,
         "cost_fixed": 100,
         "cost_per_km": 0.1,
         "cost_per_min": 0.8,
+        "leave_window": (360, 720),
+        "max_duty_min": 720,
     }
 
 
 def starter_fleet(depot: str) -> tuple[dict[str, Any], dict[str, Any]]:
     """A kind of truck, and a charger for its yard."""
-    truck = {"id": "tractor", "depot": depot, **starter_truck()}
+    truck = {"id": "Tractor", "depot": depot, **starter_truck()}
     return truck, {"depot": depot, "power_kw": 150, "plugs": 2, "price_per_kwh": 0.25}

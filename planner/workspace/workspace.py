@@ -11,7 +11,7 @@ from planner.model import Day, InputError, Settings
 from planner.model.policy import THRESHOLD_OPTIONS
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.robust.certificates.idle import deviating_kinds
-from planner.workspace import choices
+from planner.workspace.choices import Choices
 from planner.workspace.desk import Desk, Viewer
 from planner.workspace.drivers import switched
 from planner.workspace.energy_form import EnergyForm
@@ -36,13 +36,9 @@ class Workspace(Desk):
         self.job: Job | None = None  # the last that "Plan routes" began
         self.ladder: Ladder | None = None
         self.searched: DayEntry | None = None  # the day of the last job or ladder
-        self.refused_settings: dict[str, object] = {}  # as typed, until they are corrected
-        self._settings = choices.settings_from(self.recall(choices.SETTINGS))
-        self._protection = (
-            choices.protection_from(self.recall(choices.PROTECTION))
-            or _protection_of(self.result)
-            or CAUTIOUS
-        )
+        self._job_began_on: Day | None = None
+        self._users_choices = Choices(self.store, _protection_of(self.result) or CAUTIOUS)
+        self._choices_by_day: dict[str, Choices] = {}
         self._starting = threading.Lock()
         self._note: Note | None = None
         self.news += notes_left(folder)
@@ -51,36 +47,56 @@ class Workspace(Desk):
         self.reviser = Reviser(self, self._start, lambda: self.is_busy)
 
     @property
+    def _choices(self) -> Choices:
+        if (day_id := self.entry.id) not in self._choices_by_day:
+            own = Choices(self.store, CAUTIOUS, day_id)
+            self._choices_by_day[day_id] = own if own.are_remembered else self._users_choices
+        return self._choices_by_day[day_id]
+
+    def open_with_choices(self, day: Day, settings: Settings, protection: Level) -> None:
+        """As a new day that has settings of its own. Those of all other days stay as they are."""
+        with self._lock:
+            self.open_new(day)
+            self._choices_by_day[self.entry.id] = Choices(self.store, protection, self.entry.id)
+            self.settings, self.protection = settings, protection
+
+    @property
     def settings(self) -> Settings:
         """Of the search; `protection` adds the rest."""
-        return self._settings
+        return self._choices.settings
 
     @settings.setter
     def settings(self, settings: Settings) -> None:
-        self._settings, self.refused_settings = settings, {}
-        self.remember(choices.SETTINGS, choices.settings_data(settings))
+        self._choices.choose_settings(settings)
+
+    @property
+    def refused_settings(self) -> dict[str, object]:
+        return self._choices.refused
+
+    def usable_settings(self) -> Settings:
+        """Raises InputError for one that was refused."""
+        return self.settings.replace(**self.refused_settings)
 
     def choose_setting(self, name: str, value: object) -> None:
         """One that cannot be used is held as typed, and `protected_settings` explains it."""
-        self.refused_settings = {**self.refused_settings, name: value}
+        self._choices.refused = {**self.refused_settings, name: value}
         with contextlib.suppress(InputError):
-            self.settings = self.settings.replace(**self.refused_settings)
+            self.settings = self.usable_settings()
 
     def choose_policy(self, policy: str) -> None:
         refused = {
             name: value for name, value in self.refused_settings.items() if name not in THRESHOLD_OPTIONS
         }
         self.settings = switched(self.settings, policy)
-        self.refused_settings = refused
+        self._choices.refused = refused
 
     @property
     def protection(self) -> Level | Mix:
-        return self._protection
+        return self._choices.protection
 
     @protection.setter
     def protection(self, protection: Level | Mix) -> None:
-        self._protection = protection
-        self.remember(choices.PROTECTION, choices.protection_data(protection))
+        self._choices.choose_protection(protection)
 
     @property
     def mix(self) -> Mix:
@@ -109,30 +125,30 @@ class Workspace(Desk):
         """Raises InputError for a setting or a mix that cannot be used."""
         return self.settings.replace(**self.refused_settings, **self.mix.options())
 
+    def best_guess_settings(self) -> Settings:
+        """For hints, which need not wait until what is refused has been corrected."""
+        try:
+            return self.protected_settings()
+        except InputError:
+            return self.settings
+
     @property
     def is_busy(self) -> bool:
         return any(task and task.running for task in (self.job, self.ladder))
 
+    @property
+    def failed_job(self) -> Job | None:
+        """The last one, if it ended with nothing to show and the day is still what it was then."""
+        return self.job if self.job and self.job.problem and self._job_began_on == self.day else None
+
     def plan(self) -> Job:
-        with self._solver_free() as (entry, day):
-            job = Job(day, self.protected_settings(), partial(self._keep, entry))
-            self.job = self.solver.start(job)
-            self._watch(job, entry)
-            return job
-
-    def find_remedies(self, result: Result) -> Job:
-        """For the orders that this plan, which must be the current one, leaves out."""
-        entry = self.entry
-
-        def keep(found: Result) -> None:
-            self._keep(entry, replace(found, stopped=result.stopped))
-
-        return self._start(Job(result.day, result.settings, keep, change=(result.plan, "remedies")))
+        entry, day = self._in_hand()
+        return self._start(Job(day, self.protected_settings(), partial(self._keep, entry)))
 
     def plan_ladder(self) -> Ladder:
         with self._solver_free() as (entry, day):
             known = [*filter(None, [self.result]), *(self.ladder.results if self.ladder else ())]
-            self.ladder = Ladder(self.solver, day, self.settings.replace(**self.refused_settings), known)
+            self.ladder = Ladder(self.solver, day, self.usable_settings(), known)
             self._watch(self.ladder, entry)
             return self.ladder
 
@@ -169,8 +185,8 @@ class Workspace(Desk):
         return self.ladder is not None and self.ladder.terms != terms_of(self.day, self.settings)
 
     def _start(self, job: Job) -> Job:
-        with self._solver_free() as (entry, _):
-            self.job = self.solver.start(job)
+        with self._solver_free() as (entry, day):
+            self.job, self._job_began_on = self.solver.start(job), day
             self._watch(job, entry)
             return job
 

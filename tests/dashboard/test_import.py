@@ -52,6 +52,13 @@ def test_a_corrected_column_is_previewed_imported_and_remembered(new_tab):
     assert select(press(app, "Recognise the columns afresh"), "Weight").value == ""
 
 
+def test_orders_that_would_take_no_time_to_unload_get_a_warning(new_tab):
+    app = upload(small_tab(new_tab), MESSY)
+    assert "unloading time, so" not in text(app)
+    state.workspace().change(small_day(customers=[]))
+    assert "every order takes 0 minutes" in text(app.run())
+
+
 def test_faults_and_questions_leave_the_day_as_it_was(new_tab):
     app = upload(small_tab(new_tab), "lat;lon;from\n52;<i>;8:00\n52;5;noonish\n")
     assert "Row 2, column B (lon): &quot;&lt;i&gt;" in text(app) and "Row 3, column C (from)" in text(app)

@@ -10,7 +10,7 @@ def test_all_served(day, report):
         "Charged in the yard": "20 kWh",
         "Charged on the road": "60 kWh, 1 stop",
         "Cost of distance": "EUR 140",
-        "Cost of energy": "EUR 30.00",
+        "Cost of energy": "EUR 30",
     }
 
 

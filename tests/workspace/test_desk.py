@@ -147,8 +147,8 @@ def test_the_plans_of_any_day_load_without_opening_it(desk, day, road_day):
     desk.store.delete_plan(deleted.id)
     desk.open_new(road_day)
     assert (desk.saved_plans(), desk.saved_plans(first.day)) == ([], [first])
-    result = desk.load_result(first)
-    assert (result.day, result.settings.seed, desk.day, desk.result) == (day, 1, road_day, None)
+    its_day, plan, _ = desk.store.plan(first.id)
+    assert (its_day, plan.settings.seed, desk.day, desk.result) == (day, 1, road_day, None)
 
 
 def test_deleting_the_current_plan_shows_the_one_before(desk):

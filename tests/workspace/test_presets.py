@@ -6,7 +6,7 @@ from planner.files import read_day
 from planner.model import InputError, Settings
 from planner.robust.certificates.idle import idle_options
 from planner.workspace.presets import CAUTIOUS, LADDER, WORST_CASE, Mix, name_of, with_starting_budgets
-from planner.workspace.samples import DEFAULT_SAMPLE, empty_day, sample_files
+from planner.workspace.samples import DEFAULT_SAMPLE, USUAL_ESTIMATE, empty_day, sample_files
 
 
 def settings_of(mix):
@@ -28,7 +28,9 @@ def test_the_worst_case_is_both_boxes(day):
 
 def test_a_kind_that_cannot_deviate_gets_no_budget(day):
     assert CAUTIOUS.mix(day).budget.keys() == {"travel", "service", "charging", "energy"}
-    assert all(settings_of(level.mix(empty_day())) == Settings() for level in LADDER)
+    assert all(
+        settings_of(level.mix(empty_day().replace(travel=USUAL_ESTIMATE))) == Settings() for level in LADDER
+    )
 
 
 def test_only_options_that_apply_reach_the_settings():

@@ -7,7 +7,7 @@ from planner.replanning.revise import revise
 from planner.solve import solve
 from planner.workspace.desk import Desk
 from planner.workspace.result import Result
-from planner.workspace.revising import OUTDATED, STALE, Reviser
+from planner.workspace.revising import OUTDATED, OVERTAKEN, STALE, Reviser
 from tests.search.days import line_day
 
 IDLE = TruckName("T1", 2)
@@ -66,6 +66,17 @@ def test_undoing_a_replan_brings_back_the_order_that_it_cancelled(in_hand):
     assert (len(desk.day.customers), desk.result.plan.cost.total, desk.plan_is_stale) == (1, 40, False)
     reviser.undo(desk.entry.plan)
     assert (len(desk.day.customers), desk.result.plan.cost.total, desk.plan_is_stale) == (2, 60, False)
+
+
+def test_a_replan_changes_the_day_only_when_it_succeeds_and_overwrites_no_edit(in_hand):
+    desk, _ = in_hand
+    day, reviser = desk.day, Reviser(desk, lambda job: job, lambda: False)
+    job = reviser.replan(desk.entry.plan, Replan(), cancelled=["C2"])
+    assert (desk.day, desk.plan_is_stale, reviser.can_undo) == (day, False, False)
+
+    desk.change(edited := day.replace(currency="GBP"))
+    at_once(job)
+    assert (desk.day, desk.plan_is_stale, desk.news) == (edited, True, [OVERTAKEN])
 
 
 def test_a_tab_that_shows_an_older_plan_or_day_changes_nothing(in_hand):

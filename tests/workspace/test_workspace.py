@@ -10,9 +10,11 @@ import pytest
 
 from planner.files import read_day
 from planner.model import InputError, Settings, Stress
-from planner.workspace import Workspace, data_folder
+from planner.workspace import Result, Workspace, data_folder
+from planner.workspace.gallery import EXHIBITS, put_on_show
 from planner.workspace.jobs import CANCELLED, DIED
 from planner.workspace.presets import CAUTIOUS, LADDER, WORST_CASE
+from planner.workspace.remedying import apply_remedy, look_for_remedies, take_back
 from planner.workspace.samples import DEFAULT_SAMPLE
 from planner.workspace.trials import STOPPED
 
@@ -99,6 +101,33 @@ def test_the_next_start_has_the_choices_and_names_a_search_that_was_cut_off(open
     later = open_workspace()
     assert (later.settings, later.protection) == (ENDLESS, WORST_CASE)
     assert later.news == ['The dashboard was closed while "Test day" was being planned. Plan it again.']
+
+
+def test_a_sample_has_choices_of_its_own_and_leaves_the_users_alone(open_workspace):
+    first = open_workspace()
+    first.settings, first.protection, mine = Settings(plugs=2, seed=5), WORST_CASE, first.entry.id
+    put_on_show(first, next(it for it in EXHIBITS if it.policy == "depot-only"), plan=False)
+    first.choose_setting("seed", 6)
+    for workspace in (open_workspace(), first):
+        assert (workspace.settings, workspace.protection) == (Settings(policy="depot-only", seed=6), CAUTIOUS)
+        workspace.open(mine)
+        assert (workspace.settings, workspace.protection) == (Settings(plugs=2, seed=5), WORST_CASE)
+
+
+def test_seeking_and_applying_a_remedy_keep_earlier_changes_for_undo(warm, day):
+    day = day.replace(customers=[day.customers[0], day.customers[1].replace(window=(0, 5))])
+    finish(start(warm, day, QUICK))
+    bare = warm.result.plan.replace(unserved=[{"id": "C2"}])
+    warm.keep(warm.entry.id, Result.of(day, bare))
+    warm.reviser.lock(warm.entry.plan, [], ["C1"])
+    finish(look_for_remedies(warm, warm.result))
+    applied = apply_remedy(warm, warm.result, "C2")
+    assert warm.day != day and not warm.result.plan.unserved
+
+    take_back(warm, applied)
+    assert warm.day == day and warm.result.plan.unserved[0].remedy
+    warm.reviser.undo(warm.entry.plan)
+    assert warm.result.plan == bare and not warm.reviser.can_undo
 
 
 def test_a_plan_goes_to_the_day_that_it_was_made_for(warm, day, road_day):
