@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from benchmarks.shared import BOX, SHARED, heading, judge, percent_over, solve_and_judge
+from benchmarks.shared import BOX, SHARED, heading, judge_known_plan, percent_over, solve_and_judge
 
 CLASSES = ("toy1", "toy2", "small", "medium", "large")
 DAYS = [*(f"{size}-{number}" for size in CLASSES for number in (1, 2, 3)), "belgium-roads"]
@@ -17,7 +17,7 @@ def run(seeds: Sequence[int]) -> bool:
     reached, longest = True, 0.0
     for name in DAYS:
         path = SHARED / "days" / f"{name}.json"
-        verdict = judge(path, path.with_suffix(".known-plan.json"), BOX)
+        verdict = judge_known_plan(path)
         known = verdict["sum_of_route_worst_costs"]
         results = [solve_and_judge(path, BOX.replace(time_limit_s=10, seed=seed)) for seed in seeds]
         ours, unserved = (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import planner
-from benchmarks.shared import BOX, SHARED, Result, heading, judge, percent_over, solve_and_judge
+from benchmarks.shared import BOX, SHARED, Result, heading, judge_known_plan, percent_over, solve_and_judge
 from benchmarks.yard_model import least_yard_bill, yard_bill
 from planner import Day, Settings
 
@@ -40,7 +40,7 @@ def _solved(day: Day, settings: Settings) -> Result:
 
 
 def run(seeds: Sequence[int]) -> bool:
-    day, known = planner.read_day(PATH), judge(PATH, PATH.with_suffix(".known-plan.json"), BOX)
+    day, known = planner.read_day(PATH), judge_known_plan(PATH)
     on_road = [charger.id for charger in day.chargers if not charger.depot]
     variants = {
         "as given": day,

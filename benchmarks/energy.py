@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from benchmarks.shared import heading
 from energy_model import PRESETS, fit, standard_cycles
 from energy_model.dynamics import GRAVITY, Conditions, kwh_per_km
 from energy_model.fitting import DRAWS, LOAD_SHARES
@@ -57,8 +58,7 @@ def _driving_every_draw() -> tuple[float, float]:
 def _print_thesis() -> None:
     no_gravity = replace(THESIS_TRUCK, rolling_resistance=THESIS_TRUCK.rolling_resistance / GRAVITY)
     ours = PRESETS["tractor-cooled"].truck.physics.conditions()
-    print("| Cycle | Table 4.5 | Its truck, without g | Its truck, with g | `tractor-cooled` |")
-    print("|---|---|---|---|---|")
+    print(heading("Cycle", "Table 4.5", "Its truck, without g", "Its truck, with g", "`tractor-cooled`"))
     for name, printed in THESIS.items():
         cycle = standard_cycles()[name]
         runs = ((cycle.flat(), no_gravity), (cycle.flat(), THESIS_TRUCK), (cycle, ours))

@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import planner
-from benchmarks.shared import BOX, SHARED, Result, heading, judge, percent_over, solve_and_judge
+from benchmarks.shared import BOX, SHARED, Result, heading, judge_known_plan, percent_over, solve_and_judge
 from planner import Progress
 from planner.solve import warm_up
 
@@ -17,7 +17,7 @@ MOST_GIB, LEAST_SPEED_UP, MOST_SLOWDOWN = 2, 1.7, 3
 
 
 def _known(path: Path) -> float:
-    return judge(path, path.with_suffix(".known-plan.json"), BOX)["sum_of_route_worst_costs"]
+    return judge_known_plan(path)["sum_of_route_worst_costs"]
 
 
 def run_large(seeds: Sequence[int]) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import mean
 
-from benchmarks.shared import SHARED, Result, percent_over, references, solve_and_judge
+from benchmarks.shared import SHARED, Result, heading, percent_over, references, solve_and_judge
 from planner import Settings
 
 ROUNDING_KM = 0.01  # the references have two decimals
@@ -11,7 +11,7 @@ ROUNDING_KM = 0.01  # the references have two decimals
 
 def _solve_all(large: bool, seconds: float, seeds: Sequence[int]) -> list[tuple[Result, int, float]]:
     """Each result, with its reference's trucks and distance."""
-    print("| Instance | Seed | Trucks | Reference | Distance | Reference | Gap |\n" + "|---" * 7 + "|")
+    print(heading("Instance", "Seed", "Trucks", "Reference", "Distance", "Reference", "Gap"))
     rows = []
     for reference in references("schneider"):
         name, trucks, km = reference["instance"], int(reference["vehicles"]), float(reference["distance"])

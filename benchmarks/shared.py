@@ -66,6 +66,11 @@ def judge(day_path: Path, plan_path: Path, settings: Settings | None = None) -> 
     return json.loads(verdict.stdout)
 
 
+def judge_known_plan(day_path: Path) -> dict[str, float]:
+    """The plan that comes with a shared day, under the box."""
+    return judge(day_path, day_path.with_suffix(".known-plan.json"), BOX)
+
+
 def solve_and_judge(day_path: Path, settings: Settings) -> Result:
     day = planner.read_day(day_path)
     began = time.perf_counter()
