@@ -59,6 +59,5 @@ class Kind:
         """A leg's kWh when empty, and for each kg of load. Their sum counts if it is above 0."""
         use = self.vehicle.consumption
         per_kg = use.factor * (use.kwh_per_km_kg * km + use.kwh_per_min_kg * minutes)
-        return use.factor * (
-            use.kwh_per_km * km + use.kwh_per_min * minutes
-        ) + per_kg * self.vehicle.curb_kg, per_kg
+        massless = use.factor * (use.kwh_per_km * km + use.kwh_per_min * minutes)
+        return massless + per_kg * self.vehicle.curb_kg, per_kg

@@ -72,9 +72,8 @@ def _problem(form: Any, is_mixed: bool) -> highspy.HighsLp:  # noqa: ANN401
     problem.col_cost_, problem.offset_ = form.c.toarray()[0], form.c_offset[0]
     problem.col_lower_ = [-inf if variable.lb is None else variable.lb for variable in form.columns]
     problem.col_upper_ = [inf if variable.ub is None else variable.ub for variable in form.columns]
-    senses = np.array(
-        [row.bound_type for row in form.rows]
-    )  # -1 for a lower bound, 0 for both, 1 for an upper
+    # -1 for a lower bound, 0 for both, 1 for an upper
+    senses = np.array([row.bound_type for row in form.rows])
     problem.row_lower_, problem.row_upper_ = (
         np.where(senses <= 0, form.rhs, -inf),
         np.where(senses >= 0, form.rhs, inf),

@@ -26,12 +26,12 @@ class SessionColumns:
     those in the wrong order to save time; `branches` forbids that where it happens."""
 
     def __init__(self, programme: Programme, tables: Tables, at: int, before: int) -> None:
-        self.stop, self.before, self.price = tables.stops[at], before, planned_price(tables, at)
+        self.stop, self.before = tables.stops[at], before
         self._programme, self._slowdown = programme, 1.0
         self._power = tables.steps[self.stop["power_from"] : self.stop["power_to"]]
         self.start, self.end = programme.column(cost=EARLINESS), programme.column(cost=EARLINESS)
         self.after = programme.column(0.0)
-        self.kwh = programme.column(0.0, cost=self.price)
+        self.kwh = programme.column(0.0, cost=planned_price(tables, at))
         self._minutes = programme.column(0.0)  # at full speed
         programme.row({self.after: 1, before: -1, self.kwh: -1}, 0, 0)
         self._length = programme.row({self.end: 1, self.start: -1, self._minutes: -1}, 0)
@@ -65,9 +65,8 @@ class SessionColumns:
         """If the session is too short for its charge: a level lies either under a bend or over it."""
         if not self._fills:
             return ()
-        needed_min = charge(self._power, FREE, values[self.before], values[self.after], 0.0, self._slowdown)[
-            0
-        ]
+        before, after = values[self.before], values[self.after]
+        needed_min = charge(self._power, FREE, before, after, 0.0, self._slowdown)[0]
         if needed_min <= values[self.end] - values[self.start] + ROUNDING:
             return ()
         for fills in self._fills:

@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from planner.robust.simulation.named import BAD_DAYS, INCIDENTS
-from planner.robust.simulation.outcome import QUANTILES, Outcome
+from planner.robust.simulation.outcome import Outcome
 
 if TYPE_CHECKING:
     from planner.robust.simulation.run import simulate, warm_up
 
-__all__ = ["BAD_DAYS", "INCIDENTS", "QUANTILES", "Outcome", "simulate", "warm_up"]
+__all__ = ["BAD_DAYS", "INCIDENTS", "Outcome", "simulate", "warm_up"]
 
 
 def __getattr__(name: str) -> object:

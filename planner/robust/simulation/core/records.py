@@ -43,9 +43,7 @@ class Workings(NamedTuple):
     routes: Table
     sessions: Table
     steps: Table
-    stops: (
-        Table  # a copy for the day: incidents lengthen legs, and waiting for a plug delays a booking's start
-    )
+    stops: Table  # a copy for the day: incidents lengthen legs, and a wait for a plug delays a booking
     log: Table
     options: Table
     detours: Table  # empty unless drivers follow the threshold policy
