@@ -1,13 +1,10 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Exit
 
 from planner.cli import options
 from planner.cli.terminal import Status, say
-
-if TYPE_CHECKING:
-    from planner.model import Settings
 
 
 def check(
@@ -38,9 +35,11 @@ def check(
     from planner import api
     from planner.cli.protection import protection_summary
     from planner.cli.summary import distances, verdict
-    from planner.cli.threshold import threshold_flags, threshold_summary
+    from planner.cli.threshold import threshold_summary
     from planner.cli.violations import violation_lines
+    from planner.exports.flags import as_flags
     from planner.files import read_day, read_plan
+    from planner.model.policy import SET_OPTIONS, THRESHOLD_OPTIONS
     from planner.robust.certificates import check_under
 
     chosen = {"uncertainty": uncertainty, "energy_set": energy_set, "risk": risk, "correlation": correlation}
@@ -55,10 +54,10 @@ def check(
     with options.idle_options_told(day, rules):
         report = check_under(day, plan, rules)
 
-    left_out = [name for name, value in by_driver.items() if value is None]
-    taken = [*_taken_from_plan(rules, policy, plugs, protection), threshold_flags(rules, left_out)]
-    if plan.settings and any(taken):
-        say(f"Checked with the plan's own settings: {' '.join(filter(None, taken))}.")
+    given_here = {"policy": policy, "plugs": plugs, **dict.fromkeys(SET_OPTIONS, protection), **by_driver}
+    names = ("policy", "plugs", *SET_OPTIONS, "adaptive", *THRESHOLD_OPTIONS)
+    if plan.settings and (taken := as_flags(rules, (name for name in names if given_here.get(name) is None))):
+        say(f"Checked with the plan's own settings: {taken}.")
     if report.violations:
         say("\n".join(violation_lines(day, plan, report.violations)))
         raise Exit(Status.RULE_BROKEN)
@@ -67,16 +66,3 @@ def check(
         say(line)
     for line in threshold_summary(day, report, rules):
         say(line)
-
-
-def _taken_from_plan(
-    rules: "Settings", policy: str | None, plugs: int | None, protection: "Settings | None"
-) -> list[str]:
-    from planner.cli.protection import set_flags
-
-    return [
-        f"--policy {rules.policy}" if policy is None else "",
-        f"--plugs {rules.plugs}" if plugs is None and rules.plugs is not None else "",
-        set_flags(rules) if protection is None else "",
-        "--adaptive" if rules.adaptive else "",
-    ]

@@ -1,4 +1,4 @@
-"""Ctrl-C during `solve`: it ends the search, and pressing it again loses nothing."""
+"""Ctrl-C during a search or a study: it ends the work, and pressing it again loses nothing."""
 
 from dataclasses import dataclass
 

@@ -79,16 +79,3 @@ def _as_driven(day: Day, plan: Plan, rules: Settings) -> str:
 def _history(adaptation: Adaptation) -> str:
     added = f"{counted(len(adaptation.scenarios), 'scenario')} added in {counted(adaptation.rounds, 'round')}"
     return f"Planning {'proved it robust' if adaptation.proved else 'did NOT prove it robust'}, with {added}."
-
-
-def set_flags(settings: Settings) -> str:
-    """The options that name this set, as they are typed."""
-    budgets = ",".join(f"{kind}={n:g}" for kind, n in settings.budget or () if n is not None)
-    values = {
-        "uncertainty": settings.uncertainty,
-        "energy-set": settings.energy_set,
-        "budget": budgets or None,
-        "risk": settings.risk,
-        "correlation": settings.correlation,
-    }
-    return " ".join(f"--{flag} {value}" for flag, value in values.items() if value not in (None, "none"))

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from planner.cli.table import aligned
 from planner.model import Day
 from planner.robust.simulation.outcome import QUANTILES, Outcome, StopRisk
 
-MOST_LISTED = 10
+MOST_WEAK_STOPS = 10
 
 
 def stress_summary(day: Day, outcome: Outcome) -> Iterator[str]:
@@ -37,17 +38,13 @@ def _weakest_stops(day: Day, outcome: Outcome) -> Iterator[str]:
         return
     weak.sort(key=lambda item: -max(_risks(item[1])))
     rows = [("Truck", "Stop", "Late", "Under reserve", "Missed booking")]
-    for truck, stop in weak[:MOST_LISTED]:
+    for truck, stop in weak[:MOST_WEAK_STOPS]:
         late, low, missed = (_percent(risk) if risk else "-" for risk in _risks(stop))
         rows.append((truck, f"{stop.stop + 1}. {labels[stop.site]}", late, low, missed))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     yield "\nWeakest stops:"
-    for row in rows:
-        yield "  ".join(
-            f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>>", widths, strict=True)
-        )
-    if len(weak) > MOST_LISTED:
-        yield f"... and {len(weak) - MOST_LISTED:,} more in the file."
+    yield from aligned(rows, texts=2)
+    if len(weak) > MOST_WEAK_STOPS:
+        yield f"... and {len(weak) - MOST_WEAK_STOPS:,} more in the file."
 
 
 def _risks(stop: StopRisk) -> tuple[float, float, float]:

@@ -1,9 +1,6 @@
 """What every study command does around its study: files, progress, Ctrl-C and the table."""
 
-import sys
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -20,10 +17,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from planner.model import Day, Plan
-    from planner.studies import StudyProgress
     from planner.studies.study import Findings, Study
 
-MOST_ROWS, LOG_EVERY_S = 40, 15
+MOST_ROWS = 40
 
 
 @dataclass
@@ -94,10 +90,11 @@ class Running:
                 say(f"Row {row}: {remark}")
 
     def _findings(self, study: "Study") -> "Findings":
+        from planner.cli.study_progress import study_display
         from planner.studies import Runner, StudyStopped
 
         ctrl_c = CtrlC(raises=False)
-        with _progress_display() as show, on_ctrl_c(ctrl_c.press):
+        with study_display() as show, on_ctrl_c(ctrl_c.press):
             runner = Runner(
                 scheduler=self.scheduler,
                 workers=self.workers,
@@ -128,37 +125,6 @@ def running_flags(
 def _as_given(chosen: Any) -> dict[str, Any]:  # noqa: ANN401
     """The study completes the settings, and only then can they be judged."""
     return chosen
-
-
-@contextmanager
-def _progress_display() -> Iterator[Callable[["StudyProgress"], None]]:
-    """A bar in a terminal, and a line now and then in a log."""
-    from rich import progress as bars
-    from rich.console import Console
-
-    from planner.figures.study_words import forecast_words, progress_words
-
-    columns = bars.BarColumn(bar_width=24), bars.TextColumn("{task.description}", markup=False)
-    bar = bars.Progress(*columns, console=Console(stderr=True), transient=True)
-    task, told = bar.add_task(""), None
-
-    def show(progress: "StudyProgress") -> None:
-        nonlocal told
-        if told is None:
-            told = time.monotonic()
-            warn(f"{forecast_words(progress)} Ctrl-C stops, and the same command goes on.")
-            if sys.stderr.isatty():
-                bar.start()
-        bar.update(task, total=progress.total, completed=progress.done, description=progress_words(progress))
-        if not sys.stderr.isatty() and time.monotonic() - told > LOG_EVERY_S:
-            told = time.monotonic()
-            warn(progress_words(progress))
-
-    try:
-        yield show
-    finally:
-        if bar.live.is_started:
-            bar.stop()
 
 
 def _require_empty_folder(folder: Path) -> None:

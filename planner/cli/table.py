@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 MOST_LISTED = 25  # trucks, and unserved orders: more would scroll the verdict away
 
 
-def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    """The first column to the left, figures to the right."""
+def aligned(rows: Sequence[Sequence[str]], texts: int = 1) -> Iterator[str]:
+    """The first `texts` columns to the left, figures to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for name, *figures in rows:
-        cells = (figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=True))
-        yield "  ".join([name.ljust(widths[0]), *cells])
+    for row in rows:
+        cells = enumerate(zip(row, widths, strict=True))
+        yield "  ".join(cell.ljust(width) if at < texts else cell.rjust(width) for at, (cell, width) in cells)
 
 
 def more(count: int) -> Iterator[str]:

@@ -1,12 +1,12 @@
 """What drivers do under the threshold policy, over all scenarios."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
 from planner.cli.table import MOST_LISTED, aligned, more
 from planner.driving import Report
 from planner.driving.charger_use import charger_use
 from planner.model import Day, Settings
-from planner.model.policy import THRESHOLD_OPTIONS, rule_in_words
+from planner.model.policy import rule_in_words
 
 
 def threshold_summary(day: Day, report: Report, rules: Settings) -> Iterator[str]:
@@ -25,9 +25,3 @@ def threshold_summary(day: Day, report: Report, rules: Settings) -> Iterator[str
         yield ""
         yield from aligned(rows[: 1 + MOST_LISTED])
         yield from more(len(uses))
-
-
-def threshold_flags(settings: Settings, names: Collection[str]) -> str:
-    """As they are typed."""
-    values = {name: getattr(settings, name) for name in THRESHOLD_OPTIONS if name in names}
-    return " ".join(f"--{name.replace('_', '-')} {v}" for name, v in values.items() if v is not None)

@@ -1,10 +1,11 @@
 """What a reader must know before trusting the numbers: where they come from, and what is promised."""
 
 from planner.exports.dispatch import Dispatch
+from planner.exports.flags import as_flags
 from planner.figures.odds import holds
 from planner.figures.promise import promise, withstands
 from planner.figures.words import money
-from planner.model import Settings, Stress
+from planner.model import Stress
 from planner.robust.certificates import names_a_set
 from planner.travel.provenance import distances_in_words
 
@@ -17,7 +18,7 @@ def notes(dispatch: Dispatch) -> dict[str, str]:
         "Distances": distances_in_words(dispatch.day),
         "Charging" if dispatch.report.scenarios else "Protection": _protection(dispatch),
         **({"Yard schedule": " ".join(dispatch.savings.sentences)} if dispatch.savings else {}),
-        "Settings": _settings(settings) if settings else NO_SETTINGS,
+        "Settings": as_flags(settings) if settings else NO_SETTINGS,
     }
 
 
@@ -52,19 +53,3 @@ def _adaptive(dispatch: Dispatch) -> str:
 def _at_worst(dispatch: Dispatch) -> str:
     cost = worst_cost(dispatch)
     return "" if cost is None else f" It costs at worst {money(cost, dispatch.day.currency)}."
-
-
-def _settings(settings: Settings) -> str:
-    """As `voltplan solve` takes them."""
-    options = settings.model_dump(exclude_none=True, exclude={"adaptive", "assembly"})
-    options |= {name: ",".join(value) for name, value in options.items() if isinstance(value, tuple)}
-    if "budget" in options:
-        options["budget"] = ",".join(f"{kind}={budget:g}" for kind, budget in options["budget"].items())
-    flags = [
-        f"--{name.removesuffix('_s').replace('_', '-')} {value}"
-        for name, value in options.items()
-        if value not in ("none", "")
-    ]
-    if settings.assembly is not None:
-        flags.append("--assembly" if settings.assembly else "--no-assembly")
-    return " ".join(flags + ["--adaptive"] * settings.adaptive)
