@@ -9,6 +9,7 @@ from planner.cli.threshold import threshold_summary
 from planner.driving import Report, Trip
 from planner.figures.optimality import optimality
 from planner.figures.savings import savings
+from planner.figures.verdict import served_words
 from planner.model import Day, Plan
 from planner.model.clock import clock
 from planner.travel.positions import on_plane
@@ -16,13 +17,8 @@ from planner.travel.provenance import distances_in_words, stale_sites
 
 
 def verdict(day: Day, plan: Plan, report: Report) -> str:
-    orders, out = len(day.customers), len(plan.unserved)
-    if not orders:
-        served = "There are no orders."
-    elif out:
-        served = f"{orders - out:,} of {counted(orders, 'order')} served."
-    else:
-        served = f"All {orders:,} orders served." if orders > 1 else "The one order is served."
+    orders = len(day.customers)
+    served = served_words(orders - len(plan.unserved), orders) if orders else "There are no orders."
     trucks, km = counted(len(report.trips), "truck"), report.total(lambda trip: trip.km)
     return f"{served} {trucks}, {km:,.0f} km, {day.currency} {report.cost.total:,.2f}."
 

@@ -7,20 +7,20 @@ from planner.model import Cost, Day
 
 def verdict(day: Day, report: Report) -> str:
     """`All 60 orders served. 11 trucks, EUR 4,812.`"""
-    orders = len(day.customers)
-    if not orders:
+    if not day.customers:
         return "There are no orders to plan."
-    served = len(
-        {visit.site.id for trip in report.trips for visit in trip.visits if visit.kind == "customer"}
-    )
-    if served == orders:
-        answer = f"All {orders:,} orders served." if orders > 1 else "The one order is served."
-    else:
-        answer = f"{served:,} of {count(orders, 'order')} served."
+    served = {visit.site.id for trip in report.trips for visit in trip.visits if visit.kind == "customer"}
+    answer = served_words(len(served), len(day.customers))
     if report.violations:
         answer = f"This plan cannot be driven: {count(len(report.violations), 'broken rule')}. {answer}"
     cost = money(report.cost.total, day.currency) + " on average" * (len(report.scenarios) > 1)
     return f"{answer} {count(len(report.trips), 'truck')}, {cost}."
+
+
+def served_words(served: int, orders: int) -> str:
+    if served < orders:
+        return f"{served:,} of {count(orders, 'order')} served."
+    return f"All {orders:,} orders served." if orders > 1 else "The one order is served."
 
 
 def totals(day: Day, report: Report) -> dict[str, str]:
