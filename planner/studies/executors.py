@@ -2,7 +2,7 @@
 
 import signal
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
 from contextlib import contextmanager
 from importlib import import_module
 
@@ -33,8 +33,12 @@ def _begin_worker() -> None:
 def dask_cluster(address: str) -> Iterator[tuple[Executor, int]]:
     """Also how many cells it runs at once."""
     with connected(address) as client:
+        from distributed import KilledWorker  # only now, since `connected` explains a missing Dask
+
         executor = client.get_executor(pure=False)
         try:
             yield executor, sum(client.nthreads().values())
+        except KilledWorker as error:  # Dask gives up on a cell under which several workers have died
+            raise BrokenExecutor from error
         finally:
             executor.shutdown(wait=False)

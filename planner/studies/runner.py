@@ -17,6 +17,7 @@ from planner.studies.store import CellStore
 from planner.studies.study import Answer, Cell, Findings, Study, require_count
 
 _POLL_S, _STARTING_S, _TRIES = 0.2, 3, 3
+_WORKER_LOST = (BrokenExecutor, CancelledError)
 RESUMES = "What was finished is kept, and the same study goes on from there."
 
 
@@ -48,10 +49,11 @@ class Runner:
         for tries_left in reversed(range(_TRIES)):
             try:
                 run.finish()
-            except (BrokenExecutor, CancelledError):
+            except _WORKER_LOST:
                 if not tries_left or self.executor or self.scheduler:
                     raise InputError(
-                        f"The study's workers ended in mid-work, perhaps for lack of memory. {RESUMES}"
+                        "The study's workers ended in mid-work, perhaps for lack of memory. "
+                        f"Run it again, with fewer at a time. {RESUMES}"
                     ) from None
         findings = study.conclude([answers[cell.key] for cell in study.cells])
         return replace(findings, notes=[*findings.notes, *filter(None, [store.trouble])])
@@ -145,6 +147,11 @@ class _Run:
                 self._stop_if_asked()
                 for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
                     yield running.pop(future), future.result()
+        except _WORKER_LOST:  # the others may have finished in the same moment
+            for future, cell in running.items():
+                if future.done() and not future.cancelled() and future.exception() is None:
+                    yield cell, future.result()
+            raise
         finally:
             if self._runner.executor:  # our own are shut down
                 for future in running:

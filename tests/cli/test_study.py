@@ -1,10 +1,15 @@
 import csv
 import json
+import os
+import signal
 
 import numpy as np
 import pytest
 
 import planner
+from planner.cli import main
+from planner.studies import Runner
+from planner.studies.sweeps import sweep_study
 from tests.driving.tiny import tiny_day
 
 QUICK = "--iterations 40"
@@ -81,3 +86,20 @@ def test_every_study_is_a_command(voltplan, folder, studies_in_threads, line, co
 def test_bad_input(voltplan, line, words):
     status, _, err = voltplan(f"study {line}")
     assert status == 2 and words in err
+
+
+def test_a_killed_worker_gets_a_sentence_and_what_was_finished_is_kept(capfd, folder, monkeypatch):
+    def dies_on_the_larger_battery(case, stress):
+        if case.day.vehicles[0].battery_kwh == 200:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return {}
+
+    line = f"study sweep day.json --vary battery=100,200 --seeds 1 --workers 1 -o out.csv {QUICK}"
+    monkeypatch.setattr("planner.studies.searches.planned", dies_on_the_larger_battery)
+    monkeypatch.setattr("planner.studies.runner._TRIES", 1)  # each takes a new process
+    with pytest.raises(SystemExit) as exit_:
+        main(line.split())
+    err = capfd.readouterr().err  # with what the worker itself wrote
+    assert exit_.value.code == 2 and "workers ended in mid-work" in err and "Traceback" not in err
+    study = sweep_study(planner.read_day("day.json"), {"battery": [100, 200]}, {"iterations": 40}, seeds=1)
+    assert Runner().forecast(study).stored == 1 and not (folder / "out.csv").exists()

@@ -7,9 +7,11 @@ import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -79,6 +81,37 @@ def test_a_local_worker_that_dies_is_replaced(tmp_path):
     cells = [Cell(square, (number, str(tmp_path / "died"))) for number in range(5)]
     findings = Runner(workers=1).run(Study(cells, lambda answers: Findings([a["square"] for a in answers])))
     assert findings.table == [0, 1, 4, 9, 16] and (tmp_path / "died").exists()
+
+
+def square(number):
+    return {"square": number**2}
+
+
+def test_cells_that_ended_just_before_the_pool_broke_are_kept():
+    class BreaksAtTheThird(Executor):
+        def submit(self, work, *arguments):
+            if arguments == (2,):
+                raise BrokenExecutor
+            future = Future()
+            future.set_result(work(*arguments))
+            return future
+
+    study = Study([Cell(square, (number,)) for number in range(3)], Findings)
+    with pytest.raises(InputError, match="What was finished is kept"):
+        Runner(executor=BreaksAtTheThird(), workers=2).run(study)
+    assert Runner().forecast(study).stored == 2
+
+
+def test_a_cell_that_dask_gives_up_on_gets_a_sentence(monkeypatch):
+    from distributed import KilledWorker
+
+    def fatal():
+        raise KilledWorker("a cell", Mock(), 3)
+
+    client = Mock(get_executor=lambda pure: ThreadPoolExecutor(1), nthreads=lambda: {"worker": 1})
+    monkeypatch.setattr("planner.studies.executors.connected", lambda _: nullcontext(client))
+    with pytest.raises(InputError, match="workers ended in mid-work"):
+        Runner(scheduler="a stand-in").run(Study([Cell(fatal, ())], Findings))
 
 
 @pytest.fixture
