@@ -123,9 +123,12 @@ def temperature(
     from planner.energy import with_temperature
     from planner.figures.energy_words import change_words
     from planner.files import read_day
+    from planner.model import InputError
 
     check_output(output, day_file)
     day = read_day(day_file)
+    if not day.vehicles:
+        raise InputError(f"{day_file} has no trucks, and only they have a temperature. Add one to the fleet.")
     deliver_day(changed := with_temperature(day, celsius), output)
     if output:
         say("\n".join(change_words(day, changed)))

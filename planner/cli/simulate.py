@@ -97,7 +97,7 @@ def simulate(
     write_outcome(outcome, stress, output)
     for note in outcome.notes:
         warn(f"Note: {note}")
-    say("\n".join([*stress_summary(day, outcome), *distances(day)]))
+    say("\n".join([*stress_summary(day, plan, outcome), *distances(day)]))
     say(f"\nWrote {output}.")
 
 

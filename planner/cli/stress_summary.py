@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from planner.cli.table import aligned
-from planner.model import Day
+from planner.cli.terminal import counted
+from planner.model import Day, Plan
 from planner.robust.simulation.outcome import QUANTILES, Outcome, StopRisk
 
 MOST_WEAK_STOPS = 10
 
 
-def stress_summary(day: Day, outcome: Outcome) -> Iterator[str]:
+def stress_summary(day: Day, plan: Plan, outcome: Outcome) -> Iterator[str]:
     opening = "The plan" if outcome.as_driven_rate is None else "With hindsight, the plan"
     yield f"{opening} breaks no rule on {_of_days(outcome.success_rate, outcome.success_interval)}."
     if outcome.as_driven_rate is not None and outcome.as_driven_interval:
@@ -17,7 +18,10 @@ def stress_summary(day: Day, outcome: Outcome) -> Iterator[str]:
         yield f"Simply driven, it breaks none on {as_driven}."
     on_time = _of_days(outcome.on_time_rate, outcome.on_time_interval)
     opening = "All" if outcome.as_driven_rate is None else "With hindsight, all"
-    yield f"{opening} customers are on time and no truck is under its reserve on {on_time}."
+    customers = "served customers" if plan.unserved else "customers"
+    yield f"{opening} {customers} are on time and no truck is under its reserve on {on_time}."
+    if plan.unserved:
+        yield f"It leaves {counted(len(plan.unserved), 'order')} unserved on every day, which breaks no rule."
     cost = outcome.cost
     low, high = (cost.quantiles[QUANTILES.index(level)] for level in (0.05, 0.95))
     yield (

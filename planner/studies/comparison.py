@@ -32,6 +32,11 @@ def comparison_study(plans: Mapping[str, tuple[Day, Plan]]) -> Study:
             for (name, case), answer in zip(cases.items(), answers, strict=True)
         ]
         notes = [f"Stranding risk and success rate: {answers[0]['assumptions']}"]
+        notes += [
+            f"{name} has no routes, so its cost and rates say nothing."
+            for name, (_, plan) in plans.items()
+            if not plan.routes
+        ]
         if len({case.day_digest for case in cases.values()}) > 1:
             notes.append("The plans were made for different days.")
         return Findings(

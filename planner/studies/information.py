@@ -11,7 +11,7 @@ from planner.model import Day, InputError, Plan, Settings, parse_settings
 from planner.model.rules.threshold import USUAL_SCENARIOS
 from planner.studies import searches
 from planner.studies.case import Case, Options, for_one_search, given_options
-from planner.studies.study import Answer, Findings, Study, refuse_too_many
+from planner.studies.study import Answer, Findings, Study, refuse_any_empty, refuse_too_many
 from planner.uncertainty.scenarios import Scenarios, scenarios_for
 
 DEFAULT_S = 2.0
@@ -36,6 +36,7 @@ def threshold_settings(options: Options, **defaults: object) -> Settings:
 
 
 def information_study(days: Mapping[str, Day], options: Options = None) -> Study:
+    refuse_any_empty(days)
     drawn = {} if "scenario_file" in given_options(options) else {"scenarios": USUAL_SCENARIOS}
     settings = threshold_settings(options, **drawn)
     cases = {name: Case.of(day, settings) for name, day in days.items()}

@@ -10,7 +10,7 @@ from planner.robust.simulation.spread import for_plan
 from planner.studies import searches
 from planner.studies.case import Case, Options, given_options
 from planner.studies.information import threshold_settings
-from planner.studies.study import Answer, Findings, Study, require_count
+from planner.studies.study import Answer, Findings, Study, refuse_empty, require_count
 
 DEFAULT_COUNTS, DEFAULT_DRAWS = (5, 10, 20, 50, 100), 5
 
@@ -25,6 +25,7 @@ def stability_study(
     for count in counts:
         require_count("a number of scenarios", count, 2, MOST_SCENARIOS)
     require_count("draws", draws, 1, 100)
+    refuse_empty([day])
     base = Case.of(day, threshold_settings(options, scenarios=counts[0]))
     stress = for_plan(day, base.settings, Stress())
     seeds = [((base.settings.scenario_seed or 0) + draw) % 2**32 for draw in range(draws)]

@@ -7,13 +7,14 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from planner.figures.words import count
 from planner.model import Day, InputError, parse_settings
 from planner.model.faults import quote
 from planner.model.plan import objective
 from planner.solve import solve
 from planner.studies import searches, sobol
 from planner.studies.case import Case, Options, for_one_search, given_options
-from planner.studies.study import Answer, Findings, Study, refuse_too_many
+from planner.studies.study import Answer, Findings, Study, refuse_any_empty, refuse_too_many
 from planner.studies.what_if import what_if
 
 Ranges = Mapping[str, Sequence[float]]
@@ -35,6 +36,7 @@ def multipliers_study(
     ranges: Ranges | None = None,
 ) -> Study:
     sobol.require_samples(samples)
+    refuse_any_empty(days)
     if len({day.currency for day in days.values()}) != 1:
         raise InputError("The days' costs are averaged. Give one or more days, all in the same currency.")
     refuse_too_many(samples * (len(RANGES) + 2) * len(days), "Give fewer days or samples.")
@@ -50,20 +52,29 @@ def multipliers_study(
         )
         table = pd.DataFrame({"multiplier": list(RANGES), "low": lows, "high": highs})
         table[list(sobol.INDICES)] = design.indices(costs.mean(axis=1))
-        notes = [
-            f"{name} leaves {its.min()} to {its.max()} orders unserved, which moves its cost. "
-            "Narrow the ranges."
-            for name, its in zip(days, unserved.T, strict=True)
-            if its.min() < its.max()
-        ]
-        return Findings(
-            table,
-            [f"The mean cost runs from {costs.mean(1).min():,.2f} to {costs.mean(1).max():,.2f}.", *notes],
-        )
+        means = costs.mean(axis=1)
+        notes = map(_about_unserved, days, unserved.min(axis=0), unserved.max(axis=0))
+        span = f"The mean cost runs from {means.min():,.2f} to {means.max():,.2f}."
+        return Findings(table, [span, *filter(None, notes)])
 
     return Study(
         [searches.search_cell(cost_with, case, point) for point in points for case in cases], conclude
     )
+
+
+def _about_unserved(name: str, fewest: int, most: int) -> str | None:
+    """An order that is left out costs nothing, so a harder day can look cheaper."""
+    if fewest < most:
+        return (
+            f"{name} leaves {fewest} to {most} orders unserved. They cost nothing, so a harder day can look "
+            "cheaper and the indices mislead. Narrow the ranges, or take those orders out."
+        )
+    if most:
+        return (
+            f"{name} leaves {count(most, 'order')} unserved at every sample. Its cost is only that of the "
+            "rest, which need not be the same orders each time. Take out those that cannot be served."
+        )
+    return None
 
 
 def _completed(ranges: Ranges) -> Ranges:

@@ -24,6 +24,8 @@ def stops_study(day: Day, plan: Plan, samples: int = DEFAULT_SAMPLES) -> Study:
     report = check(day, plan)
     if report.violations:
         raise InputError(f"The plan does not hold on this day. {report.violations[0]} Plan the day again.")
+    if not plan.routes:
+        raise InputError("The plan has no routes, so there is nothing to study. Give one that serves orders.")
     case, kinds = Case.of(day, settings), {v.site.id: v.kind for trip in report.trips for v in trip.visits}
 
     def conclude(answers: Sequence[Answer]) -> Findings:

@@ -1,7 +1,7 @@
 """A study is cells that can be worked out anywhere and in any order, and a conclusion from their answers."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from planner.model import Day, InputError, Plan
+from planner.model.faults import quote
 
 Answer = dict[str, Any]  # JSON, so that it can be stored
 MOST_CELLS = 100_000
@@ -43,6 +44,19 @@ class Study:
 def refuse_too_many(cells: int, remedy: str) -> None:
     if cells > MOST_CELLS:
         raise InputError(f"This study needs {cells:,} searches, and the most is {MOST_CELLS:,}. {remedy}")
+
+
+def refuse_empty(days: Sequence[Day], subject: str = "The day") -> None:
+    """`days` are the variants of one day. A sweep may give trucks to a day that has none."""
+    if not any(day.customers for day in days):
+        raise InputError(f"{subject} has no orders, so there is nothing to study. Add or import some.")
+    if all(vehicle.count == 0 for day in days for vehicle in day.vehicles):
+        raise InputError(f"{subject} has no trucks, so there is nothing to study. Add one to the fleet.")
+
+
+def refuse_any_empty(days: Mapping[str, Day]) -> None:
+    for name, day in days.items():
+        refuse_empty([day], f"The day {quote(name)}")
 
 
 def require_count(name: str, value: object, least: int, most: int) -> None:

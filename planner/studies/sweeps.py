@@ -12,7 +12,7 @@ from planner.robust.certificates.idle import idle_options
 from planner.studies import searches, what_if
 from planner.studies.case import Options, for_one_search, given_options
 from planner.studies.combinations import NO_RULE, Combination, Vary, combinations
-from planner.studies.study import Answer, Cell, Findings, Study, refuse_too_many, require_count
+from planner.studies.study import Answer, Cell, Findings, Study, refuse_empty, refuse_too_many, require_count
 
 DEFAULT_SEEDS = 2
 _SEEDS_APART = 1_000_003
@@ -24,6 +24,7 @@ def sweep_study(day: Day, vary: Vary, options: Options = None, seeds: int = DEFA
     require_count("seeds", seeds, 1, 100)
     refuse_too_many(seeds * prod(len(values) for values in vary.values()), "Vary fewer values.")
     rows = combinations(day, vary, given_options(options))
+    refuse_empty([row.case.day for row in rows if row.case])
     return study_of(rows, list(vary), seeds, list(_cautions(day, vary, rows)))
 
 

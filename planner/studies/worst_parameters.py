@@ -9,7 +9,7 @@ from planner.energy.vehicles import MOST_DEV, coefficients_of, truck_of, usual_k
 from planner.model import Day, InputError, Stress, Vehicle, parse_settings
 from planner.studies.case import Case, Options, given_options
 from planner.studies.combinations import Combination
-from planner.studies.study import Answer, Findings, Study, require_count
+from planner.studies.study import Answer, Findings, Study, refuse_empty, require_count
 from planner.studies.sweeps import DEFAULT_SEEDS, study_of
 
 EXPECTED = "Expected values"
@@ -19,6 +19,7 @@ PAPERS_SET = {"energy_set": "ellipsoid", "risk": 0.01}
 def worst_parameters_study(day: Day, options: Options = None, seeds: int = DEFAULT_SEEDS) -> Study:
     """Each case becomes the trucks' `energy_dev`, under the energy set given or else the paper's."""
     require_count("seeds", seeds, 1, 100)
+    refuse_empty([day])
     chosen = given_options(options)
     if chosen.get("policy") == "threshold":
         raise InputError("The threshold policy has no energy sets. Choose planned or depot-only charging.")

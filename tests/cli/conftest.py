@@ -1,10 +1,14 @@
 import json
+from functools import cache
 from typing import NamedTuple
 
 import pytest
+from typer.main import get_command
 
 from planner.cli import main
 from tests.model.examples import day_data, plan_data
+
+built_once = cache(get_command)  # Typer builds every command on each call, which takes longer than most runs
 
 
 class Outcome(NamedTuple):
@@ -24,7 +28,9 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def voltplan(capsys):
+def voltplan(capsys, monkeypatch):
+    monkeypatch.setattr("typer.main.get_command", built_once)
+
     def run(line):
         with pytest.raises(SystemExit) as exit_:
             main(line.split())

@@ -59,3 +59,18 @@ def test_charging_time_counts_when_it_is_all_that_varies(day, runner):
 def test_bad_options(day, options, words):
     with pytest.raises(InputError, match=words):
         studies.sobol_of_days(day, **options)
+
+
+@pytest.mark.parametrize(
+    ("battery", "words"),
+    [
+        ((1, 1.1), "day leaves 1 order unserved at every sample"),
+        ((1, 2), "day leaves 0 to 1 orders unserved"),
+    ],
+)
+def test_a_day_that_leaves_orders_unserved_is_named(day, runner, no_time_for_remedies, battery, words):
+    """Without chargers, B takes a battery of 120 kWh."""
+    ranges = {"consumption": (1, 1), "battery": battery}
+    options = QUICK.replace(iterations=5)
+    table = studies.sobol_of_days(day.replace(chargers=[]), options, samples=4, ranges=ranges, runner=runner)
+    assert words in table.attrs["notes"][1]

@@ -45,7 +45,8 @@ def simulate(
     known = DayIndex(for_factors(today.day, stress), settings)
     fleet = Fleet(known, today.routes, today.unbooked)
     sampler = Sampler(day, fleet, stress)
-    notes += [*today.notes, *words.about_the_days(day, stress, sampler)]
+    if plan.routes:
+        notes += [*today.notes, *words.about_the_days(day, stress, sampler)]
 
     # The plugs are in the day by now, and the plan's own number must not be put over them.
     plan = plan.model_copy(update={"routes": tuple(today.routes), "settings": settings.replace(plugs=None)})

@@ -52,6 +52,8 @@ def _corners(stress: Stress) -> str:
 
 
 def about_the_plan(plan: Plan, report: Report, stress: Stress) -> Iterator[str]:
+    if not plan.routes:
+        yield "The plan has no routes, so nothing was driven and the rates say nothing."
     broken = [violation for violation in report.violations if violation.rule != "cost"]
     if lasting := on_every_day(broken):
         yield f"As it stands, the plan breaks a rule on any day. {lasting[0]}"
