@@ -20,9 +20,7 @@ class Pooled(Row):
     kind: int
     length: int  # 0 in an empty slot
     cost: float  # the least at which it was booked
-    heat: (
-        float  # how far from its end an anneal last had it, from 0 to 1: the colder, the likelier it is good
-    )
+    heat: float  # how far from its end an anneal last had it, from 0 to 1: the colder, the likelier good
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""A day as compiled code reads it. `packing` builds it; all threads share it and none writes to it.
+"""A day as compiled code reads it. `host/packing` builds it; all threads share it and none writes to it.
 
 Sites are the depots and then the customers, numbered as in `Day.sites`. A station is a charger, or
 several identical ones at one place. A place is a row of `legs`: every site, then each station on the road.

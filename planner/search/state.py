@@ -28,7 +28,7 @@ class Order(Row):
     absences: float  # iterations spent unserved while the fleet was being squeezed
     is_out: bool  # listed in `Search.out`
     fails_alone: bool  # no truck can serve it on a route of its own
-    strands_alone: bool  # also true if only a draft of that route has a price
+    strands_alone: bool  # the same, not counting threshold drafts, which may run short of charge
 
 
 class Move(Row):
@@ -74,9 +74,7 @@ class Run(Row):
     adapts: bool  # routes are priced hopefully, but for the lessons
     squeezing: bool  # absences decide before cost does
     weights_adapt: bool  # of the operators
-    by_record: (
-        bool  # a plan is accepted if it costs at most the best plus the temperature, which falls evenly
-    )
+    by_record: bool  # a plan may cost the best plus the temperature, which then falls evenly
     cost: float  # of the current plan
     heat: float  # the share of the stage that is left
     cooling: float  # what each iteration takes off that

@@ -133,11 +133,6 @@ def perform(search: Search, task: int, steps: int) -> bool:
     goes_on = True
     while goes_on and steps > 0:
         goes_on, steps = _step(search, task), steps - 1
-    if task in (
-        MEND_SPLITS,
-        REPACK,
-        LEAVE_EARLY,
-        REPRICE,
-    ):  # these may change the best plan without lowering its cost
+    if task in (MEND_SPLITS, REPACK, LEAVE_EARLY, REPRICE):  # these change a plan without making it cheaper
         shelve_as_best(search)
     return goes_on

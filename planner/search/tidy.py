@@ -14,7 +14,7 @@ from planner.search.pricing import reprice
 from planner.search.problem import NOBODY
 from planner.search.state import Search
 
-MOST_REPACKED = 8  # routes at once
+MOST_REBOOKED = 8  # routes at once
 
 
 @compiled
@@ -58,7 +58,7 @@ def mend_a_split(search: Search) -> bool:
     if split == fleet.tally.routes or not search.problem.facts.plugs_are_limited:
         return False
     begin_move(search, BOOKED, inf)
-    others = 1 + below(dice, MOST_REPACKED)
+    others = 1 + below(dice, MOST_REBOOKED)
     turn = below(dice, others)
     for number in range(others + 1):
         touch(search, fleet.slots[split if number == turn else below(dice, fleet.tally.routes)])

@@ -73,8 +73,8 @@ class Label(Row):
     opens: float  # when its opening in the calendar begins, or the station opens
     until: float  # when that opening ends, or the price rises
     bound: float  # on the route's cost, without further detours
-    bargain: float  # how much lower it is by way of such a yard
-    bargain_km: float
+    bargain: float  # how much lower it is by way of a yard that is cheaper than the road
+    bargain_km: float  # the least detour for that
     idle_min: float  # waiting to come that is in the bound already
     free_charging_min: float  # the same for breaks, beyond the charging that is in it
     spare_min: float  # before the depot closes or the duty ends
