@@ -1,13 +1,10 @@
-import atexit
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from planner.cli import options
+from planner.cli.loading import loading
 from planner.cli.terminal import Status, say, warn
 from planner.robust.simulation.named import BAD_DAYS, INCIDENTS
 
@@ -54,7 +51,7 @@ def simulate(
     With --uncertainty or --energy-set, the days are corners of that set; otherwise they are drawn.
     Incidents and a bad day come on top of either. Exits with 0 however the plan does.
     """
-    with _loading():
+    with loading():
         from planner.cli.output import check_output
         from planner.cli.stress_progress import days_display
         from planner.cli.stress_summary import stress_summary
@@ -87,7 +84,7 @@ def simulate(
         check_output(output, source)
     day, plan = read_day(day_file), read_plan(plan_file)
     try:
-        with _loading():
+        with loading():
             simulation.warm_up(lambda: warn(_COMPILING))
         with days_display() as show:
             outcome = simulation.simulate(day, plan, stress, show)
@@ -99,14 +96,3 @@ def simulate(
         warn(f"Note: {note}")
     say("\n".join([*stress_summary(day, plan, outcome), *distances(day)]))
     say(f"\nWrote {output}.")
-
-
-@contextmanager
-def _loading() -> Iterator[None]:
-    """Searching Numba's many objects for garbage, now and again at exit, would be a quarter of a run."""
-    atexit.register(gc.freeze)
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
