@@ -101,16 +101,15 @@ def _solve_by_search(
             budget.stop()
 
     def left_out(search: Search) -> list[Unserved]:
-        return explained(
-            day, search, settings, partial(problem_of, scenarios=scenarios, budget=budget), budget
-        )
+        pack = partial(problem_of, scenarios=scenarios, checkpoint=budget.require_time)
+        return explained(day, search, settings, pack, budget)
 
     with on_ctrl_c(budget.stop):
         report(Progress("searching", unserved=len(day.customers)))
         if cluster:
             cluster.start(day, settings, scenarios, budget)
         try:
-            problem = problem_of(day, settings, scenarios, budget)
+            problem = problem_of(day, settings, scenarios, budget.require_time)
         except OutOfTimeError:
             untried = [Unserved(id=order.id, reason=NOT_TRIED, cause="untried") for order in day.customers]
             return _finished(day, [], untried, settings, scenarios)

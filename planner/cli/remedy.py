@@ -7,6 +7,7 @@ from planner.cli import options
 from planner.cli.terminal import Status, say, warn
 
 if TYPE_CHECKING:
+    from planner.driving import Report
     from planner.model import Day, Plan
 
 
@@ -25,7 +26,6 @@ def remedy(
     """
     from planner.cli.output import check_output, deliver_day
     from planner.cli.summary import verdict
-    from planner.driving import check
     from planner.files import read_day, read_plan, write_plan
     from planner.model import InputError
     from planner.remedies.applying import remedied, remedy_for
@@ -36,9 +36,9 @@ def remedy(
     if plan_output and plan_output.resolve() == output.resolve():
         raise InputError(f"The day and the plan would both be {output}. Give each a name of its own.")
     old_day, old_plan = read_day(day_file), read_plan(plan_file)
-    if faults := check(
-        old_day.with_plugs(old_plan.settings.plugs if old_plan.settings else None), old_plan
-    ).violations:
+    if old_plan.status == "broken":  # perhaps only on a bad day
+        raise InputError(f"{plan_file} is marked as broken. Replan it first.")
+    if faults := _report(old_day, old_plan).violations:
         raise InputError(
             f"{plan_file} does not hold on {day_file}: {faults[0]} Solve or replan the day first."
         )
@@ -54,10 +54,15 @@ def remedy(
     deliver_day(day, output)
     if plan_output and plan:
         write_plan(plan, plan_output)
-        report = check(day.with_plugs(plan.settings.plugs if plan.settings else None), plan)
-        say(f"Wrote {plan_output}: {verdict(day, plan, report)}")
+        say(f"Wrote {plan_output}: {verdict(day, plan, _report(day, plan))}")
         if plan.unserved:
             raise Exit(Status.UNSERVED)
+
+
+def _report(day: "Day", plan: "Plan") -> "Report":
+    from planner.driving import check
+
+    return check(day.with_plugs(plan.settings.plugs if plan.settings else None), plan)
 
 
 def _looked_into(day: "Day", plan: "Plan", order: str) -> "Plan":

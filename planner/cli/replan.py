@@ -1,3 +1,4 @@
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -5,6 +6,7 @@ from typer import Argument, Exit, Option
 
 from planner.cli import options
 from planner.cli.interrupts import CtrlC
+from planner.cli.loading import loading
 from planner.cli.shared_flags import flags, solve_flags
 from planner.cli.terminal import Status, say, warn
 from planner.ctrl_c import on_ctrl_c
@@ -14,6 +16,13 @@ if TYPE_CHECKING:
     from planner.replanning.requests import Replan
 
 Names = list[str] | None
+# The command is to end within 5 s. Without a limit of its own, the search gives up what a slow start took.
+SEARCH_ENDS_S, LEAST_SEARCH_S = 3.5, 0.5
+COMPILING_S = 20.0  # a start this slow has compiled the search, and then there is no hurry
+BROKEN = (
+    'The plan has the status "broken": its instructions are the nearest to holding that were found. '
+    "Change the day, as by widening a window that is missed, and replan it, or replan it at the next report."
+)
 
 
 @flags("chosen", solve_flags)
@@ -32,13 +41,15 @@ def replan(
 ) -> None:
     """Fit a plan to a day that has changed: keep the locks, change little, and list what changed.
 
-    The old plan's policy and protection hold unless options name others. The default limit is 2 seconds.
+    The old plan's policy and protection hold unless options name others. It searches for up to 2 seconds.
     Exits with 3 if orders stay unserved, and with 1 if a truck under way can no longer keep the rules.
     """
-    from planner.cli.output import check_output
-    from planner.files import read_day, read_plan, write_plan
-    from planner.replanning.reading import read_seen
-    from planner.replanning.requests import Replan
+    started = time.monotonic()
+    with loading():
+        from planner.cli.output import check_output
+        from planner.files import read_day, read_plan, write_plan
+        from planner.replanning.reading import read_seen
+        from planner.replanning.requests import Replan
 
     for source in (day_file, old_file, chosen.get("scenario_file")):
         check_output(output, source)
@@ -48,13 +59,22 @@ def replan(
     request, ctrl_c = Replan(_trucks_out(old, out or [], back or []), sightings), CtrlC()
     if (settings.threads or 1) > 1:
         warn("Warning: --threads has no effect: replanning uses one thread.")
+    if settings.plugs and "plugs" not in chosen:
+        for charger in (charger for charger in day.chargers if charger.plugs == 0):
+            warn(
+                f"Warning: {charger.label} is out of order in the day, but may be booked: the old plan was "
+                f"made with --plugs {settings.plugs}, which holds for every charger. Delete it from the day."
+            )
     with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):
-        plan = _search(day, old, request, settings, ctrl_c)
+        plan = _search(day, old, request, settings, ctrl_c, started)
         write_plan(plan, output)
         _tell(day, old, plan)
-    say(f"\nWrote {output}{', marked as broken' if plan.status == 'broken' else ''}.")
-    if plan.status == "broken" or plan.unserved:
-        raise Exit(Status.RULE_BROKEN if plan.status == "broken" else Status.UNSERVED)
+    say(f"\nWrote {output}.")
+    if plan.status == "broken":
+        warn(BROKEN)
+        raise Exit(Status.RULE_BROKEN)
+    if plan.unserved:
+        raise Exit(Status.UNSERVED)
 
 
 def _settings(old: "Plan", chosen: dict[str, Any]) -> "Settings":
@@ -108,10 +128,13 @@ def _relocked(day: "Day", old: "Plan", lock: list[str], unlock: list[str]) -> "P
     return with_locks(old, [truck for name, truck in trucks.items() if name in names], names & orders)
 
 
-def _search(day: "Day", old: "Plan", request: "Replan", settings: "Settings", ctrl_c: CtrlC) -> "Plan":
-    from planner.cli.progress import progress_display
-    from planner.replanning.replan import replan
-    from planner.solve import warm_up
+def _search(
+    day: "Day", old: "Plan", request: "Replan", settings: "Settings", ctrl_c: CtrlC, started: float
+) -> "Plan":
+    with loading():
+        from planner.cli.progress import progress_display
+        from planner.replanning.replan import replan
+        from planner.solve import warm_up
 
     try:
         with progress_display(day.currency) as show:
@@ -121,11 +144,21 @@ def _search(day: "Day", old: "Plan", request: "Replan", settings: "Settings", ct
                 show(progress)
 
             warm_up(on_progress)
+            settings = with_time_left(settings, time.monotonic() - started)
             ctrl_c.raises = False
             return replan(day, old, request, settings, on_progress, lambda: ctrl_c.pressed)
     except KeyboardInterrupt:
         warn("Stopped before there was a plan. Nothing was written.")
         raise Exit(Status.INTERRUPTED) from None
+
+
+def with_time_left(settings: "Settings", spent_s: float) -> "Settings":
+    from planner.replanning.replan import DEFAULT_TIME_LIMIT_S
+
+    if settings.time_limit_s is not None or settings.iterations is not None or spent_s > COMPILING_S:
+        return settings
+    seconds = min(DEFAULT_TIME_LIMIT_S, max(LEAST_SEARCH_S, SEARCH_ENDS_S - spent_s))
+    return settings.replace(time_limit_s=round(seconds, 1))
 
 
 def _tell(day: "Day", old: "Plan", plan: "Plan") -> None:

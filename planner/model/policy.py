@@ -22,6 +22,11 @@ def with_policy(settings: Settings, policy: object) -> Settings:
     return settings.replace(policy=policy, **dict.fromkeys(unused))
 
 
+def without_set(settings: Settings) -> Settings:
+    """For the expected day alone."""
+    return settings.replace(**dict.fromkeys((*SET_OPTIONS, "adaptive")))
+
+
 def overridden(settings: Settings, given: Mapping[str, object]) -> dict[str, object]:
     """The threshold options of `settings`, with those given in their place. New scenarios replace the old."""
     given = {name: value for name, value in given.items() if value is not None}

@@ -1,11 +1,13 @@
 """Making a remedy's change to the day, and to its plan."""
 
 from collections.abc import Sequence
+from itertools import count
 
 from planner.driving import BrokenPlanError, finish
-from planner.model import Day, InputError, Plan, Route, Settings, Unserved, parse_day
+from planner.files.numbering import with_numbers
+from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Unserved, parse_day
 from planner.model.plan import Remedy
-from planner.remedies.changes import advice_of, changed, in_words, records_of
+from planner.remedies.changes import changed, in_words, records_of, without_remedy
 from planner.robust.certificates import certified, names_a_set
 
 REVIEW_S = 20.0  # the most that is spent on finding remedies for a finished plan
@@ -18,14 +20,14 @@ def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
     if not _suits(day, remedy):
         raise InputError(f"The day has changed since the remedy for {order} was found. Plan it again.")
     new_day, settings = parse_day(changed(day, records_of(remedy))), plan.settings or Settings()
-    if not remedy.routes or plan.trucks_out:  # its routes might use a truck that is out
+    if not remedy.routes:
         return new_day, None
     orders = {customer.id for customer in day.customers}
     moved = _served(remedy.routes, orders)
     others = [_after(new_day, out, moved, orders) for out in plan.unserved if out.id not in moved]
     try:
-        new_plan = finish(new_day, _merged(plan.routes, remedy.routes, orders), others, settings)
-        new_plan = new_plan.model_copy(update={"origin": plan.origin})
+        new_plan = finish(new_day, _merged(plan, remedy.routes, orders), others, settings)
+        new_plan = new_plan.model_copy(update={"origin": plan.origin, "trucks_out": plan.trucks_out})
         return new_day, certified(new_day, new_plan) if names_a_set(settings) else new_plan
     except BrokenPlanError:  # an edit or another remedy has taken the room
         return new_day, None
@@ -48,14 +50,17 @@ def _served(routes: Sequence[Route], orders: set[str]) -> set[str]:
     return {stop.id for route in routes for stop in route.stops} & orders
 
 
-def _merged(old: Sequence[Route], new: Sequence[Route], orders: set[str]) -> list[Route]:
+def _merged(plan: Plan, new: Sequence[Route], orders: set[str]) -> list[Route]:
     """A new route keeps the place and the truck of the one that it replaces. Plugs are numbered anew."""
+    old = with_numbers(plan.routes)
     routes = list(old)
     for route in new:
         shared = _served([route], orders)
         place = next((place for place, it in enumerate(old) if _served([it], shared)), None)
         if place is None:
-            routes.append(route)
+            busy = {*(it.truck_name for it in routes), *plan.trucks_out}
+            number = next(number for number in count(1) if TruckName(route.vehicle, number) not in busy)
+            routes.append(route.model_copy(update={"truck": number}))
         else:
             routes[place] = _in_place_of(old[place], route, orders)
     return [
@@ -65,13 +70,13 @@ def _merged(old: Sequence[Route], new: Sequence[Route], orders: set[str]) -> lis
 
 
 def _in_place_of(old: Route, new: Route, orders: set[str]) -> Route:
-    if old.locked and _served([old], orders) != _served([new], orders):
+    if old.locked:
         raise InputError(
-            f"The remedy adds the order to {old.vehicle} {old.truck}, which is locked. Unlock it first."
+            f"The remedy changes the route of {old.truck_name}, which is locked. Unlock it first."
         )
     locked = {stop.id for stop in old.stops if stop.locked}
     stops = tuple(stop.model_copy(update={"locked": stop.id in locked}) for stop in new.stops)
-    return new.model_copy(update={"truck": old.truck, "locked": old.locked, "stops": stops})
+    return new.model_copy(update={"truck": old.truck, "stops": stops})
 
 
 def _after(day: Day, out: Unserved, moved: set[str], orders: set[str]) -> Unserved:
@@ -79,4 +84,4 @@ def _after(day: Day, out: Unserved, moved: set[str], orders: set[str]) -> Unserv
     remedy = out.remedy
     if remedy is None or (_suits(day, remedy) and not _served(remedy.routes, orders) & moved):
         return out
-    return out.replace(reason=out.reason.removesuffix(advice_of(remedy)) + OUTDATED, remedy=None)
+    return out.replace(reason=f"{without_remedy(out).reason} {OUTDATED}", remedy=None)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from planner.model import Charger, Customer, Day, Depot, Vehicle
+from planner.model import Charger, Customer, Day, Depot, Unserved, Vehicle
 from planner.model.clock import clock
 from planner.model.plan import Remedy
 
@@ -94,3 +94,11 @@ def advice_of(remedy: Remedy) -> str:
     """With which the order's reason ends."""
     what = "that serves it" if remedy.routes else "with which it can be planned"
     return f"The smallest change found {what}: {remedy.words[0].lower()}{remedy.words[1:]}"
+
+
+def without_remedy(order: Unserved) -> Unserved:
+    """Its reason no longer names the change either."""
+    if order.remedy is None:
+        return order
+    reason = order.reason.removesuffix(advice_of(order.remedy)).strip()
+    return order.model_copy(update={"reason": reason, "remedy": None})

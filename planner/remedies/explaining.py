@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from planner.model import Day, Route, Settings, Unserved
 from planner.model.causes import IMPOSSIBLE
 from planner.model.plan import Remedy
-from planner.model.policy import SET_OPTIONS
+from planner.model.policy import without_set
 from planner.reach import Finding
 from planner.reach.orders import ON_THE_WORST_DAY
 from planner.remedies.changes import advice_of, changed, records_of, remedy_of
@@ -152,8 +152,7 @@ class _Inquiry:
         if finding.cause not in ("range", "protection"):
             return finding
         if not Protection.of(self._settings).is_expected_day:
-            unprotected = self._settings.replace(**dict.fromkeys((*SET_OPTIONS, "adaptive")))
-            if self._trials.alone(order, (), unprotected):
+            if self._trials.alone(order, (), without_set(self._settings)):
                 facts = (
                     finding.facts
                     if finding.cause == "protection"

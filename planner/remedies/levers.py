@@ -8,6 +8,7 @@ from typing import Any
 from planner.model import Charger, Customer, Day, Depot, Vehicle
 from planner.model.causes import Cause
 from planner.remedies.changes import Part
+from planner.search.host.stations import most_kw
 
 MINUTES = range(5, 725, 5)
 A_LITTLE = 24  # of those steps: a window that is two hours wider is less to ask than a truck
@@ -56,15 +57,11 @@ def tiers(day: Day, order: Customer, *, alone: bool, plugs_are_fixed: bool) -> l
 
 def grids(day: Day) -> Iterator[Lever]:
     for depot in day.depots:
-        powers = [_most_kw(it) * (it.plugs or 1) for it in day.chargers if it.depot == depot.id]
+        powers = [most_kw(it) * (it.plugs or 1) for it in day.chargers if it.depot == depot.id]
         if depot.grid_limit_kw is not None and powers:
             steps = range(STEP_KW, ceil(sum(powers)) + STEP_KW, STEP_KW)
             limit = f"the grid limit of {depot.label} at {depot.grid_limit_kw:,g} kW"
             yield Lever(depot, steps, lambda it, kw: {"grid_limit_kw": it.grid_limit_kw + kw}, "grid", limit)
-
-
-def _most_kw(charger: Charger) -> float:
-    return charger.power_kw or max(kw for _, kw in charger.curve or ())
 
 
 def _plug(charger: Charger) -> Lever:

@@ -31,13 +31,8 @@ class Trials:
         self, day: Day, search: Search, settings: Settings, pack: Pack, budget: Budget, lone: Collection[str]
     ) -> None:
         """`lone` are the orders that will be priced on their own."""
-        self._day, self._search, self._settings, self._pack, self._budget = (
-            day,
-            search,
-            settings,
-            pack,
-            budget,
-        )
+        self._day, self._search, self._settings = day, search, settings
+        self._pack, self._budget = pack, budget
         self._sites = {order.id: site for site, order in enumerate(day.customers, len(day.depots))}
         self._days_left = (
             inf if budget.iterations is None else LEAST_DAYS + budget.iterations // ITERATIONS_PER_DAY

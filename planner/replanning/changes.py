@@ -11,10 +11,9 @@ from planner.model.clock import clock
 
 @dataclass(frozen=True)
 class Changes:
-    orders: tuple[
-        tuple[str, str], ...
-    ]  # a name and the rest of its sentence, for each that came, went or changed truck
-    trucks: tuple[tuple[str, str], ...]  # and for each whose driver needs new instructions
+    # Each is a name and the rest of its sentence.
+    orders: tuple[tuple[str, str], ...]  # that came, went or changed truck
+    trucks: tuple[tuple[str, str], ...]  # whose drivers need new instructions
     moved: int  # orders that both plans serve, with different trucks
     same_routes: int
 

@@ -3,9 +3,10 @@
 from planner.driving import DayIndex, drive_route
 from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Unserved
 from planner.model.clock import clock
-from planner.model.policy import SET_OPTIONS
+from planner.model.policy import without_set
+from planner.remedies.changes import without_remedy
 from planner.replanning.judging import Judge, bare
-from planner.replanning.locks import locked_as, without_remedies
+from planner.replanning.locks import locked_as
 from planner.replanning.requests import BY_DRIVERS, Replan, Seen
 from planner.replanning.rest_of_route import driven_on
 from planner.replanning.workshop import Workshop
@@ -24,7 +25,7 @@ def followed(day: Day, old: Plan, request: Replan, settings: Settings) -> Plan:
     shop = Workshop(day, old, settings)
     for truck in set(request.trucks_out or ()).difference(old.trucks_out):
         shop.require(truck)
-    judge = Judge(shop.day, settings.replace(**dict.fromkeys((*SET_OPTIONS, "adaptive"))), None)
+    judge = Judge(shop.day, without_set(settings), None)
     routes = {route.truck_name: bare(route) for route in shop.old.routes}
     for truck in routes:
         if truck in (request.trucks_out or ()) or not shop.has(truck):
@@ -40,22 +41,49 @@ def followed(day: Day, old: Plan, request: Replan, settings: Settings) -> Plan:
         if truck in news or index not in holding:
             route = routes[truck]
             others = [other for name, other in routes.items() if name != truck]
+            if route.is_under_way or route.leave_min < now:
+                _refuse_unknown_load(shop.day, route)
             if route.is_under_way:
                 routes[truck] = driven_on(shop.day, route, others, settings)
             elif shop.orders_of(route):
                 anew = _rebooked(shop, truck, route, others)
-                if _done_by(now, anew) == _done_by(now, route):  # or else it stays broken, until it is seen
-                    routes[truck] = anew
+                # What it has done by now cannot change, so its route may stay broken until it is seen.
+                is_in_time = _done_by(now, anew) == _done_by(now, route)
+                routes[truck] = anew if is_in_time else _without_lost_stops(shop.day, route)
             else:
                 del routes[truck]
 
     served = {stop.id for route in routes.values() for stop in route.stops}
-    known = {order.id: order for order in without_remedies(old.unserved)}
+    known = {order.id: without_remedy(order) for order in old.unserved}
     unserved = [known.get(o) or Unserved(id=o, reason=TOO_LATE) for o in shop.labels if o not in served]
     locked = [locked_as(route, truck in shop.closed, shop.pinned) for truck, route in routes.items()]
     margins = settings if settings != judge.settings else None
     changes = {"origin": "replanned", "trucks_out": request.trucks_out or (), "protected_settings": margins}
     return judge.plan(locked, unserved, old).model_copy(update=changes)
+
+
+def _refuse_unknown_load(day: Day, route: Route) -> None:
+    """For a truck that has left. The day no longer says what a cancelled order weighs, but it is on board."""
+    use, sites = next(it.consumption for it in day.vehicles if it.id == route.vehicle), _site_ids(day)
+    passed = max((at for at, stop in enumerate(route.stops) if stop.seen), default=0)
+    cancelled = [
+        stop.id for stop in route.stops[passed + 1 : -1] if stop.id not in sites and not stop.booking
+    ]
+    if cancelled and (use.kwh_per_km_kg or use.kwh_per_min_kg):
+        raise InputError(
+            f"{route.truck_name} has left with the goods of {cancelled[0]}, which the day no longer has. "
+            "Without their weight its charging cannot be planned. Put the order back into the day; if the "
+            "goods stay on board, the truck uses more than planned, so report its charge level at each stop."
+        )
+
+
+def _without_lost_stops(day: Day, route: Route) -> Route:
+    sites, (first, *between, last) = _site_ids(day), route.stops
+    return route.model_copy(update={"stops": (first, *(stop for stop in between if stop.id in sites), last)})
+
+
+def _site_ids(day: Day) -> set[str]:
+    return {site.id for site in day.sites}
 
 
 def _done_by(minute: float, route: Route) -> object:

@@ -1,8 +1,9 @@
 """Locks: a locked route keeps its truck and its orders in their sequence; a locked order keeps its truck."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from planner.model import Plan, Route, TruckName, Unserved
+from planner.remedies.changes import without_remedy
 
 
 def locked_trucks(plan: Plan) -> list[TruckName]:
@@ -14,15 +15,16 @@ def locked_orders(plan: Plan) -> list[str]:
 
 
 def with_locks(plan: Plan, trucks: Collection[TruckName], orders: Collection[str]) -> Plan:
-    """With these locks and no others."""
+    """With these locks and no others. A remedy that would change a locked route is withdrawn."""
     routes = tuple(locked_as(route, route.truck_name in trucks, orders) for route in plan.routes)
-    unserved = without_remedies(plan.unserved) if trucks or orders else plan.unserved
+    closed = {stop.id for route in routes if route.locked for stop in route.stops[1:-1] if not stop.booking}
+    unserved = tuple(without_remedy(it) if _remedy_calls_at(it, closed) else it for it in plan.unserved)
     return plan.model_copy(update={"routes": routes, "unserved": unserved})
 
 
-def without_remedies(unserved: Iterable[Unserved]) -> tuple[Unserved, ...]:
-    """A remedy brings routes of its own, which know neither of locks nor of later changes."""
-    return tuple(order.model_copy(update={"remedy": None}) for order in unserved)
+def _remedy_calls_at(order: Unserved, sites: Collection[str]) -> bool:
+    routes = order.remedy.routes if order.remedy else ()
+    return any(stop.id in sites for route in routes for stop in route.stops)
 
 
 def locked_as(route: Route, locked: bool, orders: Collection[str]) -> Route:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import inf
 from random import Random
 
 from planner.model import TruckName
@@ -48,7 +47,7 @@ class Mender:
 
     def mend(self, waiting: Sequence[str], hopefuls: Sequence[str], clock: Clock, share: float) -> Attempt:
         """`hopefuls` were out before, and get only the room that is left. Rounds take `share` of the time."""
-        hopeless = [order for order in waiting if not self.holds_alone(order)]
+        hopeless = [order for order in waiting if not self._booker.holds_alone(order)]
         best = current = self._tried_once(self._start, waiting, (), clock)
         most_moved = MOST_MOVED * (len(waiting) - len(hopeless))
         hopeless = [order for order in hopeless if order in best.out]
@@ -57,7 +56,9 @@ class Mender:
         while (
             loose
             and not self.untried
-            and clock.goes_on(share, rounds, _cost(best.tours), len(best.tours), len(best.out))
+            and clock.goes_on(
+                share, rounds, _cost(best.tours), len(best.tours), len(best.out) + len(hopefuls)
+            )
         ):
             needy = [order for order in current.out if order not in hopeless]
             if since_better >= (PATIENCE_WHILE_OUT if len(best.out) > len(hopeless) else PATIENCE):
@@ -74,10 +75,6 @@ class Mender:
             if trial.rank < best.rank:
                 best, since_better = trial, 0
         return self._tried_once(best.tours, hopefuls, best.out, clock)
-
-    def holds_alone(self, order: str) -> bool:
-        kinds = (vehicle.id for vehicle in self._booker.day.vehicles if vehicle.count != 0)
-        return any(self._booker.free_cost(kind, (order,)) < inf for kind in kinds)
 
     def _tried_once(self, tours: Tours, orders: Sequence[str], out: Sequence[str], clock: Clock) -> Attempt:
         attempt = self._recreated(tours, orders[:BATCH], out)

@@ -6,10 +6,12 @@ from planner.model.faults import quote
 from planner.model.plan import refuse_under_way
 from planner.replanning.placing import Orders, Tours, others, with_order
 from planner.replanning.requests import Move
+from planner.replanning.unserved import with_new_remedies
 from planner.replanning.workshop import Workshop
 from planner.search.host.leeway import nearest_route
 
 PLACES_COMPARED = 4  # when none holds
+REMEDIES_S = 0.5  # for the orders that stay unserved
 
 
 def move(day: Day, old: Plan, request: Move) -> Plan:
@@ -24,7 +26,8 @@ def move(day: Day, old: Plan, request: Move) -> Plan:
     if plan.status == "broken" and shop.settings.adaptive:
         tighter = shop.plan(_moved(shop, shop.narrowed(tours), request, source), unserved)
         plan = plan if tighter.status == "broken" else tighter
-    return plan.model_copy(update={"origin": "edited", "trucks_out": old.trucks_out})
+    plan = plan.model_copy(update={"origin": "edited", "trucks_out": old.trucks_out})
+    return with_new_remedies(day, plan, REMEDIES_S)
 
 
 def _refuse_if_barred(shop: Workshop, request: Move, source: TruckName | None) -> None:

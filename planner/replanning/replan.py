@@ -3,22 +3,18 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from planner.model import Day, InputError, Plan, Progress, Settings, TruckName, Unserved
+from planner.model import Day, InputError, Plan, Progress, Settings, TruckName
 from planner.model.method import Method
 from planner.model.policy import spelt_out
 from planner.replanning.clock import Clock
 from planner.replanning.following import followed
-from planner.replanning.mending import MOST_MOVED, Mender, Terms
+from planner.replanning.mending import Mender, Terms
 from planner.replanning.requests import Replan
 from planner.replanning.salvage import Salvage, repaired, survey
+from planner.replanning.unserved import NO_ROOM, with_new_remedies, with_reasons
 from planner.replanning.workshop import Workshop
-from planner.search.host.reasons import NOT_TRIED, unserved_orders
 
 DEFAULT_TIME_LIMIT_S = 2.0
-NO_ROOM = (
-    "It could be served on its own, but no room was found for it that keeps the locks and puts at most "
-    f"{MOST_MOVED} other orders on another truck. Add a truck, unlock a route, or plan the day afresh."
-)
 
 
 def replan(
@@ -44,7 +40,8 @@ def replan(
         raise InputError(
             "No change to the old plan was found that can be proved to hold. Plan the day afresh."
         )
-    return plan.model_copy(update={"origin": "replanned", "trucks_out": trucks_out})
+    plan = plan.model_copy(update={"origin": "replanned", "trucks_out": trucks_out})
+    return with_new_remedies(day, plan, clock.seconds_left(), should_stop)
 
 
 def _completed(settings: Settings) -> Settings:
@@ -86,15 +83,4 @@ def _mended(
     mender = Mender(shop.booker, shop.placer, terms, tours, shop.settings.seed)
     waiting, hopefuls = [o for o in loose if o not in were_out], [o for o in loose if o in were_out]
     best = mender.mend(waiting, hopefuls, clock, share)
-    return shop.plan(best.tours, _explained(shop, mender, best.out))
-
-
-def _explained(shop: Workshop, mender: Mender, out: Sequence[str]) -> list[Unserved]:
-    hopeless = [order for order in out if not mender.holds_alone(order)]
-    reasons = {order: Unserved(id=order, reason=NO_ROOM, cause="room") for order in out}
-    reasons |= {order: Unserved(id=order, reason=NOT_TRIED, cause="untried") for order in mender.untried}
-    if hopeless:
-        search = shop.booker.as_if_built(without=hopeless)
-        found = unserved_orders(shop.day, search, shop.booker.protection)
-        reasons |= {order.id: order for order in found if order.id in hopeless}
-    return [reasons[order] for order in shop.labels if order in reasons]
+    return shop.plan(best.tours, with_reasons(shop, best.out, mender.untried))

@@ -17,6 +17,7 @@ from planner.search.host.leeway import nearest_route
 from planner.uncertainty import UNPROTECTED, Protection
 
 START, HERE = "\0start", "\0here"  # no site of a day has such an id
+BOOKINGS_PER_STAND_IN = 4  # the room that a calendar has for each site
 
 
 def driven_on(day: Day, route: Route, others: Sequence[Route], settings: Settings) -> Route:
@@ -34,7 +35,8 @@ def driven_on(day: Day, route: Route, others: Sequence[Route], settings: Setting
         )
     ahead = [known.sites[stop.id] for stop in route.stops[last + 1 :] if stop.id in known.sites]
     orders = [site for site in ahead if isinstance(site, Customer)]
-    rest, ids = _rest_of_day(known, trip, last, orders), (HERE, *(order.id for order in orders))
+    bookings = sum(bool(stop.booking) for each in (*others, past) for stop in each.stops)
+    rest, ids = _rest_of_day(known, trip, last, orders, bookings), (HERE, *(order.id for order in orders))
     # A yard's chargers share its grid, so they count together.
     places = {site.depot or site.id for site in ahead if isinstance(site, Charger)}
     own = tuple(
@@ -55,7 +57,7 @@ def _joined(past: Route, rest: Route) -> Route:
     return past.model_copy(update={"stops": (*past.stops, *rest.stops[here + 1 : -1], home)})
 
 
-def _rest_of_day(known: DayIndex, trip: Trip, last: int, orders: Sequence[Customer]) -> Day:
+def _rest_of_day(known: DayIndex, trip: Trip, last: int, orders: Sequence[Customer], bookings: int) -> Day:
     day, home, visit = known.day, known.depots[trip.vehicle.depot], trip.visits[last]
     stint_min, has_first_part = 0.0, False
     for each in trip.visits[: last + 1] if trip.vehicle.breaks else ():
@@ -64,21 +66,28 @@ def _rest_of_day(known: DayIndex, trip: Trip, last: int, orders: Sequence[Custom
     begins = visit.depart_min - stint_min
     start = Depot.model_construct(id=START, window=(begins, home.window[1]))
     here = Customer.model_construct(id=HERE, window=(visit.depart_min, visit.depart_min))
+    # The search sizes its tables by orders and trucks, and they must hold the bookings of the whole fleet.
+    stand_ins = [
+        Customer.model_construct(id=f"{HERE} {n}") for n in range(0, bookings, BOOKINGS_PER_STAND_IN)
+    ]
     load_kg = sum(order.demand_kg for order in orders)
     truck = _starting(trip, begins, visit.depart_kwh + _stint_kwh(trip.vehicle, stint_min, load_kg))
 
     places = [*day.depots, *orders, *(charger for charger in day.chargers if not charger.depot)]
-    numbers = np.array([known.roads.index[site.id] for site in (home, visit.site, *places)])
+    numbers = np.array(
+        [known.roads.index[site.id] for site in (home, *[visit.site] * (1 + len(stand_ins)), *places)]
+    )
     km, minutes = known.roads.legs(numbers[:, None], numbers)
     km[0], minutes[0] = np.inf, np.inf
     km[0, :2], minutes[0, :2] = 0.0, (0.0, stint_min)
     travel = Travel.model_construct(
-        ids=(START, HERE, *(site.id for site in places)),
+        ids=(START, HERE, *(site.id for site in (*stand_ins, *places))),
         distance_km=Matrix(np.where(np.isinf(km), np.nan, km)),
         duration_min=Matrix(np.where(np.isinf(minutes), np.nan, minutes)),
         dev_min_per_km=day.travel.dev_min_per_km,
     )
-    parts = {"depots": (*day.depots, start), "customers": (here, *orders), "vehicles": (truck,)}
+    customers = (here, *orders, *stand_ins)
+    parts = {"depots": (*day.depots, start), "customers": customers, "vehicles": (truck,)}
     return day.model_copy(update={**parts, "travel": travel})
 
 
@@ -92,6 +101,7 @@ def _starting(trip: Trip, minute: float, kwh: float) -> Vehicle:
         update={
             "id": START,
             "depot": START,
+            "count": None,
             "start_soc": kwh / vehicle.battery_kwh,
             "available_min": minute,
             "leave_window": (minute, minute),

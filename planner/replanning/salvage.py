@@ -39,7 +39,8 @@ def survey(shop: Workshop, trucks_out: Collection[TruckName]) -> Salvage:
             truckless.append(route)
 
     # A plan for drivers who decide must leave full, which the driving rule does not ask of it.
-    turns_to_drivers = shop.settings.policy == "threshold" != (shop.old.settings or Settings()).policy
+    old_policy = (shop.old.settings or Settings()).policy
+    turns_to_drivers = shop.settings.policy == "threshold" and old_policy != "threshold"
     verdicts = {} if turns_to_drivers else shop.judge.holding(list(routes.values()))
     holding = {truck: shop.booker.keep(*verdicts[at]) for at, truck in enumerate(routes) if at in verdicts}
     return Salvage(holding, {truck: r for truck, r in routes.items() if truck not in holding}, truckless)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from planner.files.numbering import with_numbers
 from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Unserved
+from planner.remedies.changes import without_remedy
 from planner.replanning.judging import Judge, bare
-from planner.replanning.locks import locked_as, locked_orders, locked_trucks, without_remedies
+from planner.replanning.locks import locked_as, locked_orders, locked_trucks
 from planner.replanning.placing import Placer, Tours, others
 from planner.search.host.booker import Booker
 from planner.uncertainty.scenarios import scenarios_for
@@ -55,4 +56,5 @@ class Workshop:
                 tours[truck] = self.booker.keep(route)
             route = route.model_copy(update={"truck": truck.number})
             routes.append(locked_as(route, truck in self.closed, self.pinned))
-        return self.judge.plan(routes, without_remedies(unserved), self.old)
+        # A remedy brings routes of its own, which know nothing of this change.
+        return self.judge.plan(routes, [without_remedy(order) for order in unserved], self.old)

@@ -2,8 +2,9 @@ import json
 
 import pytest
 
-from planner import read_plan
-from tests.model.examples import day_data
+from planner import Settings, read_plan
+from planner.cli.replan import with_time_left
+from tests.model.examples import day_data, plan_data
 
 
 def add_order(folder, **fields):
@@ -45,8 +46,23 @@ def test_a_truck_seen_too_late_gives_a_plan_that_is_marked_and_not_exported(volt
     )
     outcome = voltplan("replan day.json a.json -o b.json --seen B=23:50")
     assert outcome.status == 1 and "after D closes" in outcome.out
-    assert read_plan("b.json").status == "broken"
+    assert read_plan("b.json").status == "broken" and 'the status "broken"' in outcome.err
+    assert "marked as broken" in voltplan("remedy day.json b.json A -o new.json").err
     assert voltplan("export day.json b.json -o b.csv").status == 2 and not (folder / "b.csv").exists()
+
+
+def test_without_a_sighting_no_broken_plan_is_written(voltplan, folder):
+    (folder / "plan.json").write_text(json.dumps({**plan_data(), "status": "broken"}))
+    assert voltplan("replan day.json plan.json -o new.json").status == 0
+    assert read_plan("new.json").status == "feasible"
+
+
+def test_a_charger_that_the_plugs_of_the_old_plan_bring_back_is_named(voltplan, folder):
+    day = day_data()
+    day["chargers"][0]["plugs"] = 0
+    (folder / "day.json").write_text(json.dumps(day))
+    assert "out of order" not in voltplan("replan day.json plan.json -o a.json --plugs 2").err
+    assert "made with --plugs 2" in voltplan("replan day.json a.json -o b.json").err
 
 
 @pytest.mark.parametrize(
@@ -67,3 +83,10 @@ def test_a_truck_seen_too_late_gives_a_plan_that_is_marked_and_not_exported(volt
 def test_what_cannot_be_done_is_refused_by_name(voltplan, folder, options, words):
     outcome = voltplan(f"replan day.json plan.json -o new.json {options}")
     assert outcome.status == 2 and words in outcome.err and not (folder / "new.json").exists()
+
+
+def test_a_slow_start_shortens_only_the_default_time_limit():
+    assert [with_time_left(Settings(), spent_s).time_limit_s for spent_s in (1, 2.5, 9)] == [2, 1, 0.5]
+    assert with_time_left(Settings(), 60) == Settings()
+    for settings in (Settings(time_limit_s=3), Settings(iterations=5)):
+        assert with_time_left(settings, 9) == settings

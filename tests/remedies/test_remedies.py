@@ -120,8 +120,10 @@ def test_a_remedy_keeps_locks_and_adds_nothing_to_a_locked_route():
         for trucks, orders in (([], ["C1"]), ([plan.routes[0].truck_name], []))
     )
     assert locked_orders(assert_serves(day, pinned, "C2")[1]) == ["C1"]
+    _, around = assert_serves(day, closed, "C2")
+    assert around.routes[0] == closed.routes[0] and "add a truck" in closed.unserved[0].reason
     with pytest.raises(InputError, match="T1 1, which is locked"):
-        remedied(day, closed, "C2")
+        remedied(day, plan.replace(routes=closed.routes), "C2")
 
 
 def test_a_remedy_does_not_overwrite_a_later_edit():

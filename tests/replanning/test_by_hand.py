@@ -1,9 +1,12 @@
 """On a line, where a km takes a minute and a kWh and costs 1, and the battery holds 100."""
 
+from math import inf
+
 import pytest
 
 import planner
 from planner.model import InputError, Plan, Settings, Sighting, TruckName
+from planner.remedies.applying import remedied
 from planner.remedies.reviewing import with_remedies
 from planner.replanning.changes import changes_between
 from planner.replanning.locks import with_locks
@@ -123,6 +126,7 @@ def test_an_order_makes_room_for_a_late_one_unless_it_is_locked():
     assert [stop_ids(route)[1] for route in replanned(later, plan).routes] == ["N", "C1"]
     (out,) = replanned(later, with_locks(plan, [], ["C1"])).unserved
     assert out.id == "N" and "keeps the locks" in out.reason
+    assert out.reason.endswith("add a truck of the kind T1 (2 instead of 1).") and out.remedy.routes
 
 
 def test_a_late_order_does_not_set_off_savings_that_have_nothing_to_do_with_it():
@@ -243,10 +247,66 @@ def test_a_truck_that_nobody_has_reported_is_rebooked_only_if_it_has_not_left(le
     assert len(cancelled.routes) == 1
 
 
-def test_remedies_are_not_sought_while_a_truck_is_out():
-    day = line_day([{"x_km": 10}])
-    with pytest.raises(InputError, match="T1 1 is out, and remedies count on every truck"):
-        with_remedies(day, replanned(day, planned(day), trucks_out=(FIRST,)), seconds=1)
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_remedy_keeps_a_truck_out_and_numbers_the_one_that_it_adds(count):
+    day = line_day([{"x_km": 10, **LOAD}] * count, vehicles=[{"count": count, "capacity_kg": 1}])
+    plan = replanned(day, planned(day), trucks_out=(FIRST,))
+    (out,) = plan.unserved
+    (again,) = with_remedies(day, plan.replace(unserved=[{"id": out.id}]), inf).unserved
+    assert "out do not count: T1 1." in again.reason and again.remedy == out.remedy
+    assert again.reason.endswith(f"({count + 1} instead of {count}).")
+    larger, served = remedied(day, plan, out.id)
+    assert sorted(route.truck for route in served.routes) == list(range(2, count + 2))
+    assert served.trucks_out == (FIRST,) and not (served.unserved or planner.check(larger, served).violations)
+
+
+def test_a_wider_window_is_served_by_the_truck_that_is_not_out():
+    day = line_day([{"x_km": 30, "window": [0, 20]}], vehicles=[{"count": 2}])
+    plan = replanned(day, planned(day), trucks_out=(FIRST,))
+    wider, served = remedied(day, plan, "C1")
+    assert (wider.vehicles, served.routes[0].truck_name) == (day.vehicles, SECOND)
+
+
+def test_remedies_are_found_anew_for_the_routes_of_a_changed_plan():
+    """C3 is due at 20, and so 10 minutes too early whichever truck takes it."""
+    orders = [{"x_km": 10}, {"x_km": 20}, {"x_km": 30, "window": [0, 20]}]
+    day = line_day(orders, vehicles=[{"count": 2}])
+    plan = planned(day)
+    for changed in (move(day, plan, Move("C1", SECOND)), replanned(day, plan), with_locks(plan, [], ["C1"])):
+        wider, served = remedied(day, changed, "C3")
+        assert wider.customers[2].window == (0, 30) and not planner.check(wider, served).violations
+        assert changes_between(wider, changed, served).moved == 0
+    (withdrawn,) = with_locks(plan, [FIRST], []).unserved
+    assert withdrawn.remedy is None and "smallest change" not in withdrawn.reason
+
+
+@pytest.mark.parametrize("reported", ["C1", "C3"])
+def test_an_order_whose_goods_are_on_the_road_is_cancelled_only_if_weight_takes_no_energy(reported):
+    """The truck of C1 and C2 has left by 01:00, whether or not it is the one that is reported."""
+
+    def cancelling(consumption):
+        day = two_ways(consumption=consumption, leave_window=[0, 0])
+        day = day.replace(customers=[day.customers[0].replace(window=[0, 20]), *day.customers[1:]])
+        plan = planned(day)
+        seen = Seen(route_with(plan, reported).truck_name, 1, Sighting(depart_min=60))
+        return replanned(day.replace(customers=day.customers[::2]), plan, seen=(seen,))
+
+    with pytest.raises(InputError, match="has left with the goods of C2"):
+        cancelling({"kwh_per_km": 1, "kwh_per_km_kg": 0.1})
+    new = cancelling({"kwh_per_km": 1})
+    assert (new.status, stop_ids(route_with(new, "C1"))) == ("feasible", ["D1", "C1", "D1"])
+
+
+def test_the_last_leg_of_one_truck_is_booked_around_a_whole_fleet():
+    """As for one truck, it is at F1 at 210 with 5 kWh and needs 70; the others have long left."""
+    day = far_order(
+        {"x_km": 70, "plugs": 70, "window": [85, 1000]}, count=70, capacity_kg=1, leave_window=[0, 0]
+    )
+    day = day.replace(customers=[day.customers[0].replace(id=f"C{n}", **LOAD) for n in range(70)])
+    plan = solve(day, Settings(iterations=0, threads=1))
+    seen = Seen(plan.routes[0].truck_name, 1, Sighting(depart_min=200, soc=0.15))
+    new = replanned(day, plan, seen=(seen,))
+    assert new.status == "feasible" and new.routes[0].stops[2].booking == pytest.approx((210, 275))
 
 
 def test_the_driving_done_so_far_counts_towards_the_break():

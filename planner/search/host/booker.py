@@ -1,9 +1,9 @@
 """One route at a time, priced and booked around the bookings of routes that stay as they are."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from math import inf
 
 import numpy as np
 
@@ -15,12 +15,12 @@ from planner.model import Day, Route, Settings
 from planner.search.host.easing import as_budgets
 from planner.search.host.fixed_route import FixedRoutePricer
 from planner.search.host.instructions import best_routes
-from planner.search.host.packing import pack
-from planner.search.host.stations import group_chargers
-from planner.search.host.thresholds import pack_for_threshold
+from planner.search.host.problems import problem_of
+from planner.search.host.stations import chargers_by_station
 from planner.search.moves import NOTICEABLE
 from planner.search.plugs import MOST_SESSIONS, Session
-from planner.search.problem import NOBODY, Problem
+from planner.search.problem import NOBODY
+from planner.search.shelf import Shelf
 from planner.search.state import Search, new_search
 from planner.search.structs import table
 from planner.search.tasks import REPRICE, RESUME_BEST, perform
@@ -50,19 +50,16 @@ class Booker:
         settings: Settings,
         scenarios: Scenarios | None = None,
         protection: Protection | None = None,
+        checkpoint: Callable[[], None] = lambda: None,
     ) -> None:
-        """`protection` takes the place of that of the settings."""
+        """The arguments are those of `problem_of`."""
         # The search pools identical chargers. Here each is its own, so that no other truck is sent elsewhere.
         chargers = tuple(charger.model_copy(update={"address": charger.id}) for charger in day.chargers)
         self.day = day = day.model_copy(update={"chargers": chargers})
         self._settings, self.protection = settings, protection or Protection.of(settings)
-        on_road, by_threshold = settings.policy != "depot-only", scenarios is not None
-        if scenarios is None:
-            self.problem: Problem = pack(day, charges_on_road=on_road, protection=self.protection)
-        else:
-            self.problem = pack_for_threshold(day, settings, scenarios)
+        self.problem = problem_of(day, settings, scenarios, checkpoint, self.protection)
         self.search = new_search(self.problem, seed=0, thread=0)
-        working, _ = group_chargers(day, on_road=on_road, by_threshold=by_threshold)
+        working = chargers_by_station(day, self.problem)[: self.problem.facts.working_stations]
         self._stations = {group[0].id: number for number, group in enumerate(working)}
         self._known = DayIndex(day)
         self.sites = self._known.roads.index
@@ -79,6 +76,11 @@ class Booker:
         if (vehicle, orders) not in self._free_costs:
             self._free_costs[vehicle, orders] = self._pricer.cost(vehicle, orders)
         return self._free_costs[vehicle, orders]
+
+    def holds_alone(self, order: str) -> bool:
+        """Whether some truck can serve it on a route of its own."""
+        kinds = (kind for kind in self.kinds if self._pricer.can_leave(kind))
+        return any(self.free_cost(kind, (order,)) < inf for kind in kinds)
 
     def keep(self, route: Route, cost: float = 0.0, known: DayIndex | None = None) -> Tour:
         """A route as it stands, of this day or else of `known`. A plug window is held like a booking."""
@@ -136,6 +138,16 @@ class Booker:
         search.orders.strands_alone[[self.sites[order] for order in without]] = True
         return search
 
+    def as_if_planned(self, routes: Iterable[Route], tried: Sequence[str]) -> Search:
+        """A search whose best plan has these routes and their bookings, and that tried only these orders."""
+        search = self.as_if_built([order for order in tried if not self.holds_alone(order)])
+        search.build_order[: len(tried)] = [self.sites[order] for order in tried]
+        search.run.built = len(tried)
+        tours = [tour for tour in map(self.keep, routes) if tour.orders]
+        self._put_on(search.best, [(tour, [self.sites[order] for order in tour.orders]) for tour in tours])
+        search.best.contents.customers = sum(len(tour.orders) for tour in tours)
+        return search
+
     def rivals(self, tour: Tour, other: Tour) -> bool:
         """Whether the two want the same charger, or the same yard's grid, at the same time."""
         ours, theirs = self._rows(tour.sessions)[:, None], self._rows(other.sessions)
@@ -156,16 +168,24 @@ class Booker:
 
     def _shelve(self, tour: Tour, taken: bytes = b"") -> None:
         """The calendar is filled from routes, so what others have taken rides on stand-ins of one stop."""
-        best, size = self.search.best, MOST_SESSIONS * self._session_type.itemsize
-        sites = [self.sites[order] for order in tour.orders]
-        parts = [tour.sessions, *(taken[start : start + size] for start in range(0, len(taken), size))]
+        sites, size = (
+            [self.sites[order] for order in tour.orders],
+            MOST_SESSIONS * self._session_type.itemsize,
+        )
         spare = (site for site in range(len(self.problem.sites)) if site not in sites)
-        stops = [*sites, *islice(spare, len(parts) - 1)]
-        best.customers[: len(stops)], best.contents.routes = stops, len(parts)
-        for number, part in enumerate(parts):
-            own = tour if number == 0 else replace(tour, cost=0.0)
-            saved, rows = best.routes[number], self._rows(part)
-            saved.kind, saved.length = self.kinds[own.vehicle], 1 if number else len(sites)
-            saved.cost = saved.free_cost = own.cost
-            saved.leave_min, saved.breaks, saved.sessions = own.leave_min, own.breaks, len(rows)
-            np.asarray(best.sessions)[number, : len(rows)] = rows
+        stand_ins = [
+            (Tour(tour.vehicle, (), 0.0, taken[start : start + size]), [next(spare)])
+            for start in range(0, len(taken), size)
+        ]
+        self._put_on(self.search.best, [(tour, sites), *stand_ins])
+
+    def _put_on(self, shelf: Shelf, tours: Sequence[tuple[Tour, Sequence[int]]]) -> None:
+        """Each tour comes with the sites that it calls at."""
+        stops = [site for _, sites in tours for site in sites]
+        shelf.customers[: len(stops)], shelf.contents.routes = stops, len(tours)
+        for number, (tour, sites) in enumerate(tours):
+            saved, rows = shelf.routes[number], self._rows(tour.sessions)
+            saved.kind, saved.length = self.kinds[tour.vehicle], len(sites)
+            saved.cost = saved.free_cost = tour.cost
+            saved.leave_min, saved.breaks, saved.sessions = tour.leave_min, tour.breaks, len(rows)
+            np.asarray(shelf.sessions)[number, : len(rows)] = rows

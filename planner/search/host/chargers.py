@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import inf
 
 from planner.model import Charger, Day
-from planner.search.host.stations import group_chargers
+from planner.search.host.stations import chargers_by_station
 from planner.search.plugs import Session
 from planner.search.shelf import Shelf
 from planner.search.state import Search
@@ -32,11 +32,8 @@ def sessions_of(best: Shelf, route: int) -> Iterator[tuple[int, Session]]:
 
 def assign_chargers(day: Day, search: Search) -> dict[SessionKey, Charger]:
     """For the best plan. Taken in order of start, a station's stays always find a free plug."""
-    facts, by_id = search.problem.facts, {charger.id: charger for charger in day.chargers}
-    working, for_rests = group_chargers(
-        day, on_road=bool(facts.charges_on_road), by_threshold=bool(facts.by_threshold)
-    )
-    stations, assigned = [*working, *for_rests], dict[SessionKey, Charger]()
+    by_id = {charger.id: charger for charger in day.chargers}
+    stations, assigned = chargers_by_station(day, search.problem), dict[SessionKey, Charger]()
     for station, stays in _stays(search.best).items():
         busy_until: list[list[float]] = [[] for _ in stations[station]]
         for stay in sorted(stays):

@@ -144,7 +144,7 @@ def _search(job: _Job, thread: int) -> Harvest:
         if job.stopped.is_set():
             budget.stop()
 
-    problem = problem_of(job.day, settings, job.scenarios, budget)
+    problem = problem_of(job.day, settings, job.scenarios, budget.require_time)
     engine = Engine(problem, settings.seed, range(thread, thread + 1), report, Method.of(settings))
     engine.search(budget, first_plan_within=budget)
     return Harvest.of(engine.leader)

@@ -12,7 +12,7 @@ import numpy as np
 from planner.search.host.columns import Columns, Numbers
 from planner.search.moves import NOTICEABLE
 
-MOST_CHOICES = 600  # columns in one integer problem; twice as many take ten times as long
+MOST_COLUMNS = 600  # in one integer problem; twice as many take ten times as long
 _OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     "threads": 1,
@@ -70,7 +70,7 @@ class Partitioning:
             return self._plan
         gain = self._costs[self._plan].sum() - highs.getInfo().objective_function_value
         reduced = np.array(highs.getSolution().col_dual)
-        numbers = np.argsort(reduced, kind="stable")[:MOST_CHOICES]
+        numbers = np.argsort(reduced, kind="stable")[:MOST_COLUMNS]
         return numbers[reduced[numbers] < gain - NOTICEABLE]
 
     def _model(self, numbers: Numbers) -> highspy.Highs:

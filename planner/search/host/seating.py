@@ -8,7 +8,7 @@ import numpy as np
 from planner.model import Day
 from planner.search.host.chargers import assign_chargers
 from planner.search.host.stages import MILD, perform_while, typical_leg_cost
-from planner.search.host.stations import group_chargers
+from planner.search.host.stations import chargers_by_station
 from planner.search.problem import Problem
 from planner.search.state import Search, new_search
 from planner.search.tasks import BUILD, REPRICE, RESUME_BEST, SERVE_ALL, perform
@@ -40,11 +40,7 @@ class Transplant:
 
     def __init__(self, day: Day, source: Search, roomier: Day, problem: Problem) -> None:
         self.search, self._source, self._is_as_source = new_search(problem, seed=0, thread=0), source, False
-        facts = problem.facts
-        working, for_rests = group_chargers(
-            roomier, on_road=bool(facts.charges_on_road), by_threshold=bool(facts.by_threshold)
-        )
-        self._groups = [*working, *for_rests]
+        self._groups = chargers_by_station(roomier, problem)
         stations = {charger.id: number for number, group in enumerate(self._groups) for charger in group}
         self._stations = {key: stations[it.id] for key, it in assign_chargers(day, source).items()}
         # With more power or staff in a yard, other trucks may give up their plugs sooner.

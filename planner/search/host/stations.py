@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from planner.driving import power_steps
 from planner.model import Charger, Day, Vehicle
 from planner.search.host.padding import Padding
-from planner.search.problem import Bend, Curve
+from planner.search.problem import Bend, Curve, Problem
 from planner.search.structs import Table, table
 
 Groups = list[list[Charger]]
@@ -32,19 +32,26 @@ def group_chargers(day: Day, *, on_road: bool, by_threshold: bool = False) -> tu
         if charger.plugs == 0 or grid_kw == 0 or not (on_road or charger.depot):
             idle.setdefault(charger.depot or charger, [charger])
             continue
-        if grid_kw is not None and grid_kw < _most_kw(charger):
+        if grid_kw is not None and grid_kw < most_kw(charger):
             charger = charger.model_copy(update={"power_kw": grid_kw})
         likeness = {"id": charger.id if has_own_roads else "", "name": None, "plugs": 1}
         working[charger.model_copy(update=likeness)].append(charger)
 
     def rank(group: list[Charger]) -> tuple[float, float]:
-        return (depots[group[0].depot][0], _most_kw(group[0])) if group[0].depot else (inf, inf)
+        return (depots[group[0].depot][0], most_kw(group[0])) if group[0].depot else (inf, inf)
 
     needs_rests = not by_threshold and any(vehicle.breaks for vehicle in day.vehicles)
     return sorted(working.values(), key=rank), list(idle.values()) if needs_rests else []
 
 
-def _most_kw(charger: Charger) -> float:
+def chargers_by_station(day: Day, problem: Problem) -> Groups:
+    """For a day that has been packed, in the order of its stations."""
+    on_road, by_threshold = bool(problem.facts.charges_on_road), bool(problem.facts.by_threshold)
+    working, for_rests = group_chargers(day, on_road=on_road, by_threshold=by_threshold)
+    return [*working, *for_rests]
+
+
+def most_kw(charger: Charger) -> float:
     return min(charger.power_kw or inf, max((kw for _, kw in charger.curve or ()), default=inf))
 
 
