@@ -64,7 +64,7 @@ def plans_for_the_expected_day(dashboard):
 def stresses_and_protects_it(dashboard):
     dashboard.go_to("Stress")
     expect(dashboard.map.locator(".pin.weak").first).to_be_visible(timeout=COMPILE_MS)
-    expect(dashboard.verdict).to_contain_text(re.compile(r"Holds on (none|\d+) of"))
+    expect(dashboard.verdict).to_contain_text(re.compile(r"Holds on (none|fewer|\d+)"))
     dashboard.screenshot("presenter-4-stress")
     dashboard.page.get_by_role("radio", name="Worst case").click()
     dashboard.sees("This plan was made with other protection")

@@ -3,6 +3,7 @@
 import pytest
 
 from planner.model import Settings
+from planner.search.host import stages
 from planner.solve import solve
 from tests.search.days import line_day, stop_ids
 
@@ -130,3 +131,13 @@ def test_a_yard_charge_is_not_cut_up_where_one_session_does():
         orders, [{"depot": "D1", "power_kw": 60}], [{"capacity_kg": 1, "count": 5, "start_soc": 0}]
     )
     assert [len(bookings(plan_for(day, seed=seed))) for seed in range(5)] == [5] * 5
+
+
+def test_trucks_leave_early_even_if_the_search_has_used_all_the_time(monkeypatch):
+    def tidy_too_late(search, budget):
+        budget.seconds = 0
+        stages.tidy(search, budget)
+
+    monkeypatch.setattr("planner.search.host.engine.tidy", tidy_too_late)
+    day = line_day([{"x_km": 10}], vehicles=[{"leave_window": [360, 720]}])
+    assert plan_for(day).routes[0].leave_min == pytest.approx(360)

@@ -34,6 +34,7 @@ HOT_REWIRING, WARM_REWIRING = 1.5, 1.0  # rewired routes leave a local optimum w
 ANNEAL_EFFORT = 2500  # iterations per customer that make one hot anneal worth its time
 MOST_HOT_ANNEALS = 6
 MENDING_TRIES, REPACKS_PER_ROUTE = 300, 10
+ALWAYS_REBOOKED = 30  # routes, even if the last stage has overrun the time that was kept for them
 
 
 @dataclass(frozen=True)
@@ -164,5 +165,7 @@ def tidy(search: Search, budget: Budget) -> None:
 
 
 def rebook_early(search: Search, budget: Budget) -> None:
+    """The search books departures as late as it can, which would leave the drivers no slack."""
     search.run.tidied = 0
+    perform(search, LEAVE_EARLY, ALWAYS_REBOOKED)
     perform_while(search, LEAVE_EARLY, inf, lambda: budget.seconds_left() > 0)
