@@ -6,11 +6,29 @@ from contextlib import contextmanager
 
 from rich import progress as bars
 from rich.console import Console
+from typer import Exit
 
-from planner.cli.terminal import counted, warn
+from planner.cli.interrupts import CtrlC
+from planner.cli.terminal import Status, counted, warn
 from planner.model import Progress
 
 COMPILING = "Compiling the search for this computer. This happens once and takes about a minute."
+
+
+@contextmanager
+def watching(currency: str, ctrl_c: CtrlC) -> Iterator[Callable[[Progress], None]]:
+    """Yields a search's `on_progress`. Until the search has begun, Ctrl-C ends the command."""
+    try:
+        with progress_display(currency) as show:
+
+            def on_progress(progress: Progress) -> None:
+                ctrl_c.raises = progress.phase == "compiling"
+                show(progress)
+
+            yield on_progress
+    except KeyboardInterrupt:
+        warn("Stopped before there was a plan. Nothing was written.")
+        raise Exit(Status.INTERRUPTED) from None
 
 
 @contextmanager

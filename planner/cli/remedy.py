@@ -61,8 +61,9 @@ def remedy(
 
 def _report(day: "Day", plan: "Plan") -> "Report":
     from planner.driving import check
+    from planner.model.plan import plugs_of
 
-    return check(day.with_plugs(plan.settings.plugs if plan.settings else None), plan)
+    return check(day.with_plugs(plugs_of(plan)), plan)
 
 
 def _looked_into(day: "Day", plan: "Plan", order: str) -> "Plan":

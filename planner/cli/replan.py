@@ -12,7 +12,7 @@ from planner.cli.terminal import Status, say, warn
 from planner.ctrl_c import on_ctrl_c
 
 if TYPE_CHECKING:
-    from planner.model import Day, Plan, Progress, Settings, TruckName
+    from planner.model import Day, Plan, Settings, TruckName
     from planner.replanning.requests import Replan
 
 Names = list[str] | None
@@ -132,24 +132,15 @@ def _search(
     day: "Day", old: "Plan", request: "Replan", settings: "Settings", ctrl_c: CtrlC, started: float
 ) -> "Plan":
     with loading():
-        from planner.cli.progress import progress_display
+        from planner.cli.progress import watching
         from planner.replanning.replan import replan
         from planner.solve import warm_up
 
-    try:
-        with progress_display(day.currency) as show:
-
-            def on_progress(progress: "Progress") -> None:
-                ctrl_c.raises = progress.phase == "compiling"
-                show(progress)
-
-            warm_up(on_progress)
-            settings = with_time_left(settings, time.monotonic() - started)
-            ctrl_c.raises = False
-            return replan(day, old, request, settings, on_progress, lambda: ctrl_c.pressed)
-    except KeyboardInterrupt:
-        warn("Stopped before there was a plan. Nothing was written.")
-        raise Exit(Status.INTERRUPTED) from None
+    with watching(day.currency, ctrl_c) as on_progress:
+        warm_up(on_progress)
+        settings = with_time_left(settings, time.monotonic() - started)
+        ctrl_c.raises = False
+        return replan(day, old, request, settings, on_progress, lambda: ctrl_c.pressed)
 
 
 def with_time_left(settings: "Settings", spent_s: float) -> "Settings":
@@ -167,10 +158,11 @@ def _tell(day: "Day", old: "Plan", plan: "Plan") -> None:
     from planner.cli.summary import summary
     from planner.cli.violations import violation_lines
     from planner.driving import check
+    from planner.model.plan import plugs_of
     from planner.replanning.changes import changes_between, cost_change
 
     changes = changes_between(day, old, plan)
-    report = check(day.with_plugs(plan.settings.plugs if plan.settings else None), plan)
+    report = check(day.with_plugs(plugs_of(plan)), plan)
     say(f"{changes.headline} {cost_change(old.cost.total, plan.cost.total, day.currency)}")
     for name, words in (*changes.orders, *changes.trucks):
         say(f"  - {name} {words}")

@@ -7,13 +7,14 @@ from typer import Exit, Option
 
 from planner.cli import options
 from planner.cli.interrupts import CtrlC
+from planner.cli.loading import loading
 from planner.cli.shared_flags import flags, solve_flags
 from planner.cli.terminal import Status, say, warn
 from planner.ctrl_c import on_ctrl_c
 
 if TYPE_CHECKING:
     from planner.driving import Report
-    from planner.model import Day, Plan, Progress, Settings
+    from planner.model import Day, Plan, Settings
 
 
 @flags("chosen", solve_flags)
@@ -61,30 +62,23 @@ def solve(
 def _report(day: "Day", plan: "Plan") -> "Report":
     """The plan was proved a moment ago, so only the expected day is driven again."""
     from planner.driving import check
+    from planner.model.plan import plugs_of
 
-    report = check(day.with_plugs(plan.settings.plugs if plan.settings else None), plan)
+    report = check(day.with_plugs(plugs_of(plan)), plan)
     return replace(report, worst_cost=plan.worst_cost, certified=plan.routes)
 
 
 def _search(
     day: "Day", settings: "Settings", ctrl_c: CtrlC, model_file: Path | None, scheduler: str | None
 ) -> "Plan":
-    from planner import api
-    from planner.cli.progress import progress_display
+    with loading():
+        from planner import api
+        from planner.cli.progress import watching
 
-    try:
-        with warnings.catch_warnings(record=True) as caught, progress_display(day.currency) as show:
-
-            def on_progress(progress: "Progress") -> None:
-                ctrl_c.raises = progress.phase == "compiling"
-                show(progress)
-
-            plan = api.solve(
-                day, settings, on_progress, lambda: ctrl_c.pressed, model_file=model_file, scheduler=scheduler
-            )
-    except KeyboardInterrupt:
-        warn("Stopped before there was a plan. Nothing was written.")
-        raise Exit(Status.INTERRUPTED) from None
+    with warnings.catch_warnings(record=True) as caught, watching(day.currency, ctrl_c) as on_progress:
+        plan = api.solve(
+            day, settings, on_progress, lambda: ctrl_c.pressed, model_file=model_file, scheduler=scheduler
+        )
     for warning in caught:
         warn(f"Warning: {warning.message}")
     return plan

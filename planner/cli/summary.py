@@ -12,6 +12,7 @@ from planner.figures.savings import savings
 from planner.figures.verdict import served_words
 from planner.model import Day, Plan
 from planner.model.clock import clock
+from planner.model.plan import plugs_of
 from planner.travel.positions import on_plane
 from planner.travel.provenance import distances_in_words, stale_sites
 
@@ -38,7 +39,7 @@ def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
         yield ""
         yield from _table(report.trips[:MOST_LISTED], day.currency)
         yield from more(len(report.trips))
-    if saved := savings(day.with_plugs(plan.settings.plugs if plan.settings else None), report):
+    if saved := savings(day.with_plugs(plugs_of(plan)), report):
         yield f"\n{saved.headline}."
         yield from (f"  - {words}" for words in saved.yards)
     if plan.settings:

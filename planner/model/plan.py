@@ -139,3 +139,8 @@ def refuse_under_way(plan: Plan | Route, done_to_it: str) -> None:
 def objective(plan: Plan) -> float:
     """What a solver minimises, once as many orders as possible are served."""
     return plan.cost.total if plan.worst_cost is None else plan.worst_cost
+
+
+def plugs_of(plan: Plan) -> int | None:
+    """What its settings gave every charger, if they did."""
+    return plan.settings.plugs if plan.settings else None

@@ -6,6 +6,7 @@ from planner.driving import check
 from planner.exact.scope import refuse_beyond_scope
 from planner.files import load_plan, plan_json
 from planner.model import Day, Plan, Stress
+from planner.model.plan import plugs_of
 from planner.robust.simulation import simulate
 from planner.robust.simulation import warm_up as warm_up_simulation
 from planner.solve import solve, warm_up
@@ -53,7 +54,7 @@ def planned_knowing(case: Case, scenario: int | str | None) -> Answer:
 
 def figures_of(day: Day, plan: Plan, stress: Stress) -> Answer:
     """From the driving rule and a simulation, whatever the plan claims."""
-    report = check(day.with_plugs(plan.settings.plugs if plan.settings else None), plan)
+    report = check(day.with_plugs(plugs_of(plan)), plan)
     outcome = simulate(day, plan, stress)
     trips = [trip for scenario in report.scenarios for trip in scenario.trips] or report.trips
     return {

@@ -12,10 +12,6 @@ def on_plane(day: Day) -> bool:
     return any(site.x_km is not None for site in day.sites)
 
 
-def on_earth(day: Day) -> bool:
-    return any(site.lat is not None for site in day.sites)
-
-
 def kind_of(site: Site) -> Kind:
     return "depot" if isinstance(site, Depot) else "charger" if isinstance(site, Charger) else "customer"
 

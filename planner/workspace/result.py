@@ -7,6 +7,7 @@ from planner.driving import check
 from planner.driving.report import Report, ScenarioDay
 from planner.figures.savings import Savings, savings
 from planner.model import Day, Plan, Settings
+from planner.model.plan import plugs_of
 from planner.model.policy import spelt_out
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.robust.certificates import check_under
@@ -23,8 +24,7 @@ class Result:
     def of(cls, day: Day, plan: Plan, stopped: bool = False) -> "Result":
         if plan.status == "broken":  # perhaps only on a bad day
             return cls(day, plan, check_under(day, plan, plan.settings or Settings()), stopped)
-        plugs = plan.settings.plugs if plan.settings else None
-        return cls(day, plan, check(day.with_plugs(plugs), plan), stopped)
+        return cls(day, plan, check(day.with_plugs(plugs_of(plan)), plan), stopped)
 
     @property
     def settings(self) -> Settings:
