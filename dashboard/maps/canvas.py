@@ -10,7 +10,7 @@ from streamlit_folium import st_folium
 from dashboard import state
 from dashboard.maps.base import base_map
 from dashboard.maps.call import Call
-from planner.workspace.places import Point
+from planner.model.places import Point
 from planner.workspace.playback import Playback
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 from dashboard.maps.canvas import Drawing, Line, Marker
 from dashboard.maps.routes import plan_drawing
 from planner.figures import trucks_of
+from planner.model.places import points
 from planner.workspace import Result
-from planner.workspace.places import points
 from planner.workspace.route_lines import route_lines
 
 LEG_COLOUR = "#b45f06"

@@ -11,8 +11,8 @@ from planner.figures import Truck
 from planner.figures.stays import Stay, stays_of
 from planner.figures.weak_stops import WeakStop
 from planner.figures.words import span, work
+from planner.model.places import Point, on_plane, points
 from planner.workspace import Result
-from planner.workspace.places import Point, on_plane, points
 from planner.workspace.playback import playback
 from planner.workspace.route_lines import detour_lines, route_lines
 

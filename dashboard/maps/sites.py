@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dashboard.maps.canvas import Drawing, Marker
 from planner.figures.facts import site_facts
 from planner.model import Day, Site
+from planner.model.places import kind_of, on_plane, points, yard_of
 from planner.reach import Finding
-from planner.workspace.places import kind_of, on_plane, points, yard_of
 
 LEGEND = {"depot": "Depot", "customer": "Customer", "charger": "Charger"}
 

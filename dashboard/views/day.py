@@ -21,8 +21,8 @@ from dashboard.views import (
     day_tariffs,
     selection,
 )
+from planner.model.places import on_plane
 from planner.workspace import Workspace
-from planner.workspace.places import on_plane
 
 TABS = "day-tabs"
 TABLES = {"Orders": "customers", "Fleet": "vehicles", "Chargers": "chargers", "Depots": "depots"}

@@ -8,9 +8,9 @@ import streamlit as st
 from dashboard import state
 from dashboard.maps.canvas import MapEvent, show_map
 from dashboard.maps.sites import day_drawing
+from planner.model.places import Kind
 from planner.reach import Finding
 from planner.workspace import Workspace, edits
-from planner.workspace.places import Kind
 
 TOOL = "map-tool"
 SELECT = "Select"

@@ -7,8 +7,8 @@ import streamlit as st
 from dashboard import look, state
 from dashboard.views import day_roads_service, progress
 from dashboard.views.day_roads_service import with_the_place_for_keys
-from planner.exports.places import on_earth
 from planner.model import Day
+from planner.model.places import on_earth
 from planner.travel.measuring import missing_roads
 from planner.travel.provenance import distances_in_words, stale_sites
 from planner.workspace.road_work import Fetch, Unit

@@ -19,9 +19,9 @@ from dashboard.views import (
     truck_list,
 )
 from planner.exports.lines import ALL_ROADS, courses_in_words
-from planner.exports.places import on_earth
 from planner.figures import trucks_of
 from planner.figures.facts import day_facts
+from planner.model.places import on_earth
 from planner.workspace import Workspace
 from planner.workspace.route_lines import route_lines
 

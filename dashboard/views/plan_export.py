@@ -10,7 +10,7 @@ from dashboard import look
 from dashboard.views import downloads
 from planner.exports import formats
 from planner.exports.dispatch import Dispatch
-from planner.exports.places import why_no_geojson
+from planner.exports.geojson import why_no_geojson
 from planner.workspace import Result
 
 OUT_OF_DATE = "Out of date: the day has changed since this plan was made."

@@ -10,9 +10,9 @@ from dashboard.views.day_map import kind_to_add
 from planner.figures.facts import day_facts, site_facts
 from planner.figures.words import count
 from planner.model import Day, Depot, Site
+from planner.model.places import kind_of
 from planner.reach import Finding
 from planner.workspace import Workspace, edits
-from planner.workspace.places import kind_of
 
 
 def show(workspace: Workspace, impossible: Mapping[str, Finding]) -> None:

@@ -80,8 +80,8 @@ def _checked(day_file: Path, plan_file: Path) -> "Dispatch":
 
 
 def _fetch_shapes(dispatch: "Dispatch") -> None:
-    from planner.exports.places import on_earth
     from planner.model import InputError
+    from planner.model.places import on_earth
     from planner.travel.ors.watch import Watch
     from planner.travel.shapes import fetch_shapes
 
@@ -92,7 +92,7 @@ def _fetch_shapes(dispatch: "Dispatch") -> None:
 
 def _tell_of_lines(dispatch: "Dispatch", fetched: bool) -> None:
     from planner.exports.lines import ALL_ROADS, lines_in_words
-    from planner.exports.places import on_earth
+    from planner.model.places import on_earth
 
     if words := lines_in_words(dispatch):
         could_fetch = words != ALL_ROADS and not fetched and on_earth(dispatch.day)

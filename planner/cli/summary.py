@@ -12,8 +12,8 @@ from planner.figures.savings import savings
 from planner.figures.verdict import served_words
 from planner.model import Day, Plan
 from planner.model.clock import clock
+from planner.model.places import on_plane
 from planner.model.plan import plugs_of
-from planner.travel.positions import on_plane
 from planner.travel.provenance import distances_in_words, stale_sites
 
 

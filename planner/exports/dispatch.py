@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from planner.driving import Report
-from planner.exports.places import Point, positions
 from planner.figures.savings import Savings, savings
 from planner.figures.trucks import Truck, trucks_of
 from planner.model import Customer, Day, InputError, Plan, Route, Settings
+from planner.model.places import Point, points
 
 Shape = Sequence[Point] | None  # of one leg; None where no road is known
 _WORST_CASE = ("latest_start_min", "lowest_arrive_soc", "lowest_depart_soc", "safety_kwh")
@@ -46,7 +46,7 @@ class Dispatch:
 
     @cached_property
     def where(self) -> dict[str, Point]:
-        return positions(self.day)
+        return points(self.day)
 
     @cached_property
     def unserved(self) -> list[tuple[Customer, str]]:

@@ -11,14 +11,24 @@ from planner.exports.columns import DECIMALS, Column, Kind, Row
 from planner.exports.dispatch import Dispatch
 from planner.exports.lines import line_of
 from planner.exports.notes import notes
-from planner.exports.places import Point, why_no_geojson
 from planner.exports.tables import Tables
 from planner.figures.style import ALARM
 from planner.figures.verdict import verdict
-from planner.model import InputError
+from planner.model import Day, InputError
 from planner.model.clock import clock
+from planner.model.places import Point, on_earth, on_plane
 
 Json = dict[str, Any]
+
+
+def why_no_geojson(day: Day) -> str | None:
+    if on_earth(day):
+        return None
+    has = "lie on a plane (x_km, y_km)" if on_plane(day) else "have no position"
+    return (
+        f"GeoJSON needs latitudes and longitudes, and this day's sites {has}. "
+        "Export the workbook, the CSV file or the report instead."
+    )
 
 
 def geojson(dispatch: Dispatch) -> bytes:

@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from planner.exports.dispatch import Dispatch, Shape
-from planner.exports.places import Point
 from planner.figures.trucks import Truck
+from planner.model.places import Point
 
 Course = Literal["roads", "straight", "mixed"]
 ALL_ROADS = "Lines follow the roads."

@@ -13,8 +13,8 @@ from planner.exports import ground
 from planner.exports.dispatch import Dispatch
 from planner.exports.ground import Frame, Pixels
 from planner.exports.lines import line_of
-from planner.exports.places import Point, on_earth
 from planner.figures.trucks import Truck
+from planner.model.places import Point, on_earth
 
 MOST_TOWNS, TOWNS_TRIED = 14, 80
 LETTER_PX, PIN_PX = 5.2, 9

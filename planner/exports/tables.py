@@ -8,7 +8,6 @@ from planner.driving import Visit
 from planner.exports import columns
 from planner.exports.columns import Row, Table
 from planner.exports.dispatch import Dispatch
-from planner.exports.places import addresses, on_earth
 from planner.figures.breaks import breaks_of
 from planner.figures.plug_rows import hold_of
 from planner.figures.power_words import power_changes, power_lines
@@ -16,6 +15,7 @@ from planner.figures.stays import PAUSE_MIN, Stay, in_order_of_time
 from planner.figures.trucks import Truck
 from planner.figures.words import work
 from planner.model import Charger, Customer, Site, Stop
+from planner.model.places import addresses, on_earth
 from planner.travel.provenance import stale_sites
 
 LIKELY_DETOUR = "Likely detour to charge"  # under the threshold policy, where the driver decides

@@ -29,10 +29,11 @@ def totals(day: Day, report: Report) -> dict[str, str]:
     road_kwh = report.total(lambda trip: sum(visit.charged_kwh for visit in trip.road_charges))
     stops = report.total(lambda trip: len(trip.road_charges))
     how_often = f"{stops:,.1f} stops" if len(report.scenarios) > 1 else count(round(stops), "stop")
+    how_much = f"{road_kwh:,.0f} kWh" if road_kwh else "only if low"
     return {
         "Distance": f"{report.total(lambda trip: trip.km):,.0f} km",
         "Charged in the yard": f"{yard_kwh:,.0f} kWh",
-        "Charged on the road": f"{road_kwh:,.0f} kWh, {how_often}" if stops else "none",
+        "Charged on the road": f"{how_much}, {how_often}" if stops else "none",
         **{
             name: money(amount, day.currency, report.cost.total)
             for name, amount in cost_parts(report.cost).items()

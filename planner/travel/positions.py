@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.model import Charger, Day, InputError, Site
+from planner.model import Day, InputError, Site
 from planner.model.faults import quote
+from planner.model.places import on_plane, yard_of
 from planner.travel.estimate import globe_km
 
 Position = tuple[float, float]
@@ -22,11 +23,7 @@ def position_of(site: Site) -> Position | None:
 
 def sites_with_a_row(day: Day) -> list[Site]:
     """All but the chargers in a yard, which use their depot's."""
-    return [site for site in day.sites if not (isinstance(site, Charger) and site.depot)]
-
-
-def on_plane(day: Day) -> bool:
-    return any(site.x_km is not None for site in day.sites)
+    return [site for site in day.sites if not yard_of(site)]
 
 
 def refuse_plane(day: Day) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.model import Day, Fault, InputError, Matrix, Travel
+from planner.model.places import on_plane
 from planner.model.values import LARGEST
 from planner.travel.estimate import USUAL_CIRCUITY, USUAL_SPEED_KMH, globe_km, plane_km
-from planner.travel.positions import Position, on_plane, position_of, same_place, sites_with_a_row
+from planner.travel.positions import Position, position_of, same_place, sites_with_a_row
 from planner.travel.provenance import cut_off_rows
 
 _AXES = ("lat", "lon", "x_km", "y_km")

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from planner.model import Day
 from planner.model.clock import clock
-from planner.workspace.places import on_plane
+from planner.model.places import on_plane
 
 _CLOCK = re.compile(r"(\d{1,3}?)(?:[:.h]?([0-5]\d))?\s*(?:\(?([+-]\d{1,7})\s*d?\)?)?")
 OTHER_DAYS = "22:00 (-1 d) is the evening before, and 01:00 (+1 d) the night after."

@@ -5,8 +5,8 @@ from string import digits
 from typing import Any
 
 from planner.model import Day, InputError, Site, parse_day
+from planner.model.places import Kind, Point, kind_of, on_plane, yard_of
 from planner.travel.table import carried_over
-from planner.workspace.places import Kind, Point, kind_of, on_plane, yard_of
 from planner.workspace.starters import starter_fleet, starter_site, starter_truck
 
 Fields = dict[str, Any]

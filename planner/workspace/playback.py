@@ -9,7 +9,7 @@ from planner.figures import Truck
 from planner.figures.charge import charge_points
 from planner.figures.plug_rows import hold_of
 from planner.figures.stays import in_order_of_time
-from planner.workspace.places import Point, points
+from planner.model.places import Point, points
 from planner.workspace.result import Result
 from planner.workspace.route_lines import leg_lines
 

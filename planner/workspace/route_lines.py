@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from planner.driving import Trip, Visit
 from planner.exports.lines import Line, line_through
+from planner.model.places import Point, points
 from planner.travel.shapes import road_shapes
-from planner.workspace.places import Point, points
 from planner.workspace.result import Result
 
 _UNSEEN_DEGREES = 5e-5  # about 5 m; a road's every bend would make each redraw megabytes

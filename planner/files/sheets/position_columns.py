@@ -10,8 +10,9 @@ from planner.files.sheets.findings import Entry, Findings
 from planner.files.sheets.positions import Degrees, is_blank, read_degrees, read_pair
 from planner.files.sheets.projections import chosen_code, to_degrees, which_system
 from planner.model import Day, Fault
+from planner.model.places import on_plane
 from planner.model.values import Refusal
-from planner.travel.positions import Position, km_between, on_plane
+from planner.travel.positions import Position, km_between
 
 FAR_KM = 1_000  # from the nearest depot: no day's trip
 _GRID = 1_000  # coordinates beyond this are metres
