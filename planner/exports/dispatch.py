@@ -59,7 +59,7 @@ class Dispatch:
         from planner.travel.shapes import road_shapes
 
         shapes = {
-            index: road_shapes(self.day, route, fetch=False) for index, route in enumerate(self.plan.routes)
+            index: road_shapes(self.day, route) for index, route in enumerate(self.plan.routes)
         }
         return replace(self, shapes=shapes)
 

@@ -20,13 +20,11 @@ _NO_WAY = (2004, 2009, 2010, 2017)  # too long, no route, a point off the roads,
 Leg = tuple[Position, Position]
 
 
-def road_shapes(day: Day, route: Route, *, fetch: bool) -> list[Line | None]:
+def road_shapes(day: Day, route: Route) -> list[Line | None]:
     """(lat, lon) points from each stop to the next; None where none is known, or the truck stays put.
 
-    With `fetch`, what the cache lacks is asked for, and a refusal is an InputError. Without, nothing fails.
+    Only the cache is read, so nothing fails: `fetch_shapes` fills it.
     """
-    if fetch:
-        fetch_shapes(day, [route])
     legs, known = _legs(day, route), {}
     if any(legs) and cache_file().exists():
         tag = ""
@@ -39,7 +37,7 @@ def road_shapes(day: Day, route: Route, *, fetch: bool) -> list[Line | None]:
 
 def shapes_known(day: Day, routes: Sequence[Route]) -> tuple[int, int]:
     """How many legs have a shape in the cache, and how many could have one."""
-    known = sum(bool(line) for route in routes for line in road_shapes(day, route, fetch=False))
+    known = sum(bool(line) for route in routes for line in road_shapes(day, route))
     return known, sum(bool(leg) for route in routes for leg in _legs(day, route))
 
 

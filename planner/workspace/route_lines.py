@@ -16,7 +16,7 @@ def route_lines(result: Result) -> dict[int, Line]:
     """By the route's place in the plan."""
     where, lines = points(result.day), {}
     for trip in result.report.trips:
-        shapes = road_shapes(result.day, result.plan.routes[trip.route], fetch=False)
+        shapes = road_shapes(result.day, result.plan.routes[trip.route])
         stops = [where.get(visit.site.id) for visit in trip.visits if not visit.turn_off]
         fits = len(shapes) == len(stops) - 1  # a broken plan may name stops that cannot be visited
         lines[trip.route] = _thinned(line_through(stops, shapes if fits else None))
@@ -30,7 +30,7 @@ def detour_lines(result: Result, trip: Trip) -> Iterator[tuple[Visit, list[Point
     from shapely import LineString
 
     where = points(result.day)
-    shapes = road_shapes(result.day, result.plan.routes[trip.route], fetch=False)
+    shapes = road_shapes(result.day, result.plan.routes[trip.route])
     for before, visit, after in zip(trip.visits, trip.visits[1:], trip.visits[2:], strict=False):
         if visit.turn_off and all(end.site.id in where for end in (before, visit, after)):
             start, charger, end = (where[end.site.id] for end in (before, visit, after))
@@ -41,7 +41,7 @@ def detour_lines(result: Result, trip: Trip) -> Iterator[tuple[Visit, list[Point
 
 def leg_lines(result: Result, trip: Trip, where: dict[str, Point]) -> list[list[Point]]:
     """From each visit to the next, detours included. Empty where the truck stays, or has no position."""
-    shapes = road_shapes(result.day, result.plan.routes[trip.route], fetch=False)
+    shapes = road_shapes(result.day, result.plan.routes[trip.route])
     turns = {id(visit): line[0] for visit, line in detour_lines(result, trip)}
     lines: list[list[Point]] = []
     for before, visit in pairwise(trip.visits):

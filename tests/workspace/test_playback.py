@@ -53,7 +53,7 @@ def test_time_runs_forward_and_no_charger_has_more_trucks_than_plugs(seed):
 
 def test_trucks_follow_the_roads_that_are_known(monkeypatch):
     there = [(0, 0), (5, 10), (0, 30)]
-    monkeypatch.setattr("planner.workspace.route_lines.road_shapes", lambda *_, fetch: [there, None])
+    monkeypatch.setattr("planner.workspace.route_lines.road_shapes", lambda *_: [there, None])
     _, film = film_of(line_day([{"x_km": 30}]))
     assert [drive.points for drive in film.tracks[0].drives] == [there, [(0, 30), (0, 0)]]
 
