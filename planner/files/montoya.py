@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from planner.files.reading import Reading
+from planner.files.benchmark_reading import Reading
 from planner.files.xml_outline import hold_to_outline, parse_xml
 from planner.model import Day, InputError
 from planner.model.faults import quote

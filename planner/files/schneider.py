@@ -4,7 +4,7 @@ import re
 from itertools import zip_longest
 from typing import Any
 
-from planner.files.reading import Reading, numbered_lines
+from planner.files.benchmark_reading import Reading, numbered_lines
 from planner.model import InputError
 from planner.model.faults import quote
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.files.reading import Reading, numbered_lines
+from planner.files.benchmark_reading import Reading, numbered_lines
 from planner.model.faults import quote
 from planner.model.values import LARGEST
 

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from planner.files.reading import Reading
+from planner.files.benchmark_reading import Reading
 from planner.model import InputError
 
 # By tag, or by "parent/tag" where that differs: its children and attributes.

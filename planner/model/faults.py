@@ -4,7 +4,7 @@ import difflib
 import json
 import reprlib
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 MOST_PRINTED = 50
@@ -72,6 +72,12 @@ def quote(value: object) -> str:
         return reprlib.repr(value)
     text = json.dumps(value, ensure_ascii=not str(value).isprintable())
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
+
+
+def first_few(things: Sequence[object], most: int = 5) -> str:
+    """`2, 3, 5, 7, 11 and 20 more`."""
+    more = f" and {len(things) - most:,} more" if len(things) > most else ""
+    return ", ".join(map(str, things[:most])) + more
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

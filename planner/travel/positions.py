@@ -6,14 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.model import Day, InputError, Site
-from planner.model.faults import quote
+from planner.model.faults import first_few, quote
 from planner.model.places import on_plane, yard_of
 from planner.travel.estimate import globe_km
 
 Position = tuple[float, float]
 
 _SAME_PLACE = 1e-5  # degrees: about a metre
-_MOST_NAMED = 5
 
 
 def position_of(site: Site) -> Position | None:
@@ -44,5 +43,4 @@ def km_between(one: Position, other: Position) -> float:
 
 
 def named(sites: Sequence[Site]) -> str:
-    more = f" and {len(sites) - _MOST_NAMED:,} more" if len(sites) > _MOST_NAMED else ""
-    return ", ".join(site.label for site in sites[:_MOST_NAMED]) + more
+    return first_few([site.label for site in sites])

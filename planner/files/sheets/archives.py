@@ -21,8 +21,7 @@ def opened_archive(file: BinaryIO, name: str) -> Iterator[zipfile.ZipFile]:
             if sum(member.file_size for member in members) > MOST_BYTES:
                 raise InputError(
                     f"{name} unpacks to more than {MOST_BYTES // 1_000_000} MB, the most that Voltplan "
-                    "reads. "
-                    "Save only the sheet or layer that it needs."
+                    "reads. Save only the sheet or layer that it needs."
                 )
             if any(member.flag_bits & 1 for member in members):
                 raise InputError(f"{name} has a password. Save a copy without one.")

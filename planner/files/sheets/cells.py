@@ -2,16 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 from planner.model import InputError
+from planner.model.faults import first_few
 
 MOST_ROWS = 20_000
 MOST_ROWS_READ = MOST_ROWS + 500  # titles and totals are no data
 MOST_COLUMNS = 1_000
 MOST_CELLS = 3_000_000
+
+_NO_VALUE = re.compile(r"-*|\?|#?n/?a|n\.?v\.?t\.?|null|none|nan")
 
 
 class Number(str):
@@ -70,6 +73,15 @@ def letter(column: int) -> str:
     """A for column 0, AA for column 26."""
     before, last = divmod(column, 26)
     return (letter(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def rows_in_words(numbers: Sequence[int], row_word: str = "row") -> str:
+    return f"{row_word}{'s' * (len(numbers) > 1)} {first_few(numbers)}"
+
+
+def is_blank(cell: str) -> bool:
+    """Empty, or one of the ways in which people and programs write that there is no value."""
+    return bool(_NO_VALUE.fullmatch(cell.lower()))
 
 
 def tidy(text: str) -> str:

@@ -46,8 +46,7 @@ def read_delimited(text: str, name: str, most_rows: int = MOST_ROWS_READ) -> Tab
         if any("\n" in cell for cell in row.cells):
             raise InputError(
                 f"{name}, row {row.number}: a quotation mark is not closed, so the rows after it run "
-                "together. "
-                "Close or remove it."
+                "together. Close or remove it."
             )
     return table
 

@@ -151,8 +151,7 @@ CHARGERS = (
           f"{_POWER}, {_each('max, charging, laad, lade, nenn, charge, recharge', _POWER)}", 4000),
     Field("plugs", "Plugs", "count", "plugs, connectors, sockets, points, stekkers, aansluitingen, "
           "laadpunten, stecker, anschlusse, ladepunkte, prises, connecteurs, points charge | count, aantal, "
-          "anzahl, "
-          "nombre", 999),
+          "anzahl, nombre", 999),
     Field("price_per_kwh", "Price per kWh", "price",
           "price, tariff, prijs, tarief, stroomprijs, preis, strompreis, tarif, prix, kwh price, "
           "kwh prijs", 100),

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.files.sheets.cells import Broken, Number, letter
+from planner.files.sheets.cells import Broken, Number, letter, rows_in_words
 from planner.files.sheets.choices import Choices, Doubt, question
 from planner.files.sheets.decimals import MARKS, marks_shown
 from planner.files.sheets.fields import Field
@@ -135,11 +135,6 @@ class FigureSheet:
                 if any(row.cells[len(columns.headings) :])
             ]
         self.raise_faults()
-
-
-def rows_in_words(numbers: Sequence[int]) -> str:
-    more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"
 
 
 def _value(column: QuantityColumn, cell: str) -> float:

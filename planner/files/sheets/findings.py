@@ -6,14 +6,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from planner.files.sheets.cells import Broken, Row
+from planner.files.sheets.cells import Broken, Row, rows_in_words
 from planner.files.sheets.choices import Doubt, question
 from planner.files.sheets.selection import Sheet
 from planner.model import Fault
 from planner.model.values import Refusal
 
 Value = TypeVar("Value")
-_MOST_NAMED = 5
 
 
 @dataclass
@@ -91,9 +90,7 @@ class Findings:
         return ", ".join(parts) or "the sheet"
 
     def rows(self, numbers: Sequence[int]) -> str:
-        more = f" and {len(numbers) - _MOST_NAMED:,} more" if len(numbers) > _MOST_NAMED else ""
-        listed = ", ".join(map(str, numbers[:_MOST_NAMED]))
-        return f"{self.sheet.table.row_word}{'s' * (len(numbers) > 1)} {listed}{more}"
+        return rows_in_words(numbers, self.sheet.table.row_word)
 
     def _columns(self, names: Sequence[str]) -> list[int]:
         return sorted({at for name in names if (at := self.sheet.columns.of.get(name)) is not None})

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
+from planner.files.sheets.cells import is_blank
 from planner.files.sheets.choices import Choices
 from planner.files.sheets.fields import ADDRESS, COORDINATES
 from planner.files.sheets.findings import Entry, Findings
-from planner.files.sheets.positions import Degrees, is_blank, read_degrees, read_pair
+from planner.files.sheets.positions import Degrees, read_degrees, read_pair
 from planner.files.sheets.projections import chosen_code, to_degrees, which_system
 from planner.model import Day, Fault
 from planner.model.places import on_plane

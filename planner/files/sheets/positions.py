@@ -15,7 +15,6 @@ _DEGREES = re.compile(
     rf" ?(?P<after>{_SIDE})?"
 )
 _WKT = re.compile(r"(?:srid=4326;)?point ?z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
-_NO_VALUE = re.compile(r"-*|\?|#?n/?a|n\.?v\.?t\.?|null|none|nan")
 
 
 class Degrees(NamedTuple):
@@ -25,10 +24,6 @@ class Degrees(NamedTuple):
     @property
     def axis(self) -> str | None:
         return None if not self.side else "lat" if self.side in "ns" else "lon"
-
-
-def is_blank(cell: str) -> bool:
-    return bool(_NO_VALUE.fullmatch(cell.lower()))
 
 
 def read_degrees(cell: str) -> Degrees:

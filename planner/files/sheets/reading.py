@@ -19,7 +19,7 @@ from planner.files.sheets.time_columns import TIMES, read_times
 from planner.files.sheets.units import OFFERED, spelling, worth
 from planner.model import Day, Fault, InputError
 from planner.model.day import MOST_SITES
-from planner.model.faults import quote
+from planner.model.faults import first_few, quote
 from planner.model.values import Refusal
 
 _HIDDEN = {"keep": "import them", "skip": "leave them out"}
@@ -101,8 +101,7 @@ def _notes(findings: Findings, tables: int) -> Iterator[str]:
         if at not in used and any(row.at(at) for row in sheet.rows)
     ]
     if unused:
-        more = f" and {len(unused) - _MOST_NAMED:,} more" if len(unused) > _MOST_NAMED else ""
-        yield f"Columns not used: {', '.join(unused[:_MOST_NAMED])}{more}."
+        yield f"Columns not used: {first_few(unused, _MOST_NAMED)}."
 
 
 def _entries(findings: Findings, choices: Choices) -> list[Entry]:

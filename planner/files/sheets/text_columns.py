@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import count
 
-from planner.files.sheets.cells import plain
+from planner.files.sheets.cells import is_blank, plain
 from planner.files.sheets.fields import PARTS
 from planner.files.sheets.findings import Entry, Findings
-from planner.files.sheets.positions import is_blank
 from planner.model import Day
 from planner.model.faults import quote
 from planner.model.values import Refusal
