@@ -1,19 +1,14 @@
 """Map files, and files that are too large, damaged or of another kind."""
 
-import io
 import json
 import zipfile
-from contextlib import suppress
 
 import geopandas
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from planner.files.sheets import archives
-from planner.files.sheets.fields import FIELDS
-from planner.model import InputError
-from tests.files.sheets.sheet_examples import imported, orders, refusal, workbook
+from tests.files.sheets.sheet_examples import orders, refusal, workbook
+from tests.fuzzing import zipped
 
 AMERSFOORT = pytest.approx((52.15517, 5.38721), abs=1e-4)  # where the Dutch grid is (155000, 463000)
 
@@ -21,14 +16,6 @@ AMERSFOORT = pytest.approx((52.15517, 5.38721), abs=1e-4)  # where the Dutch gri
 def layer(crs="EPSG:28992"):
     points = geopandas.points_from_xy([155_000], [463_000])
     return geopandas.GeoDataFrame({"id": ["007"], "gewicht": [1250.5]}, geometry=points, crs=crs)
-
-
-def zipped(files):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return content.getvalue()
 
 
 def shapefile(folder, *without):
@@ -99,31 +86,3 @@ def test_other_files_are_named(content, words):
     assert words in str(refusal(content))
 
 
-ODD = [
-    "",
-    "52",
-    "5",
-    "0",
-    "-1",
-    "1e999",
-    "1.250",
-    "8:00",
-    "99:00",
-    "8-12",
-    "0001-01-01 00:00Z",
-    "D1",
-    "x",
-    "2 t",
-]
-
-
-@settings(max_examples=60)
-@given(st.data(), st.sampled_from(list(FIELDS)))
-def test_any_sheet_gives_a_day_or_a_refusal(data, kind):
-    header = data.draw(
-        st.lists(st.sampled_from([field.name for field in FIELDS[kind]]), max_size=5, unique=True)
-    )
-    cells = st.lists(st.sampled_from(ODD) | st.text(max_size=4), min_size=len(header), max_size=len(header))
-    rows = [["lat", "lon", *header], *(["52", "5", *row] for row in data.draw(st.lists(cells, max_size=3)))]
-    with suppress(InputError):
-        assert imported("\n".join(map(";".join, rows)), kind=kind, timezone="Europe/Paris")[0].depots
