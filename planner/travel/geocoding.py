@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from planner.travel.ors.access import chosen_server
+from planner.travel.ors.cache import Candidate
 from planner.travel.ors.failures import ServiceError
 from planner.travel.ors.service import Service
 from planner.travel.positions import Position, km_between
@@ -84,14 +85,14 @@ class _Geocoder:
         # Coarse, so that moving a depot across the street does not ask everything again.
         focus = self._near and [round(self._near[1], 1), round(self._near[0], 1)]
         question = f"{text.casefold()} near {focus}"
-        candidates = self._service.cache.answer(question)
+        candidates = self._service.cache.candidates(question)
         if candidates is None and not self._is_absent:
             candidates = self._ask(self._service, text, focus)
             if candidates is not None:
-                self._service.cache.keep_answer(question, candidates)
-        return Located(problem=NO_GEOCODER) if candidates is None else judged(candidates, self._near)
+                self._service.cache.keep_candidates(question, candidates)
+        return Located(problem=NO_GEOCODER) if candidates is None else _judged(candidates, self._near)
 
-    def _ask(self, service: Service, text: str, focus: list[float] | None) -> list[dict[str, Any]] | None:
+    def _ask(self, service: Service, text: str, focus: list[float] | None) -> list[Candidate] | None:
         try:
             return service.ask(
                 "pelias_search",
@@ -109,15 +110,13 @@ class _Geocoder:
         return None
 
 
-def read_candidates(reply: Any, text: str) -> list[dict[str, Any]]:  # noqa: ANN401
+def read_candidates(reply: Any, text: str) -> list[Candidate]:  # noqa: ANN401
     """What matters of a Pelias reply, best first."""
     asked = reply.get("geocoding", {}).get("query", {}).get("parsed_text", {})
     wants_street = "street" in asked or "housenumber" in asked or (not asked and any(map(str.isdigit, text)))
-    candidates: list[dict[str, Any]] = []
+    candidates = []
     for feature in reply["features"]:
         facts, (lon, lat, *_) = feature["properties"], feature["geometry"]["coordinates"]
-        if not (abs(lat) <= 90 and abs(lon) <= 180):
-            raise ValueError
         layer, coarse = facts.get("layer", "address"), None
         if layer in ("country", "macroregion", "region"):
             coarse = "Only the region or country was found."
@@ -128,37 +127,37 @@ def read_candidates(reply: Any, text: str) -> list[dict[str, Any]]:  # noqa: ANN
         elif facts.get("match_type") == "fallback":
             coarse = "It was not found as written: this is the nearest thing."
         candidates.append(
-            {
-                "label": str(facts.get("label") or facts["name"]),
-                "at": [float(lat), float(lon)],
-                "confidence": float(facts.get("confidence", 1)),
-                "coarse": coarse,
-                "other_number": facts.get("housenumber") not in (None, asked.get("housenumber")),
-            }
+            Candidate(
+                label=str(facts.get("label") or facts["name"]),
+                at=(lat, lon),
+                confidence=float(facts.get("confidence", 1)),
+                coarse=coarse,
+                other_number=facts.get("housenumber") not in (None, asked.get("housenumber")),
+            )
         )
     # The geocoder gives number 10a as much confidence as the 10 that was asked for.
-    if candidates and candidates[0]["other_number"]:
+    if candidates and candidates[0].other_number:
         first = candidates[0]
-        candidates.sort(key=lambda other: other["other_number"] or not _is_next_door(first, other))
+        candidates.sort(key=lambda other: other.other_number or not _is_next_door(first, other))
     return candidates
 
 
-def _is_next_door(first: dict[str, Any], other: dict[str, Any]) -> bool:
-    is_as_good = other["confidence"] >= first["confidence"] and not other["coarse"]
-    return is_as_good and km_between(first["at"], other["at"]) < APART_KM
+def _is_next_door(first: Candidate, other: Candidate) -> bool:
+    is_as_good = other.confidence >= first.confidence and not other.coarse
+    return is_as_good and km_between(first.at, other.at) < APART_KM
 
 
-def judged(candidates: list[dict[str, Any]], near: Position | None) -> Located:
+def _judged(candidates: list[Candidate], near: Position | None) -> Located:
     if not candidates:
         return Located(problem=NOT_FOUND)
-    matches = [Match(candidate["label"], *candidate["at"]) for candidate in candidates]
-    confidence, doubt = candidates[0]["confidence"], candidates[0]["coarse"]
+    matches = [Match(candidate.label, *candidate.at) for candidate in candidates]
+    confidence, doubt = candidates[0].confidence, candidates[0].coarse
     if not doubt and confidence < SURE:
         doubt = f"The match is uncertain: the geocoder gives it {confidence:.0%}."
     rivals = [
         match
         for match, candidate in zip(matches, candidates, strict=True)
-        if candidate["confidence"] >= confidence - _AS_LIKELY
+        if candidate.confidence >= confidence - _AS_LIKELY
     ]
     return _located(matches, rivals, near, doubt)
 

@@ -123,6 +123,7 @@ def read_lines(reply: Any, waypoints: int) -> list[Line]:  # noqa: ANN401
         geometry, marks = route["geometry"], route["properties"]["way_points"]
     points = [(round(float(lat), 5), round(float(lon), 5)) for lon, lat, *_ in geometry["coordinates"]]
     on_earth = all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in points)
-    if not on_earth or len(marks) != waypoints or marks != sorted(marks) or marks[-1] >= len(points):
+    in_order = len(marks) == waypoints and marks == sorted(marks) and 0 <= marks[0] <= marks[-1] < len(points)
+    if not (on_earth and in_order):
         raise ValueError
     return [points[start : end + 1] for start, end in pairwise(marks)]

@@ -78,3 +78,11 @@ def test_a_bad_key_is_one_error_and_not_one_for_each_address(server):
     server.key = "another"
     with pytest.raises(InputError, match="refused the key"):
         locate([ADDRESS], None)
+
+
+@pytest.mark.parametrize("facts", [{"confidence": float("nan")}, {"label": "\ud800"}])
+def test_a_place_that_cannot_be_judged_or_shown_is_refused(server, facts):
+    server.addresses[ADDRESS] = [place("Kade", 52.1, 5.2)]
+    server.addresses[ADDRESS][0]["properties"] |= facts
+    with pytest.raises(InputError, match="makes no sense"):
+        locate([ADDRESS], UTRECHT)

@@ -64,3 +64,8 @@ def test_an_encoded_line_is_read_too():
     """In this encoding "?" is 0 and "A" is 1, in steps of 0.00001 degrees, latitude first."""
     reply = {"routes": [{"geometry": "??A??A", "way_points": [0, 1, 2]}]}
     assert read_lines(reply, 3) == [[(0, 0), (1e-5, 0)], [(1e-5, 0), (1e-5, 1e-5)]]
+
+
+def test_a_waypoint_must_be_on_the_line():
+    with pytest.raises(ValueError):
+        read_lines({"routes": [{"geometry": "??A??A", "way_points": [-1, 2]}]}, 2)

@@ -5,13 +5,15 @@ import sqlite3
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import BaseModel, Field, TypeAdapter
 
 from planner.home import data_folder
 from planner.model import InputError
+from planner.model.values import LARGEST, Amount, Latitude, Longitude, Number, Text
 from planner.travel.positions import Position
 
 VERSION = 1
@@ -29,6 +31,25 @@ _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 Result = TypeVar("Result")
 Cells = NDArray[np.float64]  # (origins, targets, 2): kilometres and minutes, NaN where there is no road
 Line = list[Position]
+
+
+class Candidate(BaseModel):
+    """A place that the geocoder offers for an address."""
+
+    label: Text
+    at: tuple[Latitude, Longitude]
+    confidence: Number
+    coarse: str | None  # in which way it is less exact than what was asked
+    other_number: bool  # its house number is not the one asked for
+
+
+# A row that these refuse shows that the file is damaged.
+_CANDIDATES = TypeAdapter(list[Candidate])
+# Not by Latitude and Longitude, which call Python for each of a line's thousands of points.
+_LINE = TypeAdapter(
+    list[tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]]
+)
+_METRES = TypeAdapter(Amount | None)
 
 
 def cache_file() -> Path:
@@ -57,6 +78,8 @@ class Cache:
                     columns = [index[leg[0]] for leg in found]
                     cells[row, columns] = np.array([leg[1:] for leg in found], dtype=np.float64)
                     known[row, columns] = True
+            if ((cells < 0) | (cells > LARGEST)).any():
+                raise ValueError
             return cells, known
 
         return _transact(read)
@@ -74,8 +97,13 @@ class Cache:
 
     def to_road_m(self, points: Sequence[Position]) -> dict[Position, float | None]:
         """How far each known point is from a road; None if the server found none."""
-        known = dict(_rows("SELECT point, to_road_m FROM points WHERE server = ?", self._server))
-        return {point: known[_code(point)] for point in points if _code(point) in known}
+        query = "SELECT point, to_road_m FROM points WHERE server = ?"
+
+        def read(db: sqlite3.Connection) -> dict[Position, float | None]:
+            known = dict(db.execute(query, (self._server,)))
+            return {at: _METRES.validate_python(known[_code(at)]) for at in points if _code(at) in known}
+
+        return _transact(read)
 
     def keep_to_road_m(self, metres: Iterable[tuple[Position, float | None]]) -> None:
         self._keep("points", ((_code(point), far) for point, far in metres))
@@ -94,7 +122,7 @@ class Cache:
             lines = {}
             for leg in wanted:
                 if row := db.execute(query, (*map(_code, leg), truck, any_server, self._server)).fetchone():
-                    lines[leg] = [(lat, lon) for lat, lon in json.loads(row[0])]
+                    lines[leg] = _LINE.validate_json(row[0])
             return lines
 
         return _transact(read)
@@ -102,18 +130,18 @@ class Cache:
     def keep_shapes(self, lines: dict[tuple[Position, Position], Line], truck: str) -> None:
         self._keep("shapes", ((*map(_code, leg), truck, json.dumps(line)) for leg, line in lines.items()))
 
-    def answer(self, question: str) -> Any:  # noqa: ANN401
-        """What `keep_answer` was given, or None."""
+    def candidates(self, question: str) -> list[Candidate] | None:
+        """None if it was not asked before."""
         query = "SELECT answer FROM addresses WHERE server = ? AND question = ?"
 
-        def read(db: sqlite3.Connection) -> object:
+        def read(db: sqlite3.Connection) -> list[Candidate] | None:
             row = db.execute(query, (self._server, question)).fetchone()
-            return row and json.loads(row[0])
+            return _CANDIDATES.validate_json(row[0]) if row else None
 
         return _transact(read)
 
-    def keep_answer(self, question: str, answer: object) -> None:
-        self._keep("addresses", [(question, json.dumps(answer))])
+    def keep_candidates(self, question: str, candidates: list[Candidate]) -> None:
+        self._keep("addresses", [(question, _CANDIDATES.dump_json(candidates).decode())])
 
     def forget(self, points: Sequence[Position]) -> None:
         """Every leg and shape that starts at one of these points."""
@@ -127,7 +155,7 @@ class Cache:
 
     def requests_today(self, endpoint: str, now_s: float) -> int:
         query = "SELECT count(*) FROM requests WHERE server = ? AND endpoint = ? AND sent_s > ?"
-        return _rows(query, self._server, endpoint, now_s - DAY_S)[0][0]
+        return _transact(lambda db: db.execute(query, (self._server, endpoint, now_s - DAY_S)).fetchone()[0])
 
     def take_turn(self, endpoint: str, now_s: float, most: int, within_s: float) -> float:
         """Counts a request and returns 0, or else the seconds until there is room for one."""
@@ -152,10 +180,6 @@ class Cache:
 
 def _code(point: Position) -> int:
     return round((point[0] + 90) * 1e6) * 1_000_000_000 + round((point[1] + 180) * 1e6)
-
-
-def _rows(query: str, *values: object) -> list[Any]:
-    return _transact(lambda db: db.execute(query, values).fetchall())
 
 
 def _transact(work: Callable[[sqlite3.Connection], Result]) -> Result:

@@ -152,6 +152,8 @@ def read_cells(
         for point, snapped in zip(points, reply.get(side) or (), strict=False)
         if snapped and snapped.get("snapped_distance") is not None
     }
+    if not all(0 <= metres <= LARGEST for metres in to_road_m.values()):
+        raise ValueError  # a NaN would come back from the cache as "off the roads"
     # Some servers answer 0 where they found no way.
     start_m, end_m = (np.array([to_road_m.get(point, 0) for point in side]) for side in (origins, targets))
     beeline = globe_km(np.array(origins)[:, None], np.array(targets)[None])

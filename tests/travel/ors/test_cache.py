@@ -31,6 +31,7 @@ def test_each_server_has_its_own_legs():
         lambda: cache_file().write_bytes(cache_file().read_bytes()[:5000]),
         lambda: execute("DROP TABLE legs"),
         lambda: execute("UPDATE legs SET km = 'far'"),
+        lambda: execute("UPDATE legs SET km = -1"),
         lambda: execute("PRAGMA user_version = 99"),
     ],
 )

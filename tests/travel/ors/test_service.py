@@ -15,6 +15,7 @@ from tests.travel.fixtures import KEY, dutch_day
 from tests.travel.stand_in import DROP, Reply, error
 
 SQUARE = [[0, 1], [1, 0]]
+NO_SNAP = {"snapped_distance": float("nan")}
 
 
 def refusal():
@@ -46,6 +47,7 @@ def refusal():
         (Reply(200, {"durations": [[0, 1]], "distances": [[0, 1]]}), "makes no sense", 1),
         (Reply(200, {"durations": SQUARE, "distances": [[0, "1"], [1, 0]]}), "makes no sense", 1),
         (Reply(200, {"durations": SQUARE, "distances": [[0, -1], [1, 0]]}), "makes no sense", 1),
+        (Reply(200, {"durations": SQUARE, "distances": SQUARE, "sources": [NO_SNAP]}), "makes no sense", 1),
     ],
 )
 def test_each_failure_has_its_words_after_a_bounded_number_of_tries(server, clock, reply, words, requests):
