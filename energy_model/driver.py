@@ -16,9 +16,7 @@ def driven(title: str, at_m: Floats, target_kmh: Floats, gradient: Floats, stop_
     metres = metres[np.append(np.diff(metres) > 1e-6, True)]
     point, given = np.searchsorted(at_m, metres, side="right") - 1, np.searchsorted(metres, at_m)
 
-    moving = np.flatnonzero(target_kmh > 0)
-    next_moving = moving[np.searchsorted(moving, point).clip(max=len(moving) - 1)]
-    limit = target_kmh[next_moving] / 3.6
+    limit = cruising_kmh(target_kmh)[point] / 3.6
     limit[given[halts]] = 0
     speed = _within_acceleration(metres, limit)
 
@@ -27,6 +25,12 @@ def driven(title: str, at_m: Floats, target_kmh: Floats, gradient: Floats, stop_
     leave_s = np.cumsum(standing_s + np.append(0, 2 * np.diff(metres) / (speed[:-1] + speed[1:])))
     knots_s = np.column_stack([leave_s - standing_s, leave_s]).ravel()
     return each_second(title, knots_s, np.repeat(3.6 * speed, 2), np.repeat(gradient[point], 2))
+
+
+def cruising_kmh(target_kmh: Floats) -> Floats:
+    """From each point on. After a halt it is the next target that moves, or else the last."""
+    moving = np.flatnonzero(target_kmh > 0)
+    return target_kmh[moving[np.searchsorted(moving, np.arange(len(target_kmh))).clip(max=len(moving) - 1)]]
 
 
 def each_second(title: str, time_s: Floats, speed_kmh: Floats, gradient: Floats) -> Cycle:

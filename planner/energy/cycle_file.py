@@ -6,7 +6,7 @@ import numpy as np
 
 from energy_model import Cycle
 from energy_model.cycles import Floats
-from energy_model.driver import driven, each_second
+from energy_model.driver import cruising_kmh, driven, each_second
 from planner.files.sheets.choices import Choices
 from planner.files.sheets.fields import Field
 from planner.files.sheets.figures import FigureSheet
@@ -24,6 +24,7 @@ FIELDS = (
 )  # fmt: skip
 
 FASTEST_KMH, SLOWEST_PEAK_KMH = 140, 40  # 40 m/s is beyond the first
+HALT_KMH = 0.1  # a lower target is a logger's noise at a standstill
 STEEPEST = 0.3
 HARDEST_ACCELERATION, HARDEST_BRAKING = 5, 9  # m/s²
 LONGEST_STEP_S = 5
@@ -89,11 +90,11 @@ def _over_distance(sheet: FigureSheet, title: str, target_kmh: Floats, gradient:
         "Give the distance from the start, rising from row to row.",
     )
     sheet.raise_faults()
-    moving = target_kmh[:-1] > 0
-    km = (at_m[-1] - at_m[0]) / 1000 if moving.any() else 0
-    _require_usable(
-        sheet, km, (np.diff(at_m)[moving] / target_kmh[:-1][moving]).sum() / 1000 + stop_s.sum() / 3600
-    )
+    at_m, target_kmh = at_m - at_m[0], np.where(target_kmh < HALT_KMH, 0, target_kmh)
+    km, hours = 0.0, stop_s.sum() / 3600
+    if target_kmh[:-1].any():
+        km, hours = at_m[-1] / 1000, hours + (np.diff(at_m) / cruising_kmh(target_kmh)[:-1]).sum() / 1000
+    _require_usable(sheet, km, hours)
     return driven(title, at_m, target_kmh, gradient, stop_s)
 
 

@@ -89,6 +89,18 @@ def test_other_faults_of_a_cycle(content, message):
         load_cycle(content, "cycle.vdri")
 
 
+def test_the_way_on_from_a_halt_counts_towards_a_cycles_length():
+    """99.9 km at the next target, of 1 km/h."""
+    with pytest.raises(InputError, match=r"covers 100 km in 99\.9 h"):
+        load_cycle(sheet("<s>,<v>", [(0, 50), (100, 0), (100_000, 1)]), "cycle.vdri")
+
+
+def test_a_target_of_next_to_nothing_is_a_halt():
+    noisy, clean = ([(0, 50), (500, kmh), (1000, 50)] for kmh in (1e-5, 0))
+    minutes = [load_cycle(sheet("<s>,<v>", rows), "cycle.vdri")[0].minutes for rows in (noisy, clean)]
+    assert minutes[0] == minutes[1] == pytest.approx(1.2 + 50 / 3.6 / 60, rel=1e-3)  # and braking at 1 m/s²
+
+
 def trip_rows(km=1, minutes=1, load=1, kwh=1):
     exact = zip(*trips(20, noise=0), strict=True)
     return [
