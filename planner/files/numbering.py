@@ -10,18 +10,25 @@ _TOUCHING_MIN = 1e-3  # bookings that overlap by less are back to back, but for 
 
 def with_numbers(routes: tuple[Route, ...]) -> tuple[Route, ...]:
     """Numbers that are there stay; the others are the lowest that are free."""
-    plugs = _missing_plugs(routes)
-    trucks = {(route.vehicle, route.truck) for route in routes}
+    trucks, plugs = _missing_trucks(routes), _missing_plugs(routes)
     numbered = []
     for r, route in enumerate(routes):
-        truck = route.truck or next(n for n in count(1) if (route.vehicle, n) not in trucks)
-        trucks.add((route.vehicle, truck))
         stops = tuple(
             stop.model_copy(update={"plug": plugs[r, s]}) if (r, s) in plugs else stop
             for s, stop in enumerate(route.stops)
         )
-        numbered.append(route.model_copy(update={"truck": truck, "stops": stops}))
+        numbered.append(route.model_copy(update={"truck": route.truck or trucks[r], "stops": stops}))
     return tuple(numbered)
+
+
+def _missing_trucks(routes: tuple[Route, ...]) -> dict[int, int]:
+    """By route. In order of departure, so that a truck has the name that the driving rule shows for it."""
+    taken, trucks = {(route.vehicle, route.truck) for route in routes}, {}
+    for r, route in sorted(enumerate(routes), key=lambda item: item[1].leave_min):
+        if route.truck is None:
+            trucks[r] = next(number for number in count(1) if (route.vehicle, number) not in taken)
+            taken.add((route.vehicle, trucks[r]))
+    return trucks
 
 
 def _missing_plugs(routes: tuple[Route, ...]) -> dict[tuple[int, int], int]:

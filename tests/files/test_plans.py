@@ -2,8 +2,9 @@ import json
 
 import pytest
 
+from planner.driving import check
 from planner.files import load_plan, plan_json, read_plan, write_plan
-from planner.model import InputError, parse_plan
+from planner.model import InputError, parse_day, parse_plan
 from tests.model.examples import changed, day_data, plan_data
 
 
@@ -40,3 +41,10 @@ def test_missing_numbers_are_the_lowest_free_ones():
 def test_a_day_is_not_taken_for_a_plan():
     with pytest.raises(InputError, match="This is a day, where a plan is expected"):
         load_plan(json.dumps(day_data()).encode(), "day.json")
+
+
+def test_trucks_without_a_number_get_the_one_that_the_driving_rule_shows():
+    routes = [plan_data()["routes"][0] | {"leave_min": minute} for minute in (30, 0)]
+    plan = parse_plan(plan_data() | {"routes": routes})
+    shown = [trip.truck for trip in check(parse_day(day_data()), plan).trips]
+    assert [route["truck"] for route in json.loads(plan_json(plan))["routes"]] == shown == [2, 1]
