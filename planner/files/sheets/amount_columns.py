@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import partial
 
+from planner.files.sheets.cells import is_blank
 from planner.files.sheets.choices import Choices, Doubt
 from planner.files.sheets.decimals import marks_shown
 from planner.files.sheets.fields import FIELDS, Field
 from planner.files.sheets.findings import Entry, Findings
-from planner.files.sheets.cells import is_blank
 from planner.files.sheets.quantities import QuantityColumn
 from planner.files.sheets.units import UNITS
 from planner.model.faults import quote

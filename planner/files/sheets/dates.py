@@ -62,6 +62,14 @@ def serial_date(days: int) -> WrittenDate:
     return WrittenDate(*[_EXCEL_EPOCH + timedelta(days)] * 2)
 
 
+def in_year_near(day: date, wanted: date | None) -> date:
+    """A date that was written without its year, as Excel's 12-Jan, is the one nearest the wanted day."""
+    if day.year != _NO_YEAR or wanted is None:
+        return day
+    near = filter(None, (_date(wanted.year + years, day.month, day.day) for years in (0, 1, -1)))
+    return min(near, key=lambda other: abs(other - wanted), default=day)
+
+
 def order_of(dates: Collection[WrittenDate], wanted: date | None) -> int:
     """Which reading holds for the sheet: the one that has the wanted day, or keeps its dates together."""
 

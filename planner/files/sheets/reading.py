@@ -43,7 +43,7 @@ def read_sheet(tables: Sequence[Table], name: str, day: Day, choices: Choices) -
     findings = Findings(sheet)
     for fault in (*sheet.columns.faults, *_idle_units(sheet, choices)):
         findings.add(fault)
-    for note in _notes(findings, len(tables)):
+    for note in (*_notes(findings, len(tables)), *_idle_choices(sheet, choices)):
         findings.note(note)
     entries = read_times(_entries(findings, choices), findings, choices, day.date)
     _refuse_too_many(len(entries), name, choices.kind, day)
@@ -82,6 +82,13 @@ def _idle_units(sheet: Sheet, choices: Choices) -> Iterator[Fault]:
     for name in choices.unit:
         if not sheet.has(name):
             yield Fault(f"--unit {name}", "no column was found for it.", f"Add --column {name}=HEADING.")
+
+
+def _idle_choices(sheet: Sheet, choices: Choices) -> Iterator[str]:
+    if choices.crs and choices.kind == "trucks":
+        yield "Trucks have no position, so the coordinate system changed nothing."
+    if choices.header_row is not None and sheet.table.geometry:
+        yield "A layer's headings are the names of its attributes, so the header row changed nothing."
 
 
 def _notes(findings: Findings, tables: int) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from planner.files.sheets.choices import Choices, Doubt
-from planner.files.sheets.dates import WrittenDate, order_of
+from planner.files.sheets.dates import WrittenDate, in_year_near, order_of
 from planner.files.sheets.times import Time
 from planner.model import InputError
 from planner.model.faults import quote
@@ -36,7 +36,8 @@ class Calendar:
         if self.is_day_chosen and self.day is None:
             raise InputError(f"{quote(choices.date)} is not a date. Write it as 2026-01-12.")
         self.dates = {time.date for time in self.times if time.date} | {s.date for s in spans if s.date}
-        self.order = order_of(self.dates, self.day or self.planned)
+        self.wanted = self.day or self.planned
+        self.order = order_of(self.dates, self.wanted)
         self.spans = spans
 
     def settle(self) -> list[str]:
@@ -114,7 +115,8 @@ class Calendar:
         return day and local.date(), 60 * local.hour + local.minute + local.second / 60
 
     def _date(self, written: WrittenDate) -> date | None:
-        return written[self.order] or written[1 - self.order]
+        day = written[self.order] or written[1 - self.order]
+        return day and in_year_near(day, self.wanted)
 
     def _days(self, span: Span) -> tuple[date, date] | None:
         """The first and last day that the row's window touches."""

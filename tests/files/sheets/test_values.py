@@ -126,3 +126,16 @@ def test_what_the_sheet_lacks_is_the_commonest_of_the_old_orders():
     assert "Row 3 has no unloading (service_min): took 25, the commonest" in notes
     assert "The sheet has no queue overrun (wait_dev_min): took 4" in notes
     assert day.replace(customers=DAY.customers) == DAY
+
+
+def test_a_date_without_a_year_is_the_one_nearest_the_day():
+    sheet = column("Date\tWeight", "31-Dec\t100", "2-Jan\t200")
+    assert [order.demand_kg for order in orders(sheet, date="2027-01-02")] == [200]
+    (question,) = refusal(sheet, day=DAY.replace(date="2026-12-30")).faults
+    assert [answer for answer, _ in question.answers] == ["2026-12-31", "2027-01-02"]
+
+
+def test_an_option_without_effect_is_told():
+    assert "coordinate system changed nothing" in imported("battery\n300", kind="trucks", crs="28992")[1]
+    layer = '{"type": "Feature", "geometry": {"type": "Point", "coordinates": [5, 52]}}'
+    assert "header row changed nothing" in imported(layer, header_row=2)[1]
