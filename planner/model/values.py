@@ -1,6 +1,7 @@
 """The kinds of value that fields hold, each with its range and its own words for a wrong one."""
 
 import math
+import sys
 from collections.abc import Callable
 from itertools import pairwise
 from numbers import Real
@@ -30,7 +31,7 @@ def _in_range(value: object, low: float, high: float, remedy: str) -> float:
         raise Refusal(f"{quote(value)} is not a number.", remedy)
     if isinstance(value, float) and not math.isfinite(value):
         raise Refusal(f"{quote(value)} is not a finite number.", remedy)
-    if not low <= value <= high:  # type: ignore[operator]
+    if not low <= value <= min(high, sys.float_info.max):  # type: ignore[operator]
         raise Refusal(f"{quote(value)} is too {'low' if value < low else 'high'}.", remedy)
     return float(value)
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from planner.model import Charger, Customer, Day, Depot, InputError, Matrix, Vehicle
 from planner.model.base import Record
 from planner.model.faults import nearest, quote
+from planner.model.values import LARGEST
 from planner.travel.table import carried_over
 
 PARTS: dict[str, type[Record]] = {
@@ -51,6 +52,8 @@ def _power(record: Charger | Vehicle, amount: Amount) -> dict[str, Any]:
     """A curve keeps its shape, and a value is its peak."""
     if isinstance(amount.value, bool) or not isinstance(amount.value, int | float) or not amount.value > 0:
         raise InputError("A power is a number above 0. To take a charger away, vary charger[ID]=off,on.")
+    if amount.value > LARGEST:
+        raise InputError(f"{quote(amount.value)} is too high for a power. Give at most 1e9.")
     peak = min(record.power_kw or math.inf, max((kw for _, kw in record.curve or ()), default=math.inf))
     if peak == math.inf:
         return {"power_kw": amount.of(record.power_kw)}

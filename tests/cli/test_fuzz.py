@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planner.cli import options
-from planner.model import parse_day, parse_plan
+from planner.model import InputError, parse_day, parse_plan
 from planner.replanning.reading import read_seen, read_truck
 from planner.studies.combinations import SETTING_NAMES, combinations, read_variations
 from planner.studies.what_if import SHORT_NAMES, parameter_names
@@ -55,7 +55,16 @@ def variations(draw):
 
 
 @examples(150)
-@given(st.sampled_from(DAYS), st.lists(variations() | damaged_text("battery[van]=x2,90", SIGNS), max_size=2))
+@given(
+    st.sampled_from(DAYS),
+    st.lists(variations() | damaged_text("battery[van]=x2,90", SIGNS), min_size=1, max_size=2),
+)
 def test_vary(day, texts):
     for combination in read_or_refuse(lambda: combinations(day, read_variations(texts), {})) or ():
         assert combination.case is None or parse_day(combination.case.day) == combination.case.day
+
+
+@pytest.mark.parametrize("name", ["budget", "power", "battery"])
+def test_a_number_beyond_any_float_is_too_high(name):
+    with pytest.raises(InputError, match="a huge number is too high"):
+        combinations(DAYS[0], read_variations([f"{name}={'9' * 400}"]), {})
