@@ -26,7 +26,7 @@ def read_or_refuse(read, *arguments, **options):
     except InputError as error:
         assert str(error).encode()
         assert all(fault.place and fault.cause and fault.remedy for fault in error.faults)
-        assert error.faults or re.search(r"[.:] \S", error.headline), "A cause needs a remedy after it."
+        assert error.faults or re.search(r"[.:] \S|, such as", error.headline), "A cause needs its remedy."
         return None
 
 

@@ -58,9 +58,7 @@ class Dispatch:
         """With the roads that are in the cache. Nothing is fetched."""
         from planner.travel.shapes import road_shapes
 
-        shapes = {
-            index: road_shapes(self.day, route) for index, route in enumerate(self.plan.routes)
-        }
+        shapes = {index: road_shapes(self.day, route) for index, route in enumerate(self.plan.routes)}
         return replace(self, shapes=shapes)
 
     def _without_claims(self, route: Route) -> Route:

@@ -89,8 +89,8 @@ class Stress(Record):
     budget: Budgets | None = None
     risk: Risk | None = None
     incidents: IncidentPreset | None = None  # or else the next two
-    incident_chance: Chance | None = None  # that a leg has one; p in Lu's incident model
-    incident_scale: Scale | None = None  # of its delay, in standard deviations; n in that model
+    incident_chance: Chance | None = None  # that a leg gains or loses time; p in Lu's incident model
+    incident_scale: Scale | None = None  # of that time, in standard deviations; n in that model
     bad_day: BadDay | None = None
     dead_charger: Id | None = None  # None is the one that the plan takes most energy from
     hindsight: bool = False

@@ -84,5 +84,3 @@ def test_an_archive_is_measured_before_it_is_unpacked(monkeypatch):
 )
 def test_other_files_are_named(content, words):
     assert words in str(refusal(content))
-
-
