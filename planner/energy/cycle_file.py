@@ -1,5 +1,6 @@
 """A user's own duty cycle: a sheet of speeds over time, or a VECTO .vdri over time or distance."""
 
+from contextlib import suppress
 from pathlib import PurePath
 
 import numpy as np
@@ -77,7 +78,10 @@ def _over_time(sheet: FigureSheet, title: str, speed_kmh: Floats, gradient: Floa
     _require_usable(sheet, float(np.trapezoid(speed_kmh, time_s)) / 3600, hours)
     if hours < 5 / 3600:
         raise InputError(f"{sheet.name} lasts under 5 seconds. Check the unit of its time.")
-    return each_second(title, time_s, speed_kmh, gradient)
+    with suppress(ValueError):  # at a row a second, nothing of it moves
+        if (cycle := each_second(title, time_s, speed_kmh, gradient)).km >= SHORTEST_KM / 2:
+            return cycle
+    raise InputError(f"{sheet.name} moves only between whole seconds. Check its speeds.")
 
 
 def _over_distance(sheet: FigureSheet, title: str, target_kmh: Floats, gradient: Floats) -> Cycle:

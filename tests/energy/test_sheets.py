@@ -81,8 +81,9 @@ def test_a_bad_cycle_names_the_row(rows, message):
         (sheet("time,speed (m/s),gradient", steady()), "row 2.*259.2 km/h is impossible"),
         (sheet("time,speed,velocity", steady()), "could both be meant.*--column speed=B"),
         (sheet("a,b,c", steady()), "speed: no column was found"),
+        (sheet("t,v (km/h)", [(t / 2, 15 * (t % 2)) for t in range(201)]), "only between whole seconds"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_other_faults_of_a_cycle(content, message):
     with pytest.raises(InputError, match=message):

@@ -24,6 +24,7 @@ _TIMEOUTS_S = (10, 120)  # to connect, and to answer
 # Seconds before each further try. Those after a 429 outlast the service's sliding minute.
 _WAITS_WHEN_BUSY, _WAITS_WHEN_FAILING, _ONE_WAIT = (2, 4, 8, 16, 32), (1, 2, 4, 8), (1,)
 _ABOUT_THE_QUESTION = (2004, 2009, 2010, 2017, 6004, 6010, 6020)  # asking again changes nothing
+_NO_JSON = (ValueError, RecursionError)
 
 
 class _Refused(Exception):
@@ -91,7 +92,7 @@ class Service:
             return getattr(self._client, endpoint)(**question)
         except _Refused as refusal:
             return refusal.args[0]
-        except (exceptions.Timeout, exceptions.HTTPError, OSError, KeyError, ValueError) as error:
+        except (exceptions.Timeout, exceptions.HTTPError, OSError, KeyError, *_NO_JSON) as error:
             return Failure(_breakdown(error))
 
     def _screen(self, response: Any, **_: object) -> None:  # noqa: ANN401
@@ -100,7 +101,7 @@ class Service:
             return
         try:
             body = response.json()
-        except ValueError:
+        except _NO_JSON:
             body = {"error": "" if "<" in response.text else response.text}
         error = body.get("error") or body.get("message") if isinstance(body, dict) else None
         code, message = (

@@ -43,6 +43,8 @@ def refusal():
         (Reply(200, b"<html>Hotel wifi</html>", {"Content-Type": "text/html"}), "makes no sense", 1),
         (Reply(200, b"{}", {}), "makes no sense", 1),
         (Reply(200, []), "makes no sense", 1),
+        (Reply(200, b"[" * 5000), "makes no sense", 1),
+        (Reply(400, b"[" * 5000), "refused the request", 1),
         (Reply(200, {"durations": SQUARE}), "makes no sense", 1),
         (Reply(200, {"durations": [[0, 1]], "distances": [[0, 1]]}), "makes no sense", 1),
         (Reply(200, {"durations": SQUARE, "distances": [[0, "1"], [1, 0]]}), "makes no sense", 1),
