@@ -1,6 +1,7 @@
 """How long the dashboard takes to answer real clicks in Chromium, on days of 100 and 1,000 orders."""
 
 import contextlib
+import re
 import tempfile
 import time
 from collections import defaultdict
@@ -33,7 +34,7 @@ def _clicks(page: "Page") -> Iterator[Click]:
     chart = page.locator("iframe").first.content_frame
 
     def button(name: str) -> "Locator":
-        return page.get_by_role("button", name=name, exact=True).filter(visible=True)
+        return page.get_by_role("button", name=re.compile(rf"(^|\s){name}($|\s)")).filter(visible=True)
 
     def link(name: str) -> "Locator":
         return page.get_by_role("link", name=name, exact=True)
@@ -64,11 +65,27 @@ def _clicks(page: "Page") -> Iterator[Click]:
     trucks = page.get_by_role("combobox", name="Look at one truck")
     yield "List the trucks", trucks, page.get_by_role("option")
     yield "Pick a truck", page.get_by_role("option").nth(1), chart.locator(".faded, .of-faded")
+    yield "Open a form", option("Move an order"), button("Move it")
+    for box, choice in (("Order", page.get_by_role("option").first), ("To truck", text("· idle").last)):
+        yield "List the choices", page.get_by_role("combobox", name=box), page.get_by_role("option")
+        if box == "To truck":
+            page.keyboard.type("idle")
+        yield "Choose", choice, page.locator("body:not(:has([role=option]))")
+    yield "Move an order", button("Move it"), text("was idle, and now leaves")
+    yield "Undo the move", button("Undo change"), button("Undo change").and_(page.locator(":disabled"))
     yield "Open Export", page.get_by_role("tab", name="Export"), text("For Excel: summary")
     yield "Go to Stress", link("Stress"), page.locator(".st-key-chart-fan .main-svg")
+    kind_of_day = page.get_by_role("combobox", name="Kind of day")
+    for kind, appears in (("Frost", "more energy and charge at"), ("An ordinary day", "independent; driven")):
+        yield "List the choices", kind_of_day, page.get_by_role("option")
+        yield "Simulate another kind of day", page.get_by_role("option", name=kind), text(appears)
+    yield "Go to Compare", link("Compare"), button("Run the study")
+    yield "Go to Energy", link("Energy"), page.locator(".st-key-chart-range .main-svg")
     yield "Go to Saved", link("Saved"), text("the last used first")
     yield "Go to Samples", link("Samples"), button("Plan it")
     yield "Go to Day", link("Day"), chart.locator(".pin.depot")
+    yield "Open Advanced", button("Advanced"), text("Delays to withstand")
+    page.keyboard.press("Escape")
 
 
 def _answer_s(page: "Page", target: "Locator", answer: "Locator") -> float:

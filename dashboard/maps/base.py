@@ -5,8 +5,8 @@ from pathlib import Path
 
 import folium
 from streamlit.components.v1 import declare_component
-from xstatic.pkg import leaflet, leaflet_markercluster
 
+from dashboard.maps.bundle import bundle_file
 from dashboard.maps.call import Call
 from planner.bundled import ASSETS
 
@@ -22,7 +22,6 @@ def tile_url() -> str | None:
 
 
 def base_map(plane: bool) -> folium.Map:
-    library, ours = _serve("leaflet", leaflet.BASE_DIR), _serve("static", Path(__file__).parent / "static")
     ground = folium.Map(
         tiles=None,
         crs="Simple" if plane else "EPSG3857",
@@ -32,12 +31,11 @@ def base_map(plane: bool) -> folium.Map:
         scroll_wheel_zoom=False,  # until the map is clicked, so that the wheel scrolls the page
         double_click_zoom=False,  # its two clicks would each place a site
     )
-    clusters = _serve("clusters", leaflet_markercluster.BASE_DIR)
-    scripts = [f"{library}/leaflet.js", f"{clusters}/leaflet.markercluster.js"]
-    scripts += [f"{ours}/{name}.js" for name in ("ground", "clusters", "drawing", "playback")]
-    styles = [f"{library}/leaflet.css", f"{ours}/map.css", f"{ours}/playback.css"]
-    ground.default_js = [(url, url) for url in scripts]
-    ground.default_css = [(url, url) for url in styles]
+    bundle = bundle_file()
+    ground.default_js, ground.default_css = (
+        [("bundle", f"{_serve('bundle', bundle.parent)}/{bundle.name}")],
+        [],
+    )
     if plane:
         Call("drawPlane", {}).add_to(ground)
     else:
@@ -49,6 +47,6 @@ def base_map(plane: bool) -> folium.Map:
     return ground
 
 
-def _serve(name: str, folder: Path | str) -> str:
+def _serve(name: str, folder: Path) -> str:
     """Streamlit serves a component's folder, which is how these files reach the browser without a CDN."""
     return f"../{declare_component(name, path=str(folder)).name}"  # the map's own page is a component too

@@ -7,6 +7,7 @@ import streamlit as st
 from dashboard import look, state
 from dashboard.views import day_tables
 from planner.model import Day
+from planner.model.faults import first_few
 from planner.workspace import Workspace
 from planner.workspace.pairs import EVERY_DAY, Pair, PairTable
 
@@ -65,10 +66,7 @@ def apply_button(label: str, workspace: Workspace, key: str, changed: Callable[[
 def overview(heading: str, owners: Mapping[str, Sequence[str]]) -> None:
     """`owners` are by what they have, in words."""
     look.reasons(
-        heading, [(f"{_named(ids)}:", words) for words, ids in owners.items()], "vp-notes vp-overview"
+        heading,
+        [(f"{first_few(ids, MOST_NAMED)}:", words) for words, ids in owners.items()],
+        "vp-notes vp-overview",
     )
-
-
-def _named(ids: Sequence[str]) -> str:
-    more = f" and {len(ids) - MOST_NAMED:,} more" if len(ids) > MOST_NAMED else ""
-    return ", ".join(ids[:MOST_NAMED]) + more
