@@ -126,6 +126,7 @@ def _dashboard(day: Day, search_s: float) -> Iterator["Page"]:
             page.set_default_timeout(PATIENCE_MS)
             page.goto(f"http://127.0.0.1:{port}/plan")
             page.get_by_text("simulated day").first.wait_for()
+            page.locator(IDLE).wait_for()
             page.get_by_role("link", name="Day", exact=True).click()
             page.get_by_role("tab", name="Orders").wait_for()
             yield page

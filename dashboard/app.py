@@ -1,6 +1,7 @@
 """The dashboard's pages, and what stands above each of them."""
 
 from functools import partial
+from importlib import import_module
 
 import streamlit as st
 
@@ -12,14 +13,18 @@ look.apply()
 state.catch_up()
 
 
+# These take a second to load, so the first page does not wait for them, and they follow it at once.
+LOADED_LAST = ("dashboard.views.compare", "dashboard.views.energy", "scipy.optimize")
+
+
 def show_compare() -> None:
-    from dashboard.views import compare  # only now, since studies take a second to load
+    from dashboard.views import compare
 
     compare.show(plan_page)
 
 
 def show_energy() -> None:
-    from dashboard.views import energy  # which has a study too
+    from dashboard.views import energy
 
     energy.show(plan_page)
 
@@ -43,3 +48,5 @@ with mishaps.explained():
     header.show(state.workspace(), after_planning=None if on_stress else plan_page, with_ladder=not on_stress)
 with mishaps.explained():
     page.run()
+for module in LOADED_LAST:
+    import_module(module)

@@ -30,7 +30,7 @@ def _risk(workspace: Workspace, previous: Result, result: Result) -> Card:
         return "error", "It breaks a rule", "Move an order, replan or undo. Until then it cannot be exported."
     if result.plan.is_under_way:
         return "good", "The rest of the day keeps every rule", UNDER_WAY
-    asked = [result] if previous.report.violations or previous.plan.is_under_way else [result, previous]
+    asked = [result, previous] if previous.can_be_simulated else [result]
     trials = simulations.ask(workspace, asked, Stress(), "change")
     now, before = (*(trial.outcome for trial in trials), None)[:2]
     if now is None or any(trial.running for trial in trials):

@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard import look, state
 from dashboard.views import plan_export
-from planner.model import InputError, TruckName
+from planner.model import InputError, Stress, TruckName
 from planner.replanning.locks import locked_orders, locked_trucks
 from planner.replanning.requests import BY_DRIVERS, Move, Replan
 from planner.workspace import Job, Result, Workspace, plan_choices
@@ -72,6 +72,9 @@ def _act(action: Action) -> None:
             if problem := job.problem:  # beside the form; one that comes later is the header's to show
                 job.problem = None
                 raise InputError(problem)
+            workspace = state.workspace()
+            if not job.running and workspace.result and workspace.result.can_be_simulated:
+                workspace.simulator.trial(workspace.result, Stress())  # while the top of the page is drawn
 
 
 def _button(workspace: Workspace, label: str, action: Action | None) -> None:

@@ -22,14 +22,14 @@ HINDSIGHT_DAYS = 200  # each is planned anew
 
 
 def show(workspace: Workspace, result: Result) -> None:
-    day, plan, report, stale = result.day, result.plan, result.report, workspace.plan_is_stale
+    day, report, stale = result.day, result.report, workspace.plan_is_stale
     with st.container(horizontal=True, vertical_alignment="center"):
         show_staleness(workspace, result)
         if stale:
             plan_editing.replan_button(workspace)
     with st.container(gap="xsmall"):
         look.verdict(_tone(result, stale), verdict(day, report), totals(day, report) if report.trips else {})
-        if report.trips and not report.violations and not plan.is_under_way:
+        if result.can_be_simulated:
             _show_assurance(workspace, result)
         if saved := result.savings:
             tone: look.Tone = "good" if saved.saves_money and not stale else "info"

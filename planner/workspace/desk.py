@@ -14,6 +14,8 @@ from planner.workspace.samples import DEFAULT_SAMPLE
 from planner.workspace.storage import DayEntry, PlanEntry, Store
 from planner.workspace.storage.days import GONE, OUTDATED
 
+RECENT_PLANS = 4
+
 
 @dataclass
 class Viewer:
@@ -37,6 +39,7 @@ class Desk:
         self._viewer = viewer
         self._lock = threading.RLock()
         self._plan_id: str | None = None  # of `result`
+        self._recent: dict[str, Result] = {}  # by plan id, the last used last
         self._seen_by_none = 0  # the last revision that no tab asked for
         self.store.purge()
         self._open_last()
@@ -151,6 +154,13 @@ class Desk:
         """Of any day, or else of the one in hand; the newest first, without the deleted."""
         return [plan for plan in self.store.plans(day_id or self.entry.id) if plan.deleted_at is None]
 
+    def result_of(self, plan_id: str) -> Result:
+        """For a recent plan the same object as before, since simulations and charts are kept by it."""
+        with self._lock:
+            return self._note_recent(
+                plan_id, self._recent.get(plan_id) or Result.of(*self.store.plan(plan_id))
+            )
+
     def bring_back_day(self, plan: PlanEntry, seen: DayEntry) -> None:
         """Makes the plan's day what it was when the plan was made. That is an edit, and can be undone."""
         with self._acting():
@@ -163,7 +173,7 @@ class Desk:
         with self._lock:
             plan_id = self.store.add_plan(day_id, result.day, result.plan, result.stopped)
             if day_id == self.entry.id:
-                self.result, self._plan_id = result, plan_id
+                self.result, self._plan_id = self._note_recent(plan_id, result), plan_id
             self.refresh()
 
     @contextlib.contextmanager
@@ -203,10 +213,15 @@ class Desk:
 
     def _saved_result(self, entry: DayEntry) -> Result | None:
         try:
-            return Result.of(*self.store.plan(entry.plan)) if entry.plan else None
+            return self.result_of(entry.plan) if entry.plan else None
         except InputError:
             self.news.append(f'The last plan of "{entry.title}" could not be read. Plan routes again.')
             return None
+
+    def _note_recent(self, plan_id: str, result: Result) -> Result:
+        others = [pair for pair in self._recent.items() if pair[0] != plan_id]
+        self._recent = dict([*others, (plan_id, result)][-RECENT_PLANS:])
+        return result
 
     def _open_last(self) -> None:
         if entry := next((entry for entry in self.store.days() if entry.deleted_at is None), None):

@@ -30,6 +30,10 @@ class Result:
     def settings(self) -> Settings:
         return self.plan.settings or Settings()
 
+    @property
+    def can_be_simulated(self) -> bool:
+        return bool(self.report.trips) and not self.report.violations and not self.plan.is_under_way
+
     @cached_property
     def savings(self) -> Savings | None:
         return savings(self.day.with_plugs(self.settings.plugs), self.report)

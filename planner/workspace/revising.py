@@ -34,7 +34,6 @@ class Reviser:
 
     def __init__(self, desk: Desk, start: Callable[[Job], Job], is_busy: Callable[[], bool]) -> None:
         self._desk, self._start, self._is_busy = desk, start, is_busy
-        self._previous: tuple[str, Result] | None = None
 
     @property
     def can_undo(self) -> bool:
@@ -44,14 +43,10 @@ class Reviser:
     def previous(self) -> Result | None:
         """The plan before the last change to its routes."""
         step = next((step for step in reversed(self._steps()) if not step.only_locks), None)
-        if step is None:
+        try:
+            return self._desk.result_of(step.before) if step else None
+        except InputError:  # it has been deleted for good
             return None
-        if self._previous is None or self._previous[0] != step.before:
-            try:
-                self._previous = step.before, Result.of(*self._desk.store.plan(step.before))
-            except InputError:  # it has been deleted for good
-                return None
-        return self._previous[1]
 
     def move(self, seen: str, request: Move) -> Job:
         result = self._in_hand(seen)
@@ -82,7 +77,8 @@ class Reviser:
 
     def accept(self, seen: str, changed: Result) -> None:
         """A plan that is ready, and its day, as one step."""
-        self._step_from(seen, self._in_hand(seen), changed.day)(changed)
+        self._in_hand(seen)
+        self._step_from(seen, changed.day)(changed)
 
     def lock(self, seen: str, trucks: Collection[TruckName], orders: Collection[str]) -> None:
         result = self._in_hand(seen)
@@ -110,14 +106,13 @@ class Reviser:
         return self._desk.result
 
     def _begin(self, seen: str, result: Result, request: Request, day: Day) -> Job:
-        keep, settings = self._step_from(seen, result, day), inherited_settings(result.plan)
+        keep, settings = self._step_from(seen, day), inherited_settings(result.plan)
         return self._start(Job(day, settings, keep, change=(result.plan, request)))
 
-    def _step_from(self, seen: str, before: Result, day: Day) -> Callable[[Result], None]:
+    def _step_from(self, seen: str, day: Day) -> Callable[[Result], None]:
         """What keeps the next plan, which is one of `day`. Until then nothing changes."""
         desk, steps = self._desk, self._steps()
         day_id, revision, changes_day = desk.entry.id, desk.revision, day != desk.day
-        self._previous = seen, before  # the same object, as simulations are kept by it
 
         def keep(result: Result) -> None:
             version = None
