@@ -50,3 +50,4 @@ with mishaps.explained():
     page.run()
 for module in LOADED_LAST:
     import_module(module)
+state.stop_if_superseded()

@@ -84,6 +84,14 @@ def catch_up() -> None:
         this.selected, this.moving, this.listed_day = None, False, None
 
 
+def stop_if_superseded() -> None:
+    """The last thing that a run does. Streamlit stops one that a click has superseded only at its next call.
+
+    A run that ends before that drops the newer run's fragments, whose page would then wait for ever.
+    """
+    tab()
+
+
 def tab() -> Tab:
     return st.session_state.setdefault("tab", Tab())
 

@@ -1,5 +1,6 @@
 """The pages without a browser, for what needs no map."""
 
+import importlib
 import os
 import signal
 import time
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pytest
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.testing.v1 import AppTest
 
 import dashboard
@@ -40,6 +42,24 @@ def field(app, name):
 def text(app):
     assert not app.exception
     return "\n".join(element.proto.body for element in app.get("html"))
+
+
+@pytest.mark.parametrize("superseded", [False, True])
+def test_a_run_superseded_in_its_last_step_spares_the_next_runs_fragments(new_tab, monkeypatch, superseded):
+    """Otherwise a click while the last pages load leaves progress bars and odds waiting for ever."""
+    dropped = []
+
+    def load(name, *more, real=importlib.import_module):
+        if name == "dashboard.views.energy":
+            run = get_script_run_ctx()
+            monkeypatch.setattr(run.fragment_storage, "clear", lambda **_: dropped.append(True))
+            if superseded:
+                run.script_requests.request_stop()
+        return real(name, *more)
+
+    monkeypatch.setattr(importlib, "import_module", load)
+    new_tab()
+    assert bool(dropped) != superseded
 
 
 def test_every_setting_reaches_the_solver(new_tab):
