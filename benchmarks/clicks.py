@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import planner
 from benchmarks.shared import heading
 from planner import Day, Settings
+from planner.workspace.choices import Choices
 from planner.workspace.presets import CAUTIOUS
 from planner.workspace.storage import Store
 from scripts.browsing import FLAGS, find_chromium, serve
@@ -71,8 +72,8 @@ def _clicks(page: "Page") -> Iterator[Click]:
         if box == "To truck":
             page.keyboard.type("idle")
         yield "Choose", choice, page.locator("body:not(:has([role=option]))")
-    yield "Move an order", button("Move it"), text("was idle, and now leaves")
-    yield "Undo the move", button("Undo change"), button("Undo change").and_(page.locator(":disabled"))
+    yield "Move an order", button("Move it"), page.locator(".vp-notes")
+    yield "Undo the move", button("Undo change"), page.locator("body:not(:has(.vp-notes))")
     yield "Open Export", page.get_by_role("tab", name="Export"), text("For Excel: summary")
     yield "Go to Stress", link("Stress"), page.locator(".st-key-chart-fan .main-svg")
     kind_of_day = page.get_by_role("combobox", name="Kind of day")
@@ -86,6 +87,10 @@ def _clicks(page: "Page") -> Iterator[Click]:
     yield "Go to Day", link("Day"), chart.locator(".pin.depot")
     yield "Open Advanced", button("Advanced"), text("Delays to withstand")
     page.keyboard.press("Escape")
+    yield "Plan routes", button("Plan routes"), page.locator(".vp-progress")
+    page.locator(".vp-progress").wait_for(state="detached")
+    text("simulated day").first.wait_for()
+    yield "Go to Day", link("Day"), chart.locator(".pin.depot")
 
 
 def _answer_s(page: "Page", target: "Locator", answer: "Locator") -> float:
@@ -115,6 +120,7 @@ def _dashboard(day: Day, search_s: float) -> Iterator["Page"]:
     plan = planner.solve(day, Settings(time_limit_s=search_s, **CAUTIOUS.mix(day).options()))
     with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
         store = Store(Path(home))
+        Choices(store, CAUTIOUS).choose_settings(Settings(time_limit_s=search_s))
         store.add_plan(store.add_day(day).id, day, plan)
         with (
             serve(Path(home) / "log", VOLTPLAN_HOME=home, VOLTPLAN_TILES="off") as port,
