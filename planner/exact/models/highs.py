@@ -13,9 +13,10 @@ import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from planner.exact.clock import Clock, TimeIsUp
+from planner.highs import new_highs, run_highs
 
 Model = Any  # Pyomo's components have no static types
-_OPTIONS: dict[str, Any] = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}
+_OPTIONS: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}
 # For times, which are multiplied by the length of the day where a binary switches them.
 STRICT: dict[str, Any] = {"mip_feasibility_tolerance": 1e-9, "mip_heuristic_run_feasibility_jump": False}
 BOUND_ONLY: dict[str, Any] = {
@@ -46,17 +47,13 @@ def minimum(model: Model, clock: Clock, **options: Any) -> float:  # noqa: ANN40
 def solve(model: Model, clock: Clock, share: float = 1.0, **options: Any) -> Solved:  # noqa: ANN401
     """For at most this share of the time that is left."""
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    highs, is_mixed = highspy.Highs(), any(variable.is_integer() for variable in form.columns)
-    for name, setting in (
-        _OPTIONS | options | {"time_limit": max(share * clock.seconds_left(), 1e-3)}
-    ).items():
-        highs.setOptionValue(name, setting)
+    is_mixed = any(variable.is_integer() for variable in form.columns)
+    highs = new_highs(_OPTIONS | options | {"time_limit": max(share * clock.seconds_left(), 1e-3)})
     highs.passModel(_problem(form, is_mixed))
     if len(form.columns) > _LARGE:
         for event in (highs.cbMipInterrupt, highs.cbSimplexInterrupt):
             event.subscribe(lambda asked: asked.interrupt(clock.seconds_left() == 0))
-    highs.run()
-    status, facts = highs.getModelStatus(), highs.getInfo()
+    status, facts = run_highs(highs), highs.getInfo()
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):  # no cost here is unbounded
         return Solved(inf, True)
     if status != _STATUS.kOptimal:

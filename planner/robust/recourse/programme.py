@@ -12,6 +12,8 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
+from planner.highs import new_highs, run_highs
+
 Values = Sequence[float]  # by column
 
 
@@ -24,12 +26,7 @@ class Constraint(NamedTuple):
 # Alternatives of which every true solution meets one and these values none; empty if they are a solution.
 Branching = Callable[[Values], Sequence[Constraint]]
 
-OPTIONS: dict[str, int | str] = {
-    "output_flag": False,
-    "threads": 1,
-    "presolve": "off",
-    "simplex_scale_strategy": 0,
-}
+OPTIONS: dict[str, int | str] = {"presolve": "off", "simplex_scale_strategy": 0}
 SETTLED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
 SAME_COST = 1e-7
 
@@ -42,9 +39,7 @@ class Programme:
         self.upper: list[float] = []
         self._rows = 0
         self._solves_left = 0
-        self._highs = highspy.Highs()
-        for name, value in OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+        self._highs = new_highs(OPTIONS)
 
     def column(self, lower: float = -inf, upper: float = inf, cost: float = 0.0) -> int:
         self._highs.addCol(cost, lower, upper, 0, np.empty(0, np.int32), np.empty(0))
@@ -101,10 +96,8 @@ class Programme:
         return to_beat, best
 
     def _run(self) -> bool:
-        self._highs.run()
-        status = self._highs.getModelStatus()
+        status = run_highs(self._highs)
         if status not in SETTLED:  # a warm start can lose its way where a cold one does not
             self._highs.clearSolver()
-            self._highs.run()
-            status = self._highs.getModelStatus()
+            status = run_highs(self._highs)
         return bool(status == highspy.HighsModelStatus.kOptimal)

@@ -9,13 +9,12 @@ from math import inf
 import highspy
 import numpy as np
 
+from planner.highs import new_highs, run_highs
 from planner.search.host.columns import Columns, Numbers
 from planner.search.moves import NOTICEABLE
 
 MOST_COLUMNS = 600  # in one integer problem; twice as many take ten times as long
 _OPTIONS: dict[str, bool | int | float | str] = {
-    "output_flag": False,
-    "threads": 1,
     "presolve": "off",  # it does not look at the clock
     "mip_rel_gap": 0.0,
     "mip_max_nodes": 200,  # a limit that repeats, unlike the clock
@@ -57,7 +56,7 @@ class Partitioning:
             highs.addRow(-inf, len(ban) - 1, len(banned), banned, np.ones(len(banned)))
         highs.setSolution(len(choices), positions, np.isin(choices, self._plan).astype(float))
         highs.cbMipInterrupt.subscribe(lambda asked: asked.interrupt(self._seconds_left() <= 0))
-        highs.run()
+        run_highs(highs)
         if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return self._plan
         return choices[np.array(highs.getSolution().col_value) > 0.5]
@@ -65,8 +64,7 @@ class Partitioning:
     def _promising(self) -> Numbers:
         """Those of least reduced cost. None that passes the relaxation's gain can be in a better plan."""
         highs = self._model(np.arange(len(self._columns)))
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if run_highs(highs) != highspy.HighsModelStatus.kOptimal:
             return self._plan
         gain = self._costs[self._plan].sum() - highs.getInfo().objective_function_value
         reduced = np.array(highs.getSolution().col_dual)
@@ -75,9 +73,8 @@ class Partitioning:
 
     def _model(self, numbers: Numbers) -> highspy.Highs:
         """A row for each site, for each kind of truck, and for all trucks."""
-        highs, nothing = highspy.Highs(), np.zeros(0, dtype=np.int32)
-        for name, setting in (_OPTIONS | {"time_limit": max(self._seconds_left(), 1e-3)}).items():
-            highs.setOptionValue(name, setting)
+        highs = new_highs(_OPTIONS | {"time_limit": max(self._seconds_left(), 1e-3)})
+        nothing = np.zeros(0, dtype=np.int32)
         highs.addRows(len(self._least), self._least, self._most, 0, nothing, nothing, np.zeros(0))
         added, count = self._columns.take(numbers), len(numbers)
         truck_rows = np.column_stack([self._sites + added.kinds, np.full(count, len(self._least) - 1)])
