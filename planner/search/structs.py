@@ -67,13 +67,24 @@ class Bundle:
     def __post_init__(self) -> None:
         values = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         header = np.array([_describe(value) for value in values.values()], dtype=np.intp)
-        kinds = tuple((name, typeof(value)) for name, value in values.items())
+        kinds = tuple((name, _numba_type(value)) for name, value in values.items())
         vars(self).update(
             _header=header, _address=header.ctypes.data, _numba_type_=BundleType(type(self).__name__, kinds)
         )
 
 
 _WORDS_PER_FIELD = 3  # an address and up to two dimensions
+_known_types: dict[object, types.Type] = {}
+
+
+def _numba_type(value: Bundle | np.ndarray | np.record) -> types.Type:
+    """Remembered, since Numba works out a row's type anew each time, which takes most of a small solve."""
+    if isinstance(value, Bundle):
+        return typeof(value)
+    key = type(value), value.dtype, value.ndim, value.flags.writeable
+    if key not in _known_types:
+        _known_types[key] = typeof(value)
+    return _known_types[key]
 
 
 def _describe(value: Bundle | np.ndarray | np.record) -> tuple[int, ...]:
