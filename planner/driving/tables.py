@@ -100,7 +100,7 @@ def _truck_row(known: DayIndex, course: Course) -> Row:
         "turn_kwh": threshold * vehicle.battery_kwh,
         "goal_kwh": goal * vehicle.battery_kwh,
         "loads_last": course.depot.loading == "after_charging",
-        "eu_driving": vehicle.breaks == "eu-driving",
+        "eu_driving": vehicle.takes_breaks,
         "first_away": course.first_away,
     }
 

@@ -74,7 +74,7 @@ def _rules_of_the_hour(day: Day) -> Iterator[Fault]:
     )
     for part, records, field, name in lacking:
         for number, record in enumerate(records):
-            if getattr(record, field) is not None:
+            if getattr(record, field) not in (None, "none"):
                 yield Fault(
                     f"{part}[{number}] ({record.id}).{field}", f"the model has no {name}.", _USE_SEARCH
                 )

@@ -37,9 +37,9 @@ def breaks_of(trip: Trip) -> dict[int | None, Break]:
         if not visit.break_min:
             continue
         counts_as = ""
-        if trip.vehicle.breaks and visit.in_yard:
+        if trip.vehicle.takes_breaks and visit.in_yard:
             counts_as = BEFORE_LEAVING
-        elif trip.vehicle.breaks:
+        elif trip.vehicle.takes_breaks:
             counts_as, has_first_part = _counts_as(visit.break_min, has_first_part)
         breaks[visit.stop] = Break(_start_min(visit), visit.break_min, counts_as)
     return breaks

@@ -24,7 +24,10 @@ _OPENINGS = {
     ".vrp": r"(NAME|COMMENT|TYPE|DIMENSION)\s*:",
 }
 _SHEETS = (".csv", ".tsv", ".xls", ".xlsx", ".ods")
-_ALWAYS_WRITTEN = ("Day.format", "Day.chargers", "Depot.window", "Charger.plugs", "Vehicle.count")
+_ALWAYS_WRITTEN = (
+    *("Day.format", "Day.chargers", "Depot.window", "Charger.plugs", "Vehicle.count"),
+    *("Vehicle.min_soc", "Vehicle.breaks"),  # whose defaults differ between a map and a plane
+)
 
 
 def read_day(path: str | Path) -> Day:

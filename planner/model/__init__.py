@@ -1,6 +1,6 @@
 """What a day, a plan and the options are. Imports nothing else of the planner."""
 
-from planner.model.day import Charger, Consumption, Customer, Day, Depot, Site, Vehicle
+from planner.model.day import Charger, Consumption, Customer, Day, Depot, Site, Together, Vehicle
 from planner.model.faults import Fault, InputError
 from planner.model.guarantees import Adaptation, AddedScenario, Certificate, Extreme, Scenario
 from planner.model.matrix import Matrix
@@ -37,6 +37,7 @@ __all__ = [
     "Site",
     "Stop",
     "Stress",
+    "Together",
     "Travel",
     "TruckName",
     "Unserved",

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from math import inf
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from planner.model.base import Record
 from planner.model.draft import Rule
@@ -33,6 +33,7 @@ from planner.model.values import (
 from planner.model.versions import DAY_FORMAT, refuse_other_format
 
 MOST_SITES = 5_000
+ON_A_PLANE = {"min_soc": 0, "breaks": "none"}  # the defaults of a benchmark, which has no drivers
 
 
 class Site(Record):
@@ -115,7 +116,7 @@ class Vehicle(Record):
     curb_kg: Amount = 0
     height_m: Annotated[float, number(0.5, 10, "Give metres, from 0.5 to 10: 400 cm is 4.")] | None = None
     battery_kwh: Positive = Field(description="the size of the battery")
-    min_soc: Soc = 0
+    min_soc: Soc = 0.1
     max_soc: Soc = 1
     end_soc: Soc = 0
     start_soc: Soc | None = None
@@ -131,14 +132,36 @@ class Vehicle(Record):
     available_min: Minute | None = None
     leave_window: Window | None = None
     max_duty_min: Amount | None = None
-    breaks: Literal["eu-driving"] | None = None
+    breaks: Literal["eu", "eu-driving", "none"] = "eu"
 
     rules = (trucks.reserve_is_under_ceiling,)
     null_is_no_limit = ("count",)
 
+    def replace(self, **changes: object) -> Self:
+        """What was left out stays so, since some defaults depend on the day that the truck joins."""
+        return self.model_validate({name: getattr(self, name) for name in self.model_fields_set} | changes)
+
+    @property
+    def takes_breaks(self) -> bool:
+        return self.breaks != "none"
+
     @property
     def start_kwh(self) -> float:
         return self.battery_kwh * (self.max_soc if self.start_soc is None else self.start_soc)
+
+
+_Tie = Annotated[float, number(0, 1, "Give a number from 0 (each leg or stop on its own) to 1 (all alike).")]
+
+
+class Together(Record):
+    """For each kind of deviation, how much of a day's luck the whole fleet shares."""
+
+    travel: _Tie = 0.5
+    service: _Tie = 0.5
+    wait: _Tie = 0.5
+    charging: _Tie = 0.5
+    energy: _Tie = 0.5
+    demand: _Tie = 0.5
 
 
 class Day(Record):
@@ -151,6 +174,7 @@ class Day(Record):
     chargers: tuple[Charger, ...] = ()
     vehicles: tuple[Vehicle, ...] = Field(description="the list of the kinds of truck")
     travel: Travel = Field(description='matrices, or an estimate such as {"circuity": 1.25, "speed_kmh": 55}')
+    together: Together = Together()
 
     rules = (
         site_rules.ids_are_unique,
@@ -165,17 +189,33 @@ class Day(Record):
         parts = (fields.get(name) for name in site_rules.PARTS)
         refuse_too_many_sites(sum(len(part) for part in parts if isinstance(part, list | tuple)))
 
+    @field_validator("vehicles", mode="before")
+    @classmethod
+    def _with_defaults_of_a_plane(cls, vehicles: object, info: ValidationInfo) -> object:
+        on_plane = any(depot.x_km is not None for depot in info.data.get("depots", ()))
+        return (
+            list(map(_on_a_plane, vehicles)) if on_plane and isinstance(vehicles, list | tuple) else vehicles
+        )
+
     @property
     def sites(self) -> tuple[Site, ...]:
         """Depots, then customers, then chargers: the order of every travel matrix."""
         return (*self.depots, *self.customers, *self.chargers)
 
     def with_plugs(self, plugs: int | None) -> "Day":
-        """The day with this many plugs on every charger; `None` changes nothing."""
+        """The day with this many plugs on every charger that is not out of order; `None` changes nothing."""
         if plugs is None:
             return self
-        chargers = tuple(charger.replace(plugs=plugs) for charger in self.chargers)
+        chargers = tuple(it if it.plugs == 0 else it.replace(plugs=plugs) for it in self.chargers)
         return self.model_copy(update={"chargers": chargers})
+
+
+def _on_a_plane(vehicle: object) -> object:
+    if isinstance(vehicle, Vehicle):
+        vehicle = {name: getattr(vehicle, name) for name in vehicle.model_fields_set}
+    if not isinstance(vehicle, Mapping):
+        return vehicle
+    return {**vehicle, **{name: value for name, value in ON_A_PLANE.items() if vehicle.get(name) is None}}
 
 
 def refuse_too_many_sites(count: int) -> None:

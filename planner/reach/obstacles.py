@@ -88,7 +88,7 @@ def _on_the_clock(
             f"The round trip takes {duty_min:,.0f} minutes, and a shift may last {truck.max_duty_min:,.0f}."
         )
         return _fails(DUTY, -duty_min, "shift", facts, "Raise max_duty_min.")
-    if truck.breaks and driving_min > MAX_DRIVING_MIN + SLACK:
+    if truck.takes_breaks and driving_min > MAX_DRIVING_MIN + SLACK:
         facts = (
             f"The round trip takes {driving_min:,.0f} minutes of driving, "
             f"and a driver may drive {MAX_DRIVING_MIN:g} in a day."

@@ -163,7 +163,7 @@ class _Inquiry:
                 facts = finding.facts.removesuffix(ON_THE_WORST_DAY)
                 return replace(finding, cause="range", facts=f"{facts}{NOR_UNPROTECTED}")
         restless = tuple(
-            kind.model_copy(update={"breaks": None}) for kind in self._day.vehicles if kind.breaks
+            kind.model_copy(update={"breaks": "none"}) for kind in self._day.vehicles if kind.takes_breaks
         )
         if restless and self._trials.alone(order, restless):
             return Finding("shift", BREAKS, "Lengthen the shift, or widen its window.")

@@ -60,7 +60,7 @@ def _joined(past: Route, rest: Route) -> Route:
 def _rest_of_day(known: DayIndex, trip: Trip, last: int, orders: Sequence[Customer], bookings: int) -> Day:
     day, home, visit = known.day, known.depots[trip.vehicle.depot], trip.visits[last]
     stint_min, has_first_part = 0.0, False
-    for each in trip.visits[: last + 1] if trip.vehicle.breaks else ():
+    for each in trip.visits[: last + 1] if trip.vehicle.takes_breaks else ():
         if not each.in_yard:
             stint_min, has_first_part = after_break(stint_min + each.leg_min, has_first_part, each.break_min)
     begins = visit.depart_min - stint_min

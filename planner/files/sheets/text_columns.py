@@ -24,7 +24,7 @@ def read_texts(entries: Sequence[Entry], findings: Findings, day: Day) -> None:
             if (value := findings.read(entry, name, parse)) is not None:
                 entry.fields[name] = value
         if (has_rules := findings.read(entry, "breaks", _yes)) is not None:
-            entry.fields["breaks"] = "eu-driving" if has_rules else None
+            entry.fields["breaks"] = "eu" if has_rules else "none"
 
 
 def settle_ids(entries: Sequence[Entry], findings: Findings, kind: str, day: Day) -> None:

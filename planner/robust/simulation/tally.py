@@ -46,7 +46,7 @@ class Tally:
 
     def add(self, results: Table, costs: Table, faults: Sequence[Violation]) -> None:
         """`faults` are those of the instructions that were followed on all these days."""
-        passed = results["passed"].astype(np.uint16)
+        passed = results["passed"].astype(np.uint32)
         on_route = np.bitwise_or.reduceat(passed, self._first_rows, axis=1)
         on_day = np.bitwise_or.reduce(on_route, axis=1)
         for risk, bits in RISKS.items():

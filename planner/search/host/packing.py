@@ -203,7 +203,7 @@ def _describe_hours(kind: Kind, vehicle: Vehicle, depot: Depot) -> None:
     kind.home_by = depot.window[1]
     kind.leave_from, kind.leave_by = max(earliest, loaded), min(latest, kind.home_by)
     kind.max_duty_min = inf if vehicle.max_duty_min is None else vehicle.max_duty_min
-    kind.takes_breaks = vehicle.breaks is not None
+    kind.takes_breaks = vehicle.takes_breaks
     if kind.leave_from > kind.leave_by:
         kind.count = 0
 

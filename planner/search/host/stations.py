@@ -40,7 +40,7 @@ def group_chargers(day: Day, *, on_road: bool, by_threshold: bool = False) -> tu
     def rank(group: list[Charger]) -> tuple[float, float]:
         return (depots[group[0].depot][0], most_kw(group[0])) if group[0].depot else (inf, inf)
 
-    needs_rests = not by_threshold and any(vehicle.breaks for vehicle in day.vehicles)
+    needs_rests = not by_threshold and any(vehicle.takes_breaks for vehicle in day.vehicles)
     return sorted(working.values(), key=rank), list(idle.values()) if needs_rests else []
 
 
