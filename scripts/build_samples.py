@@ -3,7 +3,7 @@
 from planner.bundled import SAMPLES
 from planner.files import write_day
 from planner.generator import generate
-from planner.model import Day
+from planner.model import Day, usual
 from planner.travel import Roads
 
 # A file's name, and the kind, seed and title of its day.
@@ -20,14 +20,27 @@ def sample_days() -> dict[str, Day]:
     days = {
         file: generate(kind, seed=seed).replace(name=title) for file, (kind, seed, title) in RECIPES.items()
     }
-    return days | {"tight-day.json": tight_day(days["dutch-day.json"])}
+    return days | {
+        "tight-day.json": tight_day(days["dutch-day.json"]),
+        "threshold-day.json": with_drivers(days["threshold-day.json"]),
+    }
+
+
+def with_drivers(paper: Day) -> Day:
+    """The paper has no reserve, no drivers' hours, no time at stops, and no bad luck but in energy."""
+    return paper.replace(
+        customers=[visit.replace(service_min=5, service_dev_min=3) for visit in paper.customers],
+        chargers=[charger.replace(**usual.ROAD_CHARGER) for charger in paper.chargers],
+        vehicles=[van.replace(count=3, min_soc=0.1, breaks="eu") for van in paper.vehicles],
+        travel=paper.travel.replace(dev_min_per_km=usual.DELAY_MIN_PER_KM),
+    )
 
 
 def tight_day(dutch: Day) -> Day:
     """A part of the Dutch day with smaller batteries, no charger on the road, and three odd orders."""
     depot, roads = dutch.depots[0], Roads(dutch)
     by_distance = sorted(dutch.customers, key=lambda order: float(roads.legs(0, roads.index[order.id])[0]))
-    *usual, heavy, early = by_distance[:11]
+    *plain, heavy, early = by_distance[:11]
     far = by_distance[-1].replace(window=None)
     payload_kg = max(truck.capacity_kg or 0 for truck in dutch.vehicles)
     opens_min = max(depot.window[0], *((truck.leave_window or depot.window)[0] for truck in dutch.vehicles))
@@ -38,7 +51,7 @@ def tight_day(dutch: Day) -> Day:
     )
     yard = [charger.replace(plugs=4) for charger in dutch.chargers if charger.depot]
     fleet = [truck.replace(battery_kwh=min(truck.battery_kwh, 350)) for truck in dutch.vehicles]
-    return dutch.replace(name="Tight day", customers=(*usual, *odd), chargers=yard, vehicles=fleet)
+    return dutch.replace(name="Tight day", customers=(*plain, *odd), chargers=yard, vehicles=fleet)
 
 
 if __name__ == "__main__":

@@ -64,6 +64,8 @@ def read(text: str, name: str) -> dict[str, object]:
         "consumption": {"kwh_per_km": wh_per_km / 1000},
         "cost_per_min": 1,
         "leave_window": (0, 0),
+        "min_soc": 0,
+        "breaks": "none",
     }
     return {**sites, "vehicles": [vehicle], "travel": {"circuity": 1, "speed_kmh": speed_kmh}}
 

@@ -40,6 +40,8 @@ def read(text: str, name: str) -> dict[str, object]:
         "consumption": {"kwh_per_km": given["r"]},
         "cost_fixed": COST_PER_VEHICLE,
         "cost_per_km": 1,
+        "min_soc": 0,
+        "breaks": "none",
     }
     for charger in sites["chargers"]:
         charger.update(power_kw=60 / given["g"], plugs=None)

@@ -51,6 +51,8 @@ def read(text: str, name: str) -> dict[str, object]:
         "battery_kwh": 1,
         "consumption": {},
         "cost_per_km": 1,
+        "min_soc": 0,
+        "breaks": "none",
     }
     return {
         "depots": [site for node, site in sites.items() if node == depot],

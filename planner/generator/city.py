@@ -7,7 +7,7 @@ from planner.energy import preset_vehicle
 from planner.generator.draws import round_between, scaled
 from planner.generator.servable import with_servable_orders
 from planner.generator.towns import dutch_towns, town_named
-from planner.model import Charger, Customer, Day, Depot, Travel, Vehicle
+from planner.model import Charger, Customer, Day, Depot, Travel, Vehicle, usual
 
 USUAL_CUSTOMERS = 60
 RADIUS_KM = 12
@@ -31,7 +31,7 @@ HUB = Depot(
     lon=5.0655,
     window=(330, 1080),
     service_min=20,
-    service_dev_min=10,
+    **usual.DEPOT,
     loading="after_charging",
 )
 
@@ -57,6 +57,7 @@ def build(rng: Random, customers: int) -> Day:
             window=window,
             service_min=8 + demand_kg // 50,
             service_dev_min=5,
+            wait_dev_min=3,  # for a place to park
         )
 
     def for_these_orders(count: int) -> int:
@@ -69,7 +70,14 @@ def build(rng: Random, customers: int) -> Day:
         depots=(HUB,),
         customers=(),
         chargers=(
-            Charger(id="Yard", depot=HUB.id, power_kw=22, plugs=for_these_orders(2), price_per_kwh=0.24),
+            Charger(
+                id="Yard",
+                depot=HUB.id,
+                power_kw=22,
+                plugs=for_these_orders(2),
+                price_per_kwh=0.24,
+                **usual.YARD_CHARGER,
+            ),
         ),
         vehicles=(van.replace(count=for_these_orders(6)), box.replace(count=for_these_orders(2))),
         travel=Travel(circuity=1.4, speed_kmh=26, dev_min_per_km=0.5),

@@ -8,7 +8,7 @@ from planner.energy import preset_vehicle
 from planner.generator.draws import round_between, scaled
 from planner.generator.servable import with_servable_orders
 from planner.generator.towns import dutch_towns, spaced_out, town_named, without_repeats
-from planner.model import Charger, Customer, Day, Depot, Travel, Vehicle
+from planner.model import Charger, Customer, Day, Depot, Travel, Vehicle, usual
 
 FIRST_ORDER_NUMBER = 4401
 ROADS = ("interurban", "regional", "long-haul")  # the duty cycles around this day's speed
@@ -56,11 +56,11 @@ class Base:
 
 
 def one_depot(rng: Random, customers: int) -> Day:
-    return _build(rng, customers, 30, [Base("Nieuwegein", tractors=4, rigids=6, plugs=2)])
+    return _build(rng, customers, 30, [Base("Nieuwegein", tractors=5, rigids=7, plugs=2)])
 
 
 def three_depots(rng: Random, customers: int) -> Day:
-    bases = [Base("Nieuwegein", 8, 12, 5), Base("Tilburg", 6, 9, 4), Base("Meppel", 5, 8, 3)]
+    bases = [Base("Nieuwegein", 10, 14, 6), Base("Tilburg", 8, 10, 5), Base("Meppel", 6, 10, 4)]
     return _build(rng, customers, 200, bases)
 
 
@@ -74,13 +74,20 @@ def _build(rng: Random, customers: int, usual_customers: int, bases: Sequence[Ba
             **town.somewhere(rng),
             window=(300, 1260),
             service_min=30,
-            service_dev_min=10,
+            **usual.DEPOT,
             loading="after_charging",
         )
         depots.append(depot)
         plugs = scaled(base.plugs, customers, usual_customers)
         chargers.append(
-            Charger(id=f"Yard{suffix}", depot=depot.id, power_kw=150, plugs=plugs, price_per_kwh=0.22)
+            Charger(
+                id=f"Yard{suffix}",
+                depot=depot.id,
+                power_kw=150,
+                plugs=plugs,
+                price_per_kwh=0.22,
+                **usual.YARD_CHARGER,
+            )
         )
         for truck, usual_count in ((tractor(), base.tractors), (rigid(), base.rigids)):
             count = scaled(usual_count, customers, usual_customers)
@@ -100,11 +107,10 @@ def _build(rng: Random, customers: int, usual_customers: int, bases: Sequence[Ba
             demand_kg=demand_kg,
             window=rng.choice(WINDOWS),
             service_min=15 + 5 * (demand_kg // 1_500),
-            service_dev_min=10,
-            wait_dev_min=10,
+            **usual.ORDER,
         )
 
-    travel = Travel(circuity=1.25, speed_kmh=62, dev_min_per_km=0.1)
+    travel = Travel(circuity=1.25, speed_kmh=62, dev_min_per_km=usual.DELAY_MIN_PER_KM)
     day = Day(
         depots=tuple(depots), customers=(), chargers=tuple(chargers), vehicles=tuple(vehicles), travel=travel
     )
@@ -119,6 +125,5 @@ def _plaza(rng: Random, number: int, town: str) -> Charger:
         power_kw=rng.choice([300, 350, 400]),
         plugs=2,
         price_per_kwh=rng.choice([0.49, 0.55, 0.59]),
-        wait_dev_min=10,
-        slowdown_dev=0.15,
+        **usual.ROAD_CHARGER,
     )

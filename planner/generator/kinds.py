@@ -33,7 +33,7 @@ _KINDS = {
     "national": Kind(
         haulier.three_depots, 200, "a mixed fleet that serves the Netherlands from three depots"
     ),
-    "overnight": Kind(overnight.build, 30, "the Dutch day with tariffs, a grid limit and drivers' breaks"),
+    "overnight": Kind(overnight.build, 30, "the Dutch day with tariffs, a grid limit and longer rounds"),
     "city": Kind(city.build, 60, "vans and box trucks in Utrecht, charged in the yard"),
     "threshold": Kind(threshold.build, 24, "short-range vans among many chargers (after Spinelli et al.)"),
 }

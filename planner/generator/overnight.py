@@ -1,5 +1,5 @@
-"""The Dutch haulier, with a night to plan: a tariff, a thin grid connection, nobody in the yard to swap
-cables, and drivers who need their breaks."""
+"""The Dutch haulier, with a night to plan: a tariff, a thin grid connection, and nobody in the yard to
+swap cables."""
 
 from random import Random
 
@@ -7,7 +7,7 @@ from planner.generator import haulier
 from planner.generator.draws import round_between, scaled
 from planner.generator.servable import with_servable_orders
 from planner.generator.towns import Town, dutch_towns, spaced_out, town_named, without_repeats
-from planner.model import Charger, Customer, Day, Depot, Vehicle
+from planner.model import Charger, Customer, Day, Depot, Vehicle, usual
 
 USUAL_CUSTOMERS = 30
 FAST_KW, GRID_LIMIT_KW = 150, 250
@@ -21,19 +21,19 @@ PLAZA_SURCHARGES = ((0, 0.0), (420, 0.08), (660, -0.08), (900, 0.0), (1020, 0.12
 
 
 def build(rng: Random, customers: int) -> Day:
-    usual = haulier.one_depot(rng, 1)  # for its depot, plazas and roads
+    dutch = haulier.one_depot(rng, 1)  # for its depot, plazas and roads
 
     def for_these_orders(count: int) -> int:
         return scaled(count, customers, USUAL_CUSTOMERS)
 
     limit_kw = max(FAST_KW, for_these_orders(GRID_LIMIT_KW))
-    depot = usual.depots[0].replace(grid_limit_kw=limit_kw, staffed_windows=STAFFED)
+    depot = dutch.depots[0].replace(grid_limit_kw=limit_kw, staffed_windows=STAFFED)
     in_yard = [_in_yard(depot, "Fast", FAST_KW, for_these_orders(4))]
     in_yard += [_in_yard(depot, "Slow", 50, for_these_orders(3)), _in_yard(depot, "Wallbox", 22, plugs=0)]
-    day = usual.replace(
+    day = dutch.replace(
         depots=(depot,),
         customers=(),
-        chargers=(*in_yard, *(_by_the_hour(plaza) for plaza in usual.chargers if plaza.depot is None)),
+        chargers=(*in_yard, *(_by_the_hour(plaza) for plaza in dutch.chargers if plaza.depot is None)),
         vehicles=tuple(kind.replace(count=for_these_orders(count)) for kind, count in _fleet()),
     )
     home = town_named("Nieuwegein")
@@ -44,7 +44,7 @@ def build(rng: Random, customers: int) -> Day:
 
 def _fleet() -> list[tuple[Vehicle, int]]:
     """Each kind is back from its last shift at its own time, with its own charge."""
-    tractor, rigid = (kind.replace(breaks="eu-driving") for kind in (haulier.tractor(), haulier.rigid()))
+    tractor, rigid = haulier.tractor(), haulier.rigid()
     return [
         (tractor.replace(available_min=-360, start_soc=0.2), 4),
         (tractor.replace(id="Late tractor", available_min=-180, start_soc=0.12), 2),
@@ -53,7 +53,9 @@ def _fleet() -> list[tuple[Vehicle, int]]:
 
 
 def _in_yard(depot: Depot, name: str, power_kw: float, plugs: int) -> Charger:
-    return Charger(id=name, depot=depot.id, power_kw=power_kw, plugs=plugs, tariff=YARD_TARIFF)
+    return Charger(
+        id=name, depot=depot.id, power_kw=power_kw, plugs=plugs, tariff=YARD_TARIFF, **usual.YARD_CHARGER
+    )
 
 
 def _by_the_hour(plaza: Charger) -> Charger:
@@ -72,6 +74,5 @@ def _order(rng: Random, number: int, town: Town) -> Customer:
         demand_kg=round_between(rng, least_kg, most_kg, 50),
         window=rng.choice(haulier.WINDOWS),
         service_min=20,
-        service_dev_min=10,
-        wait_dev_min=10,
+        **usual.ORDER,
     )

@@ -1,6 +1,7 @@
 """Orders are kept only with a proof that a truck can serve them: a route that passes the driving rule."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from planner.model import Charger, Customer, Day, Route, Stop, Vehicle
 
 WORST_DAY = Shares(travel=1, service=1, wait=1, charging=1, energy=1)
 CHARGERS_TRIED = 2
+BREAK_MIN = 45
 MOST_DRAWS = 200
 
 
@@ -31,7 +33,10 @@ def lone_route(known: DayIndex, order: Customer) -> Route | None:
 
 
 def _simple_routes(known: DayIndex, vehicle: Vehicle, order: Customer) -> Iterator[Route]:
-    """There and back, filling up in the yard and perhaps at a charger near the order."""
+    """There and back, filling up in the yard and perhaps at a charger near the order.
+
+    A driver under the hours rules may rest at the order, at the charger, or at both.
+    """
     depot, index = known.depots[vehicle.depot], known.roads.index
     opens_min, closes_min = depot.window
     from_min = opens_min if vehicle.available_min is None else vehicle.available_min
@@ -48,15 +53,20 @@ def _simple_routes(known: DayIndex, vehicle: Vehicle, order: Customer) -> Iterat
 
     direct_min = float(known.roads.legs(index[depot.id], index[order.id])[1])
     earliest_min, latest_min = vehicle.leave_window or depot.window
-    on_time_min = min(latest_min, max(earliest_min, (order.window or depot.window)[0] - direct_min))
+    on_time_min = (order.window or depot.window)[0] - direct_min
 
-    def route(*between: Stop) -> Route:
-        return Route(vehicle=vehicle.id, leave_min=on_time_min, stops=(*start, *between, Stop(id=depot.id)))
+    def route(rest_min: float, *between: Stop) -> Route:
+        leave_min = min(latest_min, max(earliest_min, on_time_min - rest_min))
+        return Route(vehicle=vehicle.id, leave_min=leave_min, stops=(*start, *between, Stop(id=depot.id)))
 
-    delivery = Stop(id=order.id)
-    yield route(delivery)
-    for charge in map(fill_up, _nearest_chargers(known, order)):
-        yield from (route(delivery, charge), route(charge, delivery), route(charge, delivery, charge))
+    rests = (0, BREAK_MIN) if vehicle.takes_breaks else (0,)
+    for rest_min in rests:
+        yield route(rest_min, Stop(id=order.id, break_min=rest_min))
+    for charger, rest_min, plugged_rest_min in product(_nearest_chargers(known, order), rests, rests):
+        delivery = Stop(id=order.id, break_min=rest_min)
+        charge = fill_up(charger).replace(break_min=plugged_rest_min)
+        for between in ((delivery, charge), (charge, delivery), (charge, delivery, charge)):
+            yield route(rest_min, *between)
 
 
 def _nearest_chargers(known: DayIndex, order: Customer) -> Sequence[Charger]:

@@ -35,6 +35,7 @@ TRACTOR = Vehicle(
     energy_dev=0.1,
     cost_per_km=0.08,
     cost_per_min=0.83,
+    breaks="none",
 )
 
 

@@ -18,9 +18,11 @@ VAN = Vehicle(
     id="Van",
     depot="Base",
     battery_kwh=24,
+    min_soc=0,
     consumption=Consumption(kwh_per_km=0.125),
     energy_dev=0.25,
     cost_per_min=1,
+    breaks="none",
 )
 
 

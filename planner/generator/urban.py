@@ -44,11 +44,13 @@ def build(rng: Random, customers: int) -> Day:
         capacity_kg=3_650,
         curb_kg=6_350,
         battery_kwh=100,
+        min_soc=0,
         start_soc=0,  # so that every kWh used is bought, as in the paper's objective
         consumption=consumption(),
         energy_dev=0.2,
         cost_fixed=118,
         cost_per_km=0.16,
+        breaks="none",
     )
     day = Day(
         currency="USD",

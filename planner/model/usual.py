@@ -1,0 +1,25 @@
+"""What a new day assumes about bad luck, until its owner knows better.
+
+Without deviations a plan has no odds, and the cheapest one fails on most real days. So the samples, the empty
+day, imports and everything added in the dashboard start with these. They are round assumptions of a cautious
+dispatcher, not measurements. A file that leaves a deviation out still means 0.
+"""
+
+# At motorway speed, a leg takes up to a tenth longer than on a clear road.
+DELAY_MIN_PER_KM = 0.1
+
+# The energy model's presets need 13% to 14% on such roads to cover wind, tyres and driver on 19 days of 20.
+ENERGY_DEV = 0.13
+
+# A missing pallet, or paperwork, holds up a dock for ten minutes.
+DEPOT = {"service_dev_min": 10}
+
+# The same at a customer, where another truck may also be at the gate.
+ORDER = {"service_dev_min": 10, "wait_dev_min": 10}
+
+# Parking, plugging in and paying take five minutes, and whoever was there before may overstay.
+# A shared cabinet or a battery at the wrong temperature gives less than the rated power.
+ROAD_CHARGER = {"wait_min": 5, "wait_dev_min": 10, "slowdown_dev": 0.15}
+
+# In one's own yard there is no paying and no stranger, and a battery seldom limits the lower power.
+YARD_CHARGER = {"wait_min": 3, "slowdown_dev": 0.05}
