@@ -11,8 +11,14 @@ def new_highs(options: Mapping[str, bool | int | float | str]) -> highspy.Highs:
     """Silent and on one thread, since the search and the studies share out the cores."""
     highs = highspy.Highs()
     for name, setting in {"output_flag": False, "threads": 1, **options}.items():
-        highs.setOptionValue(name, setting)
+        _set_option(highs, name, setting)
     return highs
+
+
+def _set_option(highs: highspy.Highs, name: str, setting: bool | int | float | str) -> None:
+    """HiGHS tells of a refusal only by its return value, and would solve with the default."""
+    if highs.setOptionValue(name, setting) != highspy.HighsStatus.kOk:
+        raise RuntimeError(f"HiGHS {highs.version()} refuses the option {name} = {setting!r}.")
 
 
 def run_highs(highs: highspy.Highs) -> highspy.HighsModelStatus:
@@ -22,6 +28,6 @@ def run_highs(highs: highspy.Highs) -> highspy.HighsModelStatus:
     """
     failed = highs.run() == highspy.HighsStatus.kError
     if failed and highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
-        highs.setOptionValue("threads", _WHATEVER_THERE_IS)
+        _set_option(highs, "threads", _WHATEVER_THERE_IS)
         highs.run()
     return highs.getModelStatus()

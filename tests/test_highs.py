@@ -1,15 +1,61 @@
-"""A program that calls the planner may have used HiGHS itself, on more threads than ours."""
+"""Options that HiGHS refuses, its failures, and a calling program that has used it on more threads."""
 
 from concurrent.futures import ThreadPoolExecutor
+from math import inf
 
 import highspy
+import pyomo.environ as pyo
 import pytest
 
 import planner
+from planner.exact.clock import Clock
+from planner.exact.models import highs as exact
+from planner.highs import new_highs, run_highs
 from tests.driving.tiny import tiny_day
 from tests.robust.recourse.test_hindsight import EMPTY, TO_A, TO_B, bookings, replanned
 from tests.search.days import line_day
 from tests.search.test_assembly import APART, CROSSING, EAST_AND_WEST, assembled
+
+
+@pytest.mark.parametrize("option", [{"no_such_option": 1}, {"presolve": "never"}, {"time_limit": -1.0}])
+def test_a_refused_option_is_an_error(option):
+    with pytest.raises(RuntimeError, match=f"refuses the option {next(iter(option))}"):
+        new_highs(option)
+
+
+def at_least_one():
+    model = pyo.ConcreteModel()
+    model.trucks = pyo.Var(within=pyo.NonNegativeIntegers)
+    model.enough = pyo.Constraint(expr=model.trucks >= 0.5)
+    model.cost = pyo.Objective(expr=model.trucks)
+    return model
+
+
+def test_the_options_for_a_bound_are_accepted():
+    assert exact.solve(at_least_one(), Clock(inf), **exact.BOUND_ONLY) == (1, True)
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """The options of each run of the exact solver's, of which the first ends in numerical trouble."""
+    seen = []
+
+    def failing_once(highs):
+        seen.append([highs.getOptionValue(name)[1] for name in ("presolve", "mip_feasibility_tolerance")])
+        status = run_highs(highs)
+        return status if len(seen) > 1 else highspy.HighsModelStatus.kSolveError
+
+    monkeypatch.setattr(exact, "run_highs", failing_once)
+    return seen
+
+
+def test_the_retry_without_presolve_is_as_strict_as_the_first_try(runs):
+    assert exact.minimum(at_least_one(), Clock(inf), **exact.STRICT) == 1
+    assert runs == [["choose", 1e-9], ["off", 1e-9]]
+
+
+def test_a_failed_run_gives_no_bound(runs):
+    assert exact.solve(at_least_one(), Clock(inf)) == (-inf, False)
 
 
 @pytest.fixture

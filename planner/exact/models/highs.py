@@ -26,6 +26,7 @@ BOUND_ONLY: dict[str, Any] = {
 }
 _LARGE = 300  # columns, from which a solve is worth watching
 _STATUS = highspy.HighsModelStatus
+_CUT_SHORT = (_STATUS.kTimeLimit, _STATUS.kInterrupt)  # after any other failure, the bound means nothing
 
 
 class Solved(NamedTuple):
@@ -38,7 +39,7 @@ def minimum(model: Model, clock: Clock, **options: Any) -> float:  # noqa: ANN40
     clock.require_time()
     bound, is_finished = solve(model, clock, **options)
     if not is_finished and clock.seconds_left():  # numerical trouble, which presolve is the usual cause of
-        bound, is_finished = solve(model, clock, presolve="off")
+        bound, is_finished = solve(model, clock, **options | {"presolve": "off"})
     if not is_finished:
         raise TimeIsUp
     return bound
@@ -57,7 +58,8 @@ def solve(model: Model, clock: Clock, share: float = 1.0, **options: Any) -> Sol
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):  # no cost here is unbounded
         return Solved(inf, True)
     if status != _STATUS.kOptimal:
-        return Solved(facts.mip_dual_bound if is_mixed and facts.mip_dual_bound < inf else -inf, False)
+        has_bound = is_mixed and status in _CUT_SHORT and facts.mip_dual_bound < inf
+        return Solved(facts.mip_dual_bound if has_bound else -inf, False)
     for variable, found in zip(form.columns, highs.getSolution().col_value, strict=True):
         variable.set_value(round(found) if variable.is_integer() else found, skip_validation=True)
     return Solved(facts.mip_dual_bound if is_mixed else facts.objective_function_value, True)
