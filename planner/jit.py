@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,11 +12,12 @@ import numba
 from numba.core import event
 from platformdirs import user_cache_path
 
+from planner.code_cache import keep_in
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Python owns all memory, so compiled code needs no allocator and counts no references.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_config: Any = numba.config
 
 
 def cache_folder(name: str, sources: Iterable[Path]) -> Path:
@@ -29,12 +30,7 @@ def cache_folder(name: str, sources: Iterable[Path]) -> Path:
 def cached_in(folder: Path, function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and is cached on disk with all its callees."""
     dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
-    users_choice, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
-    try:
-        with suppress(RuntimeError):  # no folder is writable: compile on every start
-            dispatcher.enable_caching()
-    finally:
-        _config.CACHE_DIR = users_choice
+    keep_in(folder, dispatcher)
     return dispatcher
 
 
