@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from planner.driving.amounts import amount, minutes, percent
-from planner.driving.core.hours import MAX_DRIVING_MIN, MAX_STINT_MIN
+from planner.driving.core import hours
 from planner.driving.core.records import CHARGE, TOLERANCE, Row, Rows
 from planner.driving.course import Course
 from planner.driving.report import Violation
@@ -17,6 +17,9 @@ RULES = {
     "late_leave": "leave-window",
     "stint": "breaks",
     "driving": "driving-time",
+    "unbroken": "work-break",
+    "work": "break-total",
+    "shift": "shift-length",
     "end_soc": "end-soc",
 }
 
@@ -89,6 +92,17 @@ def _on_turning_off(course: Course, tables: Tables, at: int, detour: Row) -> str
     )
 
 
+def _too_little_rest(worked_min: float, rested_min: float) -> str:
+    over_min, owed_min = hours.SHORT_DAY_MIN, hours.SHORT_DAY_BREAKS_MIN
+    if worked_min > hours.LONG_DAY_MIN + TOLERANCE:
+        over_min, owed_min = hours.LONG_DAY_MIN, hours.LONG_DAY_BREAKS_MIN
+    taken = f"breaks of {minutes(rested_min)}" if rested_min else "no break"
+    return (
+        f"The driver works {minutes(worked_min)} with {taken}. More than {over_min / 60:g} hours of work "
+        f"need breaks of {minutes(owed_min)} in all, each of at least {hours.LEAST_BREAK_MIN:g}."
+    )
+
+
 def _on_the_way(limit: str, by: float, course: Course, at: int, stop: Row, here: Row) -> str:
     vehicle, place, arrival = course.vehicle, course.calls[at].site.label, clock(here["arrive_min"])
 
@@ -125,12 +139,25 @@ def _on_the_way(limit: str, by: float, course: Course, at: int, stop: Row, here:
             return (
                 f"On reaching {place} at {arrival}, the driver has driven {minutes(here['stint_min'])} "
                 "without a break of 45 minutes (or 15, then 30): "
-                f"{minutes(by)} over the {MAX_STINT_MIN:g} allowed."
+                f"{minutes(by)} over the {hours.MAX_STINT_MIN:g} allowed."
             )
         case "driving":
             return (
                 f"The driver drives {minutes(here['driven_min'])} in all, "
-                f"{minutes(by)} over the {MAX_DRIVING_MIN:g} allowed in a day."
+                f"{minutes(by)} over the {hours.MAX_DRIVING_MIN:g} allowed in a day."
+            )
+        case "unbroken":
+            return (
+                f"At {place}, reached at {arrival}, the driver has worked {minutes(here['unbroken_min'])} "
+                f"without a break of {minutes(hours.LEAST_BREAK_MIN)}: "
+                f"{minutes(by)} over the {hours.MAX_UNBROKEN_MIN:g} allowed."
+            )
+        case "work":
+            return _too_little_rest(here["worked_min"], here["rested_min"])
+        case "shift":
+            return (
+                f"The shift runs from {clock(course.route.leave_min)} to {arrival}, {minutes(by)} longer "
+                f"than the {hours.MAX_SHIFT_MIN / 60:g} hours that leave the driver a night's rest."
             )
         case "closing":
             return (

@@ -52,6 +52,9 @@ class Visit:
     load_kg: float  # on board when departing
     energy_cost: float = 0.0
     break_min: float = 0.0
+    # Working time: since leaving the last stop up to the break here, and after that break.
+    early_work_min: float = 0.0
+    late_work_min: float = 0.0
     booking: tuple[float, float] | None = None
     plug: int | None = None
     charge_trace: tuple[tuple[float, float], ...] = ()  # (minute, kWh) at each bend while charging
@@ -84,6 +87,11 @@ class Trip:
     @property
     def label(self) -> str:
         return f"{self.vehicle.id} {self.truck}"
+
+    @property
+    def work_min(self) -> float:
+        """Driving, queueing, unloading, and charging on the road that no break covers."""
+        return sum(visit.early_work_min + visit.late_work_min for visit in self.visits)
 
     @property
     def road_charges(self) -> list[Visit]:

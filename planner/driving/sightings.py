@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from planner.driving.core.motion import travel, work
+from planner.driving.core.motion import count_hours, travel, work
 from planner.driving.core.records import CHARGE, Row, Rows
 from planner.driving.course import Course
 from planner.driving.report import Violation
@@ -20,6 +20,7 @@ def drive_on_from_sightings(course: Course, tables: Tables, shares: Rows, log: R
         for later in range(at + 1, len(log)):
             travel(tables.truck, tables.stops[later], shares[later], log[later - 1], log[later])
             work(tables.stops[later], tables.steps, shares[later], log[later])
+        count_hours(tables.truck, tables.stops, log)  # another charge on arrival makes for another session
 
 
 def forget_the_past(course: Course, excess: Rows) -> None:

@@ -101,6 +101,7 @@ def _truck_row(known: DayIndex, course: Course) -> Row:
         "goal_kwh": goal * vehicle.battery_kwh,
         "loads_last": course.depot.loading == "after_charging",
         "eu_driving": vehicle.takes_breaks,
+        "eu_working": vehicle.breaks == "eu",
         "first_away": course.first_away,
     }
 

@@ -104,11 +104,12 @@ def _shares_by_call(course: Course, shares: Shares) -> Rows:
 def _visit(course: Course, tables: Tables, at: int, share: Row, here: Row, plugs: Mapping[int, int]) -> Visit:
     call, stop = course.calls[at], tables.stops[at]
     charges = stop["action"] == records.CHARGE
+    in_yard = at < tables.truck["first_away"]
     not_loaded_yet = tables.truck["loads_last"] and at < tables.truck["first_away"] - 1
     return Visit(
         site=call.site,
         kind=KINDS[stop["action"]],
-        in_yard=at < tables.truck["first_away"],
+        in_yard=in_yard,
         leg_km=stop["leg_km"],
         leg_min=here["leg_min"],
         arrive_min=here["arrive_min"],
@@ -121,6 +122,8 @@ def _visit(course: Course, tables: Tables, at: int, share: Row, here: Row, plugs
         load_kg=0.0 if not_loaded_yet else max(0.0, here["load_kg"]),
         energy_cost=here["energy_cost"],
         break_min=stop["break_min"],
+        early_work_min=0.0 if in_yard else here["leg_min"] + here["detour_work_min"] + here["early_work_min"],
+        late_work_min=here["late_work_min"],
         booking=call.stop.booking if charges else None,
         plug=plugs.get(call.index) if charges and call.index is not None else None,
         charge_trace=_charge_trace(tables, stop, share, here) if charges else (),
@@ -134,6 +137,7 @@ def _with_detours(visits: list[Visit], tables: Tables, shares: Rows, detours: Ro
             before, option = visits[at - 1], tables.options[detour["option"]]
             ahead = detour["part"] * visit.leg_km / detour["there_km"] if detour["there_km"] else 0.0
             turn_min = before.depart_min + ahead * detour["there_min"]
+            work_min = detour["there_min"] + detour["queue_min"] + detour["end_min"] - detour["start_min"]
             yield Visit(
                 site=tables.chargers[detour["option"]],
                 kind="charger",
@@ -148,10 +152,12 @@ def _with_detours(visits: list[Visit], tables: Tables, shares: Rows, detours: Ro
                 depart_kwh=detour["depart_kwh"],
                 load_kg=visit.load_kg + tables.stops[at]["demand_kg"],
                 energy_cost=detour["bill"],
+                early_work_min=work_min,
                 charge_trace=_charge_trace(tables, option, shares[at], detour),
                 turn_off=TurnOff(detour["part"], turn_min, detour["turn_kwh"], detour["extra_km"]),
             )
-            visit = replace(visit, leg_km=option["onward_km"], leg_min=detour["onward_min"])
+            onward = {"leg_km": option["onward_km"], "leg_min": detour["onward_min"]}
+            visit = replace(visit, **onward, early_work_min=visit.early_work_min - work_min)
         yield visit
 
 

@@ -12,7 +12,7 @@ from planner.search.moves import set_cost
 from planner.search.pricers.memory import recall, remember
 from planner.search.pricers.price import price
 from planner.search.problem import NOBODY
-from planner.search.routes import floor_is_price, link_key
+from planner.search.routes import link_key
 from planner.search.state import Search
 
 
@@ -67,7 +67,7 @@ def reprice(search: Search, slot: int, care: int, cutoff: float) -> bool:
     """Bring the cost of a refreshed route up to date. False, and no change, unless it is under `cutoff`."""
     route = search.fleet.routes[slot]
     cost = route.floor_cost
-    if cost < cutoff and care != ROUGH and not floor_is_price(search.problem.kinds[route.kind], route.kwh):
+    if cost < cutoff and care != ROUGH and not route.floor_is_price:
         cost = free_price(search, slot, route.kind, NOBODY, NOBODY, cutoff)
     if cost == inf or cost >= cutoff:
         return False

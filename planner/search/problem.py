@@ -28,6 +28,7 @@ class Site(Row):
     call: StoredStretch  # from arriving to driving on: queue, window and unloading
     depot_km: float  # to the nearest depot
     service_dev_min: float
+    wait_min: float
     wait_dev_min: float
 
 
@@ -116,6 +117,7 @@ class Kind(Row):
     home_by: float
     max_duty_min: float
     takes_breaks: bool
+    counts_work: bool  # towards those breaks, as well as driving
     needs_pricer_kwh: float  # a route that uses more than this costs more than its floor, or may
     # The best that any station or road offers, for lower bounds.
     leave_kwh: float  # the most that it can leave with
@@ -125,6 +127,7 @@ class Kind(Row):
     least_kwh_per_km: float
     least_min_per_km: float
     usual_markup_per_kwh: float  # what energy on the road tends to cost beyond all that
+    usual_min_per_kwh: float
 
 
 class Facts(Row):

@@ -10,7 +10,7 @@ from planner.search.moves import NOTICEABLE, allowance, set_cost, touch, weight,
 from planner.search.operators.repairs import IN_ZONE, QUICKEST, SORTED, bring_forward, shortlist_quickest
 from planner.search.pricing import free_price
 from planner.search.problem import NOBODY
-from planner.search.routes import change_kind, empty_slot, floor_is_price, has_spare_truck, link, refresh
+from planner.search.routes import change_kind, empty_slot, has_spare_truck, link, refresh
 from planner.search.screening import FEW_ROUTES, screen_new_routes, screen_routes, start_shortlist
 from planner.search.state import LONG_LIST, LONGER_LIST, SHORT_LIST, Candidate, Search
 
@@ -58,7 +58,7 @@ def _price_candidate(
     slot, kind, previous, free_cost = candidate.slot, candidate.kind, candidate.previous, candidate.floor_cost
     if free_cost >= cutoff:
         return inf, inf
-    if search.move.care != ROUGH and not floor_is_price(search.problem.kinds[kind], candidate.kwh):
+    if search.move.care != ROUGH and not candidate.floor_is_price:
         free_cost = free_price(search, slot, kind, previous, customer, cutoff)
     if search.move.care != BOOKED or free_cost == inf:
         return free_cost, free_cost

@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.search.breaks.hours import MOST_DRIVING_MIN, MOST_STINT_MIN, WHOLE_MIN
+from planner.search.breaks.hours import MOST_DRIVING_MIN, MOST_STINT_MIN, WHOLE_MIN, breaks_for
 from planner.search.chance import scramble
 from planner.search.compiled import compiled
 from planner.search.guard.extras import Extras, new_extras
@@ -30,6 +30,7 @@ class Route(Row):
     delay_min: float  # the least that budgets add
     key: np.uint64  # a hash of its legs between customers, and of both ends
     floor_cost: float
+    floor_is_price: bool
     idle_min: float  # waiting that no departure time avoids
     spare_min: float  # that it may still grow by, before the duty ends or the depot closes
     free_cost: float  # with every plug free
@@ -75,11 +76,17 @@ def link_key(previous: int, following: int) -> np.uint64:
 
 
 @compiled
+def _least_breaks_min(kind: Kind, driving_min: float, work_min: float) -> float:
+    """For a driver who takes breaks."""
+    return WHOLE_MIN if driving_min > MOST_STINT_MIN + SLOP else kind.counts_work * breaks_for(work_min)
+
+
+@compiled
 def floor_cost(kind: Kind, way: Stretch, late_min: float, km: float, driving_min: float, kwh: float) -> float:
     """What a route costs at least, with the best charger of the day at no detour; infinite if it fails."""
     charging_min = max(0.0, kwh + kind.home_kwh - kind.leave_kwh - SLOP) * kind.least_min_per_kwh
-    if kind.takes_breaks and driving_min > MOST_STINT_MIN + SLOP:  # a break runs alongside, at best
-        charging_min = max(charging_min, WHOLE_MIN)
+    if kind.takes_breaks:  # they run alongside, at best
+        charging_min = max(charging_min, _least_breaks_min(kind, driving_min, way.span + late_min))
         if driving_min > MOST_DRIVING_MIN + SLOP:
             return inf
     busy_min = way.span + late_min + charging_min
@@ -97,8 +104,10 @@ def road_surcharge(kind: Kind, kwh: float) -> float:
 
 
 @compiled
-def floor_is_price(kind: Kind, kwh: float) -> bool:
-    """It is for a route that needs no charger, unless there are budgets to spend or breaks to take."""
+def floor_is_price(kind: Kind, way: Stretch, driving_min: float, kwh: float) -> bool:
+    """It is for a route that needs no charger and no break, unless there are budgets to spend."""
+    if kind.takes_breaks and _least_breaks_min(kind, driving_min, way.span) > 0:
+        return False
     return kwh <= kind.needs_pricer_kwh + SLOP
 
 
@@ -139,6 +148,7 @@ def refresh(problem: Problem, fleet: Fleet, slot: int) -> None:
         route.kwh += least_margin_kwh(problem, fleet.extras, visits, kind, route.first)
         route.delay_min = least_delay_min(problem, fleet.extras, visits, kind, route.first, route.kwh)
     route.floor_cost = floor_cost(kind, way, route.delay_min, route.km, route.driving_min, route.kwh)
+    route.floor_is_price = floor_is_price(kind, way, route.driving_min, route.kwh)
     charging_min = max(0.0, route.kwh + kind.home_kwh - kind.leave_kwh - SLOP) * kind.least_min_per_kwh
     route.spare_min = min(kind.max_duty_min, kind.home_by - kind.leave_from) - way.span - charging_min + SLOP
     if load_kg > kind.capacity_kg + SLOP:

@@ -44,8 +44,8 @@ def _enter(search: Search, bound: float, is_sure: bool) -> Candidate:
 
 
 @compiled
-def _is_sure(search: Search, kind: Kind, kwh: float) -> bool:
-    return search.move.care == ROUGH or (search.move.care == PRICED and floor_is_price(kind, kwh))
+def _is_sure(search: Search, is_price: bool) -> bool:
+    return search.move.care == ROUGH or (search.move.care == PRICED and is_price)
 
 
 @inlined
@@ -98,8 +98,9 @@ def _screen_positions(search: Search, slot: int, customer: int) -> None:
             )
             bound = cost + road_surcharge(kind, kwh) - guess - rebate
             if bound < shortlist.limit and uniform(search.dice) >= BLINKS:
-                candidate = _enter(search, bound, _is_sure(search, kind, kwh))
-                candidate.floor_cost, candidate.kwh = cost, kwh
+                is_price = floor_is_price(kind, way, route.driving_min + extra_min, kwh)
+                candidate = _enter(search, bound, _is_sure(search, is_price))
+                candidate.floor_cost, candidate.floor_is_price = cost, is_price
                 candidate.slot, candidate.kind, candidate.previous = slot, route.kind, previous
         if following == NOBODY:
             return
@@ -126,8 +127,9 @@ def screen_new_routes(search: Search, customer: int, only_kind: int) -> None:
         kwh += linear_kwh(kind, back.km, back.minutes, 0.0)
         cost = floor_cost(kind, way, 0.0, outward.km + back.km, outward.minutes + back.minutes, kwh)
         if cost < search.shortlist.limit:
-            candidate = _enter(search, cost, _is_sure(search, kind, kwh))
-            candidate.floor_cost, candidate.kwh = cost, kwh
+            is_price = floor_is_price(kind, way, outward.minutes + back.minutes, kwh)
+            candidate = _enter(search, cost, _is_sure(search, is_price))
+            candidate.floor_cost, candidate.floor_is_price = cost, is_price
             candidate.slot, candidate.kind, candidate.previous = NOBODY, number, NOBODY
 
 

@@ -49,7 +49,7 @@ class Move(Row):
 class Candidate(Row):
     bound: float  # on the extra cost; a guess where the route already pays for charging
     floor_cost: float
-    kwh: float
+    floor_is_price: bool
     slot: int  # or NOBODY for a new route
     kind: int
     previous: int

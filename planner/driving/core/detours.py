@@ -7,7 +7,7 @@ charger and the leg's two ends (Stewart's theorem). A detour takes the leg's own
 import math
 
 from planner.driving.core.charging import charge
-from planner.driving.core.motion import begin_day, count_driving, deviated, leave_yard, travel, work
+from planner.driving.core.motion import begin_day, count_hours, deviated, leave_yard, travel, work
 from planner.driving.core.records import NO_DETOUR, RETURN, Row, Rows, StepTable
 
 # Levels and times within this count as equal, so that rounding does not decide where a driver turns off.
@@ -30,7 +30,7 @@ def drive_by_threshold(
             choose_charger(truck, stops[at], steps, options, shares[at], log[at - 1], log[at], detours[at])
             take_detour(detours[at], log[at])
         work(stops[at], steps, shares[at], log[at])
-    count_driving(truck, stops, log)
+    count_hours(truck, stops, log)
 
 
 def forget(detour: Row) -> None:
@@ -94,7 +94,7 @@ def choose_charger(
             best["arrive_min"], best["start_min"], best["end_min"] = arrive_min, start_min, end_min
             best["arrive_kwh"], best["depart_kwh"], best["bill"] = arrive_kwh, depart_kwh, bill
             best["onward_min"], best["onward_kwh"] = onward_min, option["onward_km"] * kwh_per_km
-            best["extra_km"] = extra_km
+            best["extra_km"], best["queue_min"] = extra_km, queue_min
 
 
 def is_better(more_lacking_kwh: float, later_min: float, dearer: float) -> bool:
@@ -107,6 +107,7 @@ def take_detour(detour: Row, here: Row) -> None:
     """A driver who can reach no charger drives on."""
     if detour["option"] != NO_DETOUR:
         here["leg_min"] = detour["there_min"] + detour["onward_min"]
+        here["detour_work_min"] = detour["queue_min"] + detour["end_min"] - detour["start_min"]
         here["arrive_min"] = detour["end_min"] + detour["onward_min"]
         here["arrive_kwh"] = detour["depart_kwh"] - detour["onward_kwh"]
 

@@ -1,6 +1,12 @@
 """By how much a driven route passes each of its limits. More than the tolerance breaks the rule."""
 
-from planner.driving.core.hours import MAX_DRIVING_MIN, MAX_STINT_MIN
+from planner.driving.core.hours import (
+    MAX_DRIVING_MIN,
+    MAX_SHIFT_MIN,
+    MAX_STINT_MIN,
+    MAX_UNBROKEN_MIN,
+    allowed_work_min,
+)
 from planner.driving.core.records import CHARGE, Row, Rows
 
 
@@ -26,6 +32,8 @@ def measure_arrival(truck: Row, here: Row, excess: Row) -> None:
     excess["reserve"] = truck["reserve_kwh"] - here["arrive_kwh"]
     if truck["eu_driving"]:
         excess["stint"] = here["stint_min"] - MAX_STINT_MIN
+    if truck["eu_working"]:
+        excess["unbroken"] = here["unbroken_min"] - MAX_UNBROKEN_MIN
 
 
 def measure_work(truck: Row, stop: Row, here: Row, excess: Row) -> None:
@@ -42,3 +50,6 @@ def measure_return(truck: Row, depot: Row, here: Row, excess: Row) -> None:
         excess["end_soc"] = truck["end_kwh"] - here["arrive_kwh"]
     if truck["eu_driving"]:
         excess["driving"] = here["driven_min"] - MAX_DRIVING_MIN
+    if truck["eu_working"]:
+        excess["work"] = here["worked_min"] - allowed_work_min(here["rested_min"])
+        excess["shift"] = here["arrive_min"] - truck["leave_min"] - MAX_SHIFT_MIN

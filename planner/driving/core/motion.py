@@ -1,7 +1,7 @@
 """Following a route's instructions, whatever comes of it. `limits` judges the result."""
 
 from planner.driving.core.charging import charge
-from planner.driving.core.hours import after_break
+from planner.driving.core.hours import after_break, interrupts_work
 from planner.driving.core.records import CHARGE, DELIVER, Row, Rows, StepTable
 
 
@@ -25,7 +25,7 @@ def drive(truck: Row, stops: Rows, steps: StepTable, shares: Rows, log: Rows) ->
             leave_yard(truck, loading_min, log[0], log[at - 1])
         travel(truck, stops[at], shares[at], log[at - 1], log[at])
         work(stops[at], steps, shares[at], log[at])
-    count_driving(truck, stops, log)
+    count_hours(truck, stops, log)
 
 
 def begin_day(truck: Row, stops: Rows, loading_min: float, here: Row) -> None:
@@ -51,37 +51,51 @@ def leave_yard(truck: Row, loading_min: float, dock: Row, last_in_yard: Row) -> 
 def travel(truck: Row, stop: Row, share: Row, before: Row, here: Row) -> None:
     minutes = deviated(stop["leg_min"], stop["leg_dev_min"], share["travel"])
     kwh = leg_kwh(truck, stop["leg_km"], minutes, before["load_kg"])
-    here["leg_min"] = minutes
+    here["leg_min"], here["detour_work_min"] = minutes, 0.0
     here["arrive_min"] = before["depart_min"] + minutes
     here["arrive_kwh"] = before["depart_kwh"] - deviated(kwh, kwh * truck["energy_dev"], share["energy"])
     here["load_kg"] = before["load_kg"] - stop["demand_kg"]
 
 
 def work(stop: Row, steps: StepTable, share: Row, here: Row) -> None:
-    queued_min = here["arrive_min"] + deviated(stop["wait_min"], stop["wait_dev_min"], share["wait"])
+    early_min, late_min = deviated(stop["wait_min"], stop["wait_dev_min"], share["wait"]), 0.0
+    queued_min = here["arrive_min"] + early_min
     rested_min = queued_min + stop["break_min"]
     start_min = end_min = queued_min
     kwh, bill = here["arrive_kwh"], 0.0
     if stop["action"] == DELIVER:
         start_min = max(rested_min, stop["opens_min"])
-        end_min = start_min + deviated(stop["service_min"], stop["service_dev_min"], share["service"])
+        late_min = deviated(stop["service_min"], stop["service_dev_min"], share["service"])
+        end_min = start_min + late_min
     elif stop["action"] == CHARGE:
         start_min = max(queued_min, stop["opens_min"], stop["booked_from_min"])
         power = steps[stop["power_from"] : stop["power_to"]]
         tariff = steps[stop["tariff_from"] : stop["tariff_to"]]
         stretch = deviated(1.0, stop["slowdown_dev"], share["charging"])
         end_min, kwh, bill = charge(power, tariff, kwh, stop["target_kwh"], start_min, stretch)
+        early_min += max(0.0, end_min - start_min - stop["break_min"])  # the break is the session's last part
     here["start_min"], here["end_min"], here["depart_min"] = start_min, end_min, max(end_min, rested_min)
     here["depart_kwh"], here["energy_cost"] = kwh, bill
+    here["early_work_min"], here["late_work_min"] = early_min, late_min
 
 
-def count_driving(truck: Row, stops: Rows, log: Rows) -> None:
+def count_hours(truck: Row, stops: Rows, log: Rows) -> None:
     stint_min, driven_min, has_first_part = 0.0, 0.0, False
+    unbroken_min = worked_min = rested_min = 0.0
     for at in range(truck["first_away"], len(stops)):
-        here = log[at]
+        here, break_min = log[at], stops[at]["break_min"]
         here["stint_min"] = stint_min = stint_min + here["leg_min"]
         here["driven_min"] = driven_min = driven_min + here["leg_min"]
-        stint_min, has_first_part = after_break(stint_min, has_first_part, stops[at]["break_min"])
+        stint_min, has_first_part = after_break(stint_min, has_first_part, break_min)
+
+        before_min = here["leg_min"] + here["detour_work_min"] + here["early_work_min"]
+        longest_min = unbroken_min = unbroken_min + before_min
+        if interrupts_work(break_min):
+            unbroken_min, rested_min = 0.0, rested_min + break_min
+        unbroken_min += here["late_work_min"]
+        worked_min += before_min + here["late_work_min"]
+        here["unbroken_min"] = max(longest_min, unbroken_min)
+        here["worked_min"], here["rested_min"] = worked_min, rested_min
 
 
 def cost_parts(truck: Row, stops: Rows, log: Rows) -> tuple[float, float, float, float]:

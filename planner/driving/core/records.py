@@ -37,6 +37,7 @@ TRUCK = np.dtype(
         *_floats("turn_kwh", "goal_kwh"),  # of the threshold policy
         ("loads_last", np.bool_),
         ("eu_driving", np.bool_),
+        ("eu_working", np.bool_),
         ("first_away", np.int64),  # the first stop after leaving the yard
     ]
 )
@@ -65,7 +66,7 @@ OPTION = np.dtype(
 # What became of it on the leg that ends at a stop. Without an option, only the last two lines are set.
 DETOUR = np.dtype(
     [
-        *_floats("there_km", "there_min", "onward_min", "onward_kwh"),
+        *_floats("there_km", "there_min", "onward_min", "onward_kwh", "queue_min"),
         *_floats("arrive_min", "start_min", "end_min", "arrive_kwh", "depart_kwh"),
         *_floats("part", "turn_kwh"),  # of the leg that is driven before turning off, and the charge then
         *_floats("extra_km", "bill", "lacking_kwh"),  # the last is what the battery cannot hold of the target
@@ -81,6 +82,10 @@ LOG = np.dtype(
         *_floats("leg_min", "arrive_min", "start_min", "end_min", "depart_min"),
         *_floats("arrive_kwh", "depart_kwh", "load_kg", "energy_cost"),
         *_floats("stint_min", "driven_min"),  # on arrival: driving since the last full break, and in all
+        # The work besides driving: at a detour's charger, and here before and after the break.
+        *_floats("detour_work_min", "early_work_min", "late_work_min"),
+        # The longest work without a break that reaches into this stop, and the sums on leaving it.
+        *_floats("unbroken_min", "worked_min", "rested_min"),
     ]
 )
 
@@ -89,6 +94,7 @@ EXCESS = np.dtype(
     [
         *_floats("capacity", "early_loading", "early_leave", "late_leave", "reserve", "stint", "window"),
         *_floats("ceiling", "booking", "driving", "closing", "duty", "end_soc", "stranded", "goal"),
+        *_floats("unbroken", "work", "shift"),
     ]
 )
 

@@ -1,1 +1,1 @@
-"""Drivers' hours in the pricers: what has been driven, and where the breaks go."""
+"""Drivers' hours in the pricers: what has been driven and worked, and where the breaks go."""

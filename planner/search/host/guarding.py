@@ -49,9 +49,7 @@ def enter_deviations(
     uses_per_min = kinds.kwh_per_min.any() or kinds.kwh_per_min_kg.any()
     guard.on_energy = kinds.energy_dev.any() or (guard.delay_per_km > 0 and uses_per_min)
     guard.is_on = guard.on_time or guard.on_energy
-    kinds.needs_pricer_kwh[:] = np.where(
-        guard.is_on | kinds.takes_breaks, -inf, kinds.start_kwh - kinds.home_kwh
-    )
+    kinds.needs_pricer_kwh[:] = -inf if guard.is_on else kinds.start_kwh - kinds.home_kwh
     return guard
 
 

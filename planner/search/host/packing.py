@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.model import Charger, Day, Depot, Vehicle
+from planner.search.breaks.hours import MOST_SHIFT_MIN
 from planner.search.host.guarding import energy_budgets, enter_deviations
 from planner.search.host.padding import Padding, padded
 from planner.search.host.stations import group_chargers, number_supplies, pack_curves, rank_supplies
@@ -78,6 +79,7 @@ def pack(
         if charges_on_road and working:
             own_bends = slice(curves[number, 0].first_bend, curves[number, -1].last_bend + 1)
             kind.least_min_per_kwh = bends.min_per_kwh[own_bends].min()
+            kind.usual_min_per_kwh = np.median(bends.min_per_kwh[own_bends])
             kind.usual_markup_per_kwh = _usual_markup(
                 kind, stations[: len(working)], bends.min_per_kwh[own_bends]
             )
@@ -136,6 +138,7 @@ def _sites(day: Day, legs: Table[Leg]) -> Table[Site]:
     service = np.array([customer.service_min for customer in day.customers])
     sites.call.ready[:depots], sites.call.due[:depots] = -inf, inf
     sites.demand_kg[depots:] = [customer.demand_kg for customer in day.customers]
+    sites.wait_min[depots:] = wait
     sites.call.span[depots:] = wait + service
     sites.call.ready[depots:] = windows[:, 0] + service
     sites.call.due[depots:] = windows[:, 1] - wait
@@ -203,7 +206,10 @@ def _describe_hours(kind: Kind, vehicle: Vehicle, depot: Depot) -> None:
     kind.home_by = depot.window[1]
     kind.leave_from, kind.leave_by = max(earliest, loaded), min(latest, kind.home_by)
     kind.max_duty_min = inf if vehicle.max_duty_min is None else vehicle.max_duty_min
-    kind.takes_breaks = vehicle.takes_breaks
+    kind.takes_breaks, kind.counts_work = vehicle.takes_breaks, vehicle.breaks == "eu"
+    # A limit on the shift slows the pricer, so it is left out where the depot's hours imply it.
+    if kind.counts_work and kind.home_by - loading_from(vehicle, depot) > MOST_SHIFT_MIN:
+        kind.max_duty_min = min(kind.max_duty_min, MOST_SHIFT_MIN)
     if kind.leave_from > kind.leave_by:
         kind.count = 0
 

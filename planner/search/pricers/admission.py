@@ -2,17 +2,26 @@
 
 from math import inf
 
-from planner.search.breaks.branches import drive_branches, start_branches
-from planner.search.breaks.driving import driving_home, keeps_hours, owed_min
-from planner.search.breaks.hours import NO_BREAKS, hours_of, is_as_fresh
+from planner.search.breaks.branches import best_single_break, drive_branches, paid_min, start_branches
+from planner.search.breaks.effort import (
+    charging_work_min,
+    count_charging,
+    effort_home,
+    is_as_fresh,
+    keeps_hours,
+    needs_of,
+)
+from planner.search.breaks.hours import NO_BREAKS, Effort, owed_min
 from planner.search.compiled import compiled
 from planner.search.pricers.bounds import bound_with_detours, set_energy_bound, set_time_bound
 from planner.search.pricers.labels import (
     WORTHWHILE,
     charge_to,
     cost_of_going_home,
+    drive_off,
     earliest_set_off,
     most_kwh,
+    stay_for,
     unplug_by,
     way_home,
 )
@@ -39,10 +48,10 @@ def _has_as_good_a_plug(pricer: Pricer, kind: Kind, one: Label, other: Label) ->
 
 
 @compiled
-def _rests_as_well(one: Label, other: Label) -> bool:
+def _rests_as_well(pricer: Pricer, one: Label, other: Label) -> bool:
     if one.only_rests != other.only_rests or (one.only_rests and one.kwh < other.kwh):
         return False
-    return one.stay_min <= other.stay_min and is_as_fresh(one.hours, other.hours)
+    return one.stay_min <= other.stay_min and is_as_fresh(pricer, one, other)
 
 
 @compiled
@@ -50,7 +59,7 @@ def _dominates(pricer: Pricer, kind: Kind, one: Label, other: Label, lacking_kwh
     """Whether `one`, charged up to the other's level if it is lower, is no later and no dearer."""
     if one.earliest > other.earliest + SLOP or not _has_as_good_a_plug(pricer, kind, one, other):
         return False
-    if pricer.job.takes_breaks and not _rests_as_well(one, other):
+    if pricer.job.takes_breaks and not _rests_as_well(pricer, one, other):
         return False
     minutes, money = charge_to(pricer, one, other.kwh)
     if one.earliest + minutes > other.earliest + SLOP:
@@ -97,17 +106,37 @@ def _go_home(pricer: Pricer, index: int, way: Stretch, km: float, home_kwh: floa
 
 @compiled
 def _go_home_rested(pricer: Pricer, index: int, way: Stretch, km: float, home_kwh: float) -> None:
-    job, label = pricer.job, pricer.labels[index]
-    hours, place = hours_of(label.hours), label.place
-    still = driving_home(pricer, label.gap, place)
-    if home_kwh > most_kwh(label) + SLOP or not keeps_hours(pricer, hours, still):
+    job, label, kind = pricer.job, pricer.labels[index], pricer.problem.kinds[pricer.job.kind]
+    if home_kwh > most_kwh(label) + SLOP:
         return
-    if owed_min(pricer, hours, still, 0.0) == 0:
+    start_branches(pricer, label.hours, earliest_set_off(kind, label), Effort(0.0, 0.0, 0.0, 0.0))
+    hours, place, still = pricer.branches[0].hours, label.place, effort_home(pricer, label.gap, label.place)
+    if not (
+        count_charging(pricer, hours, charging_work_min(pricer, label, home_kwh))
+        and keeps_hours(pricer, hours, still)
+    ):
+        return
+    break_min = owed_min(hours, needs_of(pricer, hours, still))
+    if break_min == 0:
         _go_home(pricer, index, way, km, home_kwh, hours.breaks)
         return
-    start_branches(pricer, hours, earliest_set_off(pricer.problem.kinds[job.kind], label), 0.0)
+    # No choice of breaks beats one that disturbs no window. Mostly a single break is as good as that.
+    ideal = Stretch(way.span + break_min, way.ready, way.due)
+    least_cost = cost_of_going_home(pricer, kind, label, ideal, km, home_kwh)
+    if least_cost >= job.best_cost - WORTHWHILE:
+        return
+    job.sets_off, job.sets_off_by, _ = drive_off(kind, label, stay_for(pricer, label, home_kwh)[0])
+    single, breaks = best_single_break(pricer, label.gap, place, break_min)
+    if breaks != NO_BREAKS:
+        _go_home(pricer, index, single, km, home_kwh, breaks)
+    if least_cost >= job.best_cost - WORTHWHILE:
+        return
+    if kind.cost_per_min > 0:
+        job.most_paid_min = (
+            paid_min(pricer, ideal) + (job.best_cost - WORTHWHILE - least_cost) / kind.cost_per_min
+        )
     for position in range(label.gap + 1, job.customers + 2):
-        drive_branches(pricer, pricer.problem.legs[place, pricer.course[position].site], position)
+        drive_branches(pricer, place, position)
         place = pricer.course[position].site
     for number in range(job.branches):
         branch = pricer.branches[number]

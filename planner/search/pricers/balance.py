@@ -2,6 +2,7 @@
 
 from math import inf
 
+from planner.search.breaks.effort import winner_keeps_working_time
 from planner.search.compiled import compiled
 from planner.search.pricers.hops import LEAST_CHARGE_KWH
 from planner.search.pricers.labels import (
@@ -54,7 +55,8 @@ def _shift_while_it_pays(pricer: Pricer, first: int, last: int, kwh: float) -> b
     job, cost_before, grows = pricer.job, pricer.job.best_cost, True
     while abs(kwh) > FINEST_KWH:
         cost = _shift(pricer, first, last, kwh)
-        if cost < job.best_cost - abs(kwh) * WORTHWHILE:
+        pays = cost < job.best_cost - abs(kwh) * WORTHWHILE
+        if pays and (not job.counts_work or winner_keeps_working_time(pricer)):
             job.best_cost, kwh = cost, 2 * kwh if grows else kwh / 2
             continue
         _shift(pricer, first, last, -kwh)

@@ -2,8 +2,8 @@
 
 from math import inf
 
-from planner.search.breaks.driving import driving_home, owed_min
-from planner.search.breaks.hours import hours_of
+from planner.search.breaks.effort import effort_home, needs_of
+from planner.search.breaks.hours import owed_min
 from planner.search.compiled import compiled
 from planner.search.pricers.course import bargain_detour_km
 from planner.search.pricers.labels import drive_off
@@ -20,8 +20,8 @@ def set_time_bound(
     charging_min = max(0.0, road_kwh) * kind.least_min_per_kwh
     label.free_charging_min = 0.0
     if pricer.job.takes_breaks:
-        still = driving_home(pricer, label.gap, label.place)
-        breaks_min = label.stay_min + owed_min(pricer, hours_of(label.hours), still, 0.0)
+        needs = needs_of(pricer, label.hours, effort_home(pricer, label.gap, label.place))
+        breaks_min = label.stay_min + owed_min(label.hours, needs)
         label.free_charging_min = max(0.0, breaks_min - charging_min)
     busy_min = way.span + charging_min + label.free_charging_min
     clock = drive_off(kind, label, 0.0)

@@ -2,19 +2,22 @@
 
 from math import inf
 
-from planner.search.breaks.driving import DETOURS_MIN, driving_home, driving_of, keeps_hours, owed_min
-from planner.search.breaks.hours import (
-    Hours,
-    after_break,
-    after_driving,
-    break_choices,
-    completing_min,
-    hours_of,
-    keep_hours,
+from planner.search.breaks.effort import (
+    charging_stretch,
+    charging_work_min,
+    driving_of,
+    effort_home,
+    keeps_hours,
+    likely_extra,
+    needs_of,
+    queue_at,
+    work_left_min,
 )
+from planner.search.breaks.hours import UNIT_MIN, add_effort, both, break_lengths, is_of_use, owed_min
 from planner.search.compiled import compiled
 from planner.search.guard.margins import margin_kwh
 from planner.search.plugs import MOST_SESSIONS, Opening, find_openings, has_grid_limit, narrow_openings
+from planner.search.pricers.curves import minutes_between
 from planner.search.pricers.hops import try_amounts
 from planner.search.pricers.labels import arrival, curve_of, most_kwh, stay_for, way_home
 from planner.search.pricers.pricer import Hop, Pricer, Reach
@@ -98,30 +101,48 @@ def _try_openings(pricer: Pricer, hop: Hop, there: Stretch, home_due: float) -> 
 
 
 @compiled
-def _only_rest(pricer: Pricer, hop: Hop, there: Stretch, hours: Hours) -> None:
+def _only_rest(pricer: Pricer, hop: Hop, there: Stretch, break_min: float) -> None:
     hop.only_rests, hop.ceiling_kwh, hop.price = True, -inf, pricer.problem.kinds[pricer.job.kind].road_price
     hop.opens, hop.until = -inf, inf
-    hop.break_min = hop.stay_min = completing_min(hours)
-    keep_hours(hop.hours, after_break(hours, hop.break_min, 0))
+    hop.break_min = hop.stay_min = break_min
     store(hop.way, there)
     try_amounts(pricer, hop)
 
 
 @compiled
-def _try_breaks(pricer: Pricer, hop: Hop, there: Stretch, home_due: float, hours: Hours) -> None:
-    problem = pricer.problem
-    still = driving_home(pricer, hop.gap, problem.stations[hop.station].place)
+def _likely_charging_min(pricer: Pricer, hop: Hop) -> tuple[float, float]:
+    """The most that is of use before the hop and after it, as work."""
+    if not pricer.job.counts_work:
+        return 0.0, 0.0
+    problem, label = pricer.problem, pricer.labels[hop.label]
+    kind = problem.kinds[pricer.job.kind]
+    before_min = charging_work_min(pricer, label, min(most_kwh(label), hop.kwh + hop.home_kwh))
+    lowest_kwh, curve = max(kind.reserve_kwh, label.kwh - hop.kwh), curve_of(pricer, hop.station)
+    minutes = minutes_between(problem, curve, lowest_kwh, max(lowest_kwh, min(hop.home_kwh, kind.full_kwh)))
+    return before_min, minutes * charging_stretch(pricer, hop.station)
+
+
+@compiled
+def _try_breaks(pricer: Pricer, hop: Hop, there: Stretch, home_due: float) -> None:
+    problem, hours, station = pricer.problem, hop.hours, pricer.problem.stations[hop.station]
+    still = effort_home(pricer, hop.gap, station.place)
     if not keeps_hours(pricer, hours, still):
         return
     if problem.facts.charges_on_road and hop.station < problem.facts.working_stations:
-        detours_min = DETOURS_MIN if hop.home_kwh > problem.kinds[pricer.job.kind].full_kwh else 0.0
-        count, lengths = break_choices(hours, owed_min(pricer, hours, still, detours_min) > 0)
-        for choice in range(count):
-            hop.break_min = lengths[choice]
-            keep_hours(hop.hours, after_break(hours, hop.break_min, 0))
-            _try_openings(pricer, hop, there, home_due)
-    if hours.stint_min > 0 and owed_min(pricer, hours, still, 0.0) > 0:
-        _only_rest(pricer, hop, there, hours)
+        (before_min, here_min), queue = _likely_charging_min(pricer, hop), queue_at(pricer, station)
+        lacking_kwh = hop.home_kwh - problem.kinds[pricer.job.kind].full_kwh
+        extra = both(queue, likely_extra(pricer, before_min + here_min, lacking_kwh))
+        needs = needs_of(pricer, hours, both(still, extra))
+        # Charging beyond the break counts as work before it, so a longer break may be needed to cover it.
+        unbroken_min = hours.unbroken_min + hours.follows_charging * before_min + queue.work_min + here_min
+        over_min = -work_left_min(pricer, unbroken_min, hours.usual_unbroken_min + queue.usual_work_min)
+        for break_min in break_lengths(hours):
+            if is_of_use(hours, needs, break_min) or break_min < over_min + UNIT_MIN:
+                hop.break_min = break_min
+                _try_openings(pricer, hop, there, home_due)
+    break_min = owed_min(hours, needs_of(pricer, hours, still))
+    if hours.stint_min > 0 and break_min > 0:
+        _only_rest(pricer, hop, there, break_min)
 
 
 @compiled
@@ -146,9 +167,10 @@ def hop_to(pricer: Pricer, reach: Reach, station: int, in_yard: bool) -> None:
     hop.home_kwh = rest_kwh + kind.home_kwh
     there = join(stored(reach.way), leg.minutes, lapse(0.0))
     if pricer.job.takes_breaks and not in_yard:
-        _try_breaks(
-            pricer, hop, there, rest.due, after_driving(hours_of(reach.hours), driving_of(pricer, leg))
-        )
+        hop.hours = reach.hours
+        add_effort(hop.hours, driving_of(pricer, leg))
+        _try_breaks(pricer, hop, there, rest.due)
     elif station < problem.facts.working_stations:
-        keep_hours(hop.hours, hours_of(label.hours))
+        if pricer.job.takes_breaks:
+            hop.hours = label.hours
         _try_openings(pricer, hop, there, rest.due)

@@ -7,7 +7,13 @@ station that is just in time. Corners that depend on a third station are left to
 
 from math import inf
 
-from planner.search.breaks.hours import hours_of, keep_hours
+from planner.search.breaks.effort import (
+    charging_room_min,
+    charging_stretch,
+    charging_work_min,
+    queue_at,
+    reach_station,
+)
 from planner.search.compiled import compiled
 from planner.search.pricers.admission import admit_label
 from planner.search.pricers.curves import kwh_after, minutes_between
@@ -45,9 +51,11 @@ def _arrive_from(pricer: Pricer, hop: Hop, kwh: float) -> None:
     label.km, label.price, label.ceiling_kwh = hop.km, hop.price, hop.ceiling_kwh
     label.only_rests, label.break_min, label.stay_min = hop.only_rests, hop.break_min, hop.stay_min
     store(label.way, stored(hop.way))
-    if pricer.job.takes_breaks:
-        keep_hours(label.hours, hours_of(hop.hours))
     pricer.job.work += 1
+    if pricer.job.takes_breaks:
+        label.hours = hop.hours
+        if not (hop.in_yard or reach_station(pricer, label, charging_work_min(pricer, parent, kwh))):
+            return
     admit_label(pricer)
 
 
@@ -85,6 +93,16 @@ def _just_in_time(pricer: Pricer, hop: Hop, least: float, most: float) -> float:
 
 
 @compiled
+def _most_charging_min(pricer: Pricer, hop: Hop) -> float:
+    """Before the hop, for the driver to get a break in time."""
+    label, room_min = pricer.labels[hop.label], charging_room_min(pricer, hop.hours)
+    if hop.hours.follows_charging and not hop.only_rests:
+        queue = queue_at(pricer, pricer.problem.stations[hop.station])
+        room_min -= queue.work_min + queue.usual_work_min
+    return max(0.0, room_min + label.break_min) / charging_stretch(pricer, label.station)
+
+
+@compiled
 def try_amounts(pricer: Pricer, hop: Hop) -> None:
     problem, label = pricer.problem, pricer.labels[hop.label]
     kind, way = problem.kinds[pricer.job.kind], stored(hop.way)
@@ -97,6 +115,8 @@ def try_amounts(pricer: Pricer, hop: Hop) -> None:
         return
     curve = curve_of(pricer, label.station)
     most = min(label.ceiling_kwh, kwh_after(problem, curve, label.kwh, done_by - label.earliest + SLOP / 2))
+    if pricer.job.counts_work and not label.in_yard:
+        most = min(most, kwh_after(problem, curve, label.kwh, _most_charging_min(pricer, hop)))
     if least > most + SLOP:
         return
     _arrive_from(pricer, hop, most)

@@ -8,8 +8,8 @@ from math import inf
 import numpy as np
 
 from planner.search.breaks.branches import drive_branches, start_branches
-from planner.search.breaks.driving import DETOURS_MIN, driving_home, owed_min
-from planner.search.breaks.hours import fresh_hours, hours_of, keep_hours
+from planner.search.breaks.effort import charging_work_min, effort_home, likely_extra, needs_of
+from planner.search.breaks.hours import owed_min, start_shift
 from planner.search.compiled import compiled
 from planner.search.pricers.admission import EXPAND, admit_label
 from planner.search.pricers.balance import balance
@@ -92,12 +92,16 @@ def _start_driving(pricer: Pricer, kind: Kind, label: Label) -> bool:
     job, charges_on_road = pricer.job, pricer.problem.facts.charges_on_road
     if not job.takes_breaks:
         return charges_on_road
-    hours = hours_of(label.hours)
-    must_charge = way_home(pricer, label.gap, label.place)[2] + kind.home_kwh > most_kwh(label) + SLOP
-    start_branches(pricer, hours, earliest_set_off(kind, label), DETOURS_MIN if must_charge else 0.0)
-    if charges_on_road or must_charge:
+    home_kwh = way_home(pricer, label.gap, label.place)[2] + kind.home_kwh
+    charging_min = charging_work_min(pricer, label, min(home_kwh, most_kwh(label)))
+    lacking_kwh = home_kwh - most_kwh(label)
+    extra = likely_extra(pricer, charging_min, lacking_kwh)
+    start_branches(pricer, label.hours, earliest_set_off(kind, label), extra)
+    if charges_on_road or lacking_kwh > SLOP:
         return charges_on_road
-    return owed_min(pricer, hours, driving_home(pricer, label.gap, label.place), 0.0) > 0
+    return (
+        owed_min(label.hours, needs_of(pricer, label.hours, effort_home(pricer, label.gap, label.place))) > 0
+    )
 
 
 @compiled
@@ -120,15 +124,15 @@ def _expand(pricer: Pricer, label_index: int) -> None:
                 reach, branch = _next_reach(pricer, label_index, gap, place, km, kwh), pricer.branches[number]
                 store(reach.way, stored(branch.way) if job.takes_breaks else way)
                 if job.takes_breaks:
-                    keep_hours(reach.hours, hours_of(branch.hours))
+                    reach.hours = branch.hours
                 job.reaches += _queue_station(pricer, job.reaches, 0)
-        leg = problem.legs[place, course[gap + 1].site]
+        leg, origin = problem.legs[place, course[gap + 1].site], place
         place, km, kwh = course[gap + 1].site, km + leg.km, kwh + leg_kwh(kind, leg, course[gap].load_kg)
         way = join(way, leg.minutes, stored(course[gap + 1].call))
         if kwh > range_kwh or label.earliest > unplug_by(kind, label, way.due) + SLOP:
             return
-        if job.takes_breaks:
-            drive_branches(pricer, leg, gap + 1)
+        if job.takes_breaks and gap < job.customers:
+            drive_branches(pricer, origin, gap + 1)
 
 
 @compiled
@@ -139,7 +143,7 @@ def _start_in_yard(pricer: Pricer) -> None:
     label.kwh, label.money = kind.start_kwh, kind.cost_fixed
     label.earliest, label.latest, label.paid, label.until = kind.charge_from, inf, 0.0, inf
     label.ceiling_kwh, label.only_rests, label.break_min, label.stay_min = -inf, False, 0.0, 0.0
-    keep_hours(label.hours, fresh_hours())
+    start_shift(label.hours)
     admit_label(pricer)
 
 

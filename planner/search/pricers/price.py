@@ -2,7 +2,7 @@
 
 from math import inf
 
-from planner.search.breaks.driving import measure_driving
+from planner.search.breaks.effort import measure_effort
 from planner.search.compiled import compiled
 from planner.search.guard.guarded import guarded_price
 from planner.search.pricers.course import measure_course
@@ -20,11 +20,12 @@ def price(pricer: Pricer, good_enough: float, cutoff: float, heeds_calendar: boo
     """
     job, kind = pricer.job, pricer.problem.kinds[pricer.job.kind]
     job.leave_kwh, job.takes_breaks = kind.leave_kwh, kind.takes_breaks
+    job.counts_work = kind.takes_breaks and kind.counts_work
     job.heeds_calendar, job.detours_known = heeds_calendar, False
     job.work += 1 + job.customers // 4
     if job.least_cost >= cutoff or not measure_course(pricer):
         return inf
-    if job.takes_breaks and not measure_driving(pricer):
+    if job.takes_breaks and not measure_effort(pricer):
         return inf
     if pricer.problem.facts.by_threshold:
         return expected_price(pricer, cutoff)

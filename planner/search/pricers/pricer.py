@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.search.breaks.hours import Branch, StoredHours
+from planner.search.breaks.hours import Branch, Hours, StoredEffort
 from planner.search.guard.extras import Extras, new_extras
 from planner.search.guard.records import Booking, Caution, Departures, Step
 from planner.search.plugs import MOST_SESSIONS, Calendar, Session
@@ -29,11 +29,9 @@ class Waypoint(Row):
     site: int
     load_kg: float  # in the gap
     call: StoredStretch
-    rest: StoredStretch  # from arriving here to home, without charging; so are the next four
+    rest: StoredStretch  # from arriving here to home, without charging; so are the next two
     rest_km: float
     rest_kwh: float
-    rest_driving_min: float
-    rest_usual_min: float
     detour_km: float  # the least for a station in the gap
     later_detours_km: float  # the least that still follows on filling up in the gap
     bargain_km: float  # the least detour, from this gap on, for a yard that is cheaper than the road
@@ -43,6 +41,10 @@ class Waypoint(Row):
     hoped_end_min: float
     lead_min: float
     mean_min: float  # under the threshold policy: of the gap, detours included
+    # For a driver who takes breaks, which come between the first two.
+    queue: StoredEffort
+    unloading: StoredEffort
+    to_come: StoredEffort  # from the break to home, without charging
 
 
 class Label(Row):
@@ -65,7 +67,6 @@ class Label(Row):
     price: float
     break_min: float
     stay_min: float  # what is left of the break on plugging in
-    hours: StoredHours  # after the break
     earliest: float  # this and the next two are a `Clock`; in the yard only this one counts
     latest: float
     paid: float
@@ -78,6 +79,7 @@ class Label(Row):
     idle_min: float  # waiting to come that is in the bound already
     free_charging_min: float  # the same for breaks, beyond the charging that is in it
     spare_min: float  # before the depot closes or the duty ends
+    hours: Hours  # after the break
 
 
 class Reach(Row):
@@ -89,7 +91,7 @@ class Reach(Row):
     way: StoredStretch
     km: float
     kwh: float
-    hours: StoredHours
+    hours: Hours
 
 
 class Hop(Row):
@@ -112,7 +114,7 @@ class Hop(Row):
     only_rests: bool
     break_min: float
     stay_min: float
-    hours: StoredHours
+    hours: Hours  # on arriving
 
 
 class Job(Row):
@@ -136,13 +138,19 @@ class Job(Row):
     sessions: int
     # For a driver who takes breaks.
     takes_breaks: bool
+    counts_work: bool
     has_breaks: bool  # under the threshold policy: they are placed, so stints count
     usual_delay_min: float  # of a leg
+    usual_wait_min: float
+    usual_service_min: float
     most_usual_min: float  # that the travel budget can add
+    most_usual_work_min: float  # that all budgets can
     branches: int
     offshoots: int
     sets_off: float
-    detours_min: float
+    sets_off_by: float  # and no later, whatever the windows ahead would allow
+    most_paid_min: float  # for a branch to be worth following
+    extra: StoredEffort
     work: int  # steps taken, ever: a measure of effort that repeats from run to run
 
 
@@ -167,6 +175,7 @@ class Pricer(Bundle):
     journeys: Table[Journey]  # by scenario
     turnoffs: Turnoffs
     driven_min: NDArray[np.float64]  # [waypoint, scenario]
+    worked_min: NDArray[np.float64]  # likewise, up to the break there
     branches: Table[Branch]
     offshoots: Table[Branch]
     scheduler: Scheduler
@@ -175,6 +184,7 @@ class Pricer(Bundle):
 def new_pricer(problem: Problem, calendar: Calendar) -> Pricer:
     job = row(Job)
     job.least_cost = -np.inf
+    hours_shape = len(problem.sites) + 2 if problem.kinds.takes_breaks.any() else 0, len(problem.chances)
     return Pricer(
         problem,
         calendar,
@@ -194,7 +204,8 @@ def new_pricer(problem: Problem, calendar: Calendar) -> Pricer:
         row(Departures),
         table(Journey, len(problem.chances)),
         new_turnoffs(problem),
-        np.zeros((len(problem.sites) + 2 if problem.kinds.takes_breaks.any() else 0, len(problem.chances))),
+        np.zeros(hours_shape),
+        np.zeros(hours_shape),
         table(Branch, MOST_BRANCHES),
         table(Branch, MOST_BRANCHES + 1),
         new_scheduler(problem, calendar),

@@ -19,6 +19,7 @@ class Detour(NamedTuple):
     short_kwh: float  # under the reserve on reaching the station, or over the ceiling on leaving it
     minutes: float  # of the whole leg
     driving_min: float
+    work_min: float  # all but waiting for the station to open
     money: float
 
 
@@ -60,7 +61,7 @@ def best_detour(
     kwh_per_km, min_per_km = used_kwh / leg.km, leg.minutes / leg.km
     part = min(1.0, (journey.kwh - turn_kwh) / used_kwh) if used_kwh > 0 else 0.0
     sets_off = max(departure + journey.way.span, journey.way.ready)
-    best = Detour(inf, inf, inf, inf)
+    best = Detour(inf, inf, inf, inf, inf)
     for rank in range(turnoffs):
         turnoff = pricer.turnoffs.listed[rank]
         square = (1 - part) * turnoff.from_km**2 + part * turnoff.onward_km**2
@@ -81,9 +82,11 @@ def best_detour(
         bill = (target_kwh - arrive_kwh) * station.price
         if departure > ANY_TIME:
             bill = _bill(problem, station, curve, arrive_kwh, target_kwh, sets_off + minutes)
-        minutes += minutes_between(problem, curve, arrive_kwh, target_kwh) + turnoff.onward_min
+        charging_min = minutes_between(problem, curve, arrive_kwh, target_kwh)
+        minutes += charging_min + turnoff.onward_min
         money = (there_km + turnoff.onward_km - leg.km) * kind.cost_per_km + bill
-        detour = Detour(short_kwh, minutes, there_km * min_per_km + turnoff.onward_min, money)
+        driving_min = there_km * min_per_km + turnoff.onward_min
+        detour = Detour(short_kwh, minutes, driving_min, driving_min + station.wait_min + charging_min, money)
         if _beats(detour, best):
             best = detour
     return best

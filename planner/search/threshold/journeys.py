@@ -2,7 +2,17 @@
 
 from math import inf
 
-from planner.search.breaks.hours import FIRST_PART_MIN, MOST_DRIVING_MIN, MOST_STINT_MIN, break_at
+from planner.search.breaks.effort import is_within_limits, take_break
+from planner.search.breaks.hours import (
+    MOST_DRIVING_MIN,
+    Effort,
+    add_effort,
+    both,
+    break_at,
+    breaks_for,
+    effort_of,
+    start_shift,
+)
 from planner.search.compiled import compiled
 from planner.search.pricers.pricer import Pricer
 from planner.search.problem import Kind, leg_kwh
@@ -15,15 +25,18 @@ SCENARIOS_PER_STEP = 16  # driven along one leg in the time of one step of the o
 
 
 @compiled
-def _count_driving(pricer: Pricer, position: int, scenario: int, minutes: float, break_min: float) -> bool:
-    """Of the leg to a waypoint, and the break there. False if it is too much."""
-    job, journey = pricer.job, pricer.journeys[scenario]
-    stint_min, journey.driven_min = journey.stint_min + minutes, journey.driven_min + minutes
-    pricer.driven_min[position, scenario] = journey.driven_min
-    journey.stint_min = 0.0 if break_min > FIRST_PART_MIN else stint_min
-    return journey.driven_min <= MOST_DRIVING_MIN + SLOP and (
-        stint_min <= MOST_STINT_MIN + SLOP or not job.has_breaks
-    )
+def _count_hours(pricer: Pricer, position: int, scenario: int, leg: Effort, break_min: float) -> bool:
+    """Of the leg to a waypoint, and the call there. False if it is too much."""
+    job, hours, waypoint = pricer.job, pricer.journeys[scenario].hours, pricer.course[position]
+    add_effort(hours, both(leg, effort_of(waypoint.queue)))
+    pricer.driven_min[position, scenario] = hours.driven_min
+    pricer.worked_min[position, scenario] = hours.worked_min
+    holds = is_within_limits(pricer, hours)
+    take_break(pricer, hours, break_min, 0)
+    add_effort(hours, effort_of(waypoint.unloading))
+    if position > job.customers:
+        holds &= hours.rested_min >= breaks_for(hours.worked_min)
+    return hours.driven_min <= MOST_DRIVING_MIN + SLOP and (holds or not job.has_breaks)
 
 
 @compiled
@@ -41,7 +54,7 @@ def _drive_leg(pricer: Pricer, kind: Kind, gap: int, departure: float) -> bool:
     break_min, course[gap].mean_min = break_at(job.breaks, gap + 1), leg.minutes
     for scenario in range(len(problem.chances)):
         journey, used_kwh = pricer.journeys[scenario], kwh * problem.factors[row, scenario]
-        minutes = driving_min = leg.minutes
+        minutes = driving_min = work_min = leg.minutes
         if journey.kwh - used_kwh > turns_at_kwh:
             journey.kwh -= used_kwh
             if journey.kwh < least_kwh - SLOP:
@@ -53,10 +66,12 @@ def _drive_leg(pricer: Pricer, kind: Kind, gap: int, departure: float) -> bool:
             if detour.short_kwh == inf or wanted_kwh < least_kwh - SLOP:
                 return False
             journey.kwh, journey.money, minutes = wanted_kwh, journey.money + detour.money, detour.minutes
-            journey.short_kwh, driving_min = journey.short_kwh + detour.short_kwh, detour.driving_min
+            journey.short_kwh += detour.short_kwh
+            driving_min, work_min = detour.driving_min, detour.work_min
             course[gap].mean_min += problem.chances[scenario] * (minutes - leg.minutes)
             job.work += 1
-        if job.takes_breaks and not _count_driving(pricer, gap + 1, scenario, driving_min, break_min):
+        effort = Effort(driving_min, 0.0, job.counts_work * work_min, 0.0)
+        if job.takes_breaks and not _count_hours(pricer, gap + 1, scenario, effort, break_min):
             return False
         way = join(stored(journey.way), minutes + break_min, call)
         if way.due < kind.leave_from - SLOP:
@@ -89,7 +104,8 @@ def follow_course(pricer: Pricer, departure: float, straight_cost: float, cutoff
     for scenario in range(len(pricer.journeys)):
         journey = pricer.journeys[scenario]
         journey.kwh, journey.money, journey.short_kwh = kind.leave_kwh, 0.0, 0.0
-        journey.stint_min = journey.driven_min = 0.0
+        if job.takes_breaks:
+            start_shift(journey.hours)
         store(journey.way, lapse(0.0))
     job.work += job.customers * len(pricer.journeys) // SCENARIOS_PER_STEP
     for gap in range(job.customers + 1):

@@ -1,5 +1,6 @@
 """What a pricer keeps to follow a course through the scenarios."""
 
+from planner.search.breaks.hours import Hours
 from planner.search.structs import Row
 from planner.search.timing import StoredStretch
 
@@ -11,5 +12,4 @@ class Journey(Row):
     way: StoredStretch  # from the gate
     money: float  # for the detours' distance and energy
     short_kwh: float  # that a draft's detours have borrowed
-    stint_min: float
-    driven_min: float
+    hours: Hours
