@@ -5,6 +5,7 @@ import streamlit as st
 from dashboard import look, state
 from dashboard.views import day_forms, day_tables
 from planner.model import Charger, Day, Vehicle
+from planner.model.cold import at_rated_power
 from planner.workspace import Workspace
 from planner.workspace.curves import CURVE, curves_in_words, peers_of, sharing_curve, with_curve
 
@@ -16,7 +17,7 @@ HINT = (
 
 
 def show(workspace: Workspace) -> None:
-    day = workspace.day
+    day = at_rated_power(workspace.day)
     if not day.vehicles and not day.chargers:
         look.muted("This day has no trucks and no chargers. Add a depot on the map to get both.")
         return
@@ -37,9 +38,11 @@ def _show_form(workspace: Workspace, day: Day) -> None:
     owner = owners[title]
     others, sharing = [peer.id for peer in peers_of(day, owner)], sharing_curve(day, owner)
     key = day_forms.form_key("curve", workspace, title, (owner.curve, *sharing, *others))
+    in_its_weather = workspace.day
 
     def changed() -> Day:
-        return with_curve(day, owner, day_tables.typed_in(f"{key}-steps"), state.widget(f"{key}-others"))
+        edit = day_tables.typed_in(f"{key}-steps")
+        return with_curve(in_its_weather, owner, edit, state.widget(f"{key}-others"))
 
     with st.form(key, border=False):
         day_forms.pairs_editor(CURVE, owner.curve or (), f"{key}-steps")

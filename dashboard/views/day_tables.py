@@ -16,6 +16,7 @@ DTYPES = {"text": "string", "clock": "string", "choice": "string", "whole": "Int
 ELSEWHERE = {
     "tariff": "Prices by the hour are under Tariffs.",
     "curve": "Charging curves are under Curves.",
+    "power_at_c": "Powers are the rated ones. The cold that is set on the Energy page lowers them.",
     "staffed_windows": "Staffed hours are under Hours.",
 }
 

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 import energy_model
-from energy_model import PRESETS, Calibration, Coefficients, Cycle, Fit, Preset, Truck, Uncertainty
+from energy_model import MILD_C, PRESETS, Calibration, Coefficients, Cycle, Fit, Preset, Truck, Uncertainty
 from energy_model.fitting import DownhillError
 from planner.energy.options import FitOptions, preset_named
 from planner.model import Day, InputError, Vehicle
+from planner.model.cold import powered_at
 
 Fields = dict[str, Any]
 MOST_DEV = 5
@@ -31,9 +32,7 @@ def fitted(preset: Preset, cycles: tuple[Cycle, ...], options: FitOptions) -> Fi
     result = _fitted(preset.truck, cycles, options)
     if (published := preset.published) is None:
         return result
-    use = energy_model.at_temperature(
-        published.consumption, preset.truck, energy_model.MILD_C, options.temperature
-    )
+    use = energy_model.at_temperature(published.consumption, preset.truck, MILD_C, options.temperature)
     return replace(result, consumption=use, energy_dev=published.energy_dev, risk=published.risk)
 
 
@@ -89,8 +88,8 @@ def nearest_preset(vehicle: Vehicle) -> Preset:
 
 
 def truck_of(vehicle: Vehicle) -> Truck:
-    """What the day does not say is the nearest preset's."""
-    like = nearest_preset(vehicle).truck
+    """What the day does not say is the nearest preset's. Its curve is the rated one."""
+    like, vehicle = nearest_preset(vehicle).truck, powered_at(vehicle, MILD_C)
     return Truck(
         curb_kg=vehicle.curb_kg or like.curb_kg,
         # A day may write "no limit" as a huge number, and a benchmark's loads are no kilograms.

@@ -8,8 +8,8 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from planner.model.base import Record
 from planner.model.draft import Rule
-from planner.model.faults import InputError
-from planner.model.physics import Physics, Temperature
+from planner.model.faults import Fault, InputError
+from planner.model.physics import MILD_C, Physics, Temperature
 from planner.model.rules import sites as site_rules
 from planner.model.rules import trucks
 from planner.model.travel import Travel
@@ -86,6 +86,7 @@ class Charger(Site):
     depot: Id | None = None
     power_kw: Positive | None = None
     curve: Curve | None = None
+    power_at_c: Temperature = MILD_C  # the outside temperature that those two hold for
     plugs: Count | None = 1
     price_per_kwh: Number | None = None
     tariff: Tariff | None = None
@@ -105,6 +106,11 @@ class Consumption(Record):
     kwh_per_min_kg: Number = 0
     factor: Amount = 1
 
+    def uses_energy(self, mass_kg: float) -> bool:
+        per_km = self.kwh_per_km + self.kwh_per_km_kg * mass_kg
+        per_min = self.kwh_per_min + self.kwh_per_min_kg * mass_kg
+        return self.factor > 0 and (per_km > 0 or per_min > 0)
+
 
 class Vehicle(Record):
     """A kind of truck."""
@@ -122,8 +128,9 @@ class Vehicle(Record):
     start_soc: Soc | None = None
     power_kw: Positive | None = None
     curve: Curve | None = None
+    power_at_c: Temperature = MILD_C  # the outside temperature that those two hold for
     consumption: Consumption = Field(description='what the truck uses, such as {"kwh_per_km": 1.1}')
-    consumption_at_c: Temperature = 15  # where a change of the outside temperature starts from
+    consumption_at_c: Temperature = MILD_C  # where a change of the outside temperature starts from
     physics: Physics | None = None  # decides what that change does; left out, the nearest preset's
     energy_dev: Growth = 0
     cost_fixed: Amount = 0
@@ -216,6 +223,30 @@ def _on_a_plane(vehicle: object) -> object:
     if not isinstance(vehicle, Mapping):
         return vehicle
     return {**vehicle, **{name: value for name, value in ON_A_PLANE.items() if vehicle.get(name) is None}}
+
+
+def refuse_trucks_without_consumption(day: Day) -> None:
+    """Such a truck would drive any distance on any battery. Only a benchmark means that: a day on a plane,
+    or one with neither a map nor a charger.
+
+    This is for whoever plans or judges, and no rule of the day, so that the day opens and can be put right.
+    """
+    on_map = any(site.lat is not None for site in day.sites)
+    if any(site.x_km is not None for site in day.sites) or not (on_map or day.chargers):
+        return
+    all_kg = sum(order.demand_kg for order in day.customers)
+    faults = [
+        Fault(
+            f"vehicles[{number}] ({truck.id}).consumption",
+            "uses no energy, so the battery would never run down.",
+            'Give what the truck uses, such as {"kwh_per_km": 1.1}, with a factor above 0.',
+        )
+        for number, truck in enumerate(day.vehicles)
+        if truck.count != 0
+        and not any(truck.consumption.uses_energy(truck.curb_kg + kg) for kg in (0, all_kg))
+    ]
+    if faults:
+        raise InputError.listing("The day", faults)
 
 
 def refuse_too_many_sites(count: int) -> None:

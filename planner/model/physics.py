@@ -7,6 +7,8 @@ from pydantic import Field
 from planner.model.base import Record
 from planner.model.values import number
 
+MILD_C = 15  # what consumption and charging power are stated for, unless a day says otherwise
+
 Temperature = Annotated[float, number(-40, 50, "Give degrees Celsius, from -40 to 50.")]
 
 _Rolling = Annotated[

@@ -9,6 +9,7 @@ from planner.energy.options import FitOptions, TruckFigures, figures_of
 from planner.energy.temperature import carried_to, temperature_of
 from planner.energy.vehicles import body_fields, energy_fields, fitted, nearest_preset, truck_of
 from planner.model import Day, InputError, Vehicle
+from planner.model.cold import powered_at
 
 PRESET_USABLE = 0.9  # a preset has no reserve of its own
 _FLEET, _PRESET, _FILE = "fleet:", "preset:", "file:"
@@ -114,8 +115,10 @@ def with_calibration(day: Day, kind: Vehicle, result: Calibration, options: FitO
 
 def _changed(day: Day, changes: dict[str, dict[str, Any]]) -> Day:
     """Each kind stays at its own temperature."""
-    vehicles = [
-        carried_to(kind.replace(**changes[kind.id]), kind.consumption_at_c) if kind.id in changes else kind
-        for kind in day.vehicles
-    ]
+
+    def changed(kind: Vehicle) -> Vehicle:
+        rated = powered_at(kind, MILD_C).replace(**changes[kind.id])
+        return powered_at(carried_to(rated, kind.consumption_at_c), kind.power_at_c)
+
+    vehicles = [changed(kind) if kind.id in changes else kind for kind in day.vehicles]
     return day.model_copy(update={"vehicles": tuple(vehicles)})

@@ -2,12 +2,11 @@
 
 from typing import TypeVar
 
-from planner.model import Charger, Day, Matrix, Vehicle
+from planner.model import Day, Matrix
 from planner.model.base import Record
-from planner.robust.simulation.named import DOCK_DURATION, FROST_C, FROST_POWER, TRAFFIC_DURATION
+from planner.robust.simulation.named import DOCK_DURATION, FROST_C, TRAFFIC_DURATION
 
 Part = TypeVar("Part", bound=Record)
-Powered = TypeVar("Powered", Charger, Vehicle)
 
 
 def changed(day: Day, bad_day: str | None) -> Day:
@@ -17,16 +16,14 @@ def changed(day: Day, bad_day: str | None) -> Day:
 
 
 def _frost(day: Day) -> Day:
-    """A cold battery takes less, whichever limit binds; so the chargers' limits fall with the trucks'."""
-    from planner.energy.temperature import carried_to  # only now, so that other days start no slower
+    """A day that is colder already stays so."""
+    from planner.energy import (
+        temperature_of,
+        with_temperature,
+    )  # only now, so that other days start no slower
 
-    vehicles = (_weaker(carried_to(one, min(FROST_C, one.consumption_at_c))) for one in day.vehicles)
-    return day.model_copy(update={"vehicles": tuple(vehicles), "chargers": tuple(map(_weaker, day.chargers))})
-
-
-def _weaker(part: Powered) -> Powered:
-    curve = part.curve and tuple((soc, FROST_POWER * kw) for soc, kw in part.curve)
-    return _scaled(part, FROST_POWER, "power_kw").model_copy(update={"curve": curve})
+    celsius = temperature_of(day)
+    return with_temperature(day, FROST_C if celsius is None else min(celsius, FROST_C))
 
 
 def _heavy_traffic(day: Day) -> Day:

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 # Round assumptions, not measurements.
-FROST_C = -10  # what that does to a truck's consumption is the energy model's to say
-FROST_POWER = 0.75
+FROST_C = -10  # what that does is for `planner.energy.with_temperature` to say
 TRAFFIC_DURATION = 1.2
 DOCK_DURATION = 1.5
 
@@ -24,7 +23,7 @@ class Incidents(Named):
 BAD_DAYS = {
     "frost": Named(
         "Frost",
-        f"At {FROST_C} °C, trucks use more energy and charge at {FROST_POWER:.0%} of the usual power.",
+        f"At {FROST_C} °C, trucks use more energy and charge at 75% of the usual power.",
     ),
     "heavy-traffic": Named("Heavy traffic", f"Every leg takes {TRAFFIC_DURATION - 1:.0%} longer."),
     "slow-docks": Named(
