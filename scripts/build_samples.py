@@ -29,7 +29,10 @@ def sample_days() -> dict[str, Day]:
 def with_drivers(paper: Day) -> Day:
     """The paper has no reserve, no drivers' hours, no time at stops, and no bad luck but in energy."""
     return paper.replace(
-        customers=[visit.replace(service_min=5, service_dev_min=3) for visit in paper.customers],
+        depots=[base.replace(service_min=10, service_dev_min=5) for base in paper.depots],
+        customers=[
+            visit.replace(service_min=5, service_dev_min=3, wait_dev_min=3) for visit in paper.customers
+        ],
         chargers=[charger.replace(**usual.ROAD_CHARGER) for charger in paper.chargers],
         vehicles=[van.replace(count=3, min_soc=0.1, breaks="eu") for van in paper.vehicles],
         travel=paper.travel.replace(dev_min_per_km=usual.DELAY_MIN_PER_KM),

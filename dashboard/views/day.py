@@ -11,6 +11,7 @@ from dashboard.views import (
     day_address,
     day_curves,
     day_details,
+    day_deviations,
     day_files,
     day_hours,
     day_import,
@@ -31,7 +32,7 @@ FORMS: dict[str, Callable[[Workspace], None]] = {
     "Curves": day_curves.show,
     "Hours": day_hours.show,
     "Distances": day_details.show_distances,
-    "Traffic": day_details.show_traffic,
+    day_deviations.TAB: day_deviations.show,
     "Name and date": day_details.show_labels,
 }
 
@@ -60,6 +61,7 @@ def show() -> None:
             day_map.show(workspace, impossible)
         if words := unplaced_in_words(day):
             look.notice("info", words)
+        day_deviations.show_summary(day)
     with right:
         for place in ("files", "map"):
             if refusal := state.tab().refusals.get(place):

@@ -1,4 +1,4 @@
-"""What a day has besides its lists: how distances are found, its traffic, and its labels."""
+"""What a day has besides its lists: how distances are found, and its labels."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -31,16 +31,6 @@ def show_distances(workspace: Workspace) -> None:
         speed_kmh = st.number_input("Average speed (km/h)", value=estimate.speed_kmh, step=5.0, width=220)
         label = "Switch to estimated distances" if measured else "Apply estimate"
         submit(label, partial(edits.with_estimate, day, circuity, speed_kmh))
-
-
-def show_traffic(workspace: Workspace) -> None:
-    day = workspace.day
-    look.muted("On a bad day: the most that traffic may delay a leg. 0.1 is 10 minutes on 100 km.")
-    with _form(workspace, "traffic") as submit:
-        delay = st.number_input(
-            "Delay (min per km)", value=float(day.travel.dev_min_per_km), step=0.05, format="%g", width=220
-        )
-        submit("Apply delay", partial(edits.with_traffic_delay, day, delay))
 
 
 def show_labels(workspace: Workspace) -> None:

@@ -8,8 +8,11 @@ dispatcher, not measurements. A file that leaves a deviation out still means 0.
 # At motorway speed, a leg takes up to a tenth longer than on a clear road.
 DELAY_MIN_PER_KM = 0.1
 
-# The energy model's presets need 13% to 14% on such roads to cover wind, tyres and driver on 19 days of 20.
-ENERGY_DEV = 0.13
+# The energy model's presets need about this much to cover tyres, air and auxiliaries on 19 days of 20.
+TRUCK = {"energy_dev": 0.13}
+
+# Loading at a depot, and unloading at a customer, where neither a sheet nor the day says how long they take.
+LOADING_MIN, UNLOADING_MIN = 30, 20
 
 # A missing pallet, or paperwork, holds up a dock for ten minutes.
 DEPOT = {"service_dev_min": 10}

@@ -25,6 +25,7 @@ class Column:
     most_percent: int = 100
     wordings: tuple[str, ...] = ()  # of the choices, where a file's words would not do
     if_empty: str | None = None  # what an empty box of a form means
+    default: object = None  # what an emptied cell becomes, where the model's default would not do
 
     def worded(self, choice: object) -> str:
         if not choice:
@@ -46,7 +47,7 @@ class Column:
         if isinstance(cell, str):
             cell = cell.strip() or None
         if cell is None:
-            return None
+            return self.default
         if self.shape == "clock":
             return _minutes(str(cell))
         if self.shape == "percent":
@@ -146,7 +147,7 @@ def _chargers(day: Day) -> list[Column]:
         Column("Plugs", "plugs", "whole", help="Empty is no limit; 0 is out of order."),
         Column("Price per kWh", "price_per_kwh", help="At all hours. For prices by the hour, see Tariffs."),
         *_window("From", "Until", "When charging may start; empty is any time."),
-        *_duration("Queue", "wait"),
+        *_duration("Queue", "wait", "With the time to plug in."),
         _growth("Slowdown", "slowdown_dev", "the charging time"),
     ]
 
@@ -166,7 +167,14 @@ def _fleet(day: Day) -> list[Column]:
             help="Charge in the yard; empty is the ceiling.",
             if_empty="The ceiling",
         ),
-        Column("Reserve", "min_soc", "percent", help="Never arrive anywhere with less."),
+        Column(
+            "Reserve",
+            "min_soc",
+            "percent",
+            help="Never arrive anywhere with less; empty is 10%.",
+            if_empty="10%",
+            default=0.1,
+        ),
         Column("Ceiling", "max_soc", "percent", help="Never charge beyond this."),
         Column("Home with", "end_soc", "percent", help="The least charge on return."),
         _growth("Extra energy", "energy_dev", "a leg's energy"),
@@ -184,10 +192,11 @@ def _fleet(day: Day) -> list[Column]:
             "Drivers' hours",
             "breaks",
             "choice",
-            help="A break of 45 minutes, or 15 and later 30, after 4.5 hours of driving; 9 hours in all.",
-            choices=("eu-driving",),
-            wordings=("EU driving times",),
-            if_empty="No breaks planned",
+            help="Driving: a break of 45 minutes after 4.5 hours, and 9 hours in all. "
+            "Working: a break after 6 hours of work, and a shift of at most 13.",
+            choices=("eu", "eu-driving", "none"),
+            wordings=("EU driving and working time", "EU driving time only", "No breaks planned"),
+            default="eu",
         ),
         Column("Cost per truck", "cost_fixed"),
         Column("Cost per km", "cost_per_km"),

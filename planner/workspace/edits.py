@@ -4,7 +4,9 @@ from collections.abc import Collection, Iterable, Mapping
 from string import digits
 from typing import Any
 
+from planner.energy.temperature import in_weather_of
 from planner.model import Day, InputError, Site, parse_day
+from planner.model.cold import at_rated_power
 from planner.model.places import Kind, Point, kind_of, on_plane, yard_of
 from planner.travel.table import carried_over
 from planner.workspace.starters import starter_fleet, starter_site, starter_truck
@@ -15,8 +17,8 @@ ID_PREFIX = {"depots": "D", "customers": "C", "chargers": "F"}
 
 
 def records(day: Day, part: str) -> list[Fields]:
-    """One of the day's lists as plain data, with every field."""
-    return [record.model_dump() for record in getattr(day, part)]
+    """One of the day's lists as plain data, with every field. Charging powers are the rated ones."""
+    return [record.model_dump() for record in getattr(at_rated_power(day), part)]
 
 
 def revised(day: Day, parts: Mapping[str, list[Fields]], renamed: Mapping[str, str] | None = None) -> Day:
@@ -26,7 +28,7 @@ def revised(day: Day, parts: Mapping[str, list[Fields]], renamed: Mapping[str, s
     if renamed:
         for part in ("chargers", "vehicles"):
             fields[part] = [_in_renamed_depot(dict(record), renamed) for record in fields[part]]
-    return parse_day({**fields, "travel": carried_over(day, parts, renamed)})
+    return in_weather_of(day, parse_day({**fields, "travel": carried_over(day, parts, renamed)}))
 
 
 def with_fields(day: Day, part: str, ids: Collection[str], **fields: object) -> Day:
@@ -79,10 +81,6 @@ def with_estimate(day: Day, circuity: float | None, speed_kmh: float | None) -> 
     """Drops the road table, if there is one."""
     travel = {"circuity": circuity, "speed_kmh": speed_kmh, "dev_min_per_km": day.travel.dev_min_per_km}
     return parse_day({**dict(day), "travel": travel})
-
-
-def with_traffic_delay(day: Day, dev_min_per_km: float | None) -> Day:
-    return parse_day({**dict(day), "travel": {**dict(day.travel), "dev_min_per_km": dev_min_per_km}})
 
 
 def _site(day: Day, site_id: str) -> Site:

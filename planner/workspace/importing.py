@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from uuid import uuid4
 
+from planner.energy.temperature import in_weather_of
 from planner.files.sheets.addresses import Lookup, look_up
 from planner.files.sheets.cells import Table, plain
 from planner.files.sheets.choices import Choices, Question
@@ -152,7 +153,7 @@ class Import:
             faults = list(error.faults) or reading.findings.faults
             refusal = None if error.faults else str(error)
             return Preview(revision, reading, lookups, None, reading.findings.notes, faults, refusal)
-        return Preview(revision, reading, lookups, new_day, notes)
+        return Preview(revision, reading, lookups, in_weather_of(day, new_day), notes)
 
     def _open(self) -> None:
         terms = (self.choices.encoding, self.choices.crs)

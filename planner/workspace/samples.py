@@ -3,11 +3,10 @@
 from pathlib import Path
 
 from planner.bundled import SAMPLES
-from planner.model import Day, Travel
+from planner.model import Day, Travel, usual
 
 DEFAULT_SAMPLE = SAMPLES / "dutch-day.json"
 USUAL_ESTIMATE = Travel(circuity=1.25, speed_kmh=55)
-USUAL_DELAY_MIN_PER_KM = 0.1
 
 
 def sample_files() -> list[Path]:
@@ -16,5 +15,5 @@ def sample_files() -> list[Path]:
 
 
 def empty_day() -> Day:
-    travel = USUAL_ESTIMATE.replace(dev_min_per_km=USUAL_DELAY_MIN_PER_KM)
+    travel = USUAL_ESTIMATE.replace(dev_min_per_km=usual.DELAY_MIN_PER_KM)
     return Day(name="New day", depots=(), customers=(), vehicles=(), travel=travel)

@@ -1,30 +1,36 @@
 """What a new site or a first fleet starts with: ready to plan, and meant to be edited."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
-from planner.model import Day
+from planner.model import Day, usual
+from planner.model.cold import at_rated_power
+from planner.model.places import on_plane, yard_of
 
-# What the day's other sites of the kind most often have is a better guess than these.
-# They have deviations, or a day made on the map could be neither stressed nor protected.
-FIRST_OF_ITS_KIND: dict[str, dict[str, Any]] = {
-    "depots": {"service_min": 30, "service_dev_min": 10},
-    "customers": {
-        "demand_kg": 2000,
-        "service_min": 20,
-        "service_dev_min": 10,
-        "wait_min": 0,
-        "wait_dev_min": 10,
-    },
-    "chargers": {"power_kw": 350, "plugs": 2, "price_per_kwh": 0.6, "wait_dev_min": 10, "slowdown_dev": 0.15},
+_FIGURES: dict[str, dict[str, Any]] = {
+    "depots": {"service_min": usual.LOADING_MIN},
+    "customers": {"demand_kg": 2000, "service_min": usual.UNLOADING_MIN, "wait_min": 0},
+    "chargers": {"power_kw": 350, "plugs": 2, "price_per_kwh": 0.6},
+}
+_NEVER_ZERO: dict[str, Mapping[str, float]] = {
+    "depots": usual.DEPOT,
+    "customers": usual.ORDER,
+    "chargers": usual.ROAD_CHARGER,
 }
 
 
 def starter_site(day: Day, part: str) -> dict[str, Any]:
-    peers = [site for site in getattr(day, part) if not getattr(site, "depot", None)]
+    """What the day's other sites of the kind most often have is a better guess than our own figures.
+
+    But a site on a map does not copy their lack of deviations, or of a plug that works.
+    """
+    peers = [site for site in getattr(at_rated_power(day), part) if not yard_of(site)]
+    never_zero = {"plugs", *(() if on_plane(day) else _NEVER_ZERO[part])}
     fields = {}
-    for name, fallback in FIRST_OF_ITS_KIND[part].items():
+    for name, fallback in {**_FIGURES[part], **_NEVER_ZERO[part]}.items():
         values = sorted(value for site in peers if (value := getattr(site, name)) is not None)
+        values = [value for value in values if value or name not in never_zero]
         fields[name] = Counter(values).most_common(1)[0][0] if values else fallback
     return fields
 
@@ -41,16 +47,17 @@ def starter_truck() -> dict[str, Any]:
         "start_soc": 0.5,
         "power_kw": 250,
         "consumption": {"kwh_per_km": 0.7, "kwh_per_km_kg": 1e-5},
-        "energy_dev": 0.13,
+        **usual.TRUCK,
         "cost_fixed": 100,
         "cost_per_km": 0.1,
         "cost_per_min": 0.8,
         "leave_window": (360, 720),
         "max_duty_min": 720,
+        "breaks": "eu",
     }
 
 
 def starter_fleet(depot: str) -> tuple[dict[str, Any], dict[str, Any]]:
     """A kind of truck, and a charger for its yard."""
     truck = {"id": "Tractor", "depot": depot, **starter_truck()}
-    return truck, {"depot": depot, "power_kw": 150, "plugs": 2, "price_per_kwh": 0.25}
+    return truck, {"depot": depot, "power_kw": 150, "plugs": 2, "price_per_kwh": 0.25, **usual.YARD_CHARGER}

@@ -130,16 +130,17 @@ def test_a_budget_that_is_negative_or_idle_is_explained(new_tab):
     assert "-1 is too low" in text(app)
     assert next(button for button in app.button if button.label == "Plan routes").disabled
     field(app, "budget-wait").set_value(1.5).run()
-    assert "no queue can grow" in text(press(app, "City day"))
+    state.workspace().change(small_day())
+    assert "no queue can grow" in text(app.run())
 
 
 def test_a_day_without_deviations_says_where_to_enter_them(new_tab):
     app = new_tab()
     state.workspace().change(small_day(customers=[{"id": "C1", "lat": 52.37, "lon": 4.9}]))
     assert NO_DEVIATIONS in text(app.run())
-    open_tab(app, "Traffic")
-    next(box for box in app.number_input if box.label == "Delay (min per km)").set_value(0.2)
-    assert NO_DEVIATIONS not in text(press(app, "Apply delay"))
+    open_tab(app, "Bad luck")
+    next(box for box in app.number_input if box.label == "Traffic (min per km)").set_value(0.2)
+    assert NO_DEVIATIONS not in text(press(app, "Apply bad luck"))
     assert state.workspace().day.travel.dev_min_per_km == 0.2
 
 
@@ -207,7 +208,8 @@ def test_the_threshold_policy_takes_the_place_of_the_protection(new_tab):
 def test_the_exact_solver_is_recommended_proves_and_refuses_a_large_day(new_tab):
     app = new_tab()
     assert "For this day: Search" in text(app)
-    state.workspace().change(small_day())
+    day = small_day()
+    state.workspace().change(day.replace(vehicles=[day.vehicles[0].replace(breaks="none")]))
     field(app.run(), "solver").set_value("exact").run()
     assert "For this day: Exact" in text(app)
     field(app, "protection").set_value("Worst case")

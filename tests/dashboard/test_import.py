@@ -55,7 +55,7 @@ def test_a_corrected_column_is_previewed_imported_and_remembered(new_tab):
 def test_orders_that_would_take_no_time_to_unload_get_a_warning(new_tab):
     app = upload(small_tab(new_tab), MESSY)
     assert "unloading time, so" not in text(app)
-    state.workspace().change(small_day(customers=[]))
+    state.workspace().change(small_day(customers=[{"id": "C1", "lat": 52.37, "lon": 4.9}]))
     assert "every order takes 0 minutes" in text(app.run())
 
 

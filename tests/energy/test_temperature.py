@@ -4,11 +4,16 @@ import pytest
 
 import energy_model
 from planner.energy import preset_vehicle, temperature_of, with_temperature
+from planner.energy.temperature import carried_to, charges_as_if_warmer
 from planner.energy.vehicles import coefficients_of, nearest_preset
 from planner.figures.facts import day_line
 from planner.files import day_json, load_day
-from planner.model import InputError, Physics
-from tests.driving.tiny import tiny_day
+from planner.model import InputError, Physics, Stress
+from planner.robust.simulation import BAD_DAYS, simulate
+from planner.workspace.edits import add_site
+from planner.workspace.tables import TableEdit, apply_edit, new_row, rows_of
+from tests.driving.tiny import charge, plan_of, route, tiny_day
+from tests.files.sheets.sheet_examples import DAY, imported
 
 FITTED = {
     "kwh_per_km": 0.53517,
@@ -18,13 +23,58 @@ FITTED = {
 }
 
 
-@pytest.mark.parametrize("truck", [{}, {"curb_kg": 18_000, "consumption": FITTED | {"factor": 1.1}}])
+LIMITS = {"power_kw": 22.08, "curve": [[0, 250], [0.8, 133.3]]}
+
+
+@pytest.mark.parametrize(
+    "truck", [{}, {"curb_kg": 18_000, "consumption": FITTED | {"factor": 1.1}, **LIMITS}]
+)
 def test_no_series_of_temperatures_compounds(truck):
     day = changed = tiny_day(truck=truck)
     for celsius in (-10, -10, 35, -40, 3.3, 50, -7):
         changed = load_day(day_json(with_temperature(changed, celsius)).encode(), "day.json")
         assert changed == with_temperature(day, celsius) and temperature_of(changed) == celsius
     assert with_temperature(changed, 15) == day
+
+
+def test_the_cold_lowers_every_limit_on_charging_and_warmth_raises_none():
+    day = tiny_day(truck=LIMITS)
+    cold, hot = with_temperature(day, -10), with_temperature(day, 30)
+    assert (cold.vehicles[0].power_kw, cold.vehicles[0].curve) == (16.56, ((0, 187.5), (0.8, 99.975)))
+    assert [one.power_kw for one in cold.chargers] == [0.75 * one.power_kw for one in day.chargers]
+    assert "75%" in BAD_DAYS["frost"].sentence
+    assert hot.chargers == day.chargers and hot.vehicles[0].curve == day.vehicles[0].curve
+
+
+@pytest.mark.parametrize("planned_c", [15, 0, -10])
+def test_frost_is_setting_minus_ten(planned_c):
+    day = tiny_day(truck={"energy_dev": 0.1}, F={"slowdown_dev": 0.2})
+    plan = plan_of(route(charge("F", 82, (0, 999))))
+    frosty = simulate(with_temperature(day, planned_c), plan, Stress(samples=20, bad_day="frost"))
+    assert frosty.trucks == simulate(with_temperature(day, -10), plan, Stress(samples=20)).trucks
+    assert frosty.trucks != simulate(day, plan, Stress(samples=20)).trucks
+
+
+def test_a_day_whose_consumption_alone_is_cold_has_its_rated_power():
+    day = tiny_day(truck=LIMITS)
+    half_cold, cold = day.replace(vehicles=[carried_to(day.vehicles[0], -10)]), with_temperature(day, -10)
+    assert with_temperature(half_cold, 15) == day and with_temperature(half_cold, -10) == cold
+    assert [charges_as_if_warmer(one) for one in (day, half_cold, cold)] == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda day: add_site(day, "charger", (52.1, 5.1))[0],
+        lambda day: apply_edit(day, "chargers", TableEdit({0: {"Power (kW)": 200}})),
+        lambda day: apply_edit(day, "vehicles", TableEdit(added=[new_row(day, "vehicles")])),
+        lambda day: imported("id,lat,lon,power_kw\nF1,52,5,250\nF2,52,6,400", day, kind="chargers")[0],
+    ],
+)
+def test_an_edit_of_a_cold_day_is_in_rated_power_and_gets_as_cold(edit):
+    cold = with_temperature(DAY, -10)
+    assert edit(cold) == with_temperature(edit(DAY), -10)
+    assert rows_of(cold, "chargers") == rows_of(DAY, "chargers")
 
 
 def test_heating_is_paid_by_the_minute_and_the_trucks_own_physics_count():

@@ -36,3 +36,9 @@ def test_every_bad_argument_is_named_at_once():
 def test_bad_arguments(arguments):
     with pytest.raises(InputError, match=next(iter(arguments))):
         generate("small", **arguments)
+
+
+@pytest.mark.parametrize(("kind", "reserve"), [("medium", 0.1), ("urban", 0), ("threshold", 0)])
+def test_a_papers_class_has_the_papers_reserve_and_no_breaks(kind, reserve):
+    (truck,) = generate(kind, customers=1).vehicles
+    assert (truck.min_soc, truck.breaks) == (reserve, "none")

@@ -12,7 +12,7 @@ def test_the_sample_has_every_rule_of_the_yard_and_a_limit_that_its_plugs_could_
     assert depot.grid_limit_kw < sum(charger.plugs * charger.power_kw for charger in in_yard) / 2
     assert 0 in [charger.plugs for charger in in_yard]
     assert all(charger.tariff for charger in day.chargers)
-    assert all(kind.curve and kind.breaks and kind.available_min < 0 for kind in day.vehicles)
+    assert all(kind.curve and kind.takes_breaks and kind.available_min < 0 for kind in day.vehicles)
     assert len({kind.start_soc for kind in day.vehicles}) == len(day.vehicles)
 
 

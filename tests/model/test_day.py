@@ -181,7 +181,8 @@ def test_faults_of_fields_and_across_fields_come_together_in_reading_order():
 )
 def test_odd_but_meaningful_days_are_kept_as_given(changes):
     data = changed(day_data(), changes)
-    assert parse_day(data).model_dump(mode="json", exclude_unset=True) == data
+    on_a_plane = [{"min_soc": 0, "breaks": "none"} | vehicle for vehicle in data["vehicles"]]
+    assert parse_day(data).model_dump(mode="json", exclude_unset=True) == data | {"vehicles": on_a_plane}
 
 
 def test_sites_in_a_matrix_need_no_position_and_spare_rows_do_no_harm():

@@ -3,6 +3,9 @@ import pytest
 from planner.model import InputError
 from planner.workspace.edits import add_site, delete_site, move_site, with_estimate
 from planner.workspace.samples import empty_day
+from planner.workspace.tables import TableEdit, apply_edit, new_row
+from tests.browser.driver import small_day
+from tests.driving.tiny import tiny_day
 
 
 def test_a_new_customer_is_like_the_others(day):
@@ -51,3 +54,19 @@ def test_a_depot_takes_its_yard_and_its_trucks_with_it(day):
 def test_an_estimate_replaces_the_road_table(day, road_day):
     assert with_estimate(road_day, 1.2, 50).travel.ids is None
     assert with_estimate(day, 1.2, 50).travel == day.travel.replace(circuity=1.2, speed_kmh=50)
+
+
+def test_what_is_added_to_a_day_without_deviations_has_the_usual_ones():
+    day = small_day(chargers=[{"id": "F1", "lat": 52, "lon": 5, "power_kw": 50, "plugs": 0}])
+    for kind in ("customer", "charger"):
+        day, _ = add_site(day, kind, (52.1, 5.1))
+    day = apply_edit(day, "vehicles", TableEdit(added=[new_row(day, "vehicles")]))
+    order, charger, truck = day.customers[-1], day.chargers[-1], day.vehicles[-1]
+    assert (order.service_dev_min, order.wait_dev_min) == (5, 10)
+    assert (charger.plugs, charger.wait_min, charger.wait_dev_min, charger.slowdown_dev) == (2, 5, 10, 0.15)
+    assert (truck.energy_dev, truck.min_soc, truck.breaks) == (0.13, 0.1, "eu")
+
+
+def test_an_emptied_cell_never_takes_away_the_reserve_or_the_breaks():
+    day = apply_edit(tiny_day(), "vehicles", TableEdit({0: {"Reserve": None, "Drivers' hours": None}}))
+    assert (day.vehicles[0].min_soc, day.vehicles[0].breaks) == (0.1, "eu")

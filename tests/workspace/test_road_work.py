@@ -4,7 +4,7 @@ from planner.driving import finish
 from planner.model import InputError, Route, Settings
 from planner.travel.ors import access
 from planner.workspace.desk import Desk
-from planner.workspace.edits import move_site, with_traffic_delay
+from planner.workspace.edits import move_site
 from planner.workspace.result import Result
 from planner.workspace.road_work import OVERTAKEN, STOPPED, RoadWork
 from planner.workspace.route_lines import route_lines
@@ -25,7 +25,8 @@ def ended(fetch):
 
 
 def test_the_roads_are_one_edit_and_keep_what_was_typed_meanwhile(desk, road_server):
-    road_server.on_request = lambda _: desk.change(with_traffic_delay(desk.day, 0.5))
+    delayed = desk.day.replace(travel=desk.day.travel.replace(dev_min_per_km=0.5))
+    road_server.on_request = lambda _: desk.change(delayed)
     assert ended(RoadWork(desk).fetch_distances()).problem is None
     assert (desk.day.travel.ids, desk.day.travel.dev_min_per_km) == (("D", "C1", "C2"), 0.5)
     desk.undo()

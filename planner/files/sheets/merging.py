@@ -3,6 +3,8 @@
 from planner.files.sheets.fields import PARTS
 from planner.files.sheets.reading import Reading
 from planner.model import Day, InputError
+from planner.model.cold import power_share, power_temperature, with_power_at
+from planner.model.deviations import deviations_in_words
 from planner.travel.provenance import stale_sites
 from planner.travel.table import carried_over
 
@@ -23,8 +25,12 @@ def merged(reading: Reading) -> tuple[Day, list[str]]:
     day = day.replace(
         **changed, travel=day.travel if reading.kind == "trucks" else carried_over(day, changed)
     )
+    celsius = power_temperature(reading.day)
+    day = with_power_at(day, celsius)
+    if reading.kind != "orders" and (share := power_share(celsius)) < 1:
+        notes.append(f"The day is at {celsius:zg} °C, so the sheet's powers count for {share:.0%}.")
     if day.travel.ids is not None and (stale := stale_sites(day)):
         notes.append(
             f"Distances are estimated for {len(stale):,} of the sites, until their roads are fetched."
         )
-    return day, notes
+    return day, [*notes, deviations_in_words(day)]

@@ -21,8 +21,8 @@ _ROWS: dict[str, Sequence[Sequence[str | float]]] = {
     ),
     "trucks": (
         ("Kind", "Depot", "Count", "Payload (kg)", "Empty mass (kg)", "Battery (kWh)",
-         "Consumption (kWh/km)", "Reserve (%)", "Charging power (kW)"),
-        ("example tractor", "", 3, 22000, 18000, 540, 1.1, 10, 350),
+         "Consumption (kWh/km)", "Reserve (%)", "Charging power (kW)", "Drivers' hours"),
+        ("example tractor", "", 3, 22000, 18000, 540, 1.1, 10, 350, "eu"),
     ),
 }  # fmt: skip
 

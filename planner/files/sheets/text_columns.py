@@ -13,18 +13,26 @@ from planner.model.faults import quote
 from planner.model.values import Refusal
 
 _PREFIX = {"orders": "C", "chargers": "F", "trucks": "kind-"}
-_YES = ("yes", "y", "true", "1", "x", "eu", "eu-driving", "ja", "j", "oui", "waar", "wahr", "vrai")
-_NO = ("no", "n", "false", "0", "-", "none", "nee", "nein", "non", "onwaar", "falsch", "faux")
+_YES = ("yes", "y", "true", "1", "x", "ja", "j", "oui", "waar", "wahr", "vrai")
+_NO = ("no", "n", "false", "0", "nee", "nein", "non", "onwaar", "falsch", "faux")
+_BREAKS = {
+    "eu": ("eu", "eu driving and working time", *_YES),
+    "eu-driving": ("eu driving", "eu driving time only"),
+    "none": ("none", "no breaks planned", "geen", "keine", "aucune", *_NO),
+}
 
 
 def read_texts(entries: Sequence[Entry], findings: Findings, day: Day) -> None:
-    parsers: dict[str, Callable[[str], object]] = {"id": _id, "name": str, "depot": partial(_depot, day)}
+    parsers: dict[str, Callable[[str], object]] = {
+        "id": _id,
+        "name": str,
+        "depot": partial(_depot, day),
+        "breaks": _breaks,
+    }
     for entry in entries:
         for name, parse in parsers.items():
             if (value := findings.read(entry, name, parse)) is not None:
                 entry.fields[name] = value
-        if (has_rules := findings.read(entry, "breaks", _yes)) is not None:
-            entry.fields["breaks"] = "eu" if has_rules else "none"
 
 
 def settle_ids(entries: Sequence[Entry], findings: Findings, kind: str, day: Day) -> None:
@@ -74,9 +82,15 @@ def _depot(day: Day, cell: str) -> str | None:
     )
 
 
-def _yes(cell: str) -> bool:
-    if plain(cell) not in (*_YES, *_NO):
-        raise Refusal(
-            f"{quote(cell)} is neither yes nor no.", "Write yes for the EU's drivers' hours, or no."
-        )
-    return plain(cell) in _YES
+def _breaks(cell: str) -> str | None:
+    """A dash or "n/a" is an empty cell, and never a way out of the law."""
+    words = re.sub(r"[-_ ]+", " ", plain(cell))
+    for rule, spellings in _BREAKS.items():
+        if words in spellings:
+            return rule
+    if is_blank(plain(cell)):
+        return None
+    raise Refusal(
+        f"{quote(cell)} is not a rule for drivers' hours.",
+        "Write eu for driving and working time, eu-driving for driving time only, or none.",
+    )

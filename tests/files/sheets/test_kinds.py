@@ -33,11 +33,43 @@ def test_trucks():
     (truck,) = day.vehicles
     assert (truck.id, truck.depot, truck.count, truck.capacity_kg) == ("Sattelzug", "D1", 3, 22500)
     assert (truck.battery_kwh, truck.consumption.kwh_per_km, truck.min_soc) == (600, 1.15, 0.1)
-    assert (truck.height_m, truck.breaks, truck.cost_per_km) == (4, "eu-driving", 2)
+    assert (truck.height_m, truck.breaks, truck.cost_per_km) == (4, "eu", 2)
     assert "(cost_per_km): took 2" in notes
     assert "row 2, column D (Batterie (kWh)): has no battery" in str(
         refusal(header + "Sattelzug;3;22,5;;115;10%;4;ja", kind="trucks")
     )
+
+
+def test_drivers_hours_have_three_values_and_an_empty_cell_is_never_none():
+    lawless = DAY.replace(vehicles=[DAY.vehicles[0].replace(breaks="none", min_soc=0)])
+    cells = {"eu": "eu", "EU-Driving": "eu-driving", "None": "none", "no": "none"}
+    cells |= dict.fromkeys(("", "-", "n/a"), "eu")
+    rows = "".join(f"T{number},300,{cell}\n" for number, cell in enumerate(cells))
+    day, notes = imported(f"id,battery_kwh,breaks\n{rows}rigid,300,", lawless, kind="trucks")
+    *new, namesake = day.vehicles
+    assert [truck.breaks for truck in day.vehicles] == [*cells.values(), "eu"]
+    assert {(truck.min_soc, truck.energy_dev) for truck in new} == {(0.1, 0.13)} and namesake.min_soc == 0
+    assert "(breaks): took eu" in notes and "(min_soc): took 0.1" in notes
+
+    day, _ = imported("id,battery_kwh\nrigid,300\nnew,300", lawless, kind="trucks")
+    assert [truck.breaks for truck in day.vehicles] == ["none", "eu"]
+    assert "eu-driving" in refusal("id,battery_kwh,breaks\nT,300,45 min", kind="trucks").faults[0].remedy
+
+
+def test_first_orders_get_the_usual_deviations_and_later_ones_those_of_the_old():
+    day, notes = imported("lat,lon\n52,5", DAY.replace(customers=[]))
+    (first,), (later,) = day.customers, orders("lat,lon\n52,5")
+    assert (first.service_min, first.service_dev_min, first.wait_dev_min) == (20, 10, 10)
+    assert (later.service_min, later.service_dev_min, later.wait_dev_min) == (25, 0, 4)
+    assert "(service_dev_min): took 10, which is usual" in notes
+    assert "at most: unloading 10 min, queues at customers 10 min." in notes and "none in: traffic" in notes
+
+
+def test_new_chargers_allow_for_plugging_in_and_for_bad_luck_unless_the_sheet_says_0():
+    sheet = "id,lat,lon,depot,power_kw,wait_min\nY2,,,D1,50,\nF2,52,5,,300,\nF3,52,5,,300,0"
+    chargers = imported(sheet, kind="chargers")[0].chargers
+    figures = [(one.wait_min, one.wait_dev_min, one.slowdown_dev) for one in chargers]
+    assert figures == [(3, 0, 0.05), (5, 10, 0.15), (0, 10, 0.15)]
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])

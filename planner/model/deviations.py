@@ -1,0 +1,97 @@
+"""A day's deviations as people think of them: one figure for all orders, all road chargers, all trucks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from planner.model import usual
+from planner.model.day import Day
+from planner.model.faults import InputError
+from planner.model.places import yard_of
+
+_Part = Literal["travel", "depots", "customers", "chargers", "vehicles"]
+
+
+@dataclass(frozen=True)
+class Deviation:
+    title: str
+    unit: Literal["min per km", "min", "%"]
+    part: _Part
+    field: str
+    usual: float
+    in_yard: bool = False
+
+    @property
+    def scale(self) -> int:
+        """From a day's figure to the one that people see."""
+        return 100 if self.unit == "%" else 1
+
+    def holds_for(self, record: Any) -> bool:  # noqa: ANN401
+        return bool(yard_of(record)) == self.in_yard
+
+    def values(self, day: Day) -> list[float]:
+        records = [day.travel] if self.part == "travel" else getattr(day, self.part)
+        return [getattr(record, self.field) for record in records if self.holds_for(record)]
+
+    def in_words(self, values: list[float]) -> str:
+        """`unloading 5 to 10 min`"""
+        ends = dict.fromkeys(f"{self.scale * end:.3g}" for end in (min(values), max(values)))
+        return f"{self.title.lower()} {' to '.join(ends)}{'' if self.unit == '%' else ' '}{self.unit}"
+
+
+def _of(title: str, part: _Part, field: str, usuals: Mapping[str, float], in_yard: bool = False) -> Deviation:
+    return Deviation(title, "min" if field.endswith("_min") else "%", part, field, usuals[field], in_yard)
+
+
+DEVIATIONS = (
+    Deviation("Traffic", "min per km", "travel", "dev_min_per_km", usual.DELAY_MIN_PER_KM),
+    _of("Loading", "depots", "service_dev_min", usual.DEPOT),
+    _of("Unloading", "customers", "service_dev_min", usual.ORDER),
+    _of("Queues at customers", "customers", "wait_dev_min", usual.ORDER),
+    _of("Queues at road chargers", "chargers", "wait_dev_min", usual.ROAD_CHARGER),
+    Deviation("Queues in the yard", "min", "chargers", "wait_dev_min", 0, in_yard=True),
+    _of("Charging time on the road", "chargers", "slowdown_dev", usual.ROAD_CHARGER),
+    _of("Charging time in the yard", "chargers", "slowdown_dev", usual.YARD_CHARGER, in_yard=True),
+    _of("Energy", "vehicles", "energy_dev", usual.TRUCK),
+)
+
+
+def lacking(day: Day) -> list[Deviation]:
+    """Those that are usual and that the day has a place for, but that are 0 throughout."""
+    return [one for one in DEVIATIONS if one.usual and (values := one.values(day)) and not any(values)]
+
+
+def deviations_in_words(day: Day) -> str:
+    given = [one.in_words(values) for one in DEVIATIONS if any(values := one.values(day))]
+    if not given:
+        return "This day allows for no bad luck, so its plans have no odds."
+    sentence = f"Bad luck adds at most: {', '.join(given)}."
+    if missing := [one.title.lower() for one in lacking(day)]:
+        sentence += f" Plans and their odds allow for none in: {', '.join(missing)}."
+    return sentence
+
+
+def with_deviations(
+    day: Day, figures: Mapping[Deviation, float], together: Mapping[str, float] | None = None
+) -> Day:
+    """Each figure goes to every site or truck that it is for."""
+    parts: dict[str, Any] = {"together": dict(day.together) | dict(together or {})}
+    for one, figure in figures.items():
+        _refuse_out_of_range(one, figure)
+        if one.part == "travel":
+            parts["travel"] = day.travel.replace(**{one.field: figure})
+        else:
+            parts[one.part] = [
+                record.replace(**{one.field: figure}) if one.holds_for(record) else record
+                for record in parts.get(one.part, getattr(day, one.part))
+            ]
+    return day.replace(**parts)
+
+
+def _refuse_out_of_range(one: Deviation, figure: float) -> None:
+    most = 5 if one.unit == "%" else 1440
+    if not 0 <= figure <= most:
+        raise InputError(
+            f"{one.title} ({one.unit}): {one.scale * figure:g} cannot be used. "
+            f"Give a number from 0 to {one.scale * most:,}."
+        )
