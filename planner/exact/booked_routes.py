@@ -10,6 +10,7 @@ from planner.exact import bad_days
 from planner.exact.clock import Clock
 from planner.exact.instructions import routes_in
 from planner.exact.models import plugs
+from planner.exact.models.breaks import Counting
 from planner.exact.models.highs import STRICT, Model, minimum
 from planner.exact.models.schedule import schedule_model
 from planner.exact.network import Course, Network
@@ -38,7 +39,7 @@ class BookedRoutes:
             day = heavy if bad_days.counts_for_cost(self._network, heavy, legs) else Scenario()
             cost = bound_on(self._network, course, day)
             if cost < ceiling:
-                cost = self._optimise([course], ceiling, is_for_bound=True)[0]
+                cost = self._optimise([course], ceiling, Counting.RELAXED)[0]
             if cost >= ceiling and cost < inf:
                 return cost
             self._costs[course] = cost
@@ -52,6 +53,7 @@ class BookedRoutes:
             self._network,
             courses,
             [self._days(course, is_for_bound=True)[self._network.is_adaptive :] for course in courses],
+            Counting.RELAXED,
         )
         plugs.allow_interruptions(model, courses)
         return self._with_cuts(model, courses, plugs.leave_room, ceiling)
@@ -64,18 +66,35 @@ class BookedRoutes:
             _on_real_chargers(courses, way) for way in ("cheapest", "fastest", "in turn")
         ):
             for attempt in dict.fromkeys((real, _with_two_calls(real))):
-                routes = self._optimise(attempt, ceiling(), is_for_bound=False)[1]
-                if routes and (plan := self._pessimiser.plan(routes, unserved)):
+                if plan := self._legal_plan(attempt, unserved, ceiling()):
                     yield plan
 
+    def plan(self, routes: Sequence[Route], unserved: Sequence[Unserved]) -> Plan | None:
+        return self._pessimiser.plan(routes, unserved)
+
+    def _legal_plan(
+        self, courses: Sequence[Course], unserved: Sequence[Unserved], ceiling: float
+    ) -> Plan | None:
+        """Charging counts as work only once the driving rule has refused a schedule in which it does not."""
+        countings = [Counting.FREE]
+        if any(course.kind.hours.limits_work for course in courses):
+            countings += [Counting.UNCOVERED, Counting.IN_FULL]
+        for counting in countings:
+            routes = self._optimise(courses, ceiling, counting)[1]
+            if not routes:
+                break
+            if plan := self.plan(routes, unserved):
+                return plan
+        return None
+
     def _optimise(
-        self, courses: Sequence[Course], ceiling: float, is_for_bound: bool
+        self, courses: Sequence[Course], ceiling: float, counting: Counting
     ) -> tuple[float, list[Route]]:
         """Column-and-constraint generation: solve for the days so far, and add those overlooked."""
-        cost, routes = inf, []
+        cost, routes, is_for_bound = inf, list[Route](), counting is Counting.RELAXED
         for _ in range(MOST_ROUNDS):
             model = schedule_model(
-                self._network, courses, [self._days(course, is_for_bound) for course in courses]
+                self._network, courses, [self._days(course, is_for_bound) for course in courses], counting
             )
             cost = self._with_cuts(model, courses, plugs.keep_apart, ceiling)
             if cost >= ceiling:
@@ -97,9 +116,11 @@ class BookedRoutes:
         return cost
 
     def _tidy_routes(self, model: Model, courses: Sequence[Course], cost: float) -> list[Route]:
-        """Among the cheapest schedules, one that charges least, books briefly and leaves early, for slack."""
+        """Of the cheapest schedules, one that charges, books and rests least, and leaves early, for slack."""
+        breaks = [route.breaks for route in model.route.values() if route.component("breaks") is not None]
+        movable = {id(variable) for its in breaks for variable in its.component_data_objects(pyo.Var)}
         for variable in model.component_data_objects(pyo.Var):
-            if variable.is_integer() and variable.value is not None:
+            if variable.is_integer() and variable.value is not None and id(variable) not in movable:
                 variable.bounds = variable.value, variable.value
         routes = routes_in(model, courses)
         days = [day for route in model.route.values() for day in route.day.values()]
@@ -112,7 +133,8 @@ class BookedRoutes:
         )
         charged = sum(day.depart_kwh[at] for day in days for at in day.session)
         lateness = sum(day.leave + day.start[len(day.start) - 1] - day.paid_from / 2 for day in days)
-        model.tidiness = pyo.Objective(expr=10 * (charged + booked) + lateness)
+        rested = sum(minutes for its in breaks for minutes in its.minutes.values())
+        model.tidiness = pyo.Objective(expr=10 * (charged + booked + rested) + lateness)
         if minimum(model, self._clock, **STRICT) == inf or plugs.keep_apart(model, courses):
             return routes
         return routes_in(model, courses)

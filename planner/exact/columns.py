@@ -12,7 +12,7 @@ from planner.exact.routes.floors import Floors
 from planner.exact.routes.graph import Graph
 from planner.exact.routes.listing import routes_of
 from planner.exact.trucks import Kind
-from planner.model import Plan, Unserved
+from planner.model import Plan, Route, Unserved
 
 SETTLED = 2e-5  # a route that is no cheaper by this much is no better
 
@@ -30,6 +30,9 @@ class Routes(Protocol):
         self, courses: Sequence[Course], unserved: Sequence[Unserved], ceiling: Callable[[], float]
     ) -> Iterator[Plan]:
         """Valid plans with these courses, the likeliest first."""
+
+    def plan(self, routes: Sequence[Route], unserved: Sequence[Unserved]) -> Plan | None:
+        """With these very instructions, if they hold."""
 
 
 class Columns:

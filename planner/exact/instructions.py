@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from math import inf
 
+from planner.driving.core.hours import FIRST_PART_MIN
+from planner.driving.core.records import TOLERANCE
 from planner.exact.models.highs import Model
 from planner.exact.network import Course, Place
 from planner.exact.stations import Station
@@ -31,15 +33,28 @@ def routes_in(model: Model, courses: Sequence[Course]) -> list[Route]:
 
 
 def _stop(route: Model, at: int, place: Place, charger: Charger | None) -> Stop:
+    break_min = _break_min(route, at)
     if not isinstance(place, Station):
-        return Stop(id=place.id)
+        return Stop(id=place.id, break_min=break_min)
     if charger is None:
-        return Stop(id=place.ids[0])
+        return Stop(id=place.ids[0], break_min=break_min)
+    if break_min and not any(_amounts(route, at)):
+        return Stop(id=charger.id, break_min=break_min)
     shared = route.component("target_kwh")
     target_kwh = route.day[0].depart_kwh[at].value if shared is None else shared[at].value
     if route.day[0].session[at].component("charges") is not None and not any(_amounts(route, at)):
         target_kwh = 0.0  # it is still above its ceiling
-    return Stop(id=charger.id, target_kwh=max(0.0, target_kwh), booking=_booking(route, at))
+    return Stop(
+        id=charger.id, target_kwh=max(0.0, target_kwh), booking=_booking(route, at), break_min=break_min
+    )
+
+
+def _break_min(route: Model, at: int) -> float | None:
+    breaks = route.component("breaks")
+    if breaks is None or at not in breaks.minutes:
+        return None
+    minutes = round(breaks.minutes[at].value, 6)
+    return minutes if minutes >= FIRST_PART_MIN - TOLERANCE else None
 
 
 def _amounts(route: Model, at: int) -> list[bool]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.exact.stations import Station, stations_of
+from planner.exact.stations import Station, lay_bys_of, stations_of
 from planner.exact.trucks import Kind
 from planner.model import Customer, Day, Depot, Settings
 from planner.travel.roads import Roads
@@ -42,9 +42,16 @@ class Network:
         self._km, self._minutes = self._roads.legs(sites[:, None], sites)
         self._legs: dict[tuple[object, object], tuple[float, float]] = {}
         # A budget is spent leg by leg, so two short legs can be safer than a long one.
-        self.stations = stations_of(
-            day, self._roads, day.travel.ids is not None or self.protection.has_budgets
-        )
+        self.passing_may_pay = day.travel.ids is not None or self.protection.has_budgets
+        is_passed = self.passing_may_pay or any(kind.hours.limits_driving for kind in self.kinds)
+        self.stations = stations_of(day, self._roads, is_passed)
+
+    def stations_on_the_road(self, kind: Kind) -> list[Station]:
+        """Where the truck may call after leaving. A driver may rest at a charger under either policy."""
+        may_pass = self.passing_may_pay or kind.hours.limits_driving
+        if self.policy == "planned":
+            return [station for station in self.stations if station.charges or may_pass]
+        return lay_bys_of(self.day, self._roads) if self.policy == "depot-only" and may_pass else []
 
     def leg(self, origin: Place, destination: Place) -> tuple[float, float]:
         """Kilometres and expected minutes; infinite without a road."""

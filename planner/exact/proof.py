@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import count
 from math import inf
 
+from planner.driving.judge import drive_plan
 from planner.exact.booked_routes import BookedRoutes
 from planner.exact.clock import Clock, TimeIsUp
 from planner.exact.columns import Columns, Routes
@@ -20,6 +21,7 @@ from planner.model.plan import objective
 from planner.uncertainty.scenarios import Scenarios
 
 GAP = 0.002  # in the day's currency: a plan this close to the bound is optimal
+SAME_COST = GAP / 20  # above the rounding in a schedule
 FLOW_SHARE = 0.5  # of the time, for the compact bound of a larger day
 FIRST_REACH = 0.002  # of the cost: how much dearer the routes may be that are first tried for the plugs
 DEAREST = 1e15  # no day's numbers allow a plan to cost more
@@ -36,7 +38,7 @@ class Proof:
         self.best, self.bound, self.is_optimal = start, 0.0, False
         self.model: highs.Model = None  # the last that gave the bound
         self._network, self._clock, self._orders = Network(day, settings), clock, len(day.customers)
-        self._reasons = {order.id: order for order in start.unserved}
+        self._reasons, self._scenarios = {order.id: order for order in start.unserved}, scenarios
         self._routes: Routes = (
             BookedRoutes(self._network, settings, clock)
             if scenarios is None
@@ -52,6 +54,24 @@ class Proof:
             self._bound_roughly_and_enumerate()
             while not (self.is_optimal or self._settle_both_aims()):
                 pass
+
+    def offer(self, plan: Plan) -> None:
+        """More orders come first, then the lower cost, and at the same cost the fewer kilometres."""
+        more_served = len(self.best.unserved) - len(plan.unserved)
+        saving = objective(self.best) - objective(plan)
+        if more_served or abs(saving) > SAME_COST:
+            is_better = (more_served or saving) > 0
+        else:
+            is_better = self._km(plan) < self._km(self.best)
+        if is_better:
+            self.best = plan
+
+    def repriced(self, plan: Plan) -> Plan | None:
+        """A plan of a day that differs in its prices alone, as one of this day."""
+        return self._routes.plan(plan.routes, plan.unserved)
+
+    def _km(self, plan: Plan) -> float:
+        return sum(trip.km for trip in drive_plan(self._network.day, plan, scenarios=self._scenarios).trips)
 
     def flow_model(self) -> highs.Model:
         graphs = [self._columns.graph(kind, self._orders) for kind in self._network.kinds]
@@ -148,7 +168,7 @@ class Proof:
                 for order in left_out
             ]
             for plan in self._routes.plans(courses, unserved, lambda: self._ceiling(len(unserved))):
-                self.best = min(self.best, plan, key=lambda plan: (len(plan.unserved), objective(plan)))
+                self.offer(plan)
                 if objective(plan) <= floor + GAP / 2:
                     break
         return floor

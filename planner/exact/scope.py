@@ -66,15 +66,14 @@ def _faults(day: Day, settings: Settings) -> Iterator[Fault]:
 
 
 def _rules_of_the_hour(day: Day) -> Iterator[Fault]:
-    lacking: tuple[tuple[str, Sequence[Site | Vehicle], str, str], ...] = (
+    lacking: tuple[tuple[str, Sequence[Site], str, str], ...] = (
         ("depots", day.depots, "grid_limit_kw", "grid limits"),
         ("depots", day.depots, "staffed_windows", "staffed hours"),
         ("chargers", day.chargers, "tariff", "tariffs"),
-        ("vehicles", day.vehicles, "breaks", "drivers' breaks"),
     )
     for part, records, field, name in lacking:
         for number, record in enumerate(records):
-            if getattr(record, field) not in (None, "none"):
+            if getattr(record, field) is not None:
                 yield Fault(
                     f"{part}[{number}] ({record.id}).{field}", f"the model has no {name}.", _USE_SEARCH
                 )

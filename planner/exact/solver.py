@@ -18,6 +18,7 @@ from planner.uncertainty.scenarios import Scenarios
 Search = Callable[[Settings, Callable[[Progress], None], Callable[[], bool]], Plan]
 START_SHARE, START_S_PER_ORDER = 0.3, 0.1  # for the search: of the limit, and at most so long on a small day
 FINISHING_S = 0.15
+TOKEN_PER_KM = 10 * GAP  # so that the proof sees 100 m
 
 
 def solve_exactly(
@@ -56,6 +57,7 @@ def solve_exactly(
         clock = Clock(began + limit_s - FINISHING_S - time.monotonic(), on_proof)
         proof = Proof(day, settings, scenarios, start, clock)
         proof.run()
+        shorten(proof, day, settings, scenarios, clock)
         if model_file:
             _write_model(proof, model_file)
     cost = objective(proof.best)
@@ -64,6 +66,22 @@ def solve_exactly(
     )
     verdict = {"status": "optimal" if proof.is_optimal else "feasible", "bound": min(proof.bound, cost)}
     return proof.best.model_copy(update={"settings": settings, **verdict})
+
+
+def shorten(proof: Proof, day: Day, settings: Settings, scenarios: Scenarios | None, clock: Clock) -> None:
+    """Where a detour can be free, many plans share the optimum. A token price per km finds a short one."""
+    is_free = any(not (truck.cost_per_km or truck.cost_per_min) for truck in day.vehicles if truck.count != 0)
+    if not (is_free and proof.is_optimal and proof.best.routes and len(day.customers) <= MOST_ORDERS):
+        return
+    trucks = (
+        truck.model_copy(update={"cost_per_km": truck.cost_per_km + TOKEN_PER_KM}) for truck in day.vehicles
+    )
+    by_km = Proof(day.model_copy(update={"vehicles": tuple(trucks)}), settings, scenarios, proof.best, clock)
+    if start := by_km.repriced(proof.best):
+        by_km.best = start
+        by_km.run()
+        if by_km.best is not start and (plan := proof.repriced(by_km.best)):
+            proof.offer(plan)
 
 
 def _write_model(proof: Proof, file: Path) -> None:

@@ -60,15 +60,20 @@ class Station:
         return [Station(tuple(group), self.place, self.charges) for group in groups.values()]
 
 
-def stations_of(day: Day, roads: Roads, passing_may_pay: bool) -> list[Station]:
-    """`passing_may_pay` where the way past a charger can beat the direct one."""
+def stations_of(day: Day, roads: Roads, is_passed: bool) -> list[Station]:
+    """`is_passed` where a truck may call without charging: to rest, or since that way can be the better."""
     stations = []
     for place, chargers in enumerate(_by_place(day.chargers, roads)):
         working = tuple(charger for charger in chargers if charger.plugs != 0)
         stations += [Station(working, place)] if working else []
-        if passing_may_pay and (working != chargers or _hinders(working)):
+        if is_passed and (working != chargers or _hinders(working)):
             stations.append(Station(chargers, place, charges=False))
     return stations
+
+
+def lay_bys_of(day: Day, roads: Roads) -> list[Station]:
+    """Every place with a charger, for trucks that may not charge there."""
+    return [Station(its, place, charges=False) for place, its in enumerate(_by_place(day.chargers, roads))]
 
 
 def _hinders(chargers: Iterable[Charger]) -> bool:

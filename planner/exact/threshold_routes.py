@@ -12,14 +12,23 @@ from planner.uncertainty.scenarios import Scenarios
 
 
 class ThresholdRoutes:
-    """The pricer is the search's, which drives every scenario. Bounds take the yard's plugs to be free."""
+    """The pricer is the search's, which drives every scenario. Bounds take the yard's plugs to be free.
+
+    It does not try every choice of breaks, so for bounds it prices a route without them.
+    """
 
     def __init__(self, day: Day, settings: Settings, scenarios: Scenarios) -> None:
         self._day, self._settings, self._scenarios = day, settings, scenarios
-        self._pricer = FixedRoutePricer(day, problem=pack_for_threshold(day, settings, scenarios))
+        self._pricer = self._relaxed = self._pricer_of(day)
+        if any(truck.takes_breaks for truck in day.vehicles):
+            trucks = tuple(truck.model_copy(update={"breaks": "none"}) for truck in day.vehicles)
+            self._relaxed = self._pricer_of(day.model_copy(update={"vehicles": trucks}))
+
+    def _pricer_of(self, day: Day) -> FixedRoutePricer:
+        return FixedRoutePricer(day, problem=pack_for_threshold(day, self._settings, self._scenarios))
 
     def cost(self, course: Course, ceiling: float) -> float:
-        return self._pricer.cost(*_named(course))
+        return self._relaxed.cost(*_named(course))
 
     def floor(self, courses: Sequence[Course], ceiling: float) -> float:
         return sum(self.cost(course, inf) for course in courses)
@@ -28,11 +37,14 @@ class ThresholdRoutes:
         self, courses: Sequence[Course], unserved: Sequence[Unserved], ceiling: Callable[[], float]
     ) -> Iterator[Plan]:
         priced = [self._pricer.price(*_named(course)) for course in courses]
-        routes = self._queued([its[1] for its in priced if its])
+        if all(priced) and (plan := self.plan(self._queued([its[1] for its in priced if its]), unserved)):
+            yield plan
+
+    def plan(self, routes: Sequence[Route], unserved: Sequence[Unserved]) -> Plan | None:
         try:
-            yield finish(self._day, routes, unserved, self._settings, self._scenarios)
+            return finish(self._day, routes, unserved, self._settings, self._scenarios)
         except BrokenPlanError:
-            return
+            return None
 
     def _queued(self, routes: Sequence[Route]) -> list[Route]:
         """The truck that leaves first gets the first free plug of its charger, or of a like one."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
+from planner.exact.hours import Hours
 from planner.model import Day, Depot, Vehicle
 
 
@@ -23,6 +24,7 @@ class Kind:
     leave_from: float
     leave_by: float
     max_duty_min: float
+    hours: Hours
 
     @classmethod
     def of(cls, day: Day, truck: Vehicle) -> "Kind":
@@ -30,6 +32,7 @@ class Kind:
         (opens, closes), battery = depot.window, truck.battery_kwh
         available = opens if truck.available_min is None else truck.available_min
         leave_from, leave_by = truck.leave_window or (-inf, inf)
+        hours = Hours.of(truck)
         return cls(
             vehicle=truck,
             depot=depot,
@@ -44,7 +47,8 @@ class Kind:
             available=available,
             leave_from=leave_from,
             leave_by=min(leave_by, closes),
-            max_duty_min=inf if truck.max_duty_min is None else truck.max_duty_min,
+            max_duty_min=min(inf if truck.max_duty_min is None else truck.max_duty_min, hours.most_shift_min),
+            hours=hours,
         )
 
     @property

@@ -22,7 +22,7 @@ class Steps(Clock):
 
 
 def proof_of(day, settings=None, start=None, looks=inf):
-    settings = settings or Settings()
+    settings = settings or Settings(uncertainty="none")
     start = start or Plan(
         routes=[], unserved=[Unserved(id=order.id) for order in day.customers], cost=Cost(total=0)
     )

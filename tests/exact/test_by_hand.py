@@ -13,7 +13,7 @@ BY_TIME = {"cost_per_km": 0, "cost_per_min": 1, "leave_window": [0, 0], "count":
 
 
 def optimum(day, **options):
-    proof = proof_of(day, Settings(**options))
+    proof = proof_of(day, Settings(**{"uncertainty": "none"} | options))
     assert proof.is_optimal and proof.bound == pytest.approx(objective(proof.best), abs=0.002)
     return len(proof.best.unserved), pytest.approx(objective(proof.best), abs=0.002)
 

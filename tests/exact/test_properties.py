@@ -22,13 +22,13 @@ from tests.search.days import (
 
 pytestmark = pytest.mark.usefixtures("no_time_for_remedies")
 
-SEARCH = Settings(iterations=1500, threads=1)
+SEARCH = Settings(iterations=1500, threads=1, uncertainty="none")
 LOOKS = 2500
 SOME = settings(max_examples=max(40, settings().max_examples // 4))
 
 
 def in_scope(day, rules):
-    day = without_negative_prices(without_rules_of_the_hour(day))
+    day = without_negative_prices(without_rules_of_the_hour(day)).replace(vehicles=day.vehicles)
     if rules.policy == "threshold":
         day = day.replace(chargers=[charger.replace(window=None) for charger in day.chargers])
     try:

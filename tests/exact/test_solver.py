@@ -7,9 +7,10 @@ import planner
 from planner import InputError, Settings
 from planner.exact.scope import recommendation
 from planner.figures.optimality import optimality
+from planner.model import parse_day
 from tests.driving.tiny import tiny_day
 
-EXACT = Settings(solver="exact", time_limit_s=600)
+EXACT = Settings(solver="exact", time_limit_s=600, uncertainty="none")
 
 
 @pytest.mark.parametrize("name", ["model.lp", "model.mps"])
@@ -30,6 +31,30 @@ def test_stop_returns_the_best_plan_with_its_bound():
     plan = planner.solve(day, EXACT, seen.append, lambda: bool(seen and seen[-1].bound))
     assert plan.status == "feasible" and 0 < seen[-1].bound <= plan.bound < plan.cost.total
     assert optimality(plan, "EUR")[0].startswith("Within") and not planner.check(day, plan).violations
+
+
+def test_a_day_on_a_map_that_says_nothing_of_breaks_is_proved_with_them():
+    day = parse_day(
+        {
+            "format": "voltplan.instance/1",
+            "depots": [{"id": "D", "lat": 50, "lon": 5}],
+            "customers": [{"id": "A", "lat": 51.5, "lon": 5}],
+            "chargers": [],
+            "vehicles": [
+                {
+                    "id": "T",
+                    "depot": "D",
+                    "battery_kwh": 500,
+                    "consumption": {"kwh_per_km": 1},
+                    "cost_per_min": 1,
+                }
+            ],
+            "travel": {"circuity": 1, "speed_kmh": 60},
+        }
+    )
+    plan = planner.solve(day, EXACT)
+    assert (plan.status, plan.routes[0].stops[1].break_min) == ("optimal", 45)
+    assert plan.bound == pytest.approx(2 * 166.793 + 45, abs=0.01)
 
 
 def test_a_day_without_orders_or_trucks_is_trivially_optimal():

@@ -33,6 +33,24 @@ class Facts:
     def first_away(self) -> int:
         return 1 + self.course.charges_in_yard
 
+    @property
+    def on_the_road(self) -> range:
+        return range(self.first_away, self.home)
+
+    @property
+    def arrivals(self) -> range:
+        return range(self.first_away, self.home + 1)
+
+    @property
+    def driving_min(self) -> float:
+        return sum(self.calls[at].leg_min for at in self.arrivals)
+
+    @property
+    def work_min(self) -> float:
+        """Without charging."""
+        stays = (self.calls[at] for at in self.on_the_road)
+        return self.driving_min + sum(call.wait_min + call.work_min for call in stays)
+
 
 def span_of(course: Course) -> tuple[float, float]:
     """All of the truck's times lie within it."""

@@ -61,7 +61,7 @@ def flow_model(graphs: Sequence[Graph], orders: int, most_unserved: int) -> Mode
         kind.load_kg, kind.sets_off = pyo.Var(arcs.all, within=pyo.NonNegativeReals), pyo.Var(arcs.all)
         kind.yard_kwh, kind.road_kwh, kind.paid_min = (pyo.Var(within=pyo.NonNegativeReals) for _ in range(3))
         kind.trucks = pyo.Expression(expr=sum(kind.drives[arc] for arc in arcs.out_of[arcs.home]))
-        constrain(kind, *(rule(kind, arcs) for rule in (tours, loads, times, energy, paid_time)))
+        constrain(kind, *(rule(kind, arcs) for rule in (tours, loads, times, energy, paid_time, driving)))
     constrain(model, entered_once(model, networks), serves_enough(model, most_unserved))
     model.cost = pyo.Objective(expr=sum(map(_cost, model.kind.values(), networks)) + 0 * model.is_unserved[0])
     return model
@@ -137,6 +137,12 @@ def paid_time(kind: Model, arcs: Arcs) -> Relations:
     )
     if graph.kind.max_duty_min < inf:
         yield kind.paid_min <= graph.kind.max_duty_min * kind.trucks
+
+
+def driving(kind: Model, arcs: Arcs) -> Relations:
+    if (most := arcs.graph.kind.hours.most_driving_min) < inf:
+        driven = pyo.quicksum(float(arcs.minutes[arc]) * kind.drives[arc] for arc in arcs.all)
+        yield driven <= most * kind.trucks
 
 
 def _cost(kind: Model, arcs: Arcs) -> Model:

@@ -39,7 +39,8 @@ def minimum(model: Model, clock: Clock, **options: Any) -> float:  # noqa: ANN40
     clock.require_time()
     bound, is_finished = solve(model, clock, **options)
     if not is_finished and clock.seconds_left():  # numerical trouble, which presolve is the usual cause of
-        bound, is_finished = solve(model, clock, **options | {"presolve": "off"})
+        options["presolve"] = "off"
+        bound, is_finished = solve(model, clock, **options)
     if not is_finished:
         raise TimeIsUp
     return bound

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pyomo.environ as pyo
 
 from planner.exact.bad_days import calls_on, counts_for_cost
+from planner.exact.models.breaks import Counting, take_breaks
 from planner.exact.models.driving import Facts, Relations, drive, span_of
 from planner.exact.models.highs import Model, constrain
 from planner.exact.network import Course, Network
@@ -12,22 +13,26 @@ from planner.model import Scenario
 
 
 def schedule_model(
-    network: Network, courses: Sequence[Course], scenarios: Sequence[Sequence[Scenario]]
+    network: Network, courses: Sequence[Course], scenarios: Sequence[Sequence[Scenario]], counting: Counting
 ) -> Model:
     """The least sum of the routes' worst costs, with every plug free. Each course has its own scenarios."""
     model = pyo.ConcreteModel()
     model.route = pyo.Block(range(len(courses)))
     for route, course, days in zip(model.route.values(), courses, scenarios, strict=True):
-        _fill(route, network, course, days)
+        _fill(route, network, course, days, counting)
     model.cost = pyo.Objective(expr=sum(route.worst_cost for route in model.route.values()))
     return model
 
 
-def _fill(route: Model, network: Network, course: Course, scenarios: Sequence[Scenario]) -> None:
+def _fill(
+    route: Model, network: Network, course: Course, scenarios: Sequence[Scenario], counting: Counting
+) -> None:
     legs, sessions = [km for km, _ in network.legs(course) if km], list(course.sessions)
     route.day = pyo.Block(range(len(scenarios)))
-    for day, scenario in zip(route.day.values(), scenarios, strict=True):
-        drive(day, Facts(course, calls_on(network, course, scenario), sum(legs)))
+    days = [Facts(course, calls_on(network, course, scenario), sum(legs)) for scenario in scenarios]
+    for day, facts in zip(route.day.values(), days, strict=True):
+        drive(day, facts)
+    take_breaks(route, days, counting)
     route.worst_cost = pyo.Var(within=pyo.NonNegativeReals)
     route.booked_from, route.booked_to = (pyo.Var(sessions, bounds=span_of(course)) for _ in range(2))
     counted = [counts_for_cost(network, scenario, len(legs)) for scenario in scenarios]

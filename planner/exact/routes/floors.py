@@ -3,7 +3,7 @@
 It knows distances, busy time and the cheapest energy, and nothing of windows, loads or range.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf
 
 import numpy as np
@@ -40,11 +40,21 @@ def _arc_costs(graph: Graph) -> Table:
     return arcs + np.array([*stays, truck.cost_fixed])[:, None]
 
 
+def driving_minutes(graph: Graph) -> Table:
+    return graph.by_stations(graph.minutes)
+
+
 class Floors:
     """For the sets within `orders`, as bit masks over that list. With `one_route`, they go before a label."""
 
-    def __init__(self, graphs: Sequence[Graph], orders: Sequence[int], one_route: bool = False) -> None:
-        costs, count = [_arc_costs(graph) for graph in graphs], len(orders)
+    def __init__(
+        self,
+        graphs: Sequence[Graph],
+        orders: Sequence[int],
+        one_route: bool = False,
+        measure: Callable[[Graph], Table] = _arc_costs,
+    ) -> None:
+        costs, count = [measure(graph) for graph in graphs], len(orders)
         self._prices = {graph.true_kind: least_price(graph) for graph in graphs}
         self._arcs = np.min(costs, axis=0)[[*orders, -1]]
         between, out = self._arcs[:-1, orders], self._arcs[-1, orders]

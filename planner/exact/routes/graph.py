@@ -28,8 +28,7 @@ class Graph:
         self.network, self.true_kind, self.orders = network, kind, len(network.day.customers)
         self.pay, by_drivers = kind.vehicle.cost_per_min * is_paid, network.policy == "threshold"
         self.kind = _without_battery(network, kind) if by_drivers else kind
-        stations = network.stations if network.policy == "planned" else []
-        self.places: list[Place] = [*network.day.customers, *stations, kind.depot]
+        self.places: list[Place] = [*network.day.customers, *network.stations_on_the_road(kind), kind.depot]
         self.home = len(self.places) - 1
         self.most_orders = most_orders
         self._shares = {name: even_shares(network, name, most_orders) for name in KINDS}
@@ -45,9 +44,16 @@ class Graph:
             (s for s in network.stations if s.is_in_yard_of(kind.vehicle) and not by_drivers), None
         )
         self.yard_node = self._node(self.yard) if self.yard else None
-        self._yard_is_alone = self.yard and all(one.depot == kind.depot.id for one in self.yard.chargers)
+        self._in_the_yard = {
+            number
+            for number, place in enumerate(self.places)
+            if isinstance(place, Station) and all(one.depot == kind.depot.id for one in place.chargers)
+        }
         self._legs = np.stack([self.km, self.minutes, self.empty_kwh, self.kwh_per_kg], axis=-1).tolist()
-        self._stations_before = [list(self._worth_a_stop(node)) for node in range(len(self.places))]
+        self._stations_before = {
+            to_rest: [list(self._worth_a_stop(node, to_rest)) for node in range(len(self.places))]
+            for to_rest in {False, kind.hours.limits_driving}
+        }
 
     def _measure_legs(self, by_drivers: bool) -> None:
         network, places = self.network, self.places
@@ -78,15 +84,19 @@ class Graph:
         assert isinstance(place, Customer)
         return Node(*(place.window or (-inf, inf)), wait_min, work_min, place.demand_kg)
 
-    def _worth_a_stop(self, following: int) -> Iterator[int]:
+    def _worth_a_stop(self, following: int, to_rest: bool) -> Iterator[int]:
         after = self.places[following]
         for number in range(self.orders, self.home):
             station = self.places[number]
-            if isinstance(after, Station) and isinstance(station, Station) and after.place == station.place:
+            assert isinstance(station, Station)
+            if isinstance(after, Station) and after.place == station.place:
+                continue
+            if not (station.charges or to_rest or self.network.passing_may_pay):
                 continue
             is_at_home = (self.km[:, number] == self.km[:, self.home]).all()
             is_at_home = is_at_home and (self.minutes[:, number] >= self.minutes[:, self.home]).all()
-            if not (following == self.home and is_at_home and self.kind.home_kwh <= self.kind.reserve_kwh):
+            is_no_use = following == self.home and is_at_home and self.kind.home_kwh <= self.kind.reserve_kwh
+            if not is_no_use or (to_rest and self.kind.hours.limits_work):  # a last break may be owed
                 yield number
 
     def _by_any_stops(self, table: Table) -> Table:
@@ -104,8 +114,9 @@ class Graph:
     def end(self) -> Label:
         return at_home(self.kind, self.home)
 
-    def stations_before(self, label: Label) -> list[int]:
-        return self._stations_before[label.node]
+    def stations_before(self, label: Label, to_rest: bool = False) -> list[int]:
+        """`to_rest` adds those that are of use only for a break."""
+        return self._stations_before[to_rest][label.node]
 
     def can_precede(self, order: int, label: Label) -> bool:
         """Whether there may be time to serve the order somewhere before the label."""
@@ -137,8 +148,8 @@ class Graph:
 
     def close(self, label: Label) -> Iterator[tuple[float, bool]]:
         """The route's cost without a charge in the yard and with one, where each can be driven."""
-        leg, first = self._leg(self.home, label), self.places[label.node]
-        if leg is None or (first == self.yard and self._yard_is_alone):  # then that stop is before leaving
+        leg = self._leg(self.home, label)
+        if leg is None or label.node in self._in_the_yard:  # then that stop is before leaving
             return
         can_charge = self.yard_node and self.kind.start_kwh < self.kind.ceiling_kwh
         for yard in (None, self.yard_node) if can_charge else (None,):

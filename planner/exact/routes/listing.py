@@ -9,7 +9,8 @@ from typing import NamedTuple
 from planner.exact.clock import Clock, TimeIsUp
 from planner.exact.network import Course
 from planner.exact.routes.enumeration import MOST_LABELS, members
-from planner.exact.routes.floors import MOST_ORDERS, Floors
+from planner.exact.routes.falling import HAIR
+from planner.exact.routes.floors import MOST_ORDERS, Floors, driving_minutes
 from planner.exact.routes.graph import Graph
 from planner.exact.routes.labels import Label
 
@@ -17,8 +18,9 @@ from planner.exact.routes.labels import Label
 class _Ending(NamedTuple):
     left: int  # the set's orders that are still to go in front, by their places in it
     label: Label
-    unpaid: Label | None  # the same stops without the driver's pay, where windows can force waiting
+    unpaid: Label | None  # the same stops without the driver's pay, where waiting or a break may be paid
     returns_from: float  # the earliest return that its windows allow
+    driving_min: float
 
 
 def routes_of(graph: Graph, orders: int, ceiling: Callable[[], float], clock: Clock) -> Iterator[Course]:
@@ -41,33 +43,54 @@ def routes_of(graph: Graph, orders: int, ceiling: Callable[[], float], clock: Cl
 class _Listing:
     def __init__(self, graph: Graph, orders: list[int]) -> None:
         self._graph, self._orders = graph, orders
-        can_wait = graph.pay and any(graph.nodes[order].opens > -inf for order in orders)
-        self._unpaid = graph.without_pay if can_wait else None
+        self._hours = graph.kind.hours
+        can_idle = self._hours.limits_driving or any(graph.nodes[order].opens > -inf for order in orders)
+        self._unpaid = graph.without_pay if graph.pay and can_idle else None
         graphs = [graph, self._unpaid] if self._unpaid else [graph]
         self._floors = {
             one: Floors([one], orders, one_route=True) for one in graphs if len(orders) <= MOST_ORDERS
         }
+        self._driving = None
+        if self._hours.limits_driving and len(orders) <= MOST_ORDERS:
+            self._driving = Floors([graph], orders, one_route=True, measure=driving_minutes)
 
     def start(self) -> _Ending:
         label = self._graph.end()
-        return _Ending((1 << len(self._orders)) - 1, label, label if self._unpaid else None, -inf)
+        return _Ending((1 << len(self._orders)) - 1, label, label if self._unpaid else None, -inf, 0.0)
 
     def after(self, ending: _Ending) -> Iterator[tuple[float, _Ending | Course]]:
-        graph, (left, label, unpaid, returns_from) = self._graph, ending
+        graph, (left, label, unpaid, returns_from, driven_min) = self._graph, ending
         for cost, in_yard in () if left else graph.close(label):
             yield cost, graph.course(label, in_yard)
         steps = [(self._orders[at], left ^ 1 << at) for at in members(left)]
-        for number, still_left in (*steps, *((station, left) for station in graph.stations_before(label))):
+        steps += [(station, left) for station in graph.stations_before(label, self._hours.limits_driving)]
+        for number, still_left in steps:
             longer, node = graph.extend(label, number), graph.nodes[number]
             before = [self._orders[at] for at in members(still_left)]
             if longer is None or not all(graph.can_precede(order, longer) for order in before):
                 continue
+            driving_min = driven_min + float(graph.minutes[number, label.node])
+            with_breaks_min = self._least_shift_with_breaks(longer, driving_min, still_left, before)
+            if with_breaks_min == inf:
+                continue
             returns = max(returns_from, node.opens + longer.busy_min - node.wait_min)
             bound, cheaper = self._bound(graph, longer, still_left), None
             if self._unpaid and unpaid and (cheaper := self._unpaid.extend(unpaid, number)):
-                paid_min = graph.least_shift(longer, returns, before)
+                paid_min = max(with_breaks_min, graph.least_shift(longer, returns, before))
                 bound = max(bound, self._bound(self._unpaid, cheaper, still_left) + graph.pay * paid_min)
-            yield bound, _Ending(still_left, longer, cheaper, returns)
+            yield bound, _Ending(still_left, longer, cheaper, returns, driving_min)
+
+    def _least_shift_with_breaks(
+        self, label: Label, driving_min: float, left: int, before: list[int]
+    ) -> float:
+        """Infinite if it cannot be legal. Charging is left out, since a break may run alongside."""
+        if not self._hours.limits_driving:
+            return 0.0
+        to_come_min = self._driving.reaching(left)[label.node] if self._driving else 0.0
+        stays = (self._graph.nodes[order] for order in before)
+        work_min = label.busy_min + to_come_min + sum(node.wait_min + node.work_min for node in stays)
+        shift_min = work_min + self._hours.least_rest_min(driving_min + to_come_min, work_min)
+        return shift_min if shift_min <= self._graph.kind.max_duty_min + HAIR else inf
 
     def _bound(self, graph: Graph, label: Label, left: int) -> float:
         return self._floors[graph].with_label(graph, label, left) if self._floors else label.cost[-1][1]

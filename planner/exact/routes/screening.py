@@ -2,7 +2,8 @@
 
 from math import inf
 
-from planner.exact.bad_days import calls_on
+from planner.exact.bad_days import Call, calls_on
+from planner.exact.models.driving import Facts
 from planner.exact.network import Course, Network
 from planner.exact.routes.labels import Node, at_home, closed, extended, station_node
 from planner.exact.stations import Station
@@ -10,18 +11,21 @@ from planner.model import Customer, Scenario
 
 
 def bound_on(network: Network, course: Course, scenario: Scenario) -> float:
-    """On this day of the set: without waiting, or else with the waiting that no departure avoids."""
-    pay = course.kind.vehicle.cost_per_min
-    busy_cost, last_departure, first_return = _labelled(network, course, scenario, pay)
+    """On this day of the set: without waiting, or else with the waiting or breaks that it cannot avoid."""
+    pay, calls = course.kind.vehicle.cost_per_min, calls_on(network, course, scenario)
+    facts = Facts(course, calls, km=0.0)
+    with_breaks_min = facts.work_min + course.kind.hours.least_rest_min(facts.driving_min, facts.work_min)
+    if with_breaks_min == inf:
+        return inf
+    busy_cost, last_departure, first_return = _labelled(network, course, calls, pay)
     if busy_cost == inf or not pay:
         return busy_cost
-    return max(
-        busy_cost, _labelled(network, course, scenario, 0.0)[0] + pay * (first_return - last_departure)
-    )
+    paid_min = max(with_breaks_min, first_return - last_departure)
+    return max(busy_cost, _labelled(network, course, calls, 0.0)[0] + pay * paid_min)
 
 
-def _labelled(network: Network, course: Course, scenario: Scenario, pay: float) -> tuple[float, float, float]:
-    kind, places, calls = course.kind, course.places, calls_on(network, course, scenario)
+def _labelled(network: Network, course: Course, calls: list[Call], pay: float) -> tuple[float, float, float]:
+    kind, places = course.kind, course.places
     legs = [
         (km, call.leg_min, call.leg_kwh) for (km, _), call in zip(network.legs(course), calls, strict=True)
     ]
