@@ -78,7 +78,7 @@ class BookedRoutes:
         """Charging counts as work only once the driving rule has refused a schedule in which it does not."""
         countings = [Counting.FREE]
         if any(course.kind.hours.limits_work for course in courses):
-            countings += [Counting.UNCOVERED, Counting.IN_FULL]
+            countings.append(Counting.UNCOVERED)
         for counting in countings:
             routes = self._optimise(courses, ceiling, counting)[1]
             if not routes:

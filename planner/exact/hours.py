@@ -3,12 +3,20 @@
 from math import inf
 from typing import NamedTuple
 
-from planner.driving.core.hours import FULL_BREAK_MIN, MAX_DRIVING_MIN, MAX_STINT_MIN
+from planner.driving.core.hours import (
+    FULL_BREAK_MIN,
+    LONG_DAY_BREAKS_MIN,
+    LONG_DAY_MIN,
+    MAX_DRIVING_MIN,
+    MAX_SHIFT_MIN,
+    MAX_STINT_MIN,
+    SHORT_DAY_BREAKS_MIN,
+    SHORT_DAY_MIN,
+)
 from planner.driving.core.records import TOLERANCE
 from planner.model import Vehicle
 
-MAX_WORK_STINT_MIN, MAX_SHIFT_MIN = 360.0, 780.0
-REST_ABOVE_WORK = ((360.0, 30.0), (540.0, 45.0))  # above so many minutes of work, so many of breaks in all
+REST_ABOVE_WORK = ((SHORT_DAY_MIN, SHORT_DAY_BREAKS_MIN), (LONG_DAY_MIN, LONG_DAY_BREAKS_MIN))
 
 
 class Hours(NamedTuple):

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from math import inf
 
-from planner.driving.core.hours import FIRST_PART_MIN
-from planner.driving.core.records import TOLERANCE
+from planner.driving.core.hours import interrupts_work
 from planner.exact.models.highs import Model
 from planner.exact.network import Course, Place
 from planner.exact.stations import Station
@@ -54,7 +53,7 @@ def _break_min(route: Model, at: int) -> float | None:
     if breaks is None or at not in breaks.minutes:
         return None
     minutes = round(breaks.minutes[at].value, 6)
-    return minutes if minutes >= FIRST_PART_MIN - TOLERANCE else None
+    return minutes if interrupts_work(minutes) else None
 
 
 def _amounts(route: Model, at: int) -> list[bool]:

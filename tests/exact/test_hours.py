@@ -65,6 +65,26 @@ def test_delays_count_as_driving(options, cost):
     assert optimum(day.replace(travel=day.travel.replace(dev_min_per_km=0.1)), **options) == (0, cost)
 
 
+@pytest.mark.parametrize(("service_min", "rest_min"), [(80, 0), (81, 30), (170, 30), (171, 45)])
+def test_working_time_takes_breaks_of_its_own(service_min, rest_min):
+    day = day_of([{"x_km": 100, "service_min": service_min}] * 2, breaks="eu")
+    assert optimum(day) == (0, 200 + 2 * service_min + rest_min)
+
+
+def test_work_without_a_break_and_the_shift_are_limited():
+    too_long = [{"x_km": 10, "service_min": 361}]
+    far_apart = [{"x_km": 10, "window": [10, 10]}, {"x_km": 10, "window": [771, 800]}]
+    for orders in (too_long, far_apart):
+        assert [optimum(day_of(orders, breaks=rules))[0] for rules in ("eu-driving", "eu")] == [0, 1]
+
+
+def test_a_break_covers_the_charging_that_would_make_the_work_too_long():
+    orders, chargers = [{"x_km": 100, "service_min": 150}], [{"x_km": 50, "power_kw": 60}]
+    proof = proof_of(day_of(orders, chargers, breaks="eu", battery_kwh=180))
+    assert proof.is_optimal and proof.best.cost.total == pytest.approx(350 + 20)
+    assert breaks_in(proof) == [("F1", 15)]
+
+
 def test_under_the_threshold_policy_a_paid_break_is_taken_but_left_out_of_the_bound():
     proof = proof_of(day_of([{"x_km": 150}]), Settings(policy="threshold", uncertainty="none"))
     assert not proof.is_optimal and breaks_in(proof) == [("C1", 45)]

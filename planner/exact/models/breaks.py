@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from enum import Enum, auto
-from math import inf
 
 import pyomo.environ as pyo
 
 from planner.driving.core.hours import (
     FIRST_PART_MIN,
     FULL_BREAK_MIN,
+    LEAST_BREAK_MIN,
     MAX_DRIVING_MIN,
+    MAX_SHIFT_MIN,
     MAX_STINT_MIN,
+    MAX_UNBROKEN_MIN,
     SECOND_PART_MIN,
 )
-from planner.exact.hours import MAX_SHIFT_MIN, MAX_WORK_STINT_MIN, REST_ABOVE_WORK
+from planner.exact.hours import REST_ABOVE_WORK
 from planner.exact.models.driving import Facts, Relations, span_of
 from planner.exact.models.highs import Model, constrain
 from planner.exact.stations import Station
@@ -24,18 +26,13 @@ class Counting(Enum):
 
     RELAXED = auto()  # as FREE, and one stop may stand for several calls with a break at each: for bounds
     FREE = auto()  # charging is no work
-    UNCOVERED = auto()  # charging is work as far as it outlasts the break, as for a truck that starts at once
-    IN_FULL = auto()  # charging is work, as for a truck whose break has passed while it waited for the plug
-
-    @property
-    def has_charging(self) -> bool:
-        return self in (Counting.UNCOVERED, Counting.IN_FULL)
+    UNCOVERED = auto()  # charging is work as far as it outlasts the break
 
 
 def take_breaks(route: Model, days: Sequence[Facts], counting: Counting) -> None:
     """Gives the route a block `breaks`, unless it is too short to need any."""
     hours, stops = days[0].course.kind.hours, days[0].on_the_road
-    counts_charging = hours.limits_work and counting.has_charging and days[0].course.sessions
+    counts_charging = hours.limits_work and counting is Counting.UNCOVERED and days[0].course.sessions
     if not (counts_charging or any(hours.least_rest_min(day.driving_min, day.work_min) for day in days)):
         return
     breaks = route.breaks = pyo.Block()
@@ -45,7 +42,7 @@ def take_breaks(route: Model, days: Sequence[Facts], counting: Counting) -> None
         constrain(breaks.day[number], resting(breaks.day[number], route.day[number], breaks, facts))
     if any(day.driving_min > MAX_STINT_MIN for day in days):
         _limit_driving(breaks, days, counting)
-    if hours.limits_work and (counts_charging or any(day.work_min > MAX_WORK_STINT_MIN for day in days)):
+    if hours.limits_work and (counts_charging or any(day.work_min > MAX_UNBROKEN_MIN for day in days)):
         breaks.is_taken = pyo.Var(stops, within=pyo.Binary)
         constrain(breaks, long_enough_to_count(breaks))
         for number, facts in enumerate(days):
@@ -103,34 +100,34 @@ def driving_stints(block: Model, breaks: Model, facts: Facts) -> Relations:
 
 def long_enough_to_count(breaks: Model) -> Relations:
     for at, is_taken in breaks.is_taken.items():
-        yield breaks.minutes[at] >= FIRST_PART_MIN * is_taken
+        yield breaks.minutes[at] >= LEAST_BREAK_MIN * is_taken
         yield breaks.minutes[at] <= MAX_SHIFT_MIN * is_taken
 
 
 def _limit_work(block: Model, breaks: Model, day: Model, facts: Facts, counting: Counting) -> None:
-    block.charging_min = pyo.Var(facts.on_the_road, bounds=(0, inf))  # that is work
-    rules = work_stints(block, breaks, facts, counting), rest_in_all(block, breaks, facts)
-    constrain(block, *rules, charging_is_work(block, breaks, day, counting))
+    block.charging_min = pyo.Var(facts.arrivals, within=pyo.NonNegativeReals)  # that is work
+    constrain(block, work_stints(block, breaks, facts, counting), rest_in_all(block, breaks, facts))
+    if counting is Counting.UNCOVERED:
+        constrain(block, charging_is_work(block, breaks, day))
 
 
-def charging_is_work(block: Model, breaks: Model, day: Model, counting: Counting) -> Relations:
-    for at in block.charging_min:
-        if at in day.session and counting.has_charging:
-            covered_min = breaks.minutes[at] if counting is Counting.UNCOVERED else 0
-            yield block.charging_min[at] >= day.session[at].minutes - covered_min
+def charging_is_work(block: Model, breaks: Model, day: Model) -> Relations:
+    for at in breaks.minutes:
+        if at in day.session:
+            yield block.charging_min[at] >= day.session[at].minutes - breaks.minutes[at]
 
 
 def work_stints(block: Model, breaks: Model, facts: Facts, counting: Counting) -> Relations:
-    """Measured at the end of each queue, where a break would begin."""
-    block.worked_min = pyo.Var(facts.arrivals, bounds=(0, MAX_WORK_STINT_MIN))
+    """Measured where each stop's break would begin."""
+    block.worked_min = pyo.Var(facts.arrivals, bounds=(0, MAX_UNBROKEN_MIN))
     for at in facts.arrivals:
         call = facts.calls[at]
-        since = call.leg_min + call.wait_min
+        since = call.leg_min + call.wait_min + block.charging_min[at]
         if _is_several_calls(facts, at, counting):  # the driver may rest before joining the queue
             since -= call.wait_min * breaks.is_taken[at]
         if at > facts.first_away:
-            since += facts.calls[at - 1].work_min + block.charging_min[at - 1]
-            before = block.worked_min[at - 1] - MAX_WORK_STINT_MIN * breaks.is_taken[at - 1]
+            since += facts.calls[at - 1].work_min
+            before = block.worked_min[at - 1] - MAX_UNBROKEN_MIN * breaks.is_taken[at - 1]
             yield block.worked_min[at] >= before + since
         yield block.worked_min[at] >= since
 
