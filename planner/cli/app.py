@@ -4,6 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -61,9 +62,12 @@ def run(arguments: Sequence[str] | None = None) -> None:
         app(arguments, prog_name="voltplan")
     except Exception as error:
         sys.exit(_report(error))
+    finally:
+        _drop_what_has_no_room()
 
 
 def _report(error: Exception) -> Status:
+    from planner.files.atomic import NO_ROOM
     from planner.model import InputError
 
     if isinstance(error, InputError):
@@ -72,8 +76,25 @@ def _report(error: Exception) -> Status:
     if isinstance(error, MemoryError):
         warn("There is not enough memory for this day. Close other programs, or split the day.")
         return Status.BAD_INPUT
+    if isinstance(error, OSError) and error.errno in NO_ROOM:
+        warn(
+            f"There is no room for the output, or for a temporary file: {error.strerror}. "
+            "Make room, or send the output or TMPDIR to another disk."
+        )
+        sys.unraisablehook = lambda _: None  # openpyxl's half-written sheets fail once more as they are freed
+        return Status.BAD_INPUT
     if os.environ.get("VOLTPLAN_DEBUG"):
         raise error
     warn(f"Voltplan failed through a fault of its own: {type(error).__name__}: {error}")
     warn("Run the command again with VOLTPLAN_DEBUG=1 to get the details for a bug report.")
     return Status.OWN_FAULT
+
+
+def _drop_what_has_no_room() -> None:
+    """Python would try to write it again as it ends, and then exit with 120."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            with suppress(OSError):
+                stream.close()

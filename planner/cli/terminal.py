@@ -1,6 +1,7 @@
 """What a command prints, and how it exits. Text is printed as it is: never as markup or control codes."""
 
 import re
+from contextlib import suppress
 from enum import IntEnum
 
 import typer
@@ -21,7 +22,8 @@ def say(text: str = "") -> None:
 
 
 def warn(text: str) -> None:
-    typer.echo(_CONTROL_CODES.sub(" ", text), err=True)
+    with suppress(OSError):  # there is nowhere left to say so, and the exit status still tells
+        typer.echo(_CONTROL_CODES.sub(" ", text), err=True)
 
 
 def counted(number: int, noun: str) -> str:

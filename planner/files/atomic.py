@@ -1,13 +1,16 @@
 """Writing a file so that a reader, or a crash, sees the old one or the new one and never a part."""
 
+import errno
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from planner.model import InputError
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)  # a full disk, a quota, a limit on the size of files
 
 
 def write_atomically(path: str | Path, content: str | bytes) -> None:
@@ -24,6 +27,7 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
             if target.exists():
                 shutil.copymode(target, scratch)
             scratch.replace(target)
+            sync_folder(target.parent)
 
 
 def ensure_writable(path: str | Path) -> None:
@@ -33,6 +37,16 @@ def ensure_writable(path: str | Path) -> None:
         if not _is_stream(path):
             with _scratch_beside(path):
                 pass
+
+
+def sync_folder(folder: Path) -> None:
+    """Until then, a power cut may undo a renaming in it. Windows and some network drives cannot do this."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _is_stream(path: Path) -> bool:
@@ -62,4 +76,8 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        if error.errno in NO_ROOM:
+            raise InputError(
+                f"There is no room for {path}: {error.strerror}. Make room, or choose another place."
+            ) from None
         raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None

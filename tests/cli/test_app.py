@@ -30,3 +30,20 @@ def test_a_bug_is_a_sentence_and_no_traceback(voltplan, monkeypatch):
     monkeypatch.setenv("VOLTPLAN_DEBUG", "1")
     with pytest.raises(ZeroDivisionError):
         voltplan("convert day.json")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize(
+    "line",
+    [
+        "voltplan convert day.json >/dev/full",
+        "voltplan --help >/dev/full",
+        "ulimit -f 2; voltplan export day.json plan.json -o plan.xlsx",
+    ],
+)
+def test_a_full_disk_is_named_and_nothing_is_written(folder, line):
+    voltplan = f'voltplan() {{ "{sys.executable}" -B -m planner "$@"; }}; '
+    result = subprocess.run(voltplan + line, shell=True, capture_output=True, text=True)
+    assert result.returncode == 2
+    assert result.stderr.startswith("There is no room") and result.stderr.count("\n") == 1
+    assert sorted(file.name for file in folder.iterdir()) == ["day.json", "plan.json"]
