@@ -1,7 +1,9 @@
 """Starting Streamlit on the dashboard, which the planner finds but never imports."""
 
 import errno
+import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -16,6 +18,7 @@ from planner.files.text import MOST_BYTES
 from planner.model import InputError
 
 ADDRESS = "127.0.0.1"
+HOST_NAMES = [ADDRESS, "localhost"]
 USUAL_PORT = 8501
 _PORTS_TRIED = 20
 
@@ -23,7 +26,7 @@ _PORTS_TRIED = 20
 def find_app() -> Path:
     spec = find_spec("dashboard")
     for folder in (spec.submodule_search_locations or ()) if spec else ():
-        if (app := Path(folder) / "app.py").is_file():
+        if (app := Path(folder) / "serving.py").is_file():
             return app
     raise InputError(
         "The dashboard's files were not found. Leave any folder that has a `dashboard` of its own, "
@@ -59,13 +62,13 @@ def has_display() -> bool:
 
 
 def command(app: Path, port: int, *, opens_browser: bool) -> list[str]:
-    """Everything goes by flag, which outranks any Streamlit configuration that the user has."""
+    """These options outrank any Streamlit configuration that the user has."""
     options = {
         "server": {
             "address": ADDRESS,
+            "allowedHosts": HOST_NAMES,
             "port": port,
-            "headless": not opens_browser,
-            "showEmailPrompt": False,
+            "headless": True,  # otherwise Streamlit lays its offers to developers over the page
             "fileWatcherType": "none",
             "maxUploadSize": MOST_BYTES // 1_000_000,
         },
@@ -76,8 +79,9 @@ def command(app: Path, port: int, *, opens_browser: bool) -> list[str]:
         },
         "theme": _theme(app.with_name("theme.toml")),
     }
+    arguments = {"options": dict(_dotted(options)), "opens_browser": opens_browser}
     # -P keeps the current folder off the import path, where a stray `planner` would be taken for ours.
-    return [sys.executable, "-P", "-m", "streamlit", "run", str(app), *_flags(options, "--")]
+    return [sys.executable, "-P", str(app), json.dumps(arguments)]
 
 
 def _theme(path: Path) -> Mapping[str, object]:
@@ -85,17 +89,18 @@ def _theme(path: Path) -> Mapping[str, object]:
     return options.get("theme", options)
 
 
-def _flags(options: Mapping[str, object], prefix: str) -> Iterator[str]:
+def _dotted(options: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
     for name, value in options.items():
         if isinstance(value, Mapping):
-            yield from _flags(value, f"{prefix}{name}.")
-            continue
-        for item in value if isinstance(value, list) else [value]:
-            yield f"{prefix}{name}={str(item).lower() if isinstance(item, bool) else item}"
+            yield from _dotted(value, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", value
 
 
 def become(arguments: list[str]) -> NoReturn:
     """Replaces this process, so that Ctrl-C or a kill reaches the server and leaves nothing behind."""
     if sys.platform == "win32":  # where exec would hand the prompt back at once
-        sys.exit(subprocess.call(arguments))
+        # Ctrl-C reaches the server too, and `call` would kill it before it has shut down.
+        signal.signal(signal.SIGINT, lambda *_: None)
+        sys.exit(subprocess.call(arguments, stdin=subprocess.DEVNULL))
     os.execv(arguments[0], arguments)

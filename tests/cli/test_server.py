@@ -1,8 +1,9 @@
+import json
 import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from http.client import HTTPConnection
 
 import pytest
@@ -16,11 +17,20 @@ def busy_port():
         yield listener.getsockname()[1]
 
 
-def health(port):
-    connection = HTTPConnection(server.ADDRESS, port, timeout=5)
-    with suppress(OSError):
-        connection.request("GET", "/_stcore/health")
-        return connection.getresponse().read()
+WEBSOCKET = {
+    "Connection": "Upgrade",
+    "Upgrade": "websocket",
+    "Sec-WebSocket-Version": "13",
+    "Sec-WebSocket-Key": "A" * 22 + "==",
+}
+
+
+def status_of(port, path="/_stcore/health", name=server.ADDRESS, headers=()):
+    """As a browser asks that knows our server by that name."""
+    with closing(HTTPConnection(server.ADDRESS, port, timeout=5)) as connection, suppress(OSError):
+        site = {"Host": f"{name}:{port}", "Origin": f"http://{name}:{port}"}
+        connection.request("GET", path, headers=site | dict(headers))
+        return connection.getresponse().status
     return None
 
 
@@ -37,18 +47,18 @@ def test_without_a_port_the_next_free_one_is_taken(busy_port, monkeypatch, capsy
 
 def test_the_server_is_private_quiet_and_themed(folder):
     (folder / "theme.toml").write_text('[theme]\nbase = "light"\ncolors = ["a", "b"]\nsidebar.showX = true')
-    assert set(server.command(folder / "app.py", 9000, opens_browser=True)) >= {
-        "--server.address=127.0.0.1",
-        "--server.port=9000",
-        "--server.headless=false",
-        "--server.showEmailPrompt=false",
-        "--browser.gatherUsageStats=false",
-        "--client.toolbarMode=minimal",
-        "--theme.base=light",
-        "--theme.colors=a",
-        "--theme.colors=b",
-        "--theme.sidebar.showX=true",
+    arguments = json.loads(server.command(folder / "serving.py", 9000, opens_browser=True)[-1])
+    expected = {
+        "server.address": "127.0.0.1",
+        "server.port": 9000,
+        "server.headless": True,
+        "browser.gatherUsageStats": False,
+        "client.toolbarMode": "minimal",
+        "theme.base": "light",
+        "theme.colors": ["a", "b"],
+        "theme.sidebar.showX": True,
     }
+    assert {name: arguments["options"][name] for name in expected} == expected and arguments["opens_browser"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
@@ -60,16 +70,22 @@ def test_a_browser_opens_only_with_a_display(monkeypatch):
     assert server.has_display()
 
 
-def test_the_command_serves_until_it_is_stopped():
+def test_the_command_serves_under_its_own_names_until_it_is_stopped():
     with socket.create_server((server.ADDRESS, 0)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "planner", "dashboard", "--no-browser", "--port", str(port)]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL) as process:
         try:
             deadline = time.monotonic() + 60
-            while health(port) != b"ok" and process.poll() is None and time.monotonic() < deadline:
+            while not status_of(port) and process.poll() is None and time.monotonic() < deadline:
                 time.sleep(0.2)
-            assert health(port) == b"ok"
+            for name in ("127.0.0.1", "localhost"):
+                assert status_of(port, "/", name) == 200
+                assert status_of(port, "/_stcore/stream", name, WEBSOCKET) == 101
+            for name in ("rebound.example", "localhost.example"):
+                for path in ("/", "/_stcore/health", "/media/plan.xlsx"):
+                    assert status_of(port, path, name) == 400
+                assert status_of(port, "/_stcore/stream", name, WEBSOCKET) in (400, 403)
         finally:
             process.terminate()
-    assert health(port) is None
+    assert (process.returncode, status_of(port)) == (0, None)
