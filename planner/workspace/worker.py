@@ -12,7 +12,8 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
-from typing import Any, Literal
+from pathlib import Path
+from typing import Any, BinaryIO, Literal
 
 from planner.model import InputError
 
@@ -57,8 +58,7 @@ ROLES = {"solver": _solver, "simulator": _simulator}
 
 def serve(role: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not garble an answer
+    from_parent, answers = _take_pipes()
     answering = threading.Lock()
 
     def answer(message: object) -> None:
@@ -66,11 +66,11 @@ def serve(role: str) -> None:
             try:
                 pickle.dump(message, answers)
                 answers.flush()
-            except BrokenPipeError:
+            except OSError:  # the parent has gone; on Windows that is no BrokenPipeError
                 os._exit(0)
 
     requests: Requests = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    threading.Thread(target=_listen, args=(from_parent, requests), daemon=True).start()
     try:
         work = ROLES[role](answer)
         answer(READY)
@@ -84,12 +84,26 @@ def serve(role: str) -> None:
         os._exit(1)
 
 
-def _listen(requests: Requests) -> None:
+def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Moves the parent's pipes off standard input and output, where any library may touch them.
+
+    A stray print would garble an answer. And on Windows, DLLs such as SciPy's examine standard input as they
+    load, which hangs for as long as another thread waits to read from it.
+    """
+    stdin, stdout = sys.stdin.fileno(), sys.stdout.fileno()
+    pipes = os.fdopen(os.dup(stdin), "rb"), os.fdopen(os.dup(stdout), "wb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), stdin)
+    os.dup2(sys.stderr.fileno(), stdout)
+    return pipes
+
+
+def _listen(from_parent: BinaryIO, requests: Requests) -> None:
     """However the parent ends, its pipe closes, and this process ends with it, even in mid-compile."""
     stop = threading.Event()
     try:
         while True:
-            request = pickle.load(sys.stdin.buffer)
+            request = pickle.load(from_parent)
             if request == STOP:
                 stop.set()
             else:
