@@ -20,7 +20,7 @@ def drive_on_from_sightings(course: Course, tables: Tables, shares: Rows, log: R
         for later in range(at + 1, len(log)):
             travel(tables.truck, tables.stops[later], shares[later], log[later - 1], log[later])
             work(tables.stops[later], tables.steps, shares[later], log[later])
-        count_hours(tables.truck, tables.stops, log)  # another charge on arrival makes for another session
+        count_hours(tables.truck, tables.stops, log)
 
 
 def forget_the_past(course: Course, excess: Rows) -> None:
@@ -42,6 +42,8 @@ def _calls_made(course: Course) -> int:
 def _correct(here: Row, stop: Row, seen: Sighting, battery_kwh: float) -> None:
     for name in ("arrive_min", "start_min", "end_min"):
         here[name] = min(here[name], seen.depart_min)
+    # Nobody knows where a delay arose, and it was no planned break, so it counts as work.
+    here["late_work_min"] += max(0.0, seen.depart_min - here["depart_min"])
     here["depart_min"] = seen.depart_min
     if seen.soc is not None:
         here["depart_kwh"] = kwh = seen.soc * battery_kwh

@@ -123,7 +123,7 @@ def _visit(course: Course, tables: Tables, at: int, share: Row, here: Row, plugs
         energy_cost=here["energy_cost"],
         break_min=stop["break_min"],
         early_work_min=0.0 if in_yard else here["leg_min"] + here["detour_work_min"] + here["early_work_min"],
-        late_work_min=here["late_work_min"],
+        late_work_min=0.0 if in_yard else here["late_work_min"],
         booking=call.stop.booking if charges else None,
         plug=plugs.get(call.index) if charges and call.index is not None else None,
         charge_trace=_charge_trace(tables, stop, share, here) if charges else (),

@@ -54,6 +54,7 @@ class Tables:
     def _stops(self, truck: Truck) -> Iterator[Row]:
         stays = in_order_of_time(truck)
         last_in_yard = [stay for stay in stays if stay.visit.in_yard][-1]
+        worked_min = 0.0
         for before, stay in pairwise([stays[0], *stays]):
             visit, stop = stay.visit, stay.stop
             row = self._site(visit.site) | {
@@ -67,6 +68,10 @@ class Tables:
             if not visit.in_yard:
                 row |= {"arrive_min": visit.arrive_min, "lowest_arrive_soc": stop.lowest_arrive_soc}
                 row |= {"leg_km": visit.leg_km, "leg_from": self._source(before.visit.site, visit.site)}
+            if not visit.in_yard and truck.trip.vehicle.breaks == "eu":
+                parts = [session.visit for session in stay.sessions] or [visit]
+                worked_min += sum(part.early_work_min + part.late_work_min for part in parts)
+                row["worked_min"] = worked_min
             if stay is not stays[-1]:
                 row |= {"start_min": visit.start_min, "end_min": visit.end_min}
                 # A truck that is loaded last has its charge by then.
@@ -159,6 +164,7 @@ def _truck(truck: Truck) -> Row:
         "load_kg": at_gate.load_kg,
         "distance_km": trip.km,
         "driving_min": sum(visit.leg_min for visit in trip.visits),
+        "work_min": trip.work_min if trip.vehicle.breaks == "eu" else None,
         "breaks": "; ".join(rest.words for rest in breaks_of(trip).values()) or None,
         "leave_soc": truck.soc(at_gate.depart_kwh),
         "lowest_soc": trip.lowest_soc,

@@ -1,12 +1,13 @@
 """A driver's breaks: when each is taken, and what it counts as."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from planner.driving.core.hours import FULL_BREAK_MIN, after_break
+from planner.driving.core.hours import FULL_BREAK_MIN, after_break, interrupts_work
 from planner.driving.core.records import TOLERANCE
 from planner.driving.report import Trip, Visit
 
 FIRST_PART, SECOND_PART = "first part", "second part"
+FOR_WORK = "for working time"
 TOO_SHORT, BEFORE_LEAVING = "too short to count", "does not count before leaving"
 
 
@@ -32,7 +33,8 @@ class Break:
 
 def breaks_of(trip: Trip) -> dict[int | None, Break]:
     """By the index of the stop in its route."""
-    breaks, has_first_part = {}, False
+    breaks, has_first_part, first_part = dict[int | None, Break](), False, None
+    counts_work = trip.vehicle.breaks == "eu"
     for visit in trip.visits:
         if not visit.break_min:
             continue
@@ -41,7 +43,12 @@ def breaks_of(trip: Trip) -> dict[int | None, Break]:
             counts_as = BEFORE_LEAVING
         elif trip.vehicle.takes_breaks:
             counts_as, has_first_part = _counts_as(visit.break_min, has_first_part)
+        if counts_work and counts_as == TOO_SHORT and interrupts_work(visit.break_min):
+            counts_as = FOR_WORK
+        first_part = visit.stop if counts_as == FIRST_PART else first_part
         breaks[visit.stop] = Break(_start_min(visit), visit.break_min, counts_as)
+    if counts_work and has_first_part:  # no second part follows, so it does nothing for the driving time
+        breaks[first_part] = replace(breaks[first_part], counts_as=FOR_WORK)
     return breaks
 
 

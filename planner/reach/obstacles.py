@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import inf
 
-from planner.driving.core.hours import MAX_DRIVING_MIN
+from planner.driving.core.hours import LONG_DAY_BREAKS_MIN, MAX_DRIVING_MIN, MAX_SHIFT_MIN, MAX_UNBROKEN_MIN
 from planner.model import Customer, Day, Depot, Vehicle
 from planner.model.causes import Cause
 from planner.model.clock import clock
@@ -12,7 +12,7 @@ from planner.reach.ways import RoundTrip
 from planner.uncertainty import Protection
 
 SLACK = 1e-3  # of a minute, a kg or a kWh: rounding must not rule an order out
-WEIGHT, LEAVING, ROAD, WINDOW, RETURN, DUTY, DRIVING, RANGE = range(8)
+WEIGHT, LEAVING, ROAD, WINDOW, RETURN, DUTY, DRIVING, WORK, RANGE = range(9)
 
 
 @dataclass(frozen=True)
@@ -94,6 +94,30 @@ def _on_the_clock(
             f"and a driver may drive {MAX_DRIVING_MIN:g} in a day."
         )
         return _fails(DRIVING, -driving_min, "shift", facts, "Serve it from a nearer depot.")
+    return _in_working_time(queue_min, unloading_min, round_min, duty_min) if truck.breaks == "eu" else None
+
+
+def _in_working_time(
+    queue_min: float, unloading_min: float, work_min: float, duty_min: float
+) -> Obstacle | None:
+    for task, minutes, advice in (
+        ("Queueing there", queue_min, "Agree on a shorter queue."),
+        ("Unloading it", unloading_min, "Split the order."),
+    ):
+        if minutes > MAX_UNBROKEN_MIN + SLACK:
+            facts = (
+                f"{task} takes {minutes:,.0f} minutes, "
+                f"and a driver must rest after {MAX_UNBROKEN_MIN:g} of work."
+            )
+            return _fails(WORK, -minutes, "shift", facts, advice)
+    # Work that comes near the limit of a shift is long enough to need the longest breaks.
+    if (shift_min := max(duty_min, work_min + LONG_DAY_BREAKS_MIN)) > MAX_SHIFT_MIN + SLACK:
+        facts = (
+            f"The round trip takes {shift_min:,.0f} minutes with its breaks, "
+            f"and a driver's shift may last {MAX_SHIFT_MIN:g}."
+        )
+        advice = "Serve it from a nearer depot." if shift_min > duty_min else "Let the truck leave later."
+        return _fails(WORK, -shift_min, "shift", facts, advice)
     return None
 
 

@@ -4,6 +4,8 @@ import pytest
 
 from tests.driving.tiny import charge, judged, places, rest, route, tiny_day
 
+EU = {"breaks": "eu"}
+
 # With `by` at 0, each limit is met exactly. The route to A is there at 08:20 with 80 kWh, and back at 08:40.
 LIMITS = [
     (
@@ -81,6 +83,30 @@ LIMITS = [
         ("end-soc", 0, 2),
         "The truck is back with 60%, 5 kWh short of the 65% that it must return with.",
     ),
+    (
+        lambda by: (tiny_day(truck=EU, A={"service_min": 340 + by}), route(rest("A", 30))),
+        ("work-break", 0, 2),
+        "At D, reached at 14:55, the driver has worked 365 minutes without a break of 15 minutes: "
+        "5 minutes over the 360 allowed.",
+    ),
+    (
+        lambda by: (tiny_day(truck=EU, A={"service_min": 320 + by}), route(rest("A", 29))),
+        ("break-total", 0, 2),
+        "The driver works 365 minutes with breaks of 29 minutes. "
+        "More than 6 hours of work need breaks of 30 minutes in all, each of at least 15.",
+    ),
+    (
+        lambda by: (tiny_day(truck=EU, A={"wait_min": 250, "service_min": 250 + by}), route(rest("A", 44))),
+        ("break-total", 0, 2),
+        "The driver works 545 minutes with breaks of 44 minutes. "
+        "More than 9 hours of work need breaks of 45 minutes in all, each of at least 15.",
+    ),
+    (
+        lambda by: (tiny_day(truck=EU, A={"window": [1240 + by, 1300]}), route("A")),
+        ("shift-length", 0, 2),
+        "The shift runs from 08:00 to 21:05, 5 minutes longer than the 13 hours that leave the driver "
+        "a night's rest.",
+    ),
 ]
 
 
@@ -145,3 +171,27 @@ def test_no_break_allows_more_than_nine_hours_of_driving():
 
 def test_drivers_hours_apply_only_where_asked():
     assert places(judged(slow_day(12, breaks=None), route("B", leave=0))) == []
+
+
+@pytest.mark.parametrize(("break_min", "work_min"), [(None, 235), (10, 225), (45, 190), (90, 175)])
+def test_work_is_driving_queueing_unloading_and_charging_that_no_break_covers(break_min, work_min):
+    """80 minutes of driving, queues of 5 and 10, 80 of unloading and 60 of charging. Neither the yard counts,
+    nor the waits for the window and the booking."""
+    order = {"wait_min": 5, "service_min": 80, "window": [550, 600]}
+    day = tiny_day(truck=EU | {"start_soc": 0.5}, D={"service_min": 30}, A=order, F={"wait_min": 10})
+    stops = charge("Y", 80, (30, 60)), "A", charge("F", 100, (700, 760), break_min=break_min)
+    report = judged(day, route(*stops))
+    assert (places(report), report.trips[0].work_min) == ([], pytest.approx(work_min))
+
+
+@pytest.mark.parametrize(("break_min", "faults"), [(30, [("work-break", 0, 2)]), (40, [])])
+def test_charging_that_outlasts_a_break_counts_before_it(break_min, faults):
+    """The truck plugs in after 340 minutes of work, for 60."""
+    day = tiny_day(truck=EU | {"start_soc": 0.8}, A={"service_min": 300})
+    assert places(judged(day, route("A", charge("F", 100, (0, 999), break_min=break_min)))) == faults
+
+
+def test_breaks_under_a_quarter_of_an_hour_do_not_add_up():
+    day = tiny_day(truck=EU | {"battery_kwh": 200}, B={"service_min": 250})
+    assert places(judged(day, route(rest("A", 15), rest("F", 15), "B"))) == []
+    assert places(judged(day, route(rest("A", 14), rest("F", 16), "B"))) == [("break-total", 0, 4)]

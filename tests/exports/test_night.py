@@ -69,3 +69,18 @@ def test_csv_and_geojson_have_the_breaks_and_the_power():
         "second part",
     )
     assert "saves EUR 66.00" in collection["voltplan"]["yard_schedule"]
+
+
+def test_working_time_is_shown_where_it_is_limited():
+    """Van 1 drives 150 minutes to A, queues for 5 and unloads for 10, and drives 50 and 100 more."""
+    worker = night(night_day(van={"breaks": "eu"}))
+    assert "Working time 5 h 15 min, in a shift of 6 h 20 min" in Page(worker).pages[0]
+    assert column(Tables(worker).trucks, "work_min") == [315, 290]
+    assert [row["Worked so far (min)"] for row in rows(csv_file(worker))][:5] == [
+        "",
+        "",
+        "165.0",
+        "215.0",
+        "315.0",
+    ]
+    assert "Working time" not in Page(night()).pages[0]

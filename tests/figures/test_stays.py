@@ -40,6 +40,9 @@ def test_another_plug_or_another_truck_in_between_ends_a_stay(plug, other_plug, 
     [
         ("eu-driving", (30, 45), ["30 min, first part", "45 min"]),
         ("eu-driving", (10, 50), ["10 min, too short to count", "50 min"]),
+        ("eu", (15, 30), ["15 min, first part", "30 min, second part"]),
+        ("eu", (45, 30), ["45 min", "30 min, for working time"]),
+        ("eu", (45, 10), ["45 min", "10 min, too short to count"]),
         (None, (15, 30), ["15 min", "30 min"]),
     ],
 )

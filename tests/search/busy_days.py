@@ -85,10 +85,49 @@ def busy_day(seed):
             "available_min": one_of(None, -200, 60),
             "leave_window": one_of(None, [300, 720]),
             "max_duty_min": one_of(None, 780),
-            "breaks": one_of("eu-driving", "eu-driving", "eu-driving", None),
+            "breaks": one_of("eu", "eu", "eu-driving", None),
         }
         for n in range(2)
     ]
     travel = {"circuity": 1.2, "speed_kmh": 60, "dev_min_per_km": 0.08}
     parts = {"depots": depots, "customers": customers, "chargers": chargers, "vehicles": vehicles}
     return parse_day({"format": "voltplan.instance/1", **parts, "travel": travel})
+
+
+def long_day(seed, orders=6):
+    """Long queues, unloading and charging, so that working time binds before driving time does."""
+    random = Random(seed)
+
+    def site(name):
+        queue = {"wait_min": random.choice([0, 10, 25]), "wait_dev_min": random.choice([0, 12])}
+        return {"id": name, "x_km": random.uniform(-35, 35), "y_km": random.uniform(-35, 35), **queue}
+
+    def customer(number):
+        opens = 100 * number + random.randrange(150)
+        window = random.choice([None, [opens, opens + 400], [opens, opens + 120]])
+        service = {"service_min": random.randrange(20, 110), "service_dev_min": random.randrange(20)}
+        return site(f"C{number}") | service | {"window": window}
+
+    def charger(number):
+        power = {"power_kw": random.choice([50, 90, 200]), "curve": random.choice(CURVES), "plugs": None}
+        return site(f"F{number}") | power | {"price_per_kwh": random.random(), "slowdown_dev": 0.2}
+
+    truck = {
+        **{
+            "id": "T",
+            "depot": "D",
+            "count": None,
+            "battery_kwh": random.choice([120, 200, 600]),
+            "breaks": "eu",
+        },
+        **{"consumption": {"kwh_per_km": 1}, "energy_dev": 0.1, "cost_fixed": 500, "cost_per_min": 0.5},
+    }
+    return parse_day(
+        {
+            "depots": [{"id": "D", "x_km": 0, "y_km": 0}],
+            "customers": [customer(number) for number in range(orders)],
+            "chargers": [charger(number) for number in range(3)],
+            "vehicles": [truck],
+            "travel": {"circuity": 1, "speed_kmh": 60, "dev_min_per_km": 0.1},
+        }
+    )

@@ -55,7 +55,7 @@ _CUSTOMERS = st.fixed_dictionaries(
         **_POINT,
         "demand_kg": _one_of(0, 0, 300, 700, 1200),
         "window": _windows(st.integers(0, 600), _one_of(300, 120, 30, 0)),
-        "service_min": _one_of(0, 10, 35),
+        "service_min": _one_of(0, 10, 35, 170),
         "wait_min": _one_of(0, 0, 8),
     }
 )
@@ -99,7 +99,7 @@ def _vehicles(depot_ids):
             "available_min": _one_of(None, None, -200, 150),
             "leave_window": st.none() | _windows(st.integers(0, 400), _one_of(400, 60, 0)),
             "max_duty_min": _one_of(None, None, 420, 200),
-            "breaks": _one_of(None, "eu-driving"),
+            "breaks": _one_of(None, "eu-driving", "eu"),
         }
     )
 

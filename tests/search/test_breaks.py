@@ -1,14 +1,21 @@
 """Where breaks go. A km takes a minute, and every paid minute costs 1."""
 
+from itertools import product
+from math import inf
+
 import pytest
 
-from planner.model import Settings
+from planner.driving import DayIndex, drive_route
+from planner.model import Route, Settings, Stop
 from planner.robust.certificates import check_under
+from planner.search.host.fixed_route import FixedRoutePricer
 from planner.solve import solve
+from tests.search.busy_days import long_day
 from tests.search.days import line_day, stop_ids
 
-QUICK = Settings(iterations=200, threads=1)
+QUICK = Settings(iterations=200, threads=1, uncertainty="none")
 DRIVER = {"battery_kwh": 1000, "breaks": "eu-driving", "cost_per_km": 0, "cost_per_min": 1}
+WORKER = {"breaks": "eu", "count": 1}
 
 
 def planned(orders, chargers=(), truck=None, travel=None, **options):
@@ -115,3 +122,75 @@ def test_a_stint_of_one_leg_allows_for_one_delay_whatever_the_budget():
     travel = {"circuity": 1, "speed_kmh": 60, "dev_min_per_km": 0.1}
     plan = planned([{"x_km": 240}], travel=travel, uncertainty="budget", budget={"travel": 2})
     assert (breaks(plan), plan.worst_cost) == ([("C1", 45)], pytest.approx(2 * 264 + 45))
+
+
+@pytest.mark.parametrize(("work_min", "rest_min"), [(360, 0), (361, 30), (540, 30), (541, 45), (735, 45)])
+def test_long_work_pays_for_the_breaks_that_it_needs(work_min, rest_min):
+    plan = planned([{"x_km": 30, "service_min": (work_min - 60) / 4}] * 4, truck=WORKER)
+    assert not plan.unserved and sum(minutes for _, minutes in breaks(plan)) == rest_min
+    assert plan.cost.total == pytest.approx(work_min + rest_min)
+
+
+def test_a_shift_ends_after_13_hours():
+    assert len(planned([{"x_km": 30, "service_min": 676 / 4}] * 4, truck=WORKER).unserved) == 1
+
+
+def test_of_equal_places_for_a_break_the_middle_of_the_shift_is_taken():
+    (route,) = planned([{"x_km": 10, "service_min": 90}] * 4, truck=WORKER).routes
+    assert [stop.break_min for stop in route.stops[1:-1]] == [None, None, 30, None]
+
+
+def test_a_short_break_that_covers_charging_keeps_the_work_under_six_hours():
+    """350 minutes of driving and unloading, and the 20 kWh that are lacking take 20 more."""
+    order, charger = {"x_km": 60, "service_min": 230}, {"x_km": 50, "power_kw": 60}
+    plan = planned([order], [charger], WORKER | {"battery_kwh": 100})
+    assert (breaks(plan), plan.cost.total) == ([("F1", 15)], pytest.approx(370))
+
+
+@pytest.mark.parametrize(("budget", "expected"), [(0.5, []), (1, [("C1", 30)])])
+def test_a_break_is_planned_for_the_unloading_of_the_set(budget, expected):
+    order = {"x_km": 50, "service_min": 250, "service_dev_min": 20}
+    plan = planned([order], truck=WORKER, uncertainty="budget", budget={"service": budget})
+    assert breaks(plan) == expected
+
+
+def test_under_the_threshold_policy_the_charging_of_a_detour_is_work():
+    """330 minutes without it, and a queue of 10 and 30 minutes of charging on the way back."""
+    order, charger = {"x_km": 65, "service_min": 200}, {"x_km": 40, "power_kw": 60, "wait_min": 10}
+    plan = planned([order], [charger], WORKER | {"battery_kwh": 100}, policy="threshold")
+    assert breaks(plan) == [("C1", 30)]
+
+
+@pytest.mark.parametrize(
+    ("order", "words"),
+    [
+        (
+            {"x_km": 10, "service_min": 361},
+            "Unloading it takes 361 minutes, and a driver must rest after 360",
+        ),
+        ({"x_km": 100, "service_min": 300}, "Unloading and driving back take 400 minutes"),
+        ({"x_km": 220, "service_min": 300}, "785 minutes with its breaks, and a driver's shift may last 780"),
+    ],
+)
+def test_an_order_that_working_time_rules_out_says_so(order, words):
+    (left_out,) = planned([order], truck=WORKER).unserved
+    assert words in left_out.reason
+
+
+def test_no_other_choice_of_breaks_is_cheaper():
+    def cost(known, lengths):
+        calls = [Stop(id=order, break_min=minutes) for order, minutes in zip(orders, lengths, strict=True)]
+        route = Route(vehicle="T", leave_min=0, stops=(Stop(id="D", start_min=0), *calls, Stop(id="D")))
+        trip, faults = drive_route(known, route)
+        return inf if faults else trip.cost.total
+
+    orders, needs = ["C0", "C1", "C2", "C3"], 0
+    for day in (long_day(seed, len(orders)) for seed in range(16)):
+        day = day.replace(
+            chargers=(), vehicles=[day.vehicles[0].replace(battery_kwh=999, leave_window=[0, 0])]
+        )
+        known = DayIndex(day)
+        costs = [cost(known, lengths) for lengths in product([None, 15, 30, 45], repeat=len(orders))]
+        assert FixedRoutePricer(day).cost("T", orders) == pytest.approx(min(costs))
+        needs += costs[0] > min(costs)
+    assert needs >= 8

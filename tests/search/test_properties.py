@@ -16,7 +16,7 @@ from planner.search.host.instructions import best_routes
 from planner.search.host.packing import pack
 from planner.search.host.reasons import unserved_orders
 from planner.solve import solve
-from tests.search.busy_days import busy_day
+from tests.search.busy_days import busy_day, long_day
 from tests.search.days import line_day, random_days, without_negative_prices
 
 pytestmark = pytest.mark.usefixtures("no_time_for_remedies")
@@ -100,3 +100,14 @@ def test_trucks_that_compete_for_a_yard_and_need_breaks_get_a_valid_plan(rules):
         ).violations == ()
         stops += [stop for route in plan.routes for stop in route.stops]
     assert any(stop.break_min for stop in stops) and any(stop.power_kw for stop in stops)
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_long_shifts_keep_to_working_time_on_every_day_of_their_set(rules):
+    lengths = set()
+    for day in map(long_day, range(max(5, settings().max_examples // 20))):
+        plan = solve(day, Settings(iterations=40, threads=1, **{"uncertainty": "none"} | RULES[rules]))
+        report = check(day, plan) if rules == "threshold" else check_under(day, plan, plan.settings)
+        assert report.violations == ()
+        lengths |= {stop.break_min for route in plan.routes for stop in route.stops}
+    assert lengths > {None, 30}

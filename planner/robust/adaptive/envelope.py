@@ -103,7 +103,7 @@ class Envelope:
         """The worst for each stretch, and for each limit that no instruction can help and `cost` omits."""
         days, whole = self._days, self._days.whole
         stretches = (legs[:, None] * days.harm for legs in self._legs.T if legs.any())
-        for weights in (*self._tightest_windows(), *self._stints(), *stretches):
+        for weights in (*self._tightest_windows(), *self._stints(), *self._spells(), *stretches):
             yield days.worst_for(weights + HINT * days.harm, whole)
 
     def _tightest_windows(self) -> Iterator[Table]:
@@ -119,6 +119,12 @@ class Envelope:
             spans = TaskSpans(self._days, [(opening.done, closing.done) for opening, closing in pairs])
             allowed_min = [closing.minute - opening.minute for opening, closing in pairs]
             yield spans.weights(int(np.argmax(spans.longest(self._days.whole) - allowed_min)))
+
+    def _spells(self) -> Iterator[Table]:
+        """The work between two breaks, and all of it."""
+        outline = self._days.route.outline
+        for spell in (spell for stretch in outline.stretches for spell in stretch.spells):
+            yield self._spans.weights(outline.spans.index((spell.first_task, spell.last_task)))
 
     def _stints(self) -> Iterator[Table]:
         """The driving between two full breaks, and all of it."""

@@ -26,7 +26,8 @@ class Bounds:
             if stop["action"] == CHARGE
         }
         timings = [self._timing(slowdowns) for slowdowns in self._slowdowns_to_try()]
-        self.worst = {place: _worst([t.latest[place] for t in timings]) for place in timings[0].latest}
+        found = [t.latest | t.longest_work() if days.truck["eu_working"] else t.latest for t in timings]
+        self.worst = {place: _worst([each[place] for each in found]) for place in found[0]}
         for at, level in enumerate(self.levels.on_arrival):
             self.worst[at, "arrive_kwh"] = Bound(level.lowest_kwh, level.negated)
         if days.truck["eu_driving"]:

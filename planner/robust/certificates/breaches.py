@@ -31,6 +31,9 @@ FIELDS = {
     "duty": "arrive_min",
     "stint": "stint_min",
     "driving": "driven_min",
+    "unbroken": "unbroken_min",
+    "work": "worked_min",
+    "shift": "arrive_min",
 }
 
 

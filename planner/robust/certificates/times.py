@@ -6,7 +6,7 @@ end of that wait, plus all that follows it. Each form is maximised on its own, s
 
 import numpy as np
 
-from planner.driving.core.hours import after_break
+from planner.driving.core.hours import after_break, interrupts_work
 from planner.driving.core.records import CHARGE, DELIVER
 from planner.robust.certificates.days import CHARGING, SERVICE, TRAVEL, WAIT, Bound, RouteDays
 from planner.robust.certificates.sessions import Line
@@ -62,25 +62,60 @@ class Timing:
             self._spend(SERVICE, at, "service")
 
     def _charge(self, at: int) -> None:
-        days, stop, duration = self.days, self.days.stops[at], self.durations[at]
+        days, stop = self.days, self.days.stops[at]
         rested = self.forms + days.form(stop["break_min"])
         self._wait_until(max(stop["opens_min"], stop["booked_from_min"]), days.expected[at]["start_min"])
         self._note(at, "start_min")
         started, crowded = self.forms, len(self.forms) > MOST_FORMS
-        minutes = days.form(duration.most) if crowded else duration.form()
-        if self.slowdowns is None:
-            minutes[days.column(CHARGING, at)] = stop["slowdown_dev"] * duration.most
-        else:
-            minutes *= 1 + stop["slowdown_dev"] * self.slowdowns[at]
-        self.forms = started + minutes
-        if duration.may_skip and not crowded:
-            skipped = started.copy()
-            skipped[:, days.column(CHARGING, at)] = minutes[days.column(CHARGING, at)]
-            self.forms = np.vstack([self.forms, skipped])
+        self.forms = np.vstack([started + minutes for minutes in self._session(at, crowded)])
         self._note(at, "end_min")
         if stop["break_min"]:
             rested = days.form(days.highest(rested).max())[None] if crowded else rested
             self.forms = np.vstack([self.forms, rested])
+
+    def _session(self, at: int, crowded: bool) -> list[Vector]:
+        """On every day, one of these is at least the minutes of charging."""
+        days, stop, duration = self.days, self.days.stops[at], self.durations[at]
+        minutes, column = days.form(duration.most) if crowded else duration.form(), days.column(CHARGING, at)
+        if self.slowdowns is None:
+            minutes[column] = stop["slowdown_dev"] * duration.most
+        else:
+            minutes *= 1 + stop["slowdown_dev"] * self.slowdowns[at]
+        if crowded or not duration.may_skip:
+            return [minutes]
+        skipped = days.form(0.0)
+        skipped[column] = minutes[column]
+        return [minutes, skipped]
+
+    def longest_work(self) -> dict[Place, Bound]:
+        """Without a break, and in all."""
+        days, longest = self.days, {}
+        unbroken = worked = days.form(0.0)[None]
+        for at in range(days.truck["first_away"], days.size):
+            before = _task(days, TRAVEL, at, "leg") + _task(days, WAIT, at, "wait")
+            unbroken, worked = (self._with_charging(forms + before, at) for forms in (unbroken, worked))
+            ended = unbroken[:0]
+            if interrupts_work(days.stops[at]["break_min"]):
+                ended, unbroken = unbroken, days.form(0.0)[None]
+            if days.stops[at]["action"] == DELIVER:
+                unloading = _task(days, SERVICE, at, "service")
+                unbroken, worked = unbroken + unloading, worked + unloading
+            longest[at, "unbroken_min"] = highest_of(days, np.vstack([ended, unbroken]), self.slowdowns)
+        longest[days.size - 1, "worked_min"] = highest_of(days, worked, self.slowdowns)
+        return longest
+
+    def _with_charging(self, work: Vector, at: int) -> Vector:
+        """What the break there does not cover is work, and that is never less than nothing."""
+        days, stop = self.days, self.days.stops[at]
+        if stop["action"] != CHARGE:
+            return work
+        crowded = len(work) > MOST_FORMS
+        uncovered = np.array(self._session(at, crowded)) - days.form(stop["break_min"])
+        most_min = days.highest(uncovered).max()
+        if crowded or most_min <= 0:
+            return work + days.form(max(0.0, most_min))
+        added = [work + minutes for minutes in uncovered]
+        return np.vstack([*added, work] if stop["break_min"] else added)
 
     def _spend(self, kind: int, at: int, name: str) -> None:
         stop = self.days.stops[at]
@@ -100,6 +135,12 @@ class Timing:
         self.latest[at, field] = highest_of(self.days, self.forms, self.slowdowns)
 
 
+def _task(days: RouteDays, kind: int, at: int, name: str) -> Vector:
+    form = days.form(days.stops[at][f"{name}_min"])
+    form[days.column(kind, at)] = days.stops[at][f"{name}_dev_min"]
+    return form
+
+
 def highest_of(days: RouteDays, forms: Vector, slowdowns: Vector | None = None) -> Bound:
     values = days.highest(forms)
     worst = values.argmax()
@@ -111,9 +152,7 @@ def longest_driving(days: RouteDays) -> dict[Place, Bound]:
     longest = {}
     stint, driven, has_first_part = days.form(0.0), days.form(0.0), False
     for at in range(days.truck["first_away"], days.size):
-        stop = days.stops[at]
-        leg = days.form(stop["leg_min"])
-        leg[days.column(TRAVEL, at)] = stop["leg_dev_min"]
+        stop, leg = days.stops[at], _task(days, TRAVEL, at, "leg")
         stint, driven = stint + leg, driven + leg
         longest[at, "stint_min"] = highest_of(days, stint[None])
         still_counts, has_first_part = after_break(1.0, has_first_part, stop["break_min"])

@@ -1,9 +1,11 @@
 """One route in the programme. A day changes only bounds, and one coefficient for each slowed session."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
 
-from planner.robust.recourse.outline import Demand, Outline
+from planner.driving.core.hours import MAX_SHIFT_MIN
+from planner.robust.recourse.outline import Demand, Outline, Spell
 from planner.robust.recourse.programme import Constraint, Programme, Values
 from planner.robust.recourse.session import EARLINESS, ROUNDING, SessionColumns
 
@@ -49,6 +51,19 @@ class RouteColumns:
         self._duty = programme.column(cost=truck["cost_per_min"])
         programme.row({self._duty: 1, self._return: -1, self._leave: 1}, 0, 0)
         programme.set_cost(self._leave, EARLINESS)
+        self._most_duty_min = min(truck["max_duty_min"], MAX_SHIFT_MIN if truck["eu_working"] else inf)
+        self._spells = [[self._charging_work(it) for it in stretch.spells] for stretch in outline.stretches]
+
+    def _charging_work(self, spell: Spell) -> int:
+        """A column that is at least the spell's charging that no break covers."""
+        programme, parts = self._programme, []
+        for at, session in zip(self._outline.sessions, self.sessions, strict=True):
+            if at in spell.sessions:
+                parts.append(programme.column(0.0))
+                programme.row({parts[-1]: 1, session.end: -1, session.start: 1}, -session.stop["break_min"])
+        total = programme.column()
+        programme.row({total: 1, **dict.fromkeys(parts, -1)}, 0)
+        return total
 
     def _join(self, number: int, columns: StretchColumns) -> int:
         """Tie a stretch to the next, and return the column of the level with which that begins."""
@@ -82,6 +97,11 @@ class RouteColumns:
             upper[columns.begin] = demand.latest_start_min + leeway
             if number > outline.gate:
                 lower[columns.level] = truck["reserve_kwh"] - leeway
+            spells = zip(
+                outline.stretches[number].spells, demand.spells_min, self._spells[number], strict=True
+            )
+            for spell, tasks_min, charging in spells:
+                upper[charging] = spell.most_min - tasks_min + leeway
             uncharged_kwh -= demand.kwh
             if outline.stretches[number].session is not None:
                 session, (from_min, to_min) = next(sessions)
@@ -95,7 +115,7 @@ class RouteColumns:
         lower[self._leave] = truck["earliest_leave_min"]
         upper[self._leave] = min(upper[self._leave], truck["latest_leave_min"] + leeway)
         upper[self._return] = outline.tables.stops[-1]["closes_min"] + leeway
-        upper[self._duty] = truck["max_duty_min"] + leeway
+        upper[self._duty] = self._most_duty_min + leeway
         lower[self._stretches[-1].level] = max(truck["reserve_kwh"], truck["end_kwh"]) - leeway
 
     def branches(self, values: Values) -> Sequence[Constraint]:

@@ -9,6 +9,7 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
+from planner.driving.core.hours import MAX_UNBROKEN_MIN, allowed_work_min, interrupts_work
 from planner.driving.core.motion import deviated, travel
 from planner.driving.core.records import CHARGE, DELIVER, Row, Rows
 from planner.driving.tables import Tables
@@ -35,6 +36,15 @@ class Mark(NamedTuple):
     minute: float
 
 
+class Spell(NamedTuple):
+    """Tasks and sessions whose work is limited: those between two breaks, or the whole shift's."""
+
+    first_task: int
+    last_task: int  # exclusive
+    sessions: tuple[int, ...]
+    most_min: float  # for those tasks, their breaks included, and the charging that no break covers
+
+
 @dataclass
 class Stretch:
     first_task: int
@@ -43,14 +53,16 @@ class Stretch:
     openings: list[Mark] = field(default_factory=list)
     closings: list[Mark] = field(default_factory=list)
     session: int | None = None  # the stop at which it ends; None for the gate and for the return
+    spells: list[Spell] = field(default_factory=list)  # that end here
 
     @property
     def spans(self) -> list[tuple[int, int]]:
-        """The runs of tasks that matter: all, those after each opening, those before each closing."""
+        """The runs of tasks that matter: all, those after each opening, those before each closing, spells."""
         return [
             (self.first_task, self.last_task),
             *((mark.done, self.last_task) for mark in self.openings),
             *((self.first_task, mark.done) for mark in self.closings),
+            *((spell.first_task, spell.last_task) for spell in self.spells),
         ]
 
 
@@ -62,6 +74,7 @@ class Demand(NamedTuple):
     latest_start_min: float
     kwh: float
     slowdown: float  # the factor on the charging time of the session at its end
+    spells_min: tuple[float, ...]  # of their tasks
 
 
 class Outline:
@@ -77,6 +90,8 @@ class Outline:
                 self._leave_yard()
             self._visit(at, stops[at])
         self.stretches[-1].last_task = len(self.tasks)
+        if truck["eu_working"]:
+            self._limit_work()
         self.sessions = [stretch.session for stretch in self.stretches if stretch.session is not None]
         self.spans = [span for stretch in self.stretches for span in stretch.spans]
         load_kg = sum(stop["demand_kg"] for stop in stops)
@@ -111,6 +126,29 @@ class Outline:
     def _cut(self, session: int | None) -> None:
         self.stretches[-1].session, self.stretches[-1].last_task = session, len(self.tasks)
         self.stretches.append(Stretch(len(self.tasks)))
+
+    def _limit_work(self) -> None:
+        stops, gate_task = self.tables.stops, self.stretches[self.gate].last_task
+        first_task, sessions, rested_min = gate_task, list[int](), 0.0
+        for stretch in self.stretches[self.gate + 1 :]:
+            for task in range(stretch.first_task, stretch.last_task):
+                at, kind = self.tasks[task]
+                if kind is None and interrupts_work(stops[at]["break_min"]):
+                    stretch.spells.append(self._spell(first_task, task, sessions, MAX_UNBROKEN_MIN))
+                    first_task, sessions, rested_min = task + 1, [], rested_min + stops[at]["break_min"]
+            sessions += [] if stretch.session is None else [stretch.session]
+            break_min = stops[stretch.session or 0]["break_min"]
+            if stretch.session is None or interrupts_work(break_min):
+                stretch.spells.append(self._spell(first_task, stretch.last_task, sessions, MAX_UNBROKEN_MIN))
+                first_task, sessions, rested_min = stretch.last_task, [], rested_min + break_min
+        if (allowed_min := allowed_work_min(rested_min)) < inf:
+            on_road = [it.session for it in self.stretches[self.gate + 1 :] if it.session is not None]
+            self.stretches[-1].spells.append(self._spell(gate_task, len(self.tasks), on_road, allowed_min))
+
+    def _spell(self, first_task: int, last_task: int, sessions: Sequence[int], work_min: float) -> Spell:
+        breaks = (at for at, kind in self.tasks[first_task:last_task] if kind is None)
+        breaks_min = sum(self.tables.stops[at]["break_min"] for at in breaks)
+        return Spell(first_task, last_task, tuple(sessions), work_min + breaks_min)
 
     def task_minutes(self, stops: Rows, shares: Rows) -> list[float]:
         return [
@@ -147,5 +185,6 @@ class Outline:
             earliest = max([mark.minute + next(lengths) for mark in stretch.openings], default=-inf)
             latest = min([mark.minute - next(lengths) for mark in stretch.closings], default=inf)
             slowdown = deviated(1.0, self.tables.stops[at]["slowdown_dev"], charging_shares[at])
-            demands.append(Demand(minutes, earliest, latest, kwh, slowdown))
+            spells_min = tuple(next(lengths) for _ in stretch.spells)
+            demands.append(Demand(minutes, earliest, latest, kwh, slowdown, spells_min))
         return demands

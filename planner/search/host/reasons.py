@@ -1,10 +1,8 @@
 """Why an order is not on any route, as far as the search and arithmetic can tell."""
 
-import numpy as np
-
 from planner.model import Day, Unserved, Vehicle
 from planner.reach import Finding, LoneTrips
-from planner.search.breaks.hours import MOST_STINT_MIN
+from planner.search.breaks.hours import MOST_STINT_MIN, MOST_UNBROKEN_MIN
 from planner.search.problem import Kind, Problem
 from planner.search.state import Search
 from planner.uncertainty import UNPROTECTED, Protection
@@ -74,19 +72,34 @@ def _why_unpriced(trips: LoneTrips, problem: Problem, site: int, protection: Pro
 
 
 def _no_place_to_rest(problem: Problem, kind: Kind, site: int) -> Finding | None:
-    """None if the round trip's driving can be cut into stints at its stops and at chargers."""
+    """None if the round trip's driving and work can be cut short enough at its stop and at chargers."""
     places, guard = problem.stations.place[: 0 if problem.facts.by_threshold else None], problem.guard
-    for origin, destination in ((kind.depot, site), (site, kind.depot)) if kind.takes_breaks else ():
+    order, minutes = problem.sites[site], problem.legs.minutes
+    queue_min = order.wait_min + min(1, guard.wait) * order.wait_dev_min
+    unloading_min = order.call.span - order.wait_min + min(1, guard.service) * order.service_dev_min
+    # Each leg with the work that comes before it and after it, since the driver can rest between those two.
+    ways = ((kind.depot, site, 0.0, queue_min), (site, kind.depot, unloading_min, 0.0))
+    for origin, destination, *work_min in ways if kind.takes_breaks else ():
         leg = problem.legs[origin, destination]
         leg_min = leg.minutes + min(1, guard.travel) * guard.delay_per_km * leg.km
-        parts = np.maximum(problem.legs.minutes[origin, places], problem.legs.minutes[places, destination])
-        if leg_min > MOST_STINT_MIN and not (parts <= MOST_STINT_MIN).any():
-            facts = f"One leg takes {leg_min:,.0f} minutes, and a driver must rest after {MOST_STINT_MIN:g}"
-            if problem.facts.by_threshold:
-                facts += ", but a threshold plan has breaks only at customers."
-                return Finding("shift", facts, "Plan the charging instead.")
-            facts += ", but no charger to rest at lies on the way."
-            return Finding("shift", facts, "Add one there, even with no plugs.")
+        first_min, last_min = (
+            min(MOST_STINT_MIN, MOST_UNBROKEN_MIN - kind.counts_work * it) for it in work_min
+        )
+        can_be_cut = (minutes[origin, places] <= first_min) & (minutes[places, destination] <= last_min)
+        if leg_min <= min(first_min, last_min) or can_be_cut.any():
+            continue
+        facts = f"One leg takes {leg_min:,.0f} minutes, and a driver must rest after {MOST_STINT_MIN:g}"
+        if leg_min <= MOST_STINT_MIN:
+            task = "Unloading and driving back" if origin == site else "Driving there and queueing"
+            facts = (
+                f"{task} take {leg_min + sum(work_min):,.0f} minutes, "
+                f"and a driver must rest after {MOST_UNBROKEN_MIN:g} of work"
+            )
+        if problem.facts.by_threshold:
+            facts += ", but a threshold plan has breaks only at customers."
+            return Finding("shift", facts, "Plan the charging instead.")
+        facts += ", but no charger to rest at lies on the way."
+        return Finding("shift", facts, "Add one there, even with no plugs.")
     return None
 
 

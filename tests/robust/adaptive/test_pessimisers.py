@@ -132,6 +132,14 @@ def test_drivers_hours_are_proved_for_each_stint():
     assert verdict_on(day, given, Protection(travel=1.3)).scenario.travel[1:3] == pytest.approx((0.3, 1))
 
 
+def test_working_time_is_proved_for_delays_of_different_kinds_together():
+    """340 minutes of work. A slow leg adds 10, and slow unloading 20."""
+    travel = {"circuity": 1, "speed_kmh": 60, "dev_min_per_km": 0.5}
+    day = tiny_day(truck={"breaks": "eu"}, travel=travel, A={"service_min": 300, "service_dev_min": 20})
+    assert verdict_on(day, route("A"), Protection(travel=1, service=0.5)).is_proved
+    assert verdict_on(day, route("A"), Protection(travel=1, service=0.6)).worst.answer is None
+
+
 @pytest.mark.parametrize("protection", [Protection(2, 1), Protection(1.5, wait=1), Protection(1, energy=1.4)])
 def test_under_budgets_the_worst_cost_is_that_of_brute_force(protection):
     seen = Counter()

@@ -14,7 +14,7 @@ BOX = Protection(inf, inf, inf, inf)
 AWKWARD = ("curves", "tariffs", "skips", "savings")
 
 
-def random_case(seed, *awkward, visits=4):
+def random_case(seed, *awkward, visits=4, breaks="eu-driving", service_min=10):
     """Without anything `AWKWARD`: constant power, flat prices, and no arrival above a target."""
     draw = Random(seed)
 
@@ -30,7 +30,7 @@ def random_case(seed, *awkward, visits=4):
         return {"wait_min": sometimes(4), "wait_dev_min": sometimes(draw.uniform(0, 20)), "window": window}
 
     def dock():
-        return {"service_min": 10, "service_dev_min": sometimes(draw.uniform(0, 25))}
+        return {"service_min": service_min, "service_dev_min": sometimes(draw.uniform(0, 25))}
 
     def charger(where, position):
         fields = {**where, **waiting(position), "power_kw": draw.uniform(40, 150), "plugs": None}
@@ -71,7 +71,7 @@ def random_case(seed, *awkward, visits=4):
     truck = {
         **{"id": "T", "depot": "D", "battery_kwh": 100, "start_soc": 0.7, "min_soc": 0.05, "end_soc": 0.15},
         **{"consumption": use, "energy_dev": 0.3, "cost_per_min": sometimes(1), "cost_per_km": 0.1},
-        **{"available_min": 100, "leave_window": [0, 330], "max_duty_min": 620, "breaks": "eu-driving"},
+        **{"available_min": 100, "leave_window": [0, 330], "max_duty_min": 620, "breaks": breaks},
     }
     loading = draw.choice(["before_charging", "after_charging"])
     day = Day(

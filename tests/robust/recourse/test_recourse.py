@@ -101,6 +101,22 @@ def test_breaks_stay_and_the_hours_are_judged():
     assert not cheapest(day, rest("B", 45), travel=[0, 1, 0])[0]  # 300 minutes at a stretch
 
 
+@pytest.mark.parametrize(
+    ("unloading_min", "break_min", "kwh"), [(230, None, 50), (230, 15, 65), (260, 30, 90)]
+)
+def test_cheap_charging_on_the_road_stops_where_working_time_does(unloading_min, break_min, kwh):
+    """80 minutes of driving, with 40 before the charger. The truck is to come home with 60 kWh."""
+    truck = {"breaks": "eu", "start_soc": 0.4, "end_soc": 0.6}
+    day = tiny_day(truck=truck, Y={"price_per_kwh": 1}, A={"service_min": unloading_min})
+    trip, _ = cheapest(day, "Y", "A", charge("F", 0, (0, 0), break_min=break_min))
+    assert charged(trip) == [100 - kwh, kwh]
+
+
+def test_the_departure_keeps_the_shift_within_13_hours():
+    trip, _ = cheapest(tiny_day(truck={"breaks": "eu"}, A={"window": [1000, 1100]}), "A")
+    assert trip.leave_min == pytest.approx(1020 - 780)
+
+
 def test_under_a_tariff_the_plans_own_cheap_hours_are_kept():
     day = tiny_day(truck={"start_soc": 0}, Y={"tariff": [[0, 1.0], [200, 0.1]]})
     recourse = recourse_of(day, route(charge("Y", 40, (200, 240)), "A"))
