@@ -172,14 +172,13 @@ def test_the_lowest_charge_is_exact_where_a_truck_may_arrive_above_its_target():
         assert figures(known, route, shares_of(soc.scenario))[0][1] == pytest.approx(soc.value)
 
 
-@pytest.mark.parametrize("awkward", [(), AWKWARD])
-def test_working_time_is_proved_or_broken_on_a_day_of_the_set(awkward):
+def test_working_time_is_proved_or_broken_on_a_day_of_the_set():
     draw, found = np.random.default_rng(0), set()
     for seed, protection in enumerate(EXACT_SETS * 3):
-        known, route = random_case(seed, *awkward, breaks="eu", service_min=(25, 70)[seed % 2])
-        if awkward:
-            assert_is_safe(known, route, protection, draw)
-        else:
-            assert_equals_brute_force(known, route, protection)
-        found |= {fault.rule for fault in certify(known, route, protection).violations if fault.scenario}
+        hours = {"breaks": "eu", "service_min": (25, 70)[seed % 2]}
+        plain, awkward = random_case(seed, **hours), random_case(seed, *AWKWARD, **hours)
+        assert_equals_brute_force(*plain, protection)
+        assert_is_safe(*awkward, protection, draw)
+        faults = (fault for case in (plain, awkward) for fault in certify(*case, protection).violations)
+        found |= {fault.rule for fault in faults if fault.scenario}
     assert found >= {"work-break", "break-total"}
