@@ -7,7 +7,8 @@ import hashlib
 import json
 import sqlite3
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +50,12 @@ class Contents:
 
     def plan(self, key: str) -> Plan:
         return load_plan(self._get(key), "The saved plan")
+
+    def rewrite(self, key: str, change: Callable[[dict[str, Any]], None]) -> str:
+        """Stores a changed copy of a day's or a plan's JSON. The original stays until it is released."""
+        saved = json.loads(self._get(key))
+        change(saved)
+        return self._put(json.dumps(saved).encode(), saved.get("tables", {}).values())
 
     def release(self, keys: Iterable[str]) -> None:
         """Deletes those that nothing uses any more, and then their parts."""

@@ -1,7 +1,11 @@
 """Transactions on the file. While it cannot be written they go to a copy in memory, and catch up later."""
 
 import contextlib
+import json
+import os
+import shutil
 import sqlite3
+import tempfile
 import threading
 import time
 from collections.abc import Callable
@@ -9,8 +13,9 @@ from pathlib import Path
 from typing import TypeVar
 from uuid import uuid4
 
+from planner.files.atomic import sync_folder
 from planner.model import InputError
-from planner.workspace.storage import schema
+from planner.workspace.storage import recovery, schema
 from planner.workspace.storage.locks import lock
 
 T = TypeVar("T")
@@ -85,47 +90,69 @@ class Database:
 
         self.path.parent.mkdir(parents=True, exist_ok=True)
         if not self._examined:
-            self._set_aside_if_damaged(patience_s)
+            self._recover_if_damaged(patience_s)
             self._examined = True
         try:
             return attempt()
+        except json.JSONDecodeError:  # a damaged row
+            pass
         except sqlite3.DatabaseError as error:
             if not _shows_damage(error):
                 raise
-        self._set_aside_if_damaged(patience_s)
+        self._recover_if_damaged(patience_s)
         return attempt()
 
-    def _set_aside_if_damaged(self, patience_s: float) -> None:
+    def _recover_if_damaged(self, patience_s: float) -> None:
         if not self._is_damaged(patience_s):
             return
         # Asked again under a lock, or a second process would set aside the first one's fresh file.
         with contextlib.closing(lock(self.path.with_suffix(".lock"), patience_s)):
             if self._is_damaged(patience_s):
-                aside = self.path.with_stem(f"damaged-{time.strftime('%Y%m%d-%H%M%S')}-{uuid4().hex[:6]}")
-                with contextlib.suppress(FileNotFoundError):
-                    Path(f"{self.path}-journal").rename(f"{aside}-journal")
-                self.path.rename(aside)
-                self._tell(
-                    f"The file with your saved days was damaged, and is set aside as {aside}. A new one is "
-                    f"in use. If you have a backup, close the dashboard and copy it to {self.path}."
-                )
+                self._recover()
+
+    def _recover(self) -> None:
+        """The file is replaced last and in one step, so a crash or a full disk leaves it as it was."""
+        folder = self.path.parent
+        aside = self.path.with_stem(f"damaged-{time.strftime('%Y%m%d-%H%M%S')}-{uuid4().hex[:6]}")
+        with tempfile.TemporaryDirectory(prefix="recovering-", dir=folder) as name:
+            sound, copy = Path(name) / "sound.db", Path(name) / "copy.db"
+            with contextlib.closing(_connect(sound, 0)) as db:
+                outcome = recovery.recover(self.path, db, copy)
+            shutil.copy(self.path, copy)
+            with copy.open("r+b") as file:
+                os.fsync(file.fileno())
+            copy.replace(aside)
+            with contextlib.suppress(FileNotFoundError):
+                Path(f"{self.path}-journal").rename(f"{aside}-journal")
+            sync_folder(folder)
+            shutil.copymode(self.path, sound)
+            sound.replace(self.path)
+            sync_folder(folder)
+        self._tell(
+            f"The file with your saved days was damaged, and is set aside unchanged as {aside}.\n"
+            f"{outcome.in_words()}\n"
+            f"To use a backup instead, close the dashboard and copy it to {self.path}."
+        )
 
     def _is_damaged(self, patience_s: float) -> bool:
         try:
             with contextlib.closing(_connect(self.path, patience_s)) as db:
-                return not schema.is_whole(db)
+                return not recovery.is_whole(db)
         except sqlite3.DatabaseError as error:
             if _shows_damage(error):
                 return True
             raise
-        except UnicodeDecodeError:  # SQLite's complaint quotes the garbled name of a table
+        except UnicodeDecodeError:  # garbled text in a row, or in the name of a table
             return True
 
     def _copy_in_memory(self) -> sqlite3.Connection:
         """Of what can be read; otherwise empty."""
         memory = _connect(":memory:", 0)
-        with contextlib.suppress(*_FAILURES), contextlib.closing(_connect(self.path, RETRY_PATIENCE_S)) as db:
-            if schema.is_whole(db):
+        with (
+            contextlib.suppress(*_FAILURES, UnicodeDecodeError),
+            contextlib.closing(_connect(self.path, RETRY_PATIENCE_S)) as db,
+        ):
+            if recovery.is_whole(db):
                 with schema.transaction(db, writes=False):
                     schema.version_of(db)  # takes the lock, which `backup` would wait for without end
                     db.backup(memory)
@@ -160,4 +187,5 @@ def _connect(path: Path | str, patience_s: float) -> sqlite3.Connection:
 
 
 def _shows_damage(error: sqlite3.DatabaseError) -> bool:
-    return getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
+    name = getattr(error, "sqlite_errorname", "")
+    return name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")) or "unsupported file format" in str(error)

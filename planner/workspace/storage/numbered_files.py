@@ -30,9 +30,20 @@ class NumberedFiles:
         """Each with its day, and when it was made."""
         for path in self._plans:
             try:
-                yield read_day(path.with_suffix(".day.json")), read_plan(path), path.stat().st_mtime
+                day = _as_made(read_day(path.with_suffix(".day.json")))
+                yield day, read_plan(path), path.stat().st_mtime
             except (InputError, OSError):
                 self.unreadable.add(path)
+
+
+def _as_made(day: Day) -> Day:
+    """Back then, a truck that said nothing of them had no reserve and no breaks."""
+    unsaid = {"min_soc": 0, "breaks": "none"}
+    vehicles = [
+        kind.replace(**{name: value for name, value in unsaid.items() if name not in kind.model_fields_set})
+        for kind in day.vehicles
+    ]
+    return day.replace(vehicles=vehicles)
 
 
 def _numbered(folder: Path) -> list[Path]:

@@ -3,6 +3,7 @@
 import json
 import sqlite3
 import time
+from dataclasses import fields
 
 from planner.model import Day, InputError, Plan, Settings, parse_settings
 from planner.workspace.presets import name_of
@@ -12,6 +13,7 @@ from planner.workspace.storage.entries import PlanEntry
 PLANS_KEPT = 50  # of one day, besides those with a name
 GONE = "That plan is no longer saved. Choose another, or press Plan routes."
 
+_SUMMARY = {"settings", "protection", "trucks", "orders", "unserved", "cost", "currency"}
 _ENTRIES = """
     SELECT plans.*, day_content != versions.content AS is_stale
     FROM plans JOIN days ON days.id = plans.day JOIN versions ON versions.id = days.version
@@ -42,7 +44,7 @@ class Plans:
         else:
             self._db.execute(
                 "INSERT INTO plans VALUES (?, ?, NULL, ?, ?, ?, ?, ?, 0, ?, NULL)",
-                [plan_id, day_id, content, day.name, day_content, _summary(day, plan), stopped, made_at],
+                [plan_id, day_id, content, day.name, day_content, summary_of(day, plan), stopped, made_at],
             )
         self.restore(plan_id)
         self.use(plan_id)
@@ -84,7 +86,17 @@ class Plans:
         self._contents.release(row[column] for row in rows for column in ("content", "day_content"))
 
 
-def _summary(day: Day, plan: Plan) -> str:
+def is_summary(text: str) -> bool:
+    """Whether it has what every list of plans needs."""
+    try:
+        summary = json.loads(text)
+        parse_settings(summary["settings"])
+        return _SUMMARY <= summary.keys() <= {field.name for field in fields(PlanEntry)}
+    except (InputError, ValueError, TypeError, KeyError):
+        return False
+
+
+def summary_of(day: Day, plan: Plan) -> str:
     settings = plan.settings or Settings()
     return json.dumps(
         {

@@ -2,9 +2,13 @@
 
 import contextlib
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-MIGRATIONS: list[tuple[str, ...]] = [
+from planner.workspace.storage import upgrades
+
+# A step is statements, or a function that changes rows and no table. `salvage.SHAPES` mirrors the columns.
+Step = tuple[str, ...] | Callable[[sqlite3.Connection], None]
+MIGRATIONS: list[Step] = [
     (
         "CREATE TABLE contents (hash TEXT PRIMARY KEY, data BLOB NOT NULL)",
         """CREATE TABLE parts (
@@ -50,6 +54,7 @@ MIGRATIONS: list[tuple[str, ...]] = [
         "CREATE INDEX plans_by_day_content ON plans (day_content)",
         "CREATE TABLE remembered (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
     ),
+    upgrades.spell_out_reserve_and_breaks,
 ]
 
 
@@ -72,25 +77,31 @@ def version_of(db: sqlite3.Connection) -> int:
     return version
 
 
-def migrate(db: sqlite3.Connection) -> None:
-    while version_of(db) < len(MIGRATIONS):
+def migrate(db: sqlite3.Connection, up_to: int | None = None) -> None:
+    up_to = up_to or len(MIGRATIONS)
+    while version_of(db) < up_to:
         with transaction(db, writes=True):
             version = version_of(db)  # another process may have taken this step meanwhile
-            if version < len(MIGRATIONS):
-                for statement in MIGRATIONS[version]:
-                    db.execute(statement)
+            if version < up_to:
+                _take(MIGRATIONS[version], db)
                 db.execute(f"PRAGMA user_version = {version + 1:d}")  # a pragma takes no parameters
 
 
-def is_whole(db: sqlite3.Connection) -> bool:
-    """Whether the pages are sound, and the tables those of its version."""
-    with transaction(db, writes=False), contextlib.closing(sqlite3.connect(":memory:")) as model:
-        version = version_of(db)
-        for step in MIGRATIONS[:version]:
-            for statement in step:
-                model.execute(statement)
-        sound = db.execute("PRAGMA quick_check(1)").fetchone()[0] == "ok"
-        return sound and version >= 0 and _columns(db) >= _columns(model)
+def has_its_tables(db: sqlite3.Connection) -> bool:
+    """Whether they are those of its version."""
+    version = version_of(db)
+    with contextlib.closing(sqlite3.connect(":memory:")) as model:
+        for step in MIGRATIONS[: max(version, 0)]:
+            _take(step, model)
+        return _columns(db) >= _columns(model) if version > 0 else version == 0 and not _columns(db)
+
+
+def _take(step: Step, db: sqlite3.Connection) -> None:
+    if callable(step):
+        step(db)
+    else:
+        for statement in step:
+            db.execute(statement)
 
 
 def _columns(db: sqlite3.Connection) -> set[tuple[str, str]]:

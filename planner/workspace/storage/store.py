@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from uuid import uuid4
 
 from planner.model import Day, InputError, Plan, parse_day
+from planner.workspace.storage import upgrades
 from planner.workspace.storage.contents import Contents
 from planner.workspace.storage.database import Database
 from planner.workspace.storage.days import Days
@@ -20,7 +21,7 @@ from planner.workspace.storage.plans import Plans
 T = TypeVar("T")
 
 DELETED_KEPT_DAYS = 30
-BROUGHT_IN = "numbered-files"  # the key that says they were, and the id of the day that they became
+BROUGHT_IN = "numbered-files"  # the key that says they were
 
 
 class Tables:
@@ -46,6 +47,9 @@ class Store:
         self.database = Database(folder, tell)
         self._damaged: set[str] = set()
         self._bring_in(NumberedFiles(folder), tell)
+        if note := self.recall(upgrades.NOTE):
+            tell(note)
+            self.remember(upgrades.NOTE, None)
 
     def days(self) -> list[DayEntry]:
         return self._read(lambda tables: tables.days.entries())
@@ -140,16 +144,17 @@ class Store:
 
     def _bring_in(self, files: NumberedFiles, tell: Callable[[str], None]) -> None:
         """In one transaction with the note that it is done, so that it happens whole and once."""
+        day_id = _new_id()
 
         def bring_in(tables: Tables) -> None:
             if tables.recall(BROUGHT_IN):
                 return
             for number, day in enumerate(files.days()):
-                tables.days.add(BROUGHT_IN, f"{BROUGHT_IN}-{number}", day)
+                tables.days.add(day_id, f"{day_id}-{number}", day)
             for number, (day, plan, made_at) in enumerate(files.plans()):
-                if not tables.days.entries(BROUGHT_IN):
-                    tables.days.add(BROUGHT_IN, BROUGHT_IN, day)
-                tables.plans.add(BROUGHT_IN, f"{BROUGHT_IN}-{number}", day, plan, False, made_at)
+                if not tables.days.entries(day_id):
+                    tables.days.add(day_id, day_id, day)
+                tables.plans.add(day_id, f"{day_id}-{number}", day, plan, False, made_at)
             tables.remember(BROUGHT_IN, "true")
 
         if files and not self.recall(BROUGHT_IN):

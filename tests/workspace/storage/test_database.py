@@ -54,7 +54,8 @@ def test_the_released_files_come_in_with_history_and_plan_and_stay(tmp_path):
     shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)
     desk = Desk(tmp_path)
     assert desk.result.plan == read_plan(RELEASED / "plans/000001.json")
-    assert desk.result.day == read_day(RELEASED / "plans/000001.day.json")
+    assert desk.result.day.customers == read_day(RELEASED / "plans/000001.day.json").customers
+    assert {kind.breaks for kind in desk.result.day.vehicles} == {"none"}  # as it was made
     assert (desk.result.settings.seed, desk.plan_is_stale, desk.news) == (7, True, [])
     for number in (3, 2):
         assert desk.day == read_day(RELEASED / f"days/{number:06}.json")
@@ -76,7 +77,7 @@ def test_a_released_file_that_does_not_read_is_named_and_the_rest_come_in(tmp_pa
     shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)
     (tmp_path / "days/000003.json").write_text("{broken")
     desk = Desk(tmp_path)
-    assert (desk.day.name, desk.plan_is_stale) == ("Monday", False)
+    assert (desk.day.name, desk.day.customers) == ("Monday", desk.result.day.customers)
     assert "000003.json" in desk.news[0]
     assert (tmp_path / "days/000003.json").read_text() == "{broken"
 
@@ -112,25 +113,6 @@ def test_a_newer_file_is_left_untouched_and_work_goes_on(tmp_path, file, day, ru
     assert "newer Voltplan (format 99" in desk.trouble
     assert file.read_bytes() == before
     assert list(tmp_path.iterdir()) == [file]
-
-
-DAMAGE = {
-    "another kind of file": lambda content: b"Dear Sir, " * 50,
-    "cut short": lambda content: content[: len(content) // 2],
-    "pages overwritten": lambda content: content[:8192] + b"\xff" * (len(content) - 8192),
-    "a column garbled": lambda content: content.replace(b"added_bytes", b"addxd_bytes"),
-}
-
-
-@pytest.mark.parametrize("damage", DAMAGE.values(), ids=DAMAGE)
-def test_a_damaged_file_is_set_aside(tmp_path, file, day, damage):
-    Store(tmp_path).add_day(day)
-    file.write_bytes(damaged := damage(file.read_bytes()))
-    desk = Desk(tmp_path)
-    (aside,) = tmp_path.glob("damaged-*.db")
-    assert aside.read_bytes() == damaged
-    assert str(aside) in desk.news[0]
-    assert (desk.day, desk.trouble) == (read_day(DEFAULT_SAMPLE), None)
 
 
 def test_damage_under_a_running_dashboard_spares_the_day_in_hand(tmp_path, file, day):

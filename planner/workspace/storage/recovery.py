@@ -1,0 +1,227 @@
+"""Telling whether a file is damaged, and building a sound one from what is left of it."""
+
+import contextlib
+import hashlib
+import json
+import sqlite3
+import time
+import zlib
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from planner.figures.words import count
+from planner.model import InputError
+from planner.workspace.storage import salvage, schema
+from planner.workspace.storage.contents import Contents
+from planner.workspace.storage.entries import UNNAMED
+from planner.workspace.storage.plans import is_summary, summary_of
+
+RECOVERED = "Recovered day"
+_FORMAT_AT = slice(60, 64)  # `user_version` in the file's header
+
+Row = dict[str, Any]
+
+
+def is_whole(db: sqlite3.Connection) -> bool:
+    """Whether pages, tables and rows are sound. Contents are verified as they are read."""
+    db.text_factory = bytes.decode  # garbled text then raises UnicodeDecodeError, and no vaguer error
+    with schema.transaction(db, writes=False):
+        if not schema.has_its_tables(db) or db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
+            return False
+        if not schema.version_of(db):
+            return True
+        return (
+            not db.execute("PRAGMA foreign_key_check").fetchone()
+            and all(is_summary(summary) for (summary,) in db.execute("SELECT summary FROM plans"))
+            and all(
+                salvage.table_of(tuple(row)[: len(salvage.SHAPES[table])]) == table
+                for table in ("days", "versions", "plans", "remembered")
+                for row in db.execute(f"SELECT * FROM {table}")
+            )
+        )
+
+
+@dataclass
+class Outcome:
+    days: int = 0
+    plans: int = 0
+    nameless: int = 0  # of `days`
+    set_back: list[str] = field(default_factory=list)  # titles of days without their last edit
+    lost_days: list[str] = field(default_factory=list)
+    lost_versions: int = 0
+    lost_plans: int = 0
+
+    def in_words(self) -> str:
+        lost = [
+            *self.lost_days,
+            *(f"the last edit of {title}" for title in self.set_back),
+            *([f"{count(self.lost_versions, 'step')} of Undo"] if self.lost_versions else []),
+            *([count(self.lost_plans, "plan")] if self.lost_plans else []),
+        ]
+        if not self.days:
+            return "No day or plan could be recovered from it."
+        words = [f"Recovered: {count(self.days, 'day')} and {count(self.plans, 'plan')}, on the Saved page."]
+        if self.nameless:
+            words.append(f'What had lost its name is called "{RECOVERED}".')
+        if lost:
+            words.append(f"Lost: {', '.join(lost)}.")
+        return " ".join([*words, "Anything else that is missing there was lost without a trace."])
+
+
+def recover(damaged: Path, db: sqlite3.Connection, scratch: Path) -> Outcome:
+    """Fills the empty `db`, which then has the current format."""
+    with damaged.open("rb") as file:
+        stated = int.from_bytes(file.read(_FORMAT_AT.stop)[_FORMAT_AT])
+    schema.migrate(db, up_to=1)
+    with schema.transaction(db, writes=True):
+        db.execute("PRAGMA defer_foreign_keys = ON")
+        recovery = _Recovery(db)
+        for table, rowid, values in salvage.rows_in(damaged, scratch):
+            recovery.take(table, rowid, values)
+        recovery.assemble()
+        # If the header is lost too, the upgrades run again, and find nothing to do in what has had them.
+        db.execute(f"PRAGMA user_version = {stated if 1 <= stated <= len(schema.MIGRATIONS) else 1:d}")
+    schema.migrate(db)
+    with schema.transaction(db, writes=True):
+        recovery.summarise_plans()
+    return recovery.outcome
+
+
+class _Recovery:
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db, self.outcome = db, Outcome()
+        self._columns = {
+            table: [column["name"] for column in db.execute(f"PRAGMA table_info({table})")]
+            for table in salvage.SHAPES
+        }
+        self._rows: dict[str, dict[str, Row]] = defaultdict(dict)  # by table and key
+        self._parts: dict[str, list[str]] = {}  # of each piece of content that is sound
+        self._day_facts: dict[str, Row] = {}  # of those that hold a day
+        self._plan_keys: set[str] = set()
+
+    def take(self, table: str, rowid: int, values: tuple[Any, ...]) -> None:
+        if table == "contents":
+            self._take_content(rowid, *values)
+        else:
+            row = dict(zip(self._columns[table], values, strict=True)) | {"number": rowid}
+            self._rows[table][row.get("id", values[0])] = row
+
+    def assemble(self) -> None:
+        versions, plans = self._by_day("versions"), self._by_day("plans")
+        for day_id in dict.fromkeys([*self._rows["days"], *versions, *plans]):
+            self._add_day(day_id, versions[day_id], plans[day_id])
+        self._add_nameless_days()
+        listed = {plan["content"] for plan in self._rows["plans"].values()}
+        self.outcome.lost_plans += len(self._plan_keys - listed)  # nothing says which day they were for
+        for row in self._rows["remembered"].values():
+            self._insert("remembered", row)
+        parts = [(key, part) for key, parts in self._parts.items() if self._is_whole(key) for part in parts]
+        self._db.executemany("INSERT OR IGNORE INTO parts VALUES (?, ?)", parts)
+        Contents(self._db, set()).release(self._parts)
+
+    def summarise_plans(self) -> None:
+        contents = Contents(self._db, set())
+        for row in self._db.execute("SELECT * FROM plans").fetchall():
+            if is_summary(row["summary"]):
+                continue
+            try:
+                summary = summary_of(contents.day(row["day_content"], None), contents.plan(row["content"]))
+                self._db.execute("UPDATE plans SET summary = ? WHERE id = ?", [summary, row["id"]])
+            except InputError:
+                self._db.execute("DELETE FROM plans WHERE id = ?", [row["id"]])
+                self.outcome.lost_plans += 1
+        query = """
+            SELECT count(DISTINCT days.id), count(plans.id) FROM days
+            LEFT JOIN plans ON day = days.id AND plans.deleted_at IS NULL WHERE days.deleted_at IS NULL
+        """
+        self.outcome.days, self.outcome.plans = self._db.execute(query).fetchone()
+
+    def _take_content(self, rowid: int, _: str, packed: bytes) -> None:
+        try:
+            data = zlib.decompress(packed)
+        except zlib.error:
+            return
+        key, saved = hashlib.sha256(data).hexdigest(), {}
+        if data.startswith(b"{"):
+            with contextlib.suppress(ValueError):  # a tile of numbers may start with any byte
+                saved = json.loads(data)
+        self._insert("contents", {"hash": key, "data": packed})
+        self._parts[key] = [*saved.get("tables", {}).values(), *saved.get("tiles", ())]
+        if day := saved.get("day"):
+            facts = {"date": day.get("date"), "orders": len(day["customers"]), "rowid": rowid}
+            self._day_facts[key] = facts | {"depots": [depot["id"] for depot in day["depots"]]}
+        elif "routes" in saved:
+            self._plan_keys.add(key)
+
+    def _add_day(self, day_id: str, all_versions: list[Row], all_plans: list[Row]) -> None:
+        versions = [row for row in all_versions if self._is_whole(row["content"])]
+        plans = [row for row in all_plans if self._is_whole(row["content"], row["day_content"])]
+        names = [row["day_name"] for row in all_plans] + [row["name"] for row in all_versions]
+        title = f'"{names[-1] or UNNAMED}"' if names else "a day whose name is lost too"
+        self.outcome.lost_plans += len(all_plans) - len(plans)
+        day = self._rows["days"].get(day_id) or {"version": None, "turn": 0, "deleted_at": None}
+        last = self._rows["versions"].get(day["version"]) or (all_versions[-1] if all_versions else None)
+        if not versions and not plans:
+            self.outcome.lost_days += [title] if day["deleted_at"] is None else []
+            return
+        self.outcome.lost_versions += sum(row not in versions and row is not last for row in all_versions)
+        if not versions:
+            versions = [self._version_of(plans[-1]["day_content"], plans[-1]["day_name"])]
+            current = versions[0]
+        else:
+            assert last
+            current = next((row for row in versions[::-1] if row["number"] <= last["number"]), versions[0])
+        is_set_back = current is not last or day["version"] not in (None, current["id"])
+        if is_set_back:
+            self.outcome.set_back.append(title)
+        if is_set_back or plans != all_plans:
+            day_id = self._new_id_for(day_id)
+        self._insert_day(day | {"id": day_id, "version": current["id"]}, versions)
+        for row in plans:
+            self._insert("plans", row | {"day": day_id})
+
+    def _new_id_for(self, day_id: str) -> str:
+        """A running dashboard then finds its day gone, and saves the one in hand with its plan again."""
+        new_id = uuid4().hex
+        for row in self._rows["remembered"].values():
+            row["key"] = row["key"].replace(f"/{day_id}", f"/{new_id}")
+        return new_id
+
+    def _add_nameless_days(self) -> None:
+        """Contents whose rows are lost. Those with the same date and depots become one day's history."""
+        used = {row["content"] for row in self._rows["versions"].values()}
+        used |= {key for (key,) in self._db.execute("SELECT day_content FROM plans")}
+        histories = defaultdict(list)
+        for key, facts in sorted(self._day_facts.items(), key=lambda pair: pair[1]["rowid"]):
+            if key not in used and self._is_whole(key):
+                histories[facts["date"], *facts["depots"]].append(self._version_of(key, RECOVERED))
+        for versions in histories.values():
+            day = {"id": uuid4().hex, "version": versions[-1]["id"], "turn": 0, "deleted_at": None}
+            self._insert_day(day, versions)
+        self.outcome.nameless = len(histories)
+
+    def _version_of(self, key: str, name: str | None) -> Row:
+        row = {"id": uuid4().hex, "name": name, "content": key, "added_bytes": 0, "saved_at": time.time()}
+        return row | self._day_facts[key]
+
+    def _insert_day(self, day: Row, versions: list[Row]) -> None:
+        self._insert("days", day)
+        for row in versions:
+            self._insert("versions", row | {"day": day["id"], "number": None})
+
+    def _by_day(self, table: str) -> dict[str, list[Row]]:
+        """The oldest first."""
+        rows = defaultdict(list)
+        for row in sorted(self._rows[table].values(), key=lambda row: row["number"]):
+            rows[row["day"]].append(row)
+        return rows
+
+    def _is_whole(self, *keys: str) -> bool:
+        return all(key in self._parts and self._is_whole(*self._parts[key]) for key in keys)
+
+    def _insert(self, table: str, row: Row) -> None:
+        values = ", ".join(f":{column}" for column in self._columns[table])
+        self._db.execute(f"INSERT OR IGNORE INTO {table} VALUES ({values})", row)
