@@ -208,8 +208,7 @@ def test_the_threshold_policy_takes_the_place_of_the_protection(new_tab):
 def test_the_exact_solver_is_recommended_proves_and_refuses_a_large_day(new_tab):
     app = new_tab()
     assert "For this day: Search" in text(app)
-    day = small_day()
-    state.workspace().change(day.replace(vehicles=[day.vehicles[0].replace(breaks="none")]))
+    state.workspace().change(small_day())
     field(app.run(), "solver").set_value("exact").run()
     assert "For this day: Exact" in text(app)
     field(app, "protection").set_value("Worst case")
