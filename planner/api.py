@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,9 +18,11 @@ from planner.model import (
     parse_settings,
     parse_stress,
 )
-from planner.model.policy import SET_OPTIONS, THRESHOLD_OPTIONS, overridden, with_policy
+from planner.model.day import refuse_trucks_without_consumption
+from planner.model.policy import PROTECTION_OPTIONS, THRESHOLD_OPTIONS, overridden, with_policy
 from planner.robust.certificates import check_under, names_a_set
 from planner.robust.certificates.idle import IdleOptionWarning, idle_options
+from planner.uncertainty import deviating_kinds
 
 if TYPE_CHECKING:
     from planner.robust.simulation.outcome import Outcome
@@ -56,13 +59,26 @@ def check(
 ) -> Report:
     """The trips, cost and violations of the plan as driven; by default under its own settings.
 
-    `protection` names another set of days to withstand; `Settings()` is no set. Under the threshold
-    policy, it names other levels or scenarios.
+    `protection` names another set of days to withstand; `Settings()` is no set, and
+    `Settings(odds=0.9)` asks for those odds. Under the threshold policy, it names other levels or scenarios.
     """
     day, plan = parse_day(day), parse_plan(plan)
     rules = rules_for(plan, policy, plugs, None if protection is None else parse_settings(protection))
     _warn_of_idle_options(day, rules)
-    return check_under(day, plan, rules)
+    return checked(day, plan, rules, protection.odds if protection else None)[0]
+
+
+def checked(day: Day, plan: Plan, rules: Settings, wanted_odds: float | None) -> tuple[Report, float | None]:
+    """With the odds, measured anew if they are asked for, or claimed under these very rules."""
+    refuse_trucks_without_consumption(day)
+    report, own = check_under(day, plan, rules), plan.settings or Settings()
+    claimed = plan.odds if rules == own else None
+    if report.violations or not deviating_kinds(day) or (wanted_odds is None and claimed is None):
+        return report, None
+    from planner.robust.simulation.odds import odds_faults, with_odds
+
+    odds = with_odds(day, plan.model_copy(update={"settings": rules})).odds
+    return replace(report, violations=tuple(odds_faults(odds, wanted_odds, claimed))), odds
 
 
 def simulate(day: Day, plan: Plan, stress: Stress | None = None) -> "Outcome":
@@ -83,7 +99,7 @@ def rules_for(
     """The plan's own settings, but for those given. `drivers` are options of the threshold policy."""
     own, given = plan.settings or Settings(), {}
     if protection is not None:
-        given = {name: getattr(protection, name) for name in SET_OPTIONS}
+        given = {name: getattr(protection, name) for name in PROTECTION_OPTIONS}
         given |= protection.model_dump(include={"policy", "plugs"}, exclude_defaults=True)
         given["adaptive"] = protection.adaptive or (own.adaptive and names_a_set(protection))
         drivers = drivers or {name: getattr(protection, name) for name in THRESHOLD_OPTIONS}

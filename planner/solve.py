@@ -2,8 +2,8 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from math import inf
 from pathlib import Path
@@ -12,11 +12,16 @@ from planner.ctrl_c import on_ctrl_c
 from planner.driving import finish
 from planner.exact.scope import refuse_beyond_scope, refuse_model_file
 from planner.model import Day, Plan, Progress, Route, Settings, Unserved
+from planner.model.day import refuse_trucks_without_consumption
 from planner.model.method import Method
-from planner.model.policy import spelt_out
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
+from planner.odds.balancing import Balancer
+from planner.odds.planning import plan_to_odds
 from planner.remedies.explaining import explained
+from planner.remedies.reviewing import with_remedies
 from planner.robust.certificates import certified, names_a_set
+from planner.robust.simulation.engine import warm_up as warm_up_simulation
+from planner.robust.simulation.odds import measuring_s, with_odds
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.easing import as_budgets, ease
 from planner.search.host.engine import Guests, run_search
@@ -29,7 +34,8 @@ from planner.search.host.reasons import NOT_TRIED
 from planner.search.host.seating import seat_stragglers
 from planner.search.problem import Problem
 from planner.search.state import Search
-from planner.uncertainty import Protection
+from planner.uncertainty import Protection, deviating_kinds, odds_to_reach
+from planner.uncertainty.deviations import spelt_out_for
 from planner.uncertainty.scenarios import Scenarios, scenarios_for
 
 MOST_DEFAULT_THREADS = 8
@@ -39,9 +45,16 @@ LEAST_S = 1e-4
 EASING_S, PACKINGS_TO_EASE = 0.02, 2
 
 
-def warm_up(on_progress: Callable[[Progress], None] | None = None) -> None:
-    """Load the compiled search. The first time on a machine this compiles it, and reports that."""
-    load(lambda: on_progress(Progress("compiling")) if on_progress else None)
+def warm_up(on_progress: Callable[[Progress], None] | None = None, for_odds: bool = True) -> None:
+    """Load the compiled code. The first time on a machine this compiles it, and reports that."""
+
+    def on_compile() -> None:
+        if on_progress:
+            on_progress(Progress("compiling"))
+
+    load(on_compile)
+    if for_odds:
+        warm_up_simulation(on_compile)
 
 
 def solve(
@@ -59,7 +72,8 @@ def solve(
     Under the threshold policy, `scenarios` take the place of those of the settings. Studies use that; such a
     plan's settings do not say what it was made for.
     """
-    settings = _with_defaults(settings or Settings())
+    refuse_trucks_without_consumption(day)
+    settings = _with_defaults(day, settings or Settings())
     day = day.with_plugs(settings.plugs)
     if scheduler is not None:
         refuse_scheduler(settings)
@@ -70,16 +84,43 @@ def solve(
         from planner.exact.solver import solve_exactly  # only here, since it loads Pyomo
     watchers = on_progress or (lambda _: None), should_stop or (lambda: False)
     with nullcontext() if scheduler is None else cluster_at(scheduler) as cluster:
-        warm_up(on_progress)
+        warm_up(on_progress, for_odds=bool(deviating_kinds(day)))
         if cluster:
             cluster.prepare(lambda: watchers[0](Progress("compiling")), watchers[1])
         started = time.monotonic()
         if settings.policy == "threshold" and scenarios is None:
             scenarios = scenarios_for(day, settings)
         if settings.solver == "exact":
-            start = partial(solve, day, scenarios=scenarios)
-            return solve_exactly(day, settings, scenarios, start, *watchers, started, model_file)
-        return _solve_by_search(day, settings, scenarios, *watchers, started, cluster)
+            start, began = partial(solve, day, scenarios=scenarios), started - measuring_s(day, settings)
+            return with_odds(
+                day, solve_exactly(day, settings, scenarios, start, *watchers, began, model_file)
+            )
+        if odds_to_reach(day, settings):
+            return _solve_to_odds(day, settings, scenarios, *watchers, started, cluster)
+        return with_odds(day, _solve_by_search(day, settings, scenarios, *watchers, started, cluster))
+
+
+def _solve_to_odds(
+    day: Day,
+    settings: Settings,
+    scenarios: Scenarios | None,
+    on_progress: Callable[[Progress], None],
+    should_stop: Callable[[], bool],
+    started: float,
+    cluster: Cluster | None,
+) -> Plan:
+    with _watched(day, settings, scenarios, on_progress, should_stop, started) as (budget, report):
+        balancer = Balancer(day, settings, scenarios)
+        try:
+            plan = plan_to_odds(balancer, budget, report, cluster)
+        except OutOfTimeError:
+            return _untried(day, settings, scenarios)
+        if not plan.unserved or any(order.cause == "untried" for order in plan.unserved):
+            return plan
+        left_s = budget.seconds_left() + measuring_s(day, settings)
+        return with_remedies(
+            day, plan, left_s, should_stop, iterations=settings.iterations, balancer=balancer
+        )
 
 
 def _solve_by_search(
@@ -92,27 +133,18 @@ def _solve_by_search(
     cluster: Cluster | None,
 ) -> Plan:
     protection = Protection.of(settings)
-    seconds = _search_seconds(day, settings, scenarios) - (time.monotonic() - started)
-    budget = Budget(max(seconds, LEAST_S), settings.iterations)
-
-    def report(progress: Progress) -> None:
-        on_progress(progress)
-        if should_stop():
-            budget.stop()
 
     def left_out(search: Search) -> list[Unserved]:
         pack = partial(problem_of, scenarios=scenarios, checkpoint=budget.require_time)
         return explained(day, search, settings, pack, budget)
 
-    with on_ctrl_c(budget.stop):
-        report(Progress("searching", unserved=len(day.customers)))
+    with _watched(day, settings, scenarios, on_progress, should_stop, started) as (budget, report):
         if cluster:
             cluster.start(day, settings, scenarios, budget)
         try:
             problem = problem_of(day, settings, scenarios, budget.require_time)
         except OutOfTimeError:
-            untried = [Unserved(id=order.id, reason=NOT_TRIED, cause="untried") for order in day.customers]
-            return _finished(day, [], untried, settings, scenarios)
+            return _untried(day, settings, scenarios)
         if settings.adaptive:
             from planner.robust.adaptive import adapt  # only here, since it loads HiGHS
 
@@ -123,6 +155,34 @@ def _solve_by_search(
         search = _search(day, problem, settings, budget, report, cluster.harvests if cluster else None)
         seat_stragglers(search, lambda: budget.seconds_left() > -FINISHING_S / 2)
         return _finished(day, best_routes(day, search, protection), left_out(search), settings, scenarios)
+
+
+@contextmanager
+def _watched(
+    day: Day,
+    settings: Settings,
+    scenarios: Scenarios | None,
+    on_progress: Callable[[Progress], None],
+    should_stop: Callable[[], bool],
+    started: float,
+) -> Iterator[tuple[Budget, Callable[[Progress], None]]]:
+    """The search's budget, which Stop and Ctrl-C end, and the function by which it reports."""
+    seconds = _search_seconds(day, settings, scenarios) - (time.monotonic() - started)
+    budget = Budget(max(seconds, LEAST_S), settings.iterations)
+
+    def report(progress: Progress) -> None:
+        on_progress(progress)
+        if should_stop():
+            budget.stop()
+
+    with on_ctrl_c(budget.stop):
+        report(Progress("searching", unserved=len(day.customers)))
+        yield budget, report
+
+
+def _untried(day: Day, settings: Settings, scenarios: Scenarios | None) -> Plan:
+    untried = [Unserved(id=order.id, reason=NOT_TRIED, cause="untried") for order in day.customers]
+    return _finished(day, [], untried, settings, scenarios)
 
 
 def _search(
@@ -165,9 +225,11 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _with_defaults(settings: Settings) -> Settings:
+def _with_defaults(day: Day, settings: Settings) -> Settings:
     """Spelt out, so that the plan says how to repeat it."""
-    settings = spelt_out(settings).replace(threads=settings.threads or min(cores(), MOST_DEFAULT_THREADS))
+    settings = spelt_out_for(day, settings).replace(
+        threads=settings.threads or min(cores(), MOST_DEFAULT_THREADS)
+    )
     if settings.iterations is None and settings.time_limit_s is None:
         return settings.replace(time_limit_s=DEFAULT_TIME_LIMIT_S)
     return settings
@@ -176,7 +238,7 @@ def _with_defaults(settings: Settings) -> Settings:
 def _search_seconds(day: Day, settings: Settings, scenarios: Scenarios | None) -> float:
     if settings.time_limit_s is None:
         return inf
-    finishing_s = FINISHING_S + FINISHING_S_PER_ORDER * len(day.customers)
+    finishing_s = FINISHING_S + FINISHING_S_PER_ORDER * len(day.customers) + measuring_s(day, settings)
     if names_a_set(settings) and not settings.adaptive:  # an adaptive plan's proofs are part of its search
         finishing_s += CERTIFYING_S_PER_ORDER * len(day.customers)
     if scenarios is not None:

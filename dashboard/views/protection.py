@@ -9,8 +9,8 @@ from dashboard.fields import Field
 from planner.exact.scope import refuse_beyond_scope
 from planner.figures.promise import withstands
 from planner.model import InputError
-from planner.robust.certificates.idle import deviating_kinds, idle_options
-from planner.uncertainty import DURATIONS
+from planner.robust.certificates.idle import idle_options
+from planner.uncertainty import DURATIONS, deviating_kinds
 from planner.workspace import Workspace
 from planner.workspace.presets import CUSTOM, LADDER, NO_DEVIATIONS, NOTHING_TO_WITHSTAND, PRESETS, Level
 

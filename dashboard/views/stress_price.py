@@ -8,7 +8,7 @@ from dashboard import look, state
 from dashboard.views import charts, progress, simulations
 from planner.figures.price import HEADINGS, Offer, price_cells, price_figure
 from planner.model import Stress
-from planner.robust.certificates.idle import deviating_kinds
+from planner.uncertainty import deviating_kinds
 from planner.workspace import Result, Workspace
 from planner.workspace.ladder import Ladder, terms_of
 from planner.workspace.presets import NO_DEVIATIONS, name_of

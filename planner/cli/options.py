@@ -24,7 +24,13 @@ DayOutput = Annotated[
     Path | None, Option("--output", "-o", metavar="OUT", help="Where to write the day. Default: print it.")
 ]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random choices.")]
-Plugs = Annotated[int | None, Option(metavar="N", help="Give every charger this many plugs.")]
+Plugs = Annotated[int | None, Option(metavar="N", help="Give every working charger this many plugs.")]
+Odds = Annotated[
+    float | None,
+    Option(
+        metavar="P", help="Share of days on which the plan must hold. Default: 0.95, unless a set is named."
+    ),
+]
 Uncertainty = Annotated[str | None, Option(metavar="SET", help="Delays to withstand: none, box or budget.")]
 EnergySet = Annotated[
     str | None,

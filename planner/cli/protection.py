@@ -7,11 +7,12 @@ from planner.cli.table import MOST_LISTED, aligned, more
 from planner.cli.terminal import counted
 from planner.driving import Report, Trip
 from planner.model import Adaptation, Day, Plan, Route, Settings, Stress
-from planner.model.policy import SET_OPTIONS
+from planner.model.settings import SET_OPTIONS
 from planner.robust.certificates import names_a_set
 from planner.robust.certificates.words import protection_in_words
 from planner.uncertainty import Protection
 
+CORNERS = 1000
 ROUNDING = 1e-3  # of a minute or a percent, which the driving rule allows
 
 
@@ -67,7 +68,7 @@ def _adaptive(day: Day, plan: Plan, rules: Settings, words: str) -> Iterator[str
 def _as_driven(day: Day, plan: Plan, rules: Settings) -> str:
     from planner.robust.simulation import simulate
 
-    stress = Stress.model_validate({name: getattr(rules, name) for name in (*SET_OPTIONS, "plugs")})
+    stress = Stress(**{name: getattr(rules, name) for name in (*SET_OPTIONS, "plugs")}, samples=CORNERS)
     outcome = simulate(day, plan, stress)
     holds, on_time = (f"{floor(100 * rate + 1e-9)}%" for rate in (outcome.success_rate, outcome.on_time_rate))
     return (

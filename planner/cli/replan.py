@@ -59,12 +59,6 @@ def replan(
     request, ctrl_c = Replan(_trucks_out(old, out or [], back or []), sightings), CtrlC()
     if (settings.threads or 1) > 1:
         warn("Warning: --threads has no effect: replanning uses one thread.")
-    if settings.plugs and "plugs" not in chosen:
-        for charger in (charger for charger in day.chargers if charger.plugs == 0):
-            warn(
-                f"Warning: {charger.label} is out of order in the day, but may be booked: the old plan was "
-                f"made with --plugs {settings.plugs}, which holds for every charger. Delete it from the day."
-            )
     with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):
         plan = _search(day, old, request, settings, ctrl_c, started)
         write_plan(plan, output)
@@ -78,16 +72,16 @@ def replan(
 
 
 def _settings(old: "Plan", chosen: dict[str, Any]) -> "Settings":
-    """As for `check`, naming a set replaces the old plan's whole protection."""
-    from planner.model.policy import SET_OPTIONS, overridden, with_policy
+    """As for `check`, naming odds or a set replaces the old plan's whole protection."""
+    from planner.model.policy import PROTECTION_OPTIONS, overridden, with_policy
     from planner.replanning.requests import inherited_settings
 
     own = inherited_settings(old)
     with options.faults_by_flag():
         own = with_policy(own, chosen.get("policy", own.policy))
     values: dict[str, Any] = own.model_dump() | overridden(own, chosen)
-    if "uncertainty" in chosen or "energy_set" in chosen:
-        values |= dict.fromkeys(SET_OPTIONS) | {name: chosen[name] for name in SET_OPTIONS if name in chosen}
+    if chosen.keys() & {"odds", "uncertainty", "energy_set"} or (chosen.get("adaptive") and not own.has_set):
+        values |= {name: chosen.get(name) for name in PROTECTION_OPTIONS}
         has_set = {values["uncertainty"], values["energy_set"]} - {None, "none"}
         values["adaptive"] = chosen.get("adaptive") or bool(own.adaptive and has_set)
     if isinstance(budgets := values["budget"], dict):

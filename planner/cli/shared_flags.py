@@ -42,6 +42,7 @@ def solve_flags(
     plugs: options.Plugs = None,
     policy: options.Policy = None,
     solver: options.Solver = None,
+    odds: options.Odds = None,
     uncertainty: options.Uncertainty = None,
     energy_set: options.EnergySet = None,
     budget: options.Budget = None,

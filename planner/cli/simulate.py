@@ -10,8 +10,8 @@ from planner.robust.simulation.named import BAD_DAYS, INCIDENTS
 
 _PRESETS = ", ".join(f"{name} (p={one.chance:g}, n={one.scale:g})" for name, one in INCIDENTS.items())
 _BAD_DAYS = " ".join(f"{name}: {one.sentence}" for name, one in BAD_DAYS.items())
-_CORRELATION = "Between a route's deviations of one kind. Default: 0, and 0.9 for the ellipsoid."
-_SPREAD = "Draw each leg's energy as scenarios do, instead of by energy_dev. Default: a threshold plan's own."
+_CORRELATION = "Between deviations of one kind. Default: the day's `together`, or 0.9 for the ellipsoid."
+_SPREAD = "Draw each leg's energy as the threshold policy's scenarios do, instead of by energy_dev."
 _COMPILING = "Compiling the simulation for this computer. This happens once and takes a few seconds."
 
 
@@ -19,7 +19,9 @@ def simulate(
     day_file: options.DayFile,
     plan_file: Annotated[Path, Argument(metavar="PLAN", help="The plan to put under stress.")],
     output: Annotated[Path, Option("--output", "-o", metavar="OUT", help="Where to write the results.")],
-    samples: Annotated[int | None, Option(metavar="N", help="Days to simulate. Default: 1000.")] = None,
+    samples: Annotated[
+        int | None, Option(metavar="N", help="Days to simulate. Default: 10,000; with hindsight, 1,000.")
+    ] = None,
     seed: options.Seed = 0,
     distribution: Annotated[
         str | None, Option(metavar="NAME", help="Of deviations: uniform (default), normal or exponential.")

@@ -7,6 +7,7 @@ from planner.cli.table import MOST_LISTED, aligned, more
 from planner.cli.terminal import counted
 from planner.cli.threshold import threshold_summary
 from planner.driving import Report, Trip
+from planner.figures.odds import plan_odds
 from planner.figures.optimality import optimality
 from planner.figures.savings import savings
 from planner.figures.verdict import served_words
@@ -32,6 +33,8 @@ def distances(day: Day) -> Iterator[str]:
 
 def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
     yield verdict(day, plan, report)
+    if said := plan_odds(day, plan):
+        yield " ".join(said)
     if proved := optimality(plan, day.currency):
         yield ". ".join(proved)
     yield from distances(day)

@@ -10,7 +10,10 @@ _ALL = (*(name for name in Settings.model_fields if name not in _SWITCHES), *_SW
 
 def as_flags(settings: Settings, names: Iterable[str] = _ALL) -> str:
     """Those of the named settings that are set."""
-    return " ".join(filter(None, (_flag(name, getattr(settings, name)) for name in names)))
+    flags = {name: _flag(name, getattr(settings, name)) for name in names}
+    if "uncertainty" in flags and not (settings.wanted_odds or settings.has_set or settings.needs_a_set):
+        flags["uncertainty"] = "--uncertainty none"
+    return " ".join(filter(None, flags.values()))
 
 
 def _flag(name: str, value: object) -> str:

@@ -1,7 +1,18 @@
 """A simulation in words. No rounding turns "nearly always" into "always", or "rarely" into "never"."""
 
+from math import floor
+
 from planner.figures.words import money
+from planner.model import Day, Plan
+from planner.model.places import on_plane
 from planner.robust.simulation.outcome import QUANTILES, Outcome
+from planner.uncertainty import deviating_kinds
+
+DRAWN_DAYS = "Traffic, docks, queues and energy vary by the day's deviations, and bad luck comes together."
+NO_DEVIATIONS = (
+    "The day states no deviations, so the plan holds only if all goes as expected. "
+    "Say how much traffic, docks, queues and energy may vary, and it is planned to odds."
+)
 
 RULES = {
     "window": "A window is missed",
@@ -37,6 +48,23 @@ def holds(outcome: Outcome) -> str:
     if samples < 100:
         return f"Holds on {held} of {samples} simulated days"
     return f"Holds on {100 * held // samples or 'fewer than 1'} of 100 simulated days"
+
+
+def odds_in_words(odds: float) -> str:
+    """Rounded down. Drawn days never prove that a plan always holds."""
+    if odds > 0.99:
+        return "Holds on more than 99 days of 100."
+    return f"Holds on {floor(100 * odds + 1e-9) or 'fewer than 1'} of 100 days."
+
+
+def plan_odds(day: Day, plan: Plan) -> tuple[str, str] | None:
+    """A headline and what it rests on. None where there is nothing to say, as for a benchmark."""
+    wanted = plan.settings.odds if plan.settings else None
+    if plan.odds is None:
+        has_cause = plan.routes and not deviating_kinds(day) and not on_plane(day)
+        return ("No odds.", NO_DEVIATIONS) if has_cause else None
+    short = f"That is less than the {100 * wanted:g} asked for. " if wanted and plan.odds < wanted else ""
+    return odds_in_words(plan.odds), f"{short}{DRAWN_DAYS}"
 
 
 def interval(outcome: Outcome) -> str:

@@ -11,7 +11,7 @@ from planner.model import Plan, Settings, parse_plan
 
 _ALWAYS_WRITTEN = (
     *(f"Plan.{name}" for name in ("format", "unserved", "status", "bound")),
-    *(f"Settings.{name}" for name in ("policy", "uncertainty", "energy_set", "solver", "seed")),
+    *(f"Settings.{name}" for name in ("policy", "solver", "seed")),
     *("Unserved.reason", "Vehicle.min_soc", "Vehicle.breaks"),
 )
 

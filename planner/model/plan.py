@@ -1,19 +1,35 @@
 """A plan: instructions for each truck. Whether they can be driven is for the driving rule to say."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import count
+from math import inf
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
 from planner.model.base import Record
 from planner.model.causes import Cause
-from planner.model.day import Charger, Customer, Depot, Vehicle
+from planner.model.day import Charger, Customer, Day, Depot, Vehicle
 from planner.model.faults import InputError
 from planner.model.guarantees import Adaptation, Certificate
 from planner.model.rules import trucks
 from planner.model.settings import Settings
-from planner.model.values import Amount, Booking, Figure, Id, Minute, Ordinal, Positive, Soc, Text, pair
+from planner.model.values import (
+    Amount,
+    Booking,
+    Figure,
+    Id,
+    Minute,
+    Ordinal,
+    Positive,
+    Soc,
+    Text,
+    number,
+    pair,
+)
 from planner.model.versions import PLAN_FORMAT, refuse_other_format
+
+Share = Annotated[float, number(0, 1, "Give a share of days from 0 to 1: 95 days of 100 is 0.95.")]
 
 
 class TruckName(NamedTuple):
@@ -84,6 +100,7 @@ class Remedy(Record):
     customers: tuple[Customer, ...] = ()
     chargers: tuple[Charger, ...] = ()
     vehicles: tuple[Vehicle, ...] = ()
+    odds: Share | None = None  # instead of a change to the day: the lower odds at which the order fits
     # These take the place of the routes that share an order with them. Without any, it must be planned anew.
     routes: tuple[Route, ...] = ()
 
@@ -109,6 +126,7 @@ class Plan(Record):
     routes: tuple[Route, ...] = Field(description="the list of routes, [] if there are none")
     unserved: tuple[Unserved, ...] = ()
     cost: Cost = Field(description='what the plan costs, such as {"total": 1250.5}')
+    odds: Share | None = None  # of drawn days on which the whole plan holds; None without deviations
     worst_cost: Figure | None = None
     status: Literal["optimal", "feasible", "broken"] = "feasible"  # no solver makes a broken one
     bound: Figure | None = None
@@ -144,3 +162,13 @@ def objective(plan: Plan) -> float:
 def plugs_of(plan: Plan) -> int | None:
     """What its settings gave every charger, if they did."""
     return plan.settings.plugs if plan.settings else None
+
+
+def idle_trucks(day: Day, busy: set[TruckName]) -> Iterator[TruckName]:
+    """The first of each kind, since the others are just like it."""
+    for vehicle in day.vehicles:
+        most = inf if vehicle.count is None else vehicle.count
+        trucks = (TruckName(vehicle.id, number) for number in count(1))
+        truck = next(truck for truck in trucks if truck not in busy)
+        if truck.number <= most:
+            yield truck

@@ -10,21 +10,23 @@ from planner.model.rules.threshold import (
     OPTIONS,
     SOURCES,
 )
-from planner.model.settings import Settings
+from planner.model.settings import SET_OPTIONS, Settings
 
 THRESHOLD_OPTIONS = OPTIONS
-SET_OPTIONS = ("uncertainty", "energy_set", "budget", "risk", "correlation")
+PROTECTION_OPTIONS = ("odds", *SET_OPTIONS)
 
 
 def with_policy(settings: Settings, policy: object) -> Settings:
     """Without the options that this policy has no use for."""
-    unused = (*SET_OPTIONS, "adaptive") if policy == "threshold" else THRESHOLD_OPTIONS
+    unused: tuple[str, ...] = THRESHOLD_OPTIONS
+    if policy == "threshold":
+        unused = (*SET_OPTIONS, "adaptive") if settings.has_set or settings.adaptive else ()
     return settings.replace(policy=policy, **dict.fromkeys(unused))
 
 
-def without_set(settings: Settings) -> Settings:
-    """For the expected day alone."""
-    return settings.replace(**dict.fromkeys((*SET_OPTIONS, "adaptive")))
+def for_expected_day(settings: Settings) -> Settings:
+    unprotected = dict.fromkeys((*PROTECTION_OPTIONS, "adaptive"))
+    return settings.replace(**unprotected | {"uncertainty": "none", "energy_set": "none"})
 
 
 def overridden(settings: Settings, given: Mapping[str, object]) -> dict[str, object]:
@@ -37,7 +39,13 @@ def overridden(settings: Settings, given: Mapping[str, object]) -> dict[str, obj
 
 
 def spelt_out(settings: Settings) -> Settings:
-    """With the defaults of the threshold policy filled in."""
+    """With the defaults of the protection and of the threshold policy filled in."""
+    if settings.wanted_odds:
+        settings = settings.replace(odds=settings.wanted_odds)
+    elif settings.uncertainty or settings.energy_set:
+        settings = settings.replace(
+            uncertainty=settings.uncertainty or "none", energy_set=settings.energy_set or "none"
+        )
     if settings.policy != "threshold":
         return settings
     defaults: dict[str, object] = {"threshold": DEFAULT_THRESHOLD, "goal": DEFAULT_GOAL}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from math import inf
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict
 
@@ -14,7 +14,9 @@ from planner.model.rules import threshold as threshold_rules
 from planner.model.values import Id, Soc, number, whole
 
 DEFAULT_TIME_LIMIT_S = 10.0
+DEFAULT_ODDS = 0.95
 DEFAULT_RISK, DEFAULT_CORRELATION = 0.05, 0.9
+SET_OPTIONS = ("uncertainty", "energy_set", "budget", "risk", "correlation")
 MOST_SCENARIOS = 2000
 
 Seed = Annotated[int, whole(0, 2**32 - 1)]
@@ -22,6 +24,7 @@ Seconds = Annotated[float, number(1e-3, 1e7, "Give seconds, from 0.001 to 1e7.")
 Iterations = Annotated[int, whole(0, 10**12)]
 Threads = Annotated[int, whole(1, 256)]
 Plugs = Annotated[int, whole(0, 1_000_000)]
+Odds = Annotated[float, number(0.01, 1, "Give a share of days from 0.01 to 1: 95 days of 100 is 0.95.")]
 Budget = Annotated[float, number(0, inf, "Give how many legs or stops of a route may go wrong: 0 or more.")]
 Risk = Annotated[float, number(1e-12, 0.5, "Give a chance above 0, up to 0.5: 5% is 0.05.")]
 Correlation = Annotated[float, number(0, 1, "Give a number from 0 (independent legs) to 1 (all alike).")]
@@ -57,8 +60,9 @@ class Settings(Record):
     model_config = ConfigDict(title="choice of settings")
 
     policy: Policy = "planned"
-    uncertainty: Uncertainty = "none"
-    energy_set: EnergySet = "none"
+    odds: Odds | None = None  # None is DEFAULT_ODDS, unless one of the next two is given
+    uncertainty: Uncertainty | None = None  # giving one of the two sets makes the other "none"
+    energy_set: EnergySet | None = None
     solver: Solver = "search"
     seed: Seed = 0
     time_limit_s: Seconds | None = None  # at most one of this and `iterations`; neither is the default limit
@@ -87,7 +91,38 @@ class Settings(Record):
 
     rules = (
         _one_way_to_stop,
+        protection.odds_stand_alone,
         protection.budgets_fit_the_sets,
         protection.options_have_a_set,
         threshold_rules.options_have_the_policy,
     )
+
+    @property
+    def wanted_odds(self) -> float | None:
+        """None for a plan that is made for a set, or for the expected day."""
+        if self.uncertainty or self.energy_set or self.needs_a_set:
+            return None
+        return self.odds or DEFAULT_ODDS
+
+    @property
+    def needs_a_set(self) -> bool:
+        """These solvers prove things about the days of a set, and know nothing of odds."""
+        return self.solver == "exact" or self.adaptive
+
+    @property
+    def has_set(self) -> bool:
+        """Also if all its budgets are 0."""
+        return not {self.uncertainty, self.energy_set} <= {None, "none"}
+
+    def replace(self, **changes: object) -> Self:
+        """Odds take the place of a set, and a set that of odds."""
+        if changes.get("odds") is not None:
+            changes = dict.fromkeys((*SET_OPTIONS, "adaptive")) | changes
+        elif (
+            changes.get("uncertainty")
+            or changes.get("energy_set")
+            or changes.get("adaptive")
+            or (changes.get("solver") == "exact" and self.odds == DEFAULT_ODDS)
+        ):
+            changes["odds"] = None
+        return super().replace(**changes)

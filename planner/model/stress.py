@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from planner.model.base import Record
 from planner.model.draft import Draft, Finding
 from planner.model.faults import quote
-from planner.model.policy import SET_OPTIONS
 from planner.model.rules import protection, threshold
 from planner.model.settings import (
+    SET_OPTIONS,
     Budgets,
     Correlation,
     Distribution,
@@ -23,6 +23,8 @@ from planner.model.settings import (
     Uncertainty,
 )
 from planner.model.values import Id, number, whole
+
+USUAL_SAMPLES, SAMPLES_WITH_HINDSIGHT = 10_000, 1_000
 
 Samples = Annotated[int, whole(1, 10_000_000)]
 Chance = Annotated[float, number(0, 1, "Give a chance from 0 to 1: 5% is 0.05.")]
@@ -80,10 +82,13 @@ class Stress(Record):
 
     model_config = ConfigDict(title="choice of days")
 
-    samples: Samples = 1000
+    hindsight: bool = False
+    samples: Samples = Field(
+        default_factory=lambda given: SAMPLES_WITH_HINDSIGHT if given.get("hindsight") else USUAL_SAMPLES
+    )
     seed: Seed = 0
     distribution: Distribution | None = None  # None is uniform
-    correlation: Correlation | None = None  # along a route; None is 0, or for the ellipsoid its default
+    correlation: Correlation | None = None  # None is the day's `together`, or for the ellipsoid its default
     uncertainty: Uncertainty = "none"
     energy_set: EnergySet = "none"
     budget: Budgets | None = None
@@ -93,7 +98,6 @@ class Stress(Record):
     incident_scale: Scale | None = None  # of that time, in standard deviations; n in that model
     bad_day: BadDay | None = None
     dead_charger: Id | None = None  # None is the one that the plan takes most energy from
-    hindsight: bool = False
     plugs: Plugs | None = None  # overrides every charger's; None follows the plan's own settings
     spread: Spread | None = None  # of factors on each leg's energy, which take the place of `energy_dev`
 

@@ -9,6 +9,7 @@ from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Uns
 from planner.model.plan import Remedy
 from planner.remedies.changes import changed, in_words, records_of, without_remedy
 from planner.robust.certificates import certified, names_a_set
+from planner.uncertainty import deviating_kinds
 
 REVIEW_S = 20.0  # the most that is spent on finding remedies for a finished plan
 OUTDATED = "The change found for it no longer suits the day."
@@ -20,17 +21,23 @@ def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
     if not _suits(day, remedy):
         raise InputError(f"The day has changed since the remedy for {order} was found. Plan it again.")
     new_day, settings = parse_day(changed(day, records_of(remedy))), plan.settings or Settings()
+    settings = settings.replace(odds=remedy.odds) if remedy.odds else settings
     if not remedy.routes:
         return new_day, None
     orders = {customer.id for customer in day.customers}
     moved = _served(remedy.routes, orders)
-    others = [_after(new_day, out, moved, orders) for out in plan.unserved if out.id not in moved]
+    others = [_after(new_day, out, remedy, orders) for out in plan.unserved if out.id not in moved]
     try:
         new_plan = finish(new_day, _merged(plan, remedy.routes, orders), others, settings)
         new_plan = new_plan.model_copy(update={"origin": plan.origin, "trucks_out": plan.trucks_out})
-        return new_day, certified(new_day, new_plan) if names_a_set(settings) else new_plan
+        new_plan = certified(new_day, new_plan) if names_a_set(settings) else new_plan
     except BrokenPlanError:  # an edit or another remedy has taken the room
         return new_day, None
+    if not deviating_kinds(new_day):
+        return new_day, new_plan
+    from planner.robust.simulation.odds import with_odds  # only here, since it loads Numba
+
+    return new_day, with_odds(new_day, new_plan)
 
 
 def remedy_for(plan: Plan, order: str) -> Remedy:
@@ -43,7 +50,7 @@ def remedy_for(plan: Plan, order: str) -> Remedy:
 
 
 def _suits(day: Day, remedy: Remedy) -> bool:
-    return in_words(day, records_of(remedy)) == remedy.words
+    return remedy.odds is not None or in_words(day, records_of(remedy)) == remedy.words
 
 
 def _served(routes: Sequence[Route], orders: set[str]) -> set[str]:
@@ -79,9 +86,13 @@ def _in_place_of(old: Route, new: Route, orders: set[str]) -> Route:
     return new.model_copy(update={"truck": old.truck, "stops": stops})
 
 
-def _after(day: Day, out: Unserved, moved: set[str], orders: set[str]) -> Unserved:
-    """Another order's remedy is dropped if it changes the same record, or the same route."""
-    remedy = out.remedy
-    if remedy is None or (_suits(day, remedy) and not _served(remedy.routes, orders) & moved):
+def _after(day: Day, out: Unserved, applied: Remedy, orders: set[str]) -> Unserved:
+    """Another order's remedy is dropped if it changes the same record or route, or also spends odds."""
+    remedy, moved = out.remedy, _served(applied.routes, orders)
+    if remedy is None or (
+        _suits(day, remedy)
+        and not _served(remedy.routes, orders) & moved
+        and not (remedy.odds and applied.odds)
+    ):
         return out
     return out.replace(reason=f"{without_remedy(out).reason} {OUTDATED}", remedy=None)

@@ -90,6 +90,10 @@ def _widening(old: tuple[float, float], new: tuple[float, float]) -> str:
     return f"by {minutes:,.0f} minutes, to {clock(new[0])}\N{EN DASH}{clock(new[1])}"
 
 
+def days_in_100(odds: float) -> str:
+    return f"{100 * odds:.4g} {'day' if odds == 0.01 else 'days'} in 100"
+
+
 def advice_of(remedy: Remedy) -> str:
     """With which the order's reason ends."""
     what = "that serves it" if remedy.routes else "with which it can be planned"

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from planner.model import Day, Route, Settings, Unserved
 from planner.model.causes import IMPOSSIBLE
 from planner.model.plan import Remedy
-from planner.model.policy import without_set
+from planner.model.policy import for_expected_day
 from planner.reach import Finding
 from planner.reach.orders import ON_THE_WORST_DAY
 from planner.remedies.changes import advice_of, changed, records_of, remedy_of
@@ -152,7 +152,7 @@ class _Inquiry:
         if finding.cause not in ("range", "protection"):
             return finding
         if not Protection.of(self._settings).is_expected_day:
-            if self._trials.alone(order, (), without_set(self._settings)):
+            if self._trials.alone(order, (), for_expected_day(self._settings)):
                 facts = (
                     finding.facts
                     if finding.cause == "protection"

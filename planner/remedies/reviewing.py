@@ -4,12 +4,16 @@ from collections.abc import Callable
 from functools import partial
 
 from planner.model import Day, InputError, Plan, Settings
+from planner.model.plan import Remedy
 from planner.model.policy import spelt_out
+from planner.odds.balancing import Balancer
 from planner.remedies.explaining import explained
+from planner.remedies.lower_odds import lower_odds, with_lower_odds
 from planner.remedies.restrictions import on_whole_day, restricted
 from planner.search.host.booker import Booker
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.problems import problem_of
+from planner.uncertainty import odds_to_reach
 from planner.uncertainty.scenarios import scenarios_for
 
 
@@ -21,6 +25,7 @@ def with_remedies(
     *,
     only: str | None = None,
     iterations: int | None = None,
+    balancer: Balancer | None = None,
 ) -> Plan:
     """The same routes. The plan must hold on this day. Orders that have a proved remedy keep it."""
     if plan.is_under_way:
@@ -35,6 +40,10 @@ def with_remedies(
             budget.seconds = 0
         budget.require_time()
 
+    if to_odds := odds_to_reach(day, settings):
+        balancer = balancer or Balancer(day.with_plugs(settings.plugs), settings, scenarios)
+        # A route with the full margin cannot fail, so a change to the day leaves the odds as they are.
+        settings = settings.replace(uncertainty="box", energy_set="box")
     usable = restricted(day.with_plugs(settings.plugs), plan)
     try:
         booker = Booker(usable, settings, scenarios, checkpoint=checkpoint)
@@ -42,8 +51,17 @@ def with_remedies(
         return plan
     unproved = (order.id for order in plan.unserved if not (order.remedy and order.remedy.routes))
     wanted = [order for order in unproved if only in (None, order)]
+    lower: dict[str, Remedy] = {}
+    if to_odds and balancer:
+        half_s = budget.seconds_left() / 2 if iterations is None else 0.0
+        lower = lower_odds(
+            balancer, plan, wanted, lambda: budget.seconds_left() > half_s and not should_stop()
+        )
     search = booker.as_if_planned(plan.routes, wanted)
     pack = partial(problem_of, scenarios=scenarios, checkpoint=checkpoint)
     found = {it.id: it for it in explained(booker.day, search, settings, pack, budget, is_searched=False)}
-    unserved = (on_whole_day(day, plan, found[it.id]) if it.id in wanted else it for it in plan.unserved)
+    unserved = (
+        with_lower_odds(on_whole_day(day, plan, found[it.id]), lower.get(it.id)) if it.id in wanted else it
+        for it in plan.unserved
+    )
     return plan.model_copy(update={"unserved": tuple(unserved)})

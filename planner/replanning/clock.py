@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable
 from math import inf
 
-from planner.model import Progress, Settings
+from planner.model import Day, Progress, Settings
+from planner.robust.simulation.odds import measuring_s
 
 FINISHING_S, FINISHING_S_PER_ORDER = 0.05, 1.5e-3  # kept back from the time limit, for the judge
 FOR_REMEDIES = 0.15  # the share that is kept back while orders are out
@@ -15,13 +16,14 @@ class Clock:
     def __init__(
         self,
         settings: Settings,
-        orders: int,
+        day: Day,
         on_progress: Callable[[Progress], None],
         should_stop: Callable[[], bool],
     ) -> None:
         self._started = self._reported = time.monotonic()
         limit_s = settings.time_limit_s or inf
-        self._seconds = max(limit_s - FINISHING_S - FINISHING_S_PER_ORDER * orders, limit_s / 2)
+        finishing_s = FINISHING_S + FINISHING_S_PER_ORDER * len(day.customers) + measuring_s(day, settings)
+        self._seconds = max(limit_s - finishing_s, limit_s / 2)
         self._ends = self._started + limit_s - FINISHING_S
         self._rounds = inf if settings.iterations is None else settings.iterations
         self._on_progress, self._should_stop = on_progress, should_stop

@@ -3,7 +3,7 @@
 from planner.driving import DayIndex, drive_route
 from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Unserved
 from planner.model.clock import clock
-from planner.model.policy import without_set
+from planner.model.policy import for_expected_day
 from planner.remedies.changes import without_remedy
 from planner.replanning.judging import Judge, bare
 from planner.replanning.locks import locked_as
@@ -25,7 +25,7 @@ def followed(day: Day, old: Plan, request: Replan, settings: Settings) -> Plan:
     shop = Workshop(day, old, settings)
     for truck in set(request.trucks_out or ()).difference(old.trucks_out):
         shop.require(truck)
-    judge = Judge(shop.day, without_set(settings), None)
+    judge = Judge(shop.day, for_expected_day(settings), None)
     routes = {route.truck_name: bare(route) for route in shop.old.routes}
     for truck in routes:
         if truck in (request.trucks_out or ()) or not shop.has(truck):

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from random import Random
 
 from planner.model import TruckName
+from planner.model.plan import idle_trucks
 from planner.replanning.clock import Clock
-from planner.replanning.placing import Placer, Tours
-from planner.replanning.requests import idle_trucks
 from planner.search.host.booker import Booker
+from planner.search.host.placing import Placer, Tours
 
 MOST_MOVED = 5  # other orders that may change truck, for each that needs a place
 # What a change has to save, in shares of what the plan costs for each order.

@@ -1,14 +1,20 @@
 """Moving one order by hand. What is asked for is done, and the plan says so if that breaks a rule."""
 
+from collections.abc import Callable
+
 from planner.driving import DayIndex, drive_route
 from planner.model import Day, InputError, Plan, Route, Settings, TruckName
 from planner.model.faults import quote
 from planner.model.plan import refuse_under_way
-from planner.replanning.placing import Orders, Tours, others, with_order
+from planner.odds.balancing import BAREST, USUAL, Balancer
+from planner.replanning.margins import with_margins
 from planner.replanning.requests import Move
 from planner.replanning.unserved import with_new_remedies
 from planner.replanning.workshop import Workshop
+from planner.robust.simulation.odds import with_odds
 from planner.search.host.leeway import nearest_route
+from planner.search.host.placing import Orders, Tours, others, with_order
+from planner.uncertainty import odds_to_reach
 
 PLACES_COMPARED = 4  # when none holds
 REMEDIES_S = 0.5  # for the orders that stay unserved
@@ -26,8 +32,20 @@ def move(day: Day, old: Plan, request: Move) -> Plan:
     if plan.status == "broken" and shop.settings.adaptive:
         tighter = shop.plan(_moved(shop, shop.narrowed(tours), request, source), unserved)
         plan = plan if tighter.status == "broken" else tighter
+    plan = _with_its_odds(shop, plan, lambda anew: anew.plan(_moved(anew, tours, request, source), unserved))
     plan = plan.model_copy(update={"origin": "edited", "trucks_out": old.trucks_out})
     return with_new_remedies(day, plan, REMEDIES_S)
+
+
+def _with_its_odds(shop: Workshop, plan: Plan, moved_in: Callable[[Workshop], Plan]) -> Plan:
+    """The changed routes get what margin they have room for. The odds may fall: the move was asked for."""
+    if not odds_to_reach(shop.day, shop.settings):
+        return with_odds(shop.day, plan)
+    balancer, rung = Balancer(shop.day, shop.settings, shop.judge.scenarios), USUAL
+    if plan.status == "broken":
+        shop, rung = Workshop(shop.day, shop.old, shop.settings, balancer.margin(BAREST)), BAREST
+        plan = moved_in(shop)
+    return with_margins(shop, balancer, plan, rung)
 
 
 def _refuse_if_barred(shop: Workshop, request: Move, source: TruckName | None) -> None:

@@ -4,15 +4,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from planner.model import Day, InputError, Plan, Progress, Settings, TruckName
+from planner.model.day import refuse_trucks_without_consumption
 from planner.model.method import Method
-from planner.model.policy import spelt_out
+from planner.odds.balancing import SAFEST, USUAL, Balancer
+from planner.odds.planning import reaches
 from planner.replanning.clock import Clock
 from planner.replanning.following import followed
+from planner.replanning.margins import with_margins, without_the_riskiest
 from planner.replanning.mending import Mender, Terms
 from planner.replanning.requests import Replan
 from planner.replanning.salvage import Salvage, repaired, survey
 from planner.replanning.unserved import NO_ROOM, with_new_remedies, with_reasons
 from planner.replanning.workshop import Workshop
+from planner.robust.simulation.odds import with_odds
+from planner.uncertainty import FULL_MARGIN, odds_to_reach
+from planner.uncertainty.deviations import spelt_out_for
 
 DEFAULT_TIME_LIMIT_S = 2.0
 
@@ -26,8 +32,9 @@ def replan(
     should_stop: Callable[[], bool] = lambda: False,
 ) -> Plan:
     """Broken only if a truck under way cannot keep the rules any more. Raises if a lock cannot be kept."""
-    settings = _completed(settings)
-    clock = Clock(settings, len(day.customers), on_progress, should_stop)
+    refuse_trucks_without_consumption(day)
+    settings = _completed(day, settings)
+    clock = Clock(settings, day, on_progress, should_stop)
     trucks_out = tuple(dict.fromkeys(old.trucks_out if request.trucks_out is None else request.trucks_out))
     if old.is_under_way or request.seen:
         return followed(day, old, replace(request, trucks_out=trucks_out), settings)
@@ -35,7 +42,10 @@ def replan(
     for truck in set(trucks_out).difference(old.trucks_out):
         shop.require(truck)
     salvage = survey(shop, trucks_out)
-    plan = (_adaptive if settings.adaptive else _mended)(shop, salvage, trucks_out, clock)
+    if odds_to_reach(day, settings):
+        plan = _to_odds(shop, salvage, trucks_out, clock)
+    else:
+        plan = with_odds(day, (_adaptive if settings.adaptive else _mended)(shop, salvage, trucks_out, clock))
     if plan.status == "broken":
         raise InputError(
             "No change to the old plan was found that can be proved to hold. Plan the day afresh."
@@ -44,14 +54,32 @@ def replan(
     return with_new_remedies(day, plan, clock.seconds_left(), should_stop)
 
 
-def _completed(settings: Settings) -> Settings:
+def _completed(day: Day, settings: Settings) -> Settings:
     if settings.solver == "exact":
         raise InputError("The exact solver cannot replan: it knows no locks and no old plan. Use the search.")
     if chosen := [name for name in Method._fields if getattr(settings, name) is not None]:
         raise InputError(f"Replanning has moves of its own, and no use for --{chosen[0]}. Leave it out.")
-    settings = spelt_out(settings).replace(threads=1)
+    settings = spelt_out_for(day, settings).replace(threads=1)
     has_limit = settings.iterations is not None or settings.time_limit_s is not None
     return settings if has_limit else settings.replace(time_limit_s=DEFAULT_TIME_LIMIT_S)
+
+
+def _to_odds(shop: Workshop, salvage: Salvage, trucks_out: Sequence[TruckName], clock: Clock) -> Plan:
+    """First with the usual margin. If that falls short, with the full one, which adds no risk at all."""
+    balancer = Balancer(shop.day, shop.settings, shop.judge.scenarios)
+    plan = _mended(shop, salvage, trucks_out, clock, 0.5)
+    plan = with_margins(shop, balancer, plan, USUAL, trucks_out, lambda: clock.has_time(0.7))
+    if reaches(plan):
+        return plan
+    shop = Workshop(shop.day, shop.old, shop.settings, FULL_MARGIN)
+    try:
+        safer = _mended(
+            shop, without_the_riskiest(balancer, survey(shop, trucks_out)), trucks_out, clock, 0.9
+        )
+    except InputError:  # a lock can be kept only with less
+        return plan
+    safer = with_margins(shop, balancer, safer, SAFEST, trucks_out, clock.has_time)
+    return safer if reaches(safer) and safer.status != "broken" else plan
 
 
 def _adaptive(shop: Workshop, salvage: Salvage, trucks_out: Sequence[TruckName], clock: Clock) -> Plan:

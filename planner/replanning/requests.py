@@ -1,11 +1,8 @@
 """What can be asked of a plan."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
-from math import inf
 
-from planner.model import Day, Plan, Settings, Sighting, TruckName
+from planner.model import Plan, Settings, Sighting, TruckName
 from planner.model.method import Method
 
 BY_DRIVERS = (
@@ -43,16 +40,6 @@ def inherited_settings(plan: Plan) -> Settings:
     return own.replace(
         solver="search", time_limit_s=None, iterations=None, threads=None, **dict.fromkeys(Method._fields)
     )
-
-
-def idle_trucks(day: Day, busy: set[TruckName]) -> Iterator[TruckName]:
-    """The first of each kind, since the others are just like it."""
-    for vehicle in day.vehicles:
-        most = inf if vehicle.count is None else vehicle.count
-        trucks = (TruckName(vehicle.id, number) for number in count(1))
-        truck = next(truck for truck in trucks if truck not in busy)
-        if truck.number <= most:
-            yield truck
 
 
 def busy_trucks(plan: Plan) -> set[TruckName]:

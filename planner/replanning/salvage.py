@@ -4,9 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from planner.model import InputError, Route, Settings, TruckName
-from planner.replanning.placing import Orders, Tours
-from planner.replanning.requests import idle_trucks
+from planner.model.plan import idle_trucks
 from planner.replanning.workshop import Workshop
+from planner.search.host.placing import Orders, Tours
 
 
 @dataclass(frozen=True)

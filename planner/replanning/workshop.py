@@ -7,17 +7,20 @@ from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Uns
 from planner.remedies.changes import without_remedy
 from planner.replanning.judging import Judge, bare
 from planner.replanning.locks import locked_as, locked_orders, locked_trucks
-from planner.replanning.placing import Placer, Tours, others
 from planner.search.host.booker import Booker
+from planner.search.host.placing import Placer, Tours, others
+from planner.uncertainty import Margin, Protection
 from planner.uncertainty.scenarios import scenarios_for
 
 
 class Workshop:
-    def __init__(self, day: Day, old: Plan, settings: Settings) -> None:
+    def __init__(self, day: Day, old: Plan, settings: Settings, margin: Margin | None = None) -> None:
+        """For a plan to odds, `margin` replaces the usual one."""
         self.day, self.settings = day.with_plugs(settings.plugs), settings
         self.old = old = old.model_copy(update={"routes": with_numbers(old.routes)})
         scenarios = scenarios_for(self.day, settings) if settings.policy == "threshold" else None
-        self.booker, self.judge = Booker(self.day, settings, scenarios), Judge(self.day, settings, scenarios)
+        self.booker = Booker(self.day, settings, scenarios, Protection.within(margin) if margin else None)
+        self.judge = Judge(self.day, settings, scenarios)
         self.closed, self.pinned = frozenset(locked_trucks(old)), frozenset(locked_orders(old))
         self.placer = Placer(self.booker, self.closed)
         self.labels = {order.id: order.label for order in day.customers}

@@ -8,13 +8,13 @@ from typing import Any
 
 from planner.model import Budgets, Day, Fault, InputError, Settings, Stress, parse_settings
 from planner.model.faults import nearest, quote
-from planner.model.policy import SET_OPTIONS, THRESHOLD_OPTIONS
+from planner.model.policy import THRESHOLD_OPTIONS
 from planner.model.rules.threshold import DEFAULT_GOAL, DEFAULT_THRESHOLD
-from planner.robust.certificates.idle import deviating_kinds
+from planner.model.settings import SET_OPTIONS
 from planner.robust.simulation.spread import for_plan
 from planner.studies import what_if
 from planner.studies.case import Case
-from planner.uncertainty import DURATIONS
+from planner.uncertainty import DURATIONS, deviating_kinds
 
 Vary = Mapping[str, Sequence[Any]]
 SETTING_NAMES = (*Settings.model_fields, *(f"budget.{kind}" for kind in Budgets.model_fields))

@@ -1,5 +1,17 @@
 """Which days a plan must withstand."""
 
-from planner.uncertainty.protection import DURATIONS, KINDS, UNPROTECTED, Protection
+from planner.model.rules.protection import DURATIONS
+from planner.uncertainty.deviations import KINDS, deviating_kinds, odds_to_reach
+from planner.uncertainty.margins import FULL_MARGIN, Margin
+from planner.uncertainty.protection import UNPROTECTED, Protection
 
-__all__ = ["DURATIONS", "KINDS", "UNPROTECTED", "Protection"]
+__all__ = [
+    "DURATIONS",
+    "FULL_MARGIN",
+    "KINDS",
+    "UNPROTECTED",
+    "Margin",
+    "Protection",
+    "deviating_kinds",
+    "odds_to_reach",
+]

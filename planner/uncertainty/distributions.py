@@ -5,10 +5,9 @@ from math import erfc, sqrt
 
 import numpy as np
 
+from planner.uncertainty.deviations import ONE_SIDED
 from planner.uncertainty.protection import SHARE_SD
 from planner.uncertainty.sets import Vector
-
-ONE_SIDED = ("travel", "charging")  # their nominal values are the best case
 
 
 def from_levels(levels: Vector, distribution: str, kind: str) -> Vector:

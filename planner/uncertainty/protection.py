@@ -7,12 +7,13 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from planner.model import Budgets, Settings
+from planner.model import Budgets, Day, Settings
 from planner.model.rules.protection import DURATIONS
 from planner.model.settings import DEFAULT_CORRELATION, DEFAULT_RISK
+from planner.uncertainty.deviations import KINDS, odds_to_reach
+from planner.uncertainty.margins import Margin
 from planner.uncertainty.sets import Vector, route_budget, worst_in_ball, worst_in_budget, worst_in_ellipsoid
 
-KINDS = (*DURATIONS, "energy")
 SHARE_SD = 0.333  # of one leg's energy share, in the ellipsoid
 
 
@@ -28,11 +29,13 @@ class Protection:
     energy_shape: Literal["budget", "route-budget", "ball", "ellipsoid"] = "budget"
     risk: float = DEFAULT_RISK
     correlation: float = DEFAULT_CORRELATION
+    margin: Margin | None = None  # shrinks a box, in a plan to odds
 
     @classmethod
     def of(cls, settings: Settings | None) -> "Protection":
+        """The set that the settings name. Odds are no set: see `for_search`."""
         settings = settings or Settings()
-        given, energy_set = settings.budget or Budgets(), settings.energy_set
+        given, energy_set = settings.budget or Budgets(), settings.energy_set or "none"
         travel, service, wait, charging = (
             inf if settings.uncertainty == "box" else getattr(given, kind) or 0.0 for kind in DURATIONS
         )
@@ -46,6 +49,21 @@ class Protection:
             risk=DEFAULT_RISK if settings.risk is None else settings.risk,
             correlation=DEFAULT_CORRELATION if settings.correlation is None else settings.correlation,
         )
+
+    @classmethod
+    def within(cls, margin: Margin) -> "Protection":
+        travel, service, wait, charging, energy = (inf if margin.share(kind) else 0.0 for kind in KINDS)
+        return cls(travel, service, wait, charging, energy, margin=margin)
+
+    @classmethod
+    def for_search(cls, day: Day, settings: Settings) -> "Protection":
+        """What routes are booked with: the named set, or the margin that usually gives the wanted odds."""
+        odds = odds_to_reach(day, settings)
+        return cls.within(Margin.usual(odds)) if odds else cls.of(settings)
+
+    def shrunk(self, day: Day) -> Day:
+        """The day whose deviations this protection is about."""
+        return self.margin.applied_to(day) if self.margin else day
 
     @property
     def covers_energy(self) -> bool:

@@ -7,8 +7,7 @@ from typing import Any
 
 from planner.model import Day, Settings
 from planner.model.settings import DEFAULT_CORRELATION, DEFAULT_RISK
-from planner.robust.certificates.idle import deviating_kinds
-from planner.uncertainty import DURATIONS, KINDS
+from planner.uncertainty import DURATIONS, KINDS, deviating_kinds
 
 CUSTOM, THRESHOLD = "Custom", "Threshold"
 NOTHING_TO_WITHSTAND = "This day states no delays or extra energy, so all protections give the same plan."
@@ -32,8 +31,8 @@ class Mix:
     @classmethod
     def of(cls, settings: Settings) -> "Mix":
         return cls(
-            settings.uncertainty,
-            settings.energy_set,
+            settings.uncertainty or "none",
+            settings.energy_set or "none",
             dict(settings.budget or ()),
             DEFAULT_RISK if settings.risk is None else settings.risk,
             DEFAULT_CORRELATION if settings.correlation is None else settings.correlation,

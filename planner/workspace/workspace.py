@@ -10,7 +10,7 @@ from pathlib import Path
 from planner.model import Day, InputError, Settings
 from planner.model.policy import THRESHOLD_OPTIONS
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
-from planner.robust.certificates.idle import deviating_kinds
+from planner.uncertainty import deviating_kinds
 from planner.workspace.choices import Choices
 from planner.workspace.desk import Desk, Viewer
 from planner.workspace.drivers import switched

@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from planner.files import load_plan, plan_json
 from planner.model import InputError, Settings, Sighting
+from planner.model.plan import idle_trucks
 from planner.replanning.locks import locked_orders, locked_trucks, with_locks
 from planner.replanning.moving import move
 from planner.replanning.replan import replan
-from planner.replanning.requests import Move, Replan, Seen, busy_trucks, idle_trucks, inherited_settings
+from planner.replanning.requests import Move, Replan, Seen, busy_trucks, inherited_settings
 from planner.robust.certificates import check_under
 from planner.solve import solve
 from tests.search.busy_days import busy_day

@@ -37,7 +37,12 @@ def _no_sets(settings: Draft) -> Iterator[Finding]:
     for name in ("uncertainty", "energy_set"):
         if settings.get(name) not in ("none", None):
             cause = "does not go with the threshold policy, whose plans hold over scenarios instead."
-            yield settings.finding(name, cause, "Leave it out and ask for scenarios, or plan the charging.")
+            yield settings.finding(
+                name, cause, "Leave it out and ask for odds or scenarios, or plan the charging."
+            )
+    if settings.get("adaptive"):
+        cause = "does not go with the threshold policy, under which the drivers decide the charging."
+        yield settings.finding("adaptive", cause, "Leave it out, or plan the charging.")
 
 
 def _threshold_under_goal(settings: Draft) -> Iterator[Finding]:

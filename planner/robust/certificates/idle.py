@@ -2,7 +2,8 @@
 
 from planner.model import Day, Settings
 from planner.model.method import Method
-from planner.uncertainty import DURATIONS, KINDS
+from planner.model.settings import DEFAULT_ODDS
+from planner.uncertainty import DURATIONS, deviating_kinds
 
 # What the day lacks when a kind cannot deviate, and the field that would give it.
 _LACKS = {
@@ -18,21 +19,13 @@ class IdleOptionWarning(UserWarning):
     """An option has no effect; the work goes on."""
 
 
-def deviating_kinds(day: Day) -> set[str]:
-    deviates = {
-        "travel": day.travel.dev_min_per_km > 0,
-        "service": any(site.service_dev_min for site in day.depots + day.customers),
-        "wait": any(site.wait_dev_min for site in day.customers + day.chargers),
-        "charging": any(charger.slowdown_dev for charger in day.chargers),
-        "energy": any(vehicle.energy_dev for vehicle in day.vehicles),
-    }
-    return {kind for kind in KINDS if deviates[kind]}
-
-
 def idle_options(day: Day, settings: Settings) -> list[str]:
     """A sentence for each, with the cause and the remedy."""
-    kinds, energy_set = deviating_kinds(day), settings.energy_set
+    kinds, energy_set = deviating_kinds(day), settings.energy_set or "none"
     idle = []
+    if settings.odds not in (None, DEFAULT_ODDS) and not kinds:
+        fields = ", ".join(field for _, field in _LACKS.values())
+        idle.append(_sentence("--odds", "nothing can deviate on this day", f"give the day one of {fields}"))
     if settings.uncertainty == "box" and kinds.isdisjoint(DURATIONS):
         fields = ", ".join(_LACKS[kind][1] for kind in DURATIONS)
         cause = "no duration of the day can deviate"

@@ -15,7 +15,7 @@ from planner.uncertainty import Protection
 
 def names_a_set(settings: Settings | None) -> bool:
     """Also if all its budgets are 0."""
-    return settings is not None and (settings.uncertainty, settings.energy_set) != ("none", "none")
+    return settings is not None and settings.has_set
 
 
 def certified(day: Day, plan: Plan) -> Plan:

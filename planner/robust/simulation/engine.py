@@ -16,6 +16,8 @@ from planner.robust.simulation.fleet import Fleet
 from planner.robust.simulation.sampling import Days
 from planner.robust.simulation.standing import LIMIT_RULES
 
+STOPS_PER_BATCH = 250_000  # stops times days: 20 MB
+
 
 class Driven(NamedTuple):
     results: Table  # RESULT, by day and stop

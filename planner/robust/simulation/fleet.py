@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Hashable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Fleet:
         self.calls = [call for course in self.courses for call in course.calls]
         self.spans: list[slice] = []  # each route's rows
         self._known, self.unbooked = known, unbooked
-        self._stations = _stations(known.day.chargers)
+        self._stations = _stations(known)
         self._stops: list[Row] = []
         self._sessions: list[Row] = []
         self._options: list[Row] = []
@@ -94,10 +95,11 @@ def _moved(row: Row, ranges: Sequence[str], offset: int) -> Row:
     return {name: row[name] + offset for name in ranges}
 
 
-def _stations(chargers: Sequence[Charger]) -> dict[str, tuple[int, float]]:
+@lru_cache(maxsize=1)  # routes of one day are tried one by one
+def _stations(known: DayIndex) -> dict[str, tuple[int, float]]:
     """For each charger, the number of its station and the plugs that it has in all."""
     members: dict[Hashable, list[Charger]] = {}
-    for charger in chargers:
+    for charger in known.day.chargers:
         members.setdefault(station_of(charger), []).append(charger)
     stations: dict[str, tuple[int, float]] = {}
     for number, alike in enumerate(members.values()):

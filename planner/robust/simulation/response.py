@@ -8,9 +8,8 @@ from planner.driving import DayIndex
 from planner.model import Day, Route, Settings, Stress
 from planner.model.plan import refuse_under_way
 from planner.robust.simulation.core.records import Table
-from planner.robust.simulation.engine import drive
+from planner.robust.simulation.engine import STOPS_PER_BATCH, drive
 from planner.robust.simulation.fleet import Fleet
-from planner.robust.simulation.run import STOPS_PER_BATCH
 from planner.robust.simulation.sampling import Days, deviating_groups
 from planner.robust.simulation.spread import for_factors, for_plan
 from planner.uncertainty.distributions import from_levels

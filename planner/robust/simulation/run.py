@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 
 from planner.driving import DayIndex, Violation, check
 from planner.model import Day, Plan, Settings, Stress
+from planner.model.day import refuse_trucks_without_consumption
 from planner.model.plan import refuse_under_way
 from planner.robust.simulation import figures, words
 from planner.robust.simulation.bad_days import changed
 from planner.robust.simulation.dead_charger import Diversion, chosen_charger, divert
-from planner.robust.simulation.engine import drive, warm_up
+from planner.robust.simulation.engine import STOPS_PER_BATCH, drive, warm_up
 from planner.robust.simulation.fleet import Fleet
 from planner.robust.simulation.outcome import Outcome
 from planner.robust.simulation.sampling import Sampler
@@ -18,7 +19,6 @@ from planner.robust.simulation.tally import Tally
 
 __all__ = ["simulate", "warm_up"]
 
-STOPS_PER_BATCH = 250_000  # stops times days: 20 MB
 
 OnProgress = Callable[[int, int], None]
 
@@ -28,6 +28,7 @@ def simulate(
 ) -> Outcome:
     """Drives the plan through many days. `on_progress` is told the days done and the days in all."""
     refuse_under_way(plan, "simulated")
+    refuse_trucks_without_consumption(day)
     stress, settings = stress or Stress(), plan.settings or Settings()
     stress = for_plan(day, settings, stress)
     day = day.with_plugs(settings.plugs if stress.plugs is None else stress.plugs)

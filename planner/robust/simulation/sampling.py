@@ -12,7 +12,7 @@ from planner.robust.simulation.incidents import incidents_of, window_spread_min
 from planner.robust.simulation.streams import Streams
 from planner.uncertainty import Protection
 from planner.uncertainty.corners import corners, only_corner
-from planner.uncertainty.distributions import correlated, from_levels, from_scores, normal_cdf
+from planner.uncertainty.distributions import correlated, from_scores, normal_cdf
 from planner.uncertainty.factors import factors_at
 
 
@@ -32,7 +32,6 @@ class Group(NamedTuple):
 
     kind: str
     rows: list[int]
-    depot_row: int
     legs: int
 
 
@@ -42,6 +41,8 @@ class Sampler:
         self._protection = Protection.of(stress.corners_of) if stress.corners_of else None
         self._certain = np.zeros(len(fleet.stops), SHARES)  # what is the same on every day
         self._groups = [group for group in deviating_groups(fleet) if not self._settle(group)]
+        self.together = day.together
+        self._luck: dict[str, Table] = {}  # by kind: the score that the whole fleet shares on each day
         incidents = incidents_of(stress)
         self._incident_chance = incidents.chance if incidents else 0.0
         self.incident_sd_min = incidents.scale * window_spread_min(day) if incidents else 0.0
@@ -54,6 +55,7 @@ class Sampler:
 
     def next_days(self, count: int) -> Days:
         days = Days.expected(count, len(self._certain))
+        self._luck.clear()
         days.shares.view(np.float64)[:] = self._certain.view(np.float64)
         for group in self._groups:
             days.shares[group.kind][:, group.rows] = self._shares(group, count)
@@ -77,24 +79,24 @@ class Sampler:
     def _shares(self, group: Group, count: int) -> Table:
         kind, rows, streams = group.kind, group.rows, self._streams
         distribution, correlation = self._stress.distribution or "uniform", self._stress.correlation
-        if self._is_factor(group):
-            levels = (
-                normal_cdf(self._scores(group, count)) if correlation else streams.uniform(kind, rows, count)
-            )
+        if self._is_factor(group):  # independent, as the scenarios of the threshold policy are
+            if correlation:
+                levels = normal_cdf(self._scores(group, count, correlation))
+            else:
+                levels = streams.uniform(kind, rows, count)
             return factors_at(levels, distribution, self._stress.spread or 0.0) - 1
         if self._protection is not None:
             weights = np.abs(streams.normal(kind, rows, count))  # every harmful direction is as likely
             return corners(self._protection, kind, weights, group.legs)
-        if not correlation and distribution != "normal":
-            return from_levels(streams.uniform(kind, rows, count), distribution, kind)
-        return from_scores(self._scores(group, count), distribution, kind)
+        together = getattr(self.together, kind) if correlation is None else correlation
+        return from_scores(self._scores(group, count, together), distribution, kind)
 
-    def _scores(self, group: Group, count: int) -> Table:
-        scores = self._streams.normal(group.kind, group.rows, count)
-        if not self._stress.correlation:
-            return scores
-        common = self._streams.normal(f"route's {group.kind}", [group.depot_row], count)
-        return correlated(scores, common, self._stress.correlation)
+    def _scores(self, group: Group, count: int, together: float) -> Table:
+        if group.kind not in self._luck:
+            self._luck[group.kind] = self._streams.of_the_day(group.kind, count)
+        return correlated(
+            self._streams.normal(group.kind, group.rows, count), self._luck[group.kind], together
+        )
 
     def _incidents(self, count: int) -> Table:
         rows = self._incident_rows
@@ -122,5 +124,5 @@ def deviating_groups(fleet: Fleet) -> list[Group]:
         }
         for kind, where in deviates.items():
             if rows := (span.start + np.flatnonzero(where)).tolist():
-                groups.append(Group(kind, rows, span.start, int(is_leg[span].sum())))
+                groups.append(Group(kind, rows, int(is_leg[span].sum())))
     return groups

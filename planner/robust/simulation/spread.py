@@ -2,10 +2,11 @@
 
 from planner.model import Day, InputError, Settings, Stress
 from planner.model.rules.threshold import DEFAULT_SPREAD
+from planner.uncertainty import deviating_kinds
 
 
 def for_plan(day: Day, settings: Settings, stress: Stress) -> Stress:
-    """A threshold plan meets days like those it was made for, unless only the day says how energy varies."""
+    """On a day without deviations, a threshold plan meets days like those that it was made for."""
     if settings.policy != "threshold":
         return stress
     if stress.hindsight:
@@ -13,8 +14,7 @@ def for_plan(day: Day, settings: Settings, stress: Stress) -> Stress:
             "Hindsight chooses the charging anew, but under the threshold policy the drivers decide it. "
             "Leave out --hindsight, or plan the day with --policy planned."
         )
-    has_own_deviations = any(vehicle.energy_dev for vehicle in day.vehicles)
-    if stress.corners_of or (has_own_deviations and not settings.scenarios):
+    if stress.corners_of or deviating_kinds(day):
         return stress
     spread = next(value for value in (stress.spread, settings.spread, DEFAULT_SPREAD) if value is not None)
     return stress.replace(spread=spread, distribution=stress.distribution or settings.distribution)

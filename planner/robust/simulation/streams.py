@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 from numpy.random import Generator
@@ -11,13 +11,16 @@ from planner.model import Customer
 from planner.robust.simulation.core.records import Table
 from planner.robust.simulation.fleet import Fleet
 
+Name = tuple[str, str, int]
+WHOLE_FLEET: Name = ("", "", 0)  # no site has an empty id
+
 
 class Streams:
     """A stream for each stop and purpose. Its n-th number is for the n-th day, however days are batched."""
 
     def __init__(self, fleet: Fleet, seed: int) -> None:
-        self._seed, self._names = seed, _names(fleet)
-        self._streams: dict[tuple[str, int], Generator] = {}
+        self._seed, self._names = seed, stop_names(fleet)
+        self._streams: dict[tuple[str, Name], Generator] = {}
 
     def uniform(self, purpose: str, rows: Sequence[int], days: int) -> Table:
         return self._draw(Generator.random, purpose, rows, days)
@@ -25,17 +28,29 @@ class Streams:
     def normal(self, purpose: str, rows: Sequence[int], days: int) -> Table:
         return self._draw(Generator.standard_normal, purpose, rows, days)
 
+    def of_the_day(self, purpose: str, days: int) -> Table:
+        """A column of standard normal numbers that belong to no stop."""
+        return self._stream(purpose, WHOLE_FLEET).standard_normal((days, 1))
+
     def _draw(self, method: Callable[..., object], purpose: str, rows: Sequence[int], days: int) -> Table:
         numbers = np.empty((len(rows), days))
         for row, line in zip(rows, numbers, strict=True):
-            if (purpose, row) not in self._streams:
-                name = hashlib.sha256(repr((self._seed, purpose, self._names[row])).encode()).digest()
-                self._streams[purpose, row] = np.random.default_rng(int.from_bytes(name[:16]))
-            method(self._streams[purpose, row], out=line)
+            method(self._stream(purpose, self._names[row]), out=line)
         return numbers.T
 
+    def _stream(self, purpose: str, name: Name) -> Generator:
+        if (purpose, name) not in self._streams:
+            self._streams[purpose, name] = stream(self._seed, purpose, name)
+        return self._streams[purpose, name]
 
-def _names(fleet: Fleet) -> list[tuple[str, str, int]]:
+
+def stream(seed: Hashable, purpose: str, name: Name) -> Generator:
+    return np.random.default_rng(
+        int.from_bytes(hashlib.sha256(repr((seed, purpose, name)).encode()).digest()[:16])
+    )
+
+
+def stop_names(fleet: Fleet) -> list[Name]:
     """A customer goes by its id. Depots and chargers see many trucks: they add the customer served before."""
     names, seen = [], Counter[tuple[str, str]]()
     for course in fleet.courses:

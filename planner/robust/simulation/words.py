@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 from planner.driving import Report
-from planner.model import Charger, Day, Plan, Stress
+from planner.model import Charger, Day, Plan, Stress, Together
 from planner.robust.certificates.idle import idle_options
 from planner.robust.simulation.incidents import incidents_of
 from planner.robust.simulation.named import BAD_DAYS
 from planner.robust.simulation.sampling import Sampler
 from planner.robust.simulation.standing import on_every_day
-from planner.uncertainty import Protection
+from planner.uncertainty import KINDS, Protection
 
 
 def assumptions(stress: Stress, sampler: Sampler, dead: Charger | None) -> str:
     days = f"{stress.samples:,} {'day' if stress.samples == 1 else 'days'}"
-    parts = [f"{days} {_corners(stress) if stress.corners_of else _draws(stress)}"]
+    parts = [f"{days} {_corners(stress) if stress.corners_of else _draws(stress, sampler.together)}"]
     if stress.spread is not None:
         parts.append(f"each leg's energy drawn with a spread of {100 * stress.spread:g}%")
     if incidents := incidents_of(stress):
@@ -31,8 +31,13 @@ def assumptions(stress: Stress, sampler: Sampler, dead: Charger | None) -> str:
     return "; ".join(parts) + "."
 
 
-def _draws(stress: Stress) -> str:
-    linked = f"correlated by {stress.correlation:g} along a route" if stress.correlation else "independent"
+def _draws(stress: Stress, together: Together) -> str:
+    ties = {
+        kind: getattr(together, kind) if stress.correlation is None else stress.correlation for kind in KINDS
+    }
+    alike = set(ties.values())
+    sizes = f"{ties['travel']:g}" if len(alike) == 1 else ", ".join(f"{k} {tie:g}" for k, tie in ties.items())
+    linked = "independent" if alike == {0} else f"coming together across the fleet ({sizes})"
     return f"with {stress.distribution or 'uniform'} deviations, {linked}"
 
 

@@ -14,7 +14,7 @@ from planner.driving.staffing import stays_of
 from planner.model import Day, Route, Settings
 from planner.search.host.easing import as_budgets
 from planner.search.host.fixed_route import FixedRoutePricer
-from planner.search.host.instructions import best_routes
+from planner.search.host.instructions import numbered_routes
 from planner.search.host.problems import problem_of
 from planner.search.host.stations import chargers_by_station
 from planner.search.moves import NOTICEABLE
@@ -56,10 +56,11 @@ class Booker:
         # The search pools identical chargers. Here each is its own, so that no other truck is sent elsewhere.
         chargers = tuple(charger.model_copy(update={"address": charger.id}) for charger in day.chargers)
         self.day = day = day.model_copy(update={"chargers": chargers})
-        self._settings, self.protection = settings, protection or Protection.of(settings)
+        self._settings, self.protection = settings, protection or Protection.for_search(day, settings)
         self.problem = problem_of(day, settings, scenarios, checkpoint, self.protection)
         self.search = new_search(self.problem, seed=0, thread=0)
-        working = chargers_by_station(day, self.problem)[: self.problem.facts.working_stations]
+        self._groups = chargers_by_station(day, self.problem)
+        working = self._groups[: self.problem.facts.working_stations]
         self._stations = {group[0].id: number for number, group in enumerate(working)}
         self._known = DayIndex(day)
         self.sites = self._known.roads.index
@@ -129,7 +130,7 @@ class Booker:
             if eased and eased.cost <= tour.cost + NOTICEABLE:
                 return self._aware.instructions(eased)
         self._shelve(tour)
-        return best_routes(self.day, self.search, self.protection)[0]
+        return numbered_routes(self.day, self.search, self.protection, self._groups)[0][1]
 
     def as_if_built(self, without: Sequence[str]) -> Search:
         """A search that has tried every order and found no route for these, which is what `reasons` reads."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import inf
 
 from planner.model import Charger, Day
-from planner.search.host.stations import chargers_by_station
+from planner.search.host.stations import Groups, chargers_by_station
 from planner.search.plugs import Session
 from planner.search.shelf import Shelf
 from planner.search.state import Search
@@ -30,10 +30,10 @@ def sessions_of(best: Shelf, route: int) -> Iterator[tuple[int, Session]]:
     return ((position, best.sessions[route, position]) for position in range(best.routes[route].sessions))
 
 
-def assign_chargers(day: Day, search: Search) -> dict[SessionKey, Charger]:
+def assign_chargers(day: Day, search: Search, stations: Groups | None = None) -> dict[SessionKey, Charger]:
     """For the best plan. Taken in order of start, a station's stays always find a free plug."""
     by_id = {charger.id: charger for charger in day.chargers}
-    stations, assigned = chargers_by_station(day, search.problem), dict[SessionKey, Charger]()
+    stations, assigned = stations or chargers_by_station(day, search.problem), dict[SessionKey, Charger]()
     for station, stays in _stays(search.best).items():
         busy_until: list[list[float]] = [[] for _ in stations[station]]
         for stay in sorted(stays):

@@ -11,6 +11,7 @@ from planner.model import Day
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.packing import pack
 from planner.search.host.padding import most_legs
+from planner.search.host.problems import preferring_short
 from planner.search.host.stages import rebook_early
 from planner.search.state import Search, new_search
 from planner.search.tasks import RESUME_BEST, perform
@@ -29,7 +30,7 @@ def ease(day: Day, search: Search, protection: Protection, budget: Budget) -> No
     on_road = bool(search.problem.facts.charges_on_road)
     try:
         problem = pack(
-            day,
+            protection.shrunk(preferring_short(day)),
             charges_on_road=on_road,
             protection=as_budgets(day, protection),
             checkpoint=budget.require_time,

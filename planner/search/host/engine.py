@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
+from math import inf
 
 from planner.model import Progress
 from planner.model.method import USUAL, Method
@@ -10,9 +11,21 @@ from planner.search.host.assembly import assemble
 from planner.search.host.budget import Budget
 from planner.search.host.harvest import Harvest
 from planner.search.host.reporting import progress_of
-from planner.search.host.stages import Stage, build, run_stage, stages_after_build, tidy, typical_leg_cost
+from planner.search.host.seating import seat
+from planner.search.host.stages import (
+    Stage,
+    build,
+    fewest_routes,
+    perform_while,
+    run_stage,
+    stages_after_build,
+    tidy,
+    typical_leg_cost,
+)
 from planner.search.problem import Problem
+from planner.search.shelf import Shelf
 from planner.search.state import Search, new_search
+from planner.search.tasks import REPRICE, RESUME_BEST, perform
 
 REPORT_EVERY_S = 0.2
 ASSEMBLY_BY = 0.7  # of its stage, which leaves time to anneal what it made
@@ -61,6 +74,28 @@ class Engine:
             self._on_all_threads(partial(build, budget=first_plan_within), budget)
             stages = stages_after_build(self.leader, budget, self.method, self._guests is not None)
             self.run(stages if self.is_built else (), budget)
+
+    def take_up(self, plan: Shelf, has_time: Callable[[], bool]) -> None:
+        """Starts from a plan that was made under another protection, and adds the orders that it lacks.
+
+        A route that does not hold under this one stays as it is, until a move finds a better place for its
+        orders.
+        """
+        leader = self.leader
+        leader.best.copy_from(plan)
+        perform(leader, RESUME_BEST, 1)
+        perform_while(leader, REPRICE, inf, has_time)
+        leader.run.built = len(leader.build_order)
+        served = set(plan.customers[: plan.contents.customers].tolist())
+        for site in leader.build_order.tolist():
+            if site not in served and has_time():
+                seat(leader, site)
+        for search in self.searches:
+            search.best.copy_from(leader.best)
+            search.orders[:], search.run.built = leader.orders[:], leader.run.built
+            search.run.fewest_routes = fewest_routes(search)
+            search.orders.is_out[:], search.run.out = False, 0
+            perform(search, RESUME_BEST, 1)
 
     def run(self, stages: Iterable[Stage], budget: Budget) -> None:
         for stage in stages:

@@ -25,7 +25,9 @@ class FixedRoutePricer:
     ) -> None:
         """`problem` is the day if it is packed already, as it must be for the threshold policy."""
         self._day, self._protection = day, protection
-        problem = problem or pack(day, charges_on_road=charges_on_road, protection=protection)
+        problem = problem or pack(
+            protection.shrunk(day), charges_on_road=charges_on_road, protection=protection
+        )
         self._search = new_search(problem, seed=0, thread=0)
         self._sites = {site.id: number for number, site in enumerate(day.sites)}
         self._kinds = {vehicle.id: number for number, vehicle in enumerate(day.vehicles)}

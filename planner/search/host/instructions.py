@@ -9,6 +9,7 @@ from planner.search.grid import SPARE_KW
 from planner.search.host.chargers import OVERLAP_MIN, assign_chargers, sessions_of
 from planner.search.host.packing import loading_from
 from planner.search.host.padding import Padding, padded
+from planner.search.host.stations import Groups
 from planner.search.plugs import Session
 from planner.search.state import Search
 from planner.uncertainty import UNPROTECTED, Protection
@@ -19,15 +20,18 @@ def best_routes(day: Day, search: Search, protection: Protection = UNPROTECTED) 
     return [route for _, route in numbered_routes(day, search, protection)]
 
 
-def numbered_routes(day: Day, search: Search, protection: Protection) -> list[tuple[int, Route]]:
-    """With their places on the shelf of the best plan."""
-    day = padded(day, Padding.of(day, protection))
+def numbered_routes(
+    day: Day, search: Search, protection: Protection, stations: Groups | None = None
+) -> list[tuple[int, Route]]:
+    """With their places on the shelf of the best plan. `stations` spare it grouping the chargers."""
+    yards = day.model_copy(update={"customers": (), "chargers": (), "vehicles": ()})
+    depots = padded(protection.shrunk(yards), Padding.of(day, protection)).depots
     best, problem, sites = search.best, search.problem, day.sites
-    chargers = assign_chargers(day, search)
+    chargers = assign_chargers(day, search, stations)
     routes, taken = [], 0
     for number in range(best.contents.routes):
         saved = best.routes[number]
-        vehicle, depot = day.vehicles[saved.kind], day.depots[problem.kinds[saved.kind].depot]
+        vehicle, depot = day.vehicles[saved.kind], depots[problem.kinds[saved.kind].depot]
         calls: dict[int, list[Stop]] = defaultdict(list)
         for position, session in sessions_of(best, number):
             stop, charger = _call(session, vehicle, chargers[number, position]), chargers[number, position]

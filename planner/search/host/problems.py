@@ -9,6 +9,17 @@ from planner.search.problem import Problem
 from planner.uncertainty import Protection
 from planner.uncertainty.scenarios import Scenarios
 
+TIE_BREAK_PER_KM = 1e-4  # too little to outweigh a cost, and enough for the search to notice 100 m
+
+
+def preferring_short(day: Day) -> Day:
+    """Among plans of equal cost the one with the fewest kilometres is best, also where they are free."""
+    vehicles = (
+        truck if truck.cost_per_km else truck.model_copy(update={"cost_per_km": TIE_BREAK_PER_KM})
+        for truck in day.vehicles
+    )
+    return day.model_copy(update={"vehicles": tuple(vehicles)})
+
 
 def problem_of(
     day: Day,
@@ -18,7 +29,8 @@ def problem_of(
     protection: Protection | None = None,
 ) -> Problem:
     """`checkpoint` is called along the way, and may raise. `protection` replaces that of the settings."""
+    day = preferring_short(day)
     if scenarios is not None:
         return pack_for_threshold(day, settings, scenarios, checkpoint)
     on_road, protection = settings.policy == "planned", protection or Protection.of(settings)
-    return pack(day, charges_on_road=on_road, protection=protection, checkpoint=checkpoint)
+    return pack(protection.shrunk(day), charges_on_road=on_road, protection=protection, checkpoint=checkpoint)

@@ -112,7 +112,7 @@ def typical_leg_cost(search: Search) -> float:
     return _running_cost(search) / _legs(search) or 1.0
 
 
-def _fewest_routes(search: Search) -> int:
+def fewest_routes(search: Search) -> int:
     """By weight alone."""
     problem = search.problem
     load_kg = problem.sites.demand_kg[~search.orders.fails_alone].sum()
@@ -132,7 +132,7 @@ def perform_while(search: Search, task: int, most_steps: float, has_time: Callab
 def build(search: Search, budget: Budget) -> None:
     """The first plan, one customer at a time."""
     perform_while(search, BUILD, inf, lambda: budget.seconds_left() > 0)
-    search.run.fewest_routes = _fewest_routes(search)
+    search.run.fewest_routes = fewest_routes(search)
 
 
 def run_stage(search: Search, budget: Budget, stage: Stage, leg_cost: float) -> None:

@@ -1,0 +1,242 @@
+"""Gives each route the margins of time and of energy that buy the most odds for their price."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from math import floor, inf, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.driving import DayIndex, drive_route
+from planner.driving.bookings import Booking
+from planner.driving.grid import grid_faults
+from planner.driving.plugs import plug_faults
+from planner.driving.slack import bookings_on, lengthened, with_slack
+from planner.driving.staffing import staffing_faults
+from planner.model import Day, Route, Settings
+from planner.robust.simulation.odds import Failures, TrialDays, samples_for
+from planner.search.host.booker import Booker, Tour
+from planner.search.host.easing import as_budgets
+from planner.uncertainty import FULL_MARGIN, Margin, Protection
+from planner.uncertainty.margins import RUNGS, USUAL_RUNG
+from planner.uncertainty.scenarios import Scenarios
+
+MOST_TRIAL_DAYS = 4_000
+SAFETY = 2.5  # standard errors, by which the trial days must beat the wanted odds: they flatter a plan
+FREE = 0.005  # money that is not worth a thought
+FIRST_SECURED = 5  # routes
+BOOKERS_KEPT, SITES_KEPT = 40, 4_000  # each holds the legs between all sites
+
+
+class Rung(NamedTuple):
+    """Places in `RUNGS`. 0 is the full margin."""
+
+    time: int
+    energy: int
+
+
+SAFEST, USUAL, BAREST = (Rung(rung, rung) for rung in (0, USUAL_RUNG, len(RUNGS) - 1))
+HasTime = Callable[[], bool]
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """One way to book a route."""
+
+    route: Route  # without slack, which would keep the plugs from the others
+    rung: Rung | None  # None for a route that has been handed out: it gets no slack either
+    bookings: Sequence[Booking]
+    tour: Tour
+    cost: float  # on the expected day
+    failures: Failures  # with the slack that the others left it
+
+
+@dataclass(frozen=True)
+class Balance:
+    """A choice for each route."""
+
+    choices: tuple[Choice, ...]
+    failed: int  # trial days
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """The lowest is the best."""
+        return -sum(len(it.tour.orders) for it in self.choices), sum(it.cost for it in self.choices)
+
+    @property
+    def is_drivable(self) -> bool:
+        return all(choice.cost < inf for choice in self.choices)
+
+    @property
+    def served(self) -> set[str]:
+        return {order for choice in self.choices for order in choice.tour.orders}
+
+    @property
+    def routes(self) -> list[Route]:
+        return [choice.route for choice in self.choices]
+
+
+class Balancer:
+    def __init__(self, day: Day, settings: Settings, scenarios: Scenarios | None = None) -> None:
+        assert settings.wanted_odds is not None
+        self.day, self.settings, self.odds, self.scenarios = day, settings, settings.wanted_odds, scenarios
+        self.known = DayIndex(day, settings)
+        self.days = TrialDays(self.known, min(samples_for(day, settings), MOST_TRIAL_DAYS), settings.seed)
+        expected = self.days.count * (1 - self.odds)
+        self.allowed = max(0, floor(expected - SAFETY * sqrt(expected * self.odds)))  # days that may fail
+        kept = int(np.clip((SITES_KEPT / len(day.sites)) ** 2, 2, BOOKERS_KEPT))
+        self.booker = lru_cache(kept)(self._new_booker)
+        self._tried = lru_cache(None)(self._try)
+
+    def margin(self, rung: Rung) -> Margin:
+        return Margin.on_rung(self.odds, *rung)
+
+    def holds(self, balance: Balance) -> bool:
+        return balance.failed <= self.allowed and balance.is_drivable
+
+    def with_slack(self, balance: Balance) -> list[Route]:
+        kept = {index for index, choice in enumerate(balance.choices) if choice.rung is None}
+        return with_slack(self.known, balance.routes, kept)
+
+    def weighed(self, routes: Sequence[Route], rungs: Sequence[Rung | None]) -> Balance:
+        """Routes as they are. Their rungs only say which others are next to try."""
+        bookings = [bookings_on(self.known, route, index) for index, route in enumerate(routes)]
+        choices = (
+            self._choice(route, rung, index, [it for own in bookings for it in own if it.route != index])
+            for index, (route, rung) in enumerate(zip(routes, rungs, strict=True))
+        )
+        return self._balance(list(choices))
+
+    def secured(self, balance: Balance, has_time: HasTime, fixed: Collection[int] = ()) -> Balance:
+        """With the cheapest margins that reach the odds, or else as near to them as it gets."""
+        risks = {
+            index: int(it.failures.sum()) for index, it in enumerate(balance.choices) if index not in fixed
+        }
+        by_risk = sorted(filter(risks.get, risks), key=lambda index: -risks[index])
+        # Booking a route anew is slow, and the riskiest few are often enough.
+        for count in (FIRST_SECURED, len(by_risk)):
+            if not self.holds(balance):
+                balance = self._moved(balance, by_risk[:count], _safer, self._worth_of_safety, has_time)
+        return balance
+
+    def polished(self, balance: Balance, has_time: HasTime, fixed: Collection[int] = ()) -> Balance:
+        """Takes every margin that costs nothing, and spends the odds to spare where that saves most."""
+        movable = [index for index in range(len(balance.choices)) if index not in fixed]
+        balance = self._moved(balance, movable, _safer, self._worth_of_safety, has_time)
+        if not self.allowed:  # no day that was not drawn may fail either
+            return balance
+        return self._moved(balance, movable, _cheaper, self._worth_of_thrift, has_time)
+
+    def riskiest(self, balance: Balance, keeping: float) -> set[int]:
+        """The routes without which no more than this share of the allowed days would fail."""
+        left = dict(enumerate(balance.choices))
+        while left and _failed(list(left.values())) > keeping * self.allowed:
+            del left[max(left, key=lambda index: int(left[index].failures.sum()))]
+        return set(range(len(balance.choices))) - left.keys()
+
+    def _worth_of_safety(self, failed: int, more_failed: int, more_cost: float) -> float:
+        if more_cost < FREE and more_failed <= 0 and (more_failed < 0 or more_cost < -FREE):
+            return inf
+        needed = min(-more_failed, failed - self.allowed)
+        return needed / more_cost if needed > 0 else 0.0
+
+    def _worth_of_thrift(self, failed: int, more_failed: int, more_cost: float) -> float:
+        if more_cost > -FREE or failed + more_failed > self.allowed:
+            return 0.0
+        return -more_cost / max(more_failed, 0.5)
+
+    def _moved(
+        self,
+        balance: Balance,
+        movable: Sequence[int],
+        steps: Callable[[Choice], set[Rung]],
+        worth: Callable[[int, int, float], float],
+        has_time: HasTime,
+    ) -> Balance:
+        """Makes the move that is worth most, again and again. Each is booked once, and checked when made."""
+        choices, offers = list(balance.choices), dict[int, list[Choice]]()
+        failing = np.sum([choice.failures for choice in choices], axis=0)  # routes, by day
+
+        def worth_of(move: tuple[int, Choice]) -> float:
+            old, new = choices[move[0]], move[1]
+            alone = failing == old.failures  # the days on which no other route fails
+            more_failed = np.count_nonzero(new.failures & alone) - np.count_nonzero(old.failures & alone)
+            return worth(int(np.count_nonzero(failing)), int(more_failed), new.cost - old.cost)
+
+        while True:
+            for index in movable:
+                if index not in offers and has_time():
+                    booked = (self._booked(choices, index, rung) for rung in sorted(steps(choices[index])))
+                    offers[index] = list(filter(None, booked))
+            best = max(((index, it) for index in offers for it in offers[index]), key=worth_of, default=None)
+            if best is None or worth_of(best) == 0:
+                return self._balance(choices)
+            index, offer = best
+            if self._fits(offer, _bookings(choices, index)):
+                failing += offer.failures.astype(int) - choices[index].failures
+                choices[index] = offer
+            del offers[index]
+
+    def _booked(self, choices: Sequence[Choice], index: int, rung: Rung) -> Choice | None:
+        old, around = choices[index], [it.tour for other, it in enumerate(choices) if other != index]
+        booker, others = self.booker(self.margin(rung)), _bookings(choices, index)
+        if (tour := booker.book(old.tour.vehicle, old.tour.orders, around)) is None:
+            return None
+        route = in_place_of(old.route, booker.instructions(tour))
+        choice = self._choice(route, rung, index, others, tour)
+        return choice if choice.cost < inf and self._fits(choice, others) else None
+
+    def _choice(
+        self, route: Route, rung: Rung | None, index: int, others: Sequence[Booking], tour: Tour | None = None
+    ) -> Choice:
+        bookings = bookings_on(self.known, route, index)
+        cost, failures = self._tried(lengthened(self.known, route, bookings, others) if rung else route)
+        return Choice(route, rung, bookings, tour or self.booker(FULL_MARGIN).keep(route), cost, failures)
+
+    def _try(self, route: Route) -> tuple[float, Failures]:
+        trip, faults = drive_route(self.known, route)
+        return inf if faults or trip is None else trip.cost.total, self.days.failures(route)
+
+    def _fits(self, choice: Choice, others: Sequence[Booking]) -> bool:
+        places = {it.charger.depot or it.charger.id for it in choice.bookings}
+        near = [it for it in others if (it.charger.depot or it.charger.id) in places]
+        bookings = sorted(
+            (replace(it, plug=None) if it.plug else it for it in (*choice.bookings, *near)),
+            key=lambda it: (it.from_min, it.to_min),
+        )
+        clashes = plug_faults(bookings), staffing_faults(bookings), grid_faults(self.day.depots, bookings)
+        return not any(map(any, clashes))
+
+    def _balance(self, choices: Sequence[Choice]) -> Balance:
+        return Balance(tuple(choices), _failed(choices))
+
+    def _new_booker(self, margin: Margin) -> Booker:
+        """As in `easing`, it knows the expected day, and spares that day the waiting for a bad one."""
+        protection = as_budgets(self.day, Protection.within(margin))
+        return Booker(self.day, self.settings, self.scenarios, protection)
+
+
+def _safer(choice: Choice) -> set[Rung]:
+    time, energy = choice.rung or USUAL
+    steps = {Rung(max(time - 1, 0), energy), Rung(time, max(energy - 1, 0)), SAFEST}
+    return steps if choice.failures.any() else set()
+
+
+def _cheaper(choice: Choice) -> set[Rung]:
+    (time, energy), last = choice.rung or USUAL, len(RUNGS) - 1
+    return {Rung(min(time + 1, last), energy), Rung(time, min(energy + 1, last))}
+
+
+def _failed(choices: Sequence[Choice]) -> int:
+    return int(np.count_nonzero(np.any([choice.failures for choice in choices], axis=0)))
+
+
+def _bookings(choices: Sequence[Choice], without: int) -> list[Booking]:
+    return [it for index, choice in enumerate(choices) if index != without for it in choice.bookings]
+
+
+def in_place_of(old: Route, new: Route) -> Route:
+    locked = {stop.id for stop in old.stops if stop.locked}
+    stops = tuple(it.model_copy(update={"locked": True}) if it.id in locked else it for it in new.stops)
+    return new.model_copy(update={"truck": old.truck, "locked": old.locked, "stops": stops})

@@ -1,0 +1,92 @@
+"""From the routes that reach the odds on the trial days to a plan that reaches them on fresh ones."""
+
+from collections.abc import Callable, Collection, Sequence
+from math import ceil
+
+from planner.driving import finish
+from planner.model import Plan, Progress, Route, Unserved
+from planner.odds.balancing import Balance, Balancer
+from planner.odds.fitting import with_what_fits
+from planner.odds.rounds import Rounds
+from planner.reach import Finding
+from planner.robust.simulation.odds import with_odds
+from planner.search.host.budget import Budget
+from planner.search.host.guests import Cluster
+from planner.search.host.reasons import unserved_orders
+from planner.uncertainty import FULL_MARGIN, Protection
+
+FOR_REMEDIES = 0.08  # of a time limit, while orders are out
+SECOND_TRIES = 2
+CROWDED_OUT = Finding(
+    "room", "It could be served on its own, but not beside the other orders.", "Add a truck."
+)
+
+
+def plan_to_odds(
+    balancer: Balancer, budget: Budget, report: Callable[[Progress], None], cluster: Cluster | None
+) -> Plan:
+    """Raises `OutOfTimeError` if the search cannot even start."""
+    day, rounds = balancer.day, Rounds(balancer, budget, report)
+    if cluster:
+        settings = balancer.settings.replace(uncertainty="box", energy_set="box")
+        cluster.start(day, settings, balancer.scenarios, rounds.first_budget)
+    first = rounds.run(cluster.harvests if cluster else None)
+    reasons = {it.id: it for it in unserved_orders(day, first, Protection.within(FULL_MARGIN))}
+    best = rounds.found[0]
+
+    def out(balance: Balance) -> list[Unserved]:
+        served = balance.served
+        return [
+            reasons.get(order.id) or Unserved(id=order.id, reason=CROWDED_OUT.reason, cause=CROWDED_OUT.cause)
+            for order in day.customers
+            if order.id not in served
+        ]
+
+    kept_back_s = FOR_REMEDIES * budget.seconds if out(best) and budget.iterations is None else 0.0
+
+    def has_time() -> bool:
+        report(rounds.progress)
+        return not budget.is_stopped and budget.seconds_left() > kept_back_s
+
+    def written(balance: Balance) -> Plan:
+        routes = _in_order(balancer, balancer.with_slack(balance))
+        return finish(day, routes, out(balance), balancer.settings, balancer.scenarios)
+
+    best = with_what_fits(balancer, best, [it.id for it in out(best) if it.cause != "untried"], has_time)
+    for balance in (balancer.polished(best, has_time), *rounds.found):
+        plan = confirmed(balancer, balance, written)
+        if reaches(plan):
+            break
+    return plan
+
+
+def confirmed(
+    balancer: Balancer,
+    balance: Balance,
+    written: Callable[[Balance], Plan],
+    fixed: Collection[int] = (),
+) -> Plan:
+    """With its odds. Where fresh days show that the trial days flattered it, its margins are raised."""
+    plan = with_odds(balancer.day, written(balance))
+    for _ in range(SECOND_TRIES):
+        if plan.odds is None or reaches(plan):
+            break
+        short = ceil((balancer.odds - plan.odds) * balancer.days.count)
+        balancer.allowed = max(0, min(balancer.allowed, balance.failed - 2 * short))
+        safer = balancer.secured(balance, lambda: True, fixed)
+        if safer.failed == balance.failed:
+            break
+        balance, plan = safer, with_odds(balancer.day, written(safer))
+    return plan
+
+
+def reaches(plan: Plan) -> bool:
+    wanted = plan.settings.wanted_odds if plan.settings else None
+    return plan.odds is None or wanted is None or plan.odds >= wanted
+
+
+def _in_order(balancer: Balancer, routes: Sequence[Route]) -> list[Route]:
+    """Of kind and departure, by which the trucks are then numbered."""
+    kinds = [vehicle.id for vehicle in balancer.day.vehicles]
+    ordered = sorted(routes, key=lambda route: (kinds.index(route.vehicle), route.leave_min))
+    return [route.model_copy(update={"truck": None}) for route in ordered]

@@ -1,0 +1,69 @@
+"""A changed plan's odds: its new routes get their margins, and the rest stay as they are if they can."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from planner.model import Plan, Route, TruckName
+from planner.odds.balancing import Balance, Balancer, HasTime, Rung
+from planner.odds.fitting import with_what_fits
+from planner.odds.planning import confirmed, reaches
+from planner.replanning.judging import bare
+from planner.replanning.salvage import Salvage
+from planner.replanning.workshop import Workshop
+
+
+def with_margins(
+    shop: Workshop,
+    balancer: Balancer,
+    plan: Plan,
+    rung: Rung,
+    trucks_out: Collection[TruckName] | None = None,
+    has_time: HasTime = lambda: True,
+) -> Plan:
+    """`rung` is what the new routes were booked with.
+
+    Given the `trucks_out`, it may also fit in unserved orders, and raise the margins of other trucks.
+    """
+    if plan.status == "broken":
+        return plan
+    before = set(map(_instructions, shop.old.routes))
+    rungs = [None if _instructions(route) in before else rung for route in plan.routes]
+    balance = balancer.weighed([bare(route) for route in plan.routes], rungs)
+    balance = balancer.secured(balance, lambda: True, _kept(balance))
+    if trucks_out is not None:
+        wanted = [order.id for order in plan.unserved if order.cause != "untried"]
+        balance = with_what_fits(balancer, balance, wanted, has_time, {*trucks_out, *shop.closed})
+    balance = balancer.polished(balance, has_time, _kept(balance))
+
+    def written(balance: Balance) -> Plan:
+        unserved = [order for order in plan.unserved if order.id not in balance.served]
+        return shop.judge.plan(balancer.with_slack(balance), unserved, shop.old)
+
+    changed = confirmed(balancer, balance, written, _kept(balance))
+    if reaches(changed) or trucks_out is None:
+        return changed
+    locked = {index for index, route in enumerate(balance.routes) if route.locked}
+    return confirmed(balancer, balancer.secured(balance, lambda: True, locked), written, locked)
+
+
+def without_the_riskiest(balancer: Balancer, salvage: Salvage) -> Salvage:
+    """Routes count as failing until the rest reach the odds. A locked route holds whatever its risk."""
+    routes = {truck: tour.kept for truck, tour in salvage.holding.items() if tour.kept}
+    balance = balancer.weighed(list(routes.values()), [None] * len(routes))
+    riskiest = balancer.riskiest(balance, keeping=1.0)
+    failing = {
+        truck: route
+        for at, (truck, route) in enumerate(routes.items())
+        if at in riskiest and not route.locked
+    }
+    holding = {truck: tour for truck, tour in salvage.holding.items() if truck not in failing}
+    return replace(salvage, holding=holding, failing=salvage.failing | failing)
+
+
+def _kept(balance: Balance) -> set[int]:
+    return {index for index, choice in enumerate(balance.choices) if choice.rung is None}
+
+
+def _instructions(route: Route) -> object:
+    stops = ((it.id, it.booking, it.target_kwh, it.power_kw, it.break_min) for it in route.stops)
+    return route.vehicle, route.leave_min, route.stops[0].start_min, *stops

@@ -1,0 +1,102 @@
+"""A plan's odds: the share of drawn days on which no route breaks a rule."""
+
+from collections.abc import Hashable, Iterator
+from functools import lru_cache
+from math import inf, sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.driving import DayIndex, Violation
+from planner.driving.amounts import percent
+from planner.model import Day, Plan, Route, Settings, Stress
+from planner.model.plan import plugs_of
+from planner.model.stress import USUAL_SAMPLES
+from planner.robust.simulation.core.records import Table
+from planner.robust.simulation.engine import STOPS_PER_BATCH, drive
+from planner.robust.simulation.fleet import Fleet
+from planner.robust.simulation.sampling import Days, Sampler, deviating_groups
+from planner.robust.simulation.streams import WHOLE_FLEET, Name, stop_names, stream
+from planner.uncertainty import KINDS, deviating_kinds
+from planner.uncertainty.distributions import correlated, from_scores
+
+Failures = NDArray[np.bool_]  # by day
+
+FEWEST_SAMPLES = 2_000
+MOST_STOP_DAYS = 2_000_000  # which is the usual number of days for a plan of 200 stops
+AMPLE_LIMIT_S, S_PER_STOP_DAY = 2.0, 1.5e-7
+CLAIM_ERRORS = 4  # standard errors, by which a claim from other draws may be too high
+MOST_SHARES_KEPT = 16_000_000  # 64 MB
+
+
+def samples_for(day: Day, settings: Settings | None) -> int:
+    """Fewer days for a large plan or a short time limit."""
+    limit_s = settings.time_limit_s if settings else None
+    stop_days = MOST_STOP_DAYS * np.clip((limit_s or inf) / AMPLE_LIMIT_S, 0.5, 1)
+    return int(np.clip(stop_days / _usual_stops(day), FEWEST_SAMPLES, USUAL_SAMPLES))
+
+
+def measuring_s(day: Day, settings: Settings) -> float:
+    """About how long `with_odds` takes."""
+    return S_PER_STOP_DAY * _usual_stops(day) * samples_for(day, settings) if deviating_kinds(day) else 0.0
+
+
+def _usual_stops(day: Day) -> int:
+    return 2 * len(day.customers) + 2
+
+
+def with_odds(day: Day, plan: Plan) -> Plan:
+    """On the days that `simulate` draws by default, on which no plan is ever tuned."""
+    has_odds = deviating_kinds(day) and plan.routes and plan.status != "broken" and not plan.is_under_way
+    odds = odds_of(day, plan, samples_for(day, plan.settings)) if has_odds else None
+    return plan.model_copy(update={"odds": odds})
+
+
+def odds_of(day: Day, plan: Plan, samples: int) -> float:
+    """For a plan that passes the driving rule."""
+    day = day.with_plugs(plugs_of(plan))
+    fleet = Fleet(DayIndex(day, plan.settings), plan.routes)
+    sampler, batch, failed = Sampler(day, fleet, Stress()), max(1, STOPS_PER_BATCH // len(fleet.stops)), 0
+    for done in range(0, samples, batch):
+        failed += int(_failures(fleet, sampler.next_days(min(batch, samples - done))).sum())
+    return (samples - failed) / samples
+
+
+def odds_faults(odds: float | None, wanted: float | None, claimed: float | None) -> Iterator[Violation]:
+    if odds is None:
+        return
+    holds = f"holds on {percent(odds)} of drawn days"
+    if wanted is not None and odds < wanted:
+        yield Violation("odds", f"The plan {holds}, and {percent(wanted)} are asked for.")
+    if claimed is not None and claimed - odds > CLAIM_ERRORS * sqrt(
+        max(odds * (1 - odds), 0.001) / FEWEST_SAMPLES
+    ):
+        yield Violation("odds", f"The plan claims odds of {percent(claimed)}, but {holds}.")
+
+
+def _failures(fleet: Fleet, days: Days) -> Failures:
+    return np.asarray(drive(fleet, days).results["passed"].any(axis=1))
+
+
+class TrialDays:
+    """Drawn days to tune on. A stop meets the same luck on whatever route it is, so routes compare fairly."""
+
+    def __init__(self, known: DayIndex, count: int, seed: int) -> None:
+        self.count, self._known = count, known
+        self._seed: Hashable = ("trial", seed)  # which no simulation has
+        self._luck = {kind: stream(self._seed, kind, WHOLE_FLEET).standard_normal(count) for kind in KINDS}
+        self._shares = lru_cache(MOST_SHARES_KEPT // count)(self._drawn)
+
+    def failures(self, *routes: Route) -> Failures:
+        """The days on which one of these routes breaks a rule."""
+        fleet = Fleet(self._known, routes)
+        days, names = Days.expected(self.count, len(fleet.stops)), stop_names(fleet)
+        for group in deviating_groups(fleet):
+            for row in group.rows:
+                days.shares[group.kind][:, row] = self._shares(group.kind, names[row])
+        return _failures(fleet, days)
+
+    def _drawn(self, kind: str, name: Name) -> Table:
+        own = stream(self._seed, kind, name).standard_normal(self.count)
+        scores = correlated(own, self._luck[kind], getattr(self._known.day.together, kind))
+        return from_scores(scores, "uniform", kind).astype(np.float32)
