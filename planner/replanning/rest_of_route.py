@@ -1,19 +1,21 @@
 """The rest of a route whose truck has been seen on its way.
 
 To the pricer that is a small day of its own: a truck that starts where this one is, with the charge that it
-has, and ends in its real yard. The driving since the last break becomes the first leg.
+has and the hours that its driver has done, and ends in its real yard.
 """
 
 from collections.abc import Sequence
+from math import inf
+from typing import Any
 
 import numpy as np
 
 from planner.driving import DayIndex, Trip, drive_route
-from planner.driving.core.hours import after_break
-from planner.driving.core.motion import leg_kwh
+from planner.driving.core.hours import MAX_SHIFT_MIN, after_break, interrupts_work
 from planner.model import Charger, Customer, Day, Depot, InputError, Matrix, Route, Settings, Travel, Vehicle
 from planner.search.host.booker import Booker
 from planner.search.host.leeway import nearest_route
+from planner.search.host.packing import TruckUnderWay
 from planner.uncertainty import UNPROTECTED, Protection
 
 START, HERE = "\0start", "\0here"  # no site of a day has such an id
@@ -59,19 +61,12 @@ def _joined(past: Route, rest: Route) -> Route:
 
 def _rest_of_day(known: DayIndex, trip: Trip, last: int, orders: Sequence[Customer], bookings: int) -> Day:
     day, home, visit = known.day, known.depots[trip.vehicle.depot], trip.visits[last]
-    stint_min, has_first_part = 0.0, False
-    for each in trip.visits[: last + 1] if trip.vehicle.takes_breaks else ():
-        if not each.in_yard:
-            stint_min, has_first_part = after_break(stint_min + each.leg_min, has_first_part, each.break_min)
-    begins = visit.depart_min - stint_min
-    start = Depot.model_construct(id=START, window=(begins, home.window[1]))
+    start = Depot.model_construct(id=START, window=(visit.depart_min, home.window[1]))
     here = Customer.model_construct(id=HERE, window=(visit.depart_min, visit.depart_min))
     # The search sizes its tables by orders and trucks, and they must hold the bookings of the whole fleet.
     stand_ins = [
         Customer.model_construct(id=f"{HERE} {n}") for n in range(0, bookings, BOOKINGS_PER_STAND_IN)
     ]
-    load_kg = sum(order.demand_kg for order in orders)
-    truck = _starting(trip, begins, visit.depart_kwh + _stint_kwh(trip.vehicle, stint_min, load_kg))
 
     places = [*day.depots, *orders, *(charger for charger in day.chargers if not charger.depot)]
     numbers = np.array(
@@ -79,7 +74,7 @@ def _rest_of_day(known: DayIndex, trip: Trip, last: int, orders: Sequence[Custom
     )
     km, minutes = known.roads.legs(numbers[:, None], numbers)
     km[0], minutes[0] = np.inf, np.inf
-    km[0, :2], minutes[0, :2] = 0.0, (0.0, stint_min)
+    km[0, :2], minutes[0, :2] = 0.0, 0.0
     travel = Travel.model_construct(
         ids=(START, HERE, *(site.id for site in (*stand_ins, *places))),
         distance_km=Matrix(np.where(np.isinf(km), np.nan, km)),
@@ -87,24 +82,44 @@ def _rest_of_day(known: DayIndex, trip: Trip, last: int, orders: Sequence[Custom
         dev_min_per_km=day.travel.dev_min_per_km,
     )
     customers = (here, *orders, *stand_ins)
-    parts = {"depots": (*day.depots, start), "customers": customers, "vehicles": (truck,)}
+    parts = {"depots": (*day.depots, start), "customers": customers, "vehicles": (_under_way(trip, last),)}
     return day.model_copy(update={**parts, "travel": travel})
 
 
-def _stint_kwh(vehicle: Vehicle, stint_min: float, load_kg: float) -> float:
-    return leg_kwh({**dict(vehicle.consumption), "curb_kg": vehicle.curb_kg}, 0.0, stint_min, load_kg)
+def _under_way(trip: Trip, last: int) -> Vehicle:
+    vehicle, minute = trip.vehicle, trip.visits[last].depart_min
+    duty_min = inf if vehicle.max_duty_min is None else vehicle.max_duty_min
+    duty_min = min(duty_min, MAX_SHIFT_MIN if vehicle.breaks == "eu" else inf)
+    start: dict[str, Any] = {
+        "id": START,
+        "depot": START,
+        "count": None,
+        "start_soc": trip.visits[last].depart_kwh / vehicle.battery_kwh,
+        "available_min": minute,
+        "leave_window": (minute, minute),
+        "max_duty_min": duty_min - (minute - trip.leave_min),
+    }
+    return TruckUnderWay.model_construct(**dict(vehicle) | start | _hours_so_far(trip, last))
 
 
-def _starting(trip: Trip, minute: float, kwh: float) -> Vehicle:
-    vehicle, duty_min = trip.vehicle, trip.vehicle.max_duty_min
-    return vehicle.model_copy(
-        update={
-            "id": START,
-            "depot": START,
-            "count": None,
-            "start_soc": kwh / vehicle.battery_kwh,
-            "available_min": minute,
-            "leave_window": (minute, minute),
-            "max_duty_min": None if duty_min is None else duty_min - (minute - trip.leave_min),
-        }
-    )
+def _hours_so_far(trip: Trip, last: int) -> dict[str, Any]:
+    stint_min = driven_min = unbroken_min = worked_min = rested_min = 0.0
+    has_first_part, counts_work = False, trip.vehicle.breaks == "eu"
+    for visit in trip.visits[: last + 1]:
+        if visit.in_yard:
+            continue
+        stint_min, has_first_part = after_break(stint_min + visit.leg_min, has_first_part, visit.break_min)
+        driven_min += visit.leg_min
+        worked_min += visit.early_work_min + visit.late_work_min
+        if interrupts_work(visit.break_min):
+            unbroken_min, rested_min = visit.late_work_min, rested_min + visit.break_min
+        else:
+            unbroken_min += visit.early_work_min + visit.late_work_min
+    return {
+        "stint_min": stint_min,
+        "driven_min": driven_min,
+        "unbroken_min": counts_work * unbroken_min,
+        "worked_min": counts_work * worked_min,
+        "rested_min": rested_min,
+        "has_first_part": has_first_part,
+    }

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.search.breaks.hours import Hours
 from planner.search.compiled import compiled
 from planner.search.structs import Bundle, Row, Table
 from planner.search.timing import StoredStretch
@@ -128,6 +129,7 @@ class Kind(Row):
     least_min_per_km: float
     usual_markup_per_kwh: float  # what energy on the road tends to cost beyond all that
     usual_min_per_kwh: float
+    hours: Hours  # that its driver sets off with
 
 
 class Facts(Row):

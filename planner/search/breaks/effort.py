@@ -22,7 +22,6 @@ from planner.search.breaks.hours import (
     drives_no_longer,
     effort_of,
     keep_effort,
-    start_shift,
     with_break,
     works_no_longer,
 )
@@ -258,7 +257,7 @@ def winner_keeps_working_time(pricer: Pricer) -> bool:
     """Counted anew from the gate, for when energy has been moved between its sessions."""
     job, hours, place = pricer.job, pricer.hop.hours, pricer.course[0].site
     sessions, session, holds = pricer.labels[job.best_label].sessions, 1, True
-    start_shift(hours)
+    pricer.hop.hours = pricer.problem.kinds[job.kind].hours
     for position in range(1, job.customers + 2):
         while session <= sessions and pricer.labels[pricer.chain[session]].gap < position:
             label = pricer.labels[pricer.chain[session]]

@@ -4,7 +4,6 @@ The figures repeat those of `driving/core/hours.py`, since the compiled code's c
 Where working time does not apply, nothing counts as work, and so its limits never bind.
 """
 
-from math import inf
 from typing import NamedTuple
 
 from planner.search.compiled import compiled
@@ -90,14 +89,6 @@ def keep_effort(kept: StoredEffort, effort: Effort) -> None:
 @compiled
 def both(one: Effort, other: Effort) -> Effort:
     return Effort(one[0] + other[0], one[1] + other[1], one[2] + other[2], one[3] + other[3])
-
-
-@compiled
-def start_shift(hours: Hours) -> None:
-    hours.stint_min = hours.usual_stint_min = hours.driven_min = 0.0
-    hours.unbroken_min = hours.usual_unbroken_min = hours.worked_min = hours.rested_min = 0.0
-    hours.has_first_part, hours.follows_charging, hours.room_min = False, False, inf
-    hours.breaks, hours.since = NO_BREAKS, 0
 
 
 @compiled

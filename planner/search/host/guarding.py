@@ -49,7 +49,8 @@ def enter_deviations(
     uses_per_min = kinds.kwh_per_min.any() or kinds.kwh_per_min_kg.any()
     guard.on_energy = kinds.energy_dev.any() or (guard.delay_per_km > 0 and uses_per_min)
     guard.is_on = guard.on_time or guard.on_energy
-    kinds.needs_pricer_kwh[:] = -inf if guard.is_on else kinds.start_kwh - kinds.home_kwh
+    is_under_way = kinds.hours.driven_min + kinds.hours.worked_min > 0  # which floors know nothing of
+    kinds.needs_pricer_kwh[:] = np.where(guard.is_on | is_under_way, -inf, kinds.start_kwh - kinds.home_kwh)
     return guard
 
 

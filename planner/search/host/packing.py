@@ -25,6 +25,17 @@ ROWS_AT_ONCE = 256  # keeps the temporaries of a large day small
 NEVER_MIN_PER_KWH = 1e18  # the pace of charging where there is no charger
 
 
+class TruckUnderWay(Vehicle):
+    """With its driver's shift so far, in the terms of the pricer's `Hours`."""
+
+    stint_min: float
+    driven_min: float
+    unbroken_min: float
+    worked_min: float
+    rested_min: float
+    has_first_part: bool
+
+
 def pack(
     day: Day,
     *,
@@ -210,6 +221,10 @@ def _describe_hours(kind: Kind, vehicle: Vehicle, depot: Depot) -> None:
     # A limit on the shift slows the pricer, so it is left out where the depot's hours imply it.
     if kind.counts_work and kind.home_by - loading_from(vehicle, depot) > MOST_SHIFT_MIN:
         kind.max_duty_min = min(kind.max_duty_min, MOST_SHIFT_MIN)
+    kind.hours.room_min = inf
+    if isinstance(vehicle, TruckUnderWay):
+        for name in TruckUnderWay.model_fields.keys() - Vehicle.model_fields.keys():
+            setattr(kind.hours, name, getattr(vehicle, name))
     if kind.leave_from > kind.leave_by:
         kind.count = 0
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.search.breaks.branches import drive_branches, start_branches
 from planner.search.breaks.effort import charging_work_min, effort_home, likely_extra, needs_of
-from planner.search.breaks.hours import owed_min, start_shift
+from planner.search.breaks.hours import owed_min
 from planner.search.compiled import compiled
 from planner.search.pricers.admission import EXPAND, admit_label
 from planner.search.pricers.balance import balance
@@ -143,7 +143,7 @@ def _start_in_yard(pricer: Pricer) -> None:
     label.kwh, label.money = kind.start_kwh, kind.cost_fixed
     label.earliest, label.latest, label.paid, label.until = kind.charge_from, inf, 0.0, inf
     label.ceiling_kwh, label.only_rests, label.break_min, label.stay_min = -inf, False, 0.0, 0.0
-    start_shift(label.hours)
+    label.hours = kind.hours
     admit_label(pricer)
 
 

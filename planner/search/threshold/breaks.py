@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.search.breaks.branches import branch_out, follow_offshoots, paid_min, start_branches
-from planner.search.breaks.hours import Effort, keep_effort, last_break, start_shift
+from planner.search.breaks.hours import Effort, keep_effort, last_break
 from planner.search.compiled import compiled
 from planner.search.pricers.pricer import Pricer
 from planner.search.problem import Kind
@@ -24,8 +24,7 @@ def _most_min(sums: NDArray[np.float64], first: int, last: int) -> float:
 def list_breaks(pricer: Pricer, kind: Kind) -> int:
     """For a course just followed without any: the choices, in `pricer.branches`, the cheapest first."""
     job, branches, home = pricer.job, pricer.branches, pricer.job.customers + 1
-    start_shift(pricer.hop.hours)
-    start_branches(pricer, pricer.hop.hours, kind.leave_from, Effort(0.0, 0.0, 0.0, 0.0))
+    start_branches(pricer, kind.hours, kind.leave_from, Effort(0.0, 0.0, 0.0, 0.0))
     job.sets_off_by, in_all_min = kind.leave_by, _most_min(pricer.worked_min, 0, home)
     for position in range(1, home + 1):
         work_min = _most_min(pricer.worked_min, position, home)

@@ -11,7 +11,6 @@ from planner.search.breaks.hours import (
     break_at,
     breaks_for,
     effort_of,
-    start_shift,
 )
 from planner.search.compiled import compiled
 from planner.search.pricers.pricer import Pricer
@@ -105,7 +104,7 @@ def follow_course(pricer: Pricer, departure: float, straight_cost: float, cutoff
         journey = pricer.journeys[scenario]
         journey.kwh, journey.money, journey.short_kwh = kind.leave_kwh, 0.0, 0.0
         if job.takes_breaks:
-            start_shift(journey.hours)
+            journey.hours = kind.hours
         store(journey.way, lapse(0.0))
     job.work += job.customers * len(pricer.journeys) // SCENARIOS_PER_STEP
     for gap in range(job.customers + 1):
