@@ -78,6 +78,17 @@ def test_work_without_a_break_and_the_shift_are_limited():
         assert [optimum(day_of(orders, breaks=rules))[0] for rules in ("eu-driving", "eu")] == [0, 1]
 
 
+def test_the_last_break_may_be_at_the_yards_charger():
+    """Two windows leave room for 15 minutes, and 30 are owed."""
+    orders = [
+        {"x_km": 50, "window": [50, 50], "service_min": 150},
+        {"x_km": 50, "window": [215, 215], "service_min": 150},
+    ]
+    day = day_of(orders, [{"depot": "D1", "power_kw": 60}], breaks="eu", count=1)
+    proof = proof_of(day)
+    assert proof.is_optimal and breaks_in(proof) == [("C2", 15), ("F1", 15)]
+
+
 def test_a_break_covers_the_charging_that_would_make_the_work_too_long():
     orders, chargers = [{"x_km": 100, "service_min": 150}], [{"x_km": 50, "power_kw": 60}]
     proof = proof_of(day_of(orders, chargers, breaks="eu", battery_kwh=180))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import Enum, auto
+from itertools import accumulate
 
 import pyomo.environ as pyo
 
@@ -18,6 +19,7 @@ from planner.driving.core.hours import (
 from planner.exact.hours import REST_ABOVE_WORK
 from planner.exact.models.driving import Facts, Relations, span_of
 from planner.exact.models.highs import Model, constrain
+from planner.exact.routes.falling import HAIR
 from planner.exact.stations import Station
 
 
@@ -80,22 +82,21 @@ def whole_or_split(breaks: Model, facts: Facts, counting: Counting) -> Relations
         yield breaks.minutes[at] >= FULL_BREAK_MIN * whole + FIRST_PART_MIN * first + SECOND_PART_MIN * second
         yield whole + second + (0 if _is_several_calls(facts, at, counting) else first) <= 1
         yield second <= has_first[at - 1]
-        yield has_first[at] <= has_first[at - 1] + first
+        yield has_first[at] <= has_first[at - 1] - second + first
         yield has_first[at] <= 1 - whole - second + first
 
 
 def driving_stints(block: Model, breaks: Model, facts: Facts) -> Relations:
-    block.stint_min = pyo.Var(facts.arrivals, bounds=(0, MAX_STINT_MIN))
-    for at in facts.arrivals:
-        leg_min = facts.calls[at].leg_min
-        yield block.stint_min[at] >= leg_min
-        if at > facts.first_away:
-            is_rested = breaks.is_whole[at - 1] + breaks.is_second_part[at - 1]
-            yield block.stint_min[at] >= block.stint_min[at - 1] - MAX_STINT_MIN * is_rested + leg_min
+    """Every run of legs that is too long for one stint has a break's end within it."""
+    block.longest_leg_min = pyo.Var(bounds=(0, MAX_STINT_MIN))
+    yield block.longest_leg_min == max(facts.calls[at].leg_min for at in facts.arrivals)
+    for first in facts.arrivals:
+        driven = accumulate(call.leg_min for call in facts.calls[first:])
+        last = next((at for at, minutes in enumerate(driven, first) if minutes > MAX_STINT_MIN + HAIR), first)
+        if last > first:
+            yield sum(breaks.is_whole[at] + breaks.is_second_part[at] for at in range(first, last)) >= 1
     block.driven_min = pyo.Var(bounds=(0, MAX_DRIVING_MIN))
     yield block.driven_min == facts.driving_min
-    if facts.driving_min > MAX_STINT_MIN + 1:  # it follows from the above, but not for fractions
-        yield sum(breaks.minutes.values()) >= FULL_BREAK_MIN
 
 
 def long_enough_to_count(breaks: Model) -> Relations:
@@ -106,7 +107,9 @@ def long_enough_to_count(breaks: Model) -> Relations:
 
 def _limit_work(block: Model, breaks: Model, day: Model, facts: Facts, counting: Counting) -> None:
     block.charging_min = pyo.Var(facts.arrivals, within=pyo.NonNegativeReals)  # that is work
-    constrain(block, work_stints(block, breaks, facts, counting), rest_in_all(block, breaks, facts))
+    constrain(block, work_stints(block, breaks, facts, counting))
+    if facts.driving_min <= MAX_STINT_MIN + HAIR:  # or else driving takes all the rest that work can
+        constrain(block, rest_in_all(block, breaks, facts))
     if counting is Counting.UNCOVERED:
         constrain(block, charging_is_work(block, breaks, day))
 

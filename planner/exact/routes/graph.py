@@ -93,11 +93,18 @@ class Graph:
                 continue
             if not (station.charges or to_rest or self.network.passing_may_pay):
                 continue
-            is_at_home = (self.km[:, number] == self.km[:, self.home]).all()
-            is_at_home = is_at_home and (self.minutes[:, number] >= self.minutes[:, self.home]).all()
-            is_no_use = following == self.home and is_at_home and self.kind.home_kwh <= self.kind.reserve_kwh
+            is_no_use = following == self.home and self.is_as_good_as_home(number)
             if not is_no_use or (to_rest and self.kind.hours.limits_work):  # a last break may be owed
                 yield number
+
+    def is_as_good_as_home(self, number: int) -> bool:
+        """A station that, as the last stop, is of no use for charging or for driving on."""
+        return bool(
+            self.orders <= number < self.home
+            and self.kind.home_kwh <= self.kind.reserve_kwh
+            and (self.km[:, number] == self.km[:, self.home]).all()
+            and (self.minutes[:, number] >= self.minutes[:, self.home]).all()
+        )
 
     def _by_any_stops(self, table: Table) -> Table:
         """A matrix need not keep to the triangle inequality."""

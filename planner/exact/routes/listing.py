@@ -6,6 +6,8 @@ from itertools import count
 from math import inf
 from typing import NamedTuple
 
+from planner.driving.core.hours import MAX_STINT_MIN
+from planner.driving.core.records import TOLERANCE
 from planner.exact.clock import Clock, TimeIsUp
 from planner.exact.network import Course
 from planner.exact.routes.enumeration import MOST_LABELS, members
@@ -21,6 +23,7 @@ class _Ending(NamedTuple):
     unpaid: Label | None  # the same stops without the driver's pay, where waiting or a break may be paid
     returns_from: float  # the earliest return that its windows allow
     driving_min: float
+    rests_last: bool  # back at the yard, which only working time can call for
 
 
 def routes_of(graph: Graph, orders: int, ceiling: Callable[[], float], clock: Clock) -> Iterator[Course]:
@@ -56,10 +59,10 @@ class _Listing:
 
     def start(self) -> _Ending:
         label = self._graph.end()
-        return _Ending((1 << len(self._orders)) - 1, label, label if self._unpaid else None, -inf, 0.0)
+        return _Ending((1 << len(self._orders)) - 1, label, label if self._unpaid else None, -inf, 0.0, False)
 
     def after(self, ending: _Ending) -> Iterator[tuple[float, _Ending | Course]]:
-        graph, (left, label, unpaid, returns_from, driven_min) = self._graph, ending
+        graph, (left, label, unpaid, returns_from, driven_min, rests_last) = self._graph, ending
         for cost, in_yard in () if left else graph.close(label):
             yield cost, graph.course(label, in_yard)
         steps = [(self._orders[at], left ^ 1 << at) for at in members(left)]
@@ -70,15 +73,22 @@ class _Listing:
             if longer is None or not all(graph.can_precede(order, longer) for order in before):
                 continue
             driving_min = driven_min + float(graph.minutes[number, label.node])
+            ends_resting = self._is_back_home(number) if label.rest is None else rests_last
             with_breaks_min = self._least_shift_with_breaks(longer, driving_min, still_left, before)
-            if with_breaks_min == inf:
+            # After more than one stint, the driver has already had all the rest that work can call for.
+            if with_breaks_min == inf or (ends_resting and driving_min > MAX_STINT_MIN + TOLERANCE):
                 continue
             returns = max(returns_from, node.opens + longer.busy_min - node.wait_min)
             bound, cheaper = self._bound(graph, longer, still_left), None
             if self._unpaid and unpaid and (cheaper := self._unpaid.extend(unpaid, number)):
                 paid_min = max(with_breaks_min, graph.least_shift(longer, returns, before))
                 bound = max(bound, self._bound(self._unpaid, cheaper, still_left) + graph.pay * paid_min)
-            yield bound, _Ending(still_left, longer, cheaper, returns, driving_min)
+            yield bound, _Ending(still_left, longer, cheaper, returns, driving_min, ends_resting)
+
+    def _is_back_home(self, number: int) -> bool:
+        graph = self._graph
+        is_as_near = (graph.minutes[:, number] == graph.minutes[:, graph.home]).all()
+        return bool(is_as_near) and graph.is_as_good_as_home(number)
 
     def _least_shift_with_breaks(
         self, label: Label, driving_min: float, left: int, before: list[int]
