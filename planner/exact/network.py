@@ -45,13 +45,10 @@ class Network:
         self.passing_may_pay = day.travel.ids is not None or self.protection.has_budgets
         is_passed = self.passing_may_pay or any(kind.hours.limits_driving for kind in self.kinds)
         self.stations = stations_of(day, self._roads, is_passed)
-
-    def stations_on_the_road(self, kind: Kind) -> list[Station]:
-        """Where the truck may call after leaving. A driver may rest at a charger under either policy."""
-        may_pass = self.passing_may_pay or kind.hours.limits_driving
-        if self.policy == "planned":
-            return [station for station in self.stations if station.charges or may_pass]
-        return lay_bys_of(self.day, self._roads) if self.policy == "depot-only" and may_pass else []
+        # Where a truck may call after leaving. A driver may rest at a charger under either policy.
+        self.stations_on_the_road = self.stations if self.policy == "planned" else []
+        if self.policy == "depot-only" and is_passed:
+            self.stations_on_the_road = lay_bys_of(day, self._roads)
 
     def leg(self, origin: Place, destination: Place) -> tuple[float, float]:
         """Kilometres and expected minutes; infinite without a road."""

@@ -28,7 +28,7 @@ class Graph:
         self.network, self.true_kind, self.orders = network, kind, len(network.day.customers)
         self.pay, by_drivers = kind.vehicle.cost_per_min * is_paid, network.policy == "threshold"
         self.kind = _without_battery(network, kind) if by_drivers else kind
-        self.places: list[Place] = [*network.day.customers, *network.stations_on_the_road(kind), kind.depot]
+        self.places: list[Place] = [*network.day.customers, *network.stations_on_the_road, kind.depot]
         self.home = len(self.places) - 1
         self.most_orders = most_orders
         self._shares = {name: even_shares(network, name, most_orders) for name in KINDS}
