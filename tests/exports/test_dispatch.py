@@ -49,6 +49,6 @@ def test_an_adaptive_plan_guarantees_nothing_and_says_how_it_does_when_simply_dr
     told = notes(dispatch)
     assert "with hindsight" in told["Protection"]
     assert "Guaranteed" not in told["Protection"]
-    assert told["Protection"].endswith("Holds on all 1,000 simulated days when simply driven.")
+    assert told["Protection"].endswith("Holds on all 10,000 simulated days when simply driven.")
     assert told["Settings"].endswith("--adaptive")
     assert dispatch.trucks[0].certificate is None

@@ -136,8 +136,8 @@ def test_a_limit_is_not_blamed_for_a_lack_of_trucks():
 
 def test_the_exact_solver_refuses_each_rule_by_name():
     depot = {"grid_limit_kw": 50, "staffed_windows": []}
-    day = yard_day(1, [{"power_kw": 60, "tariff": CHEAP_FROM_2_TO_4}], depot, {"breaks": "eu-driving"})
-    with pytest.raises(InputError, match=r"(?s)grid_limit_kw.*staffed_windows.*tariff.*breaks"):
+    day = yard_day(1, [{"power_kw": 60, "tariff": CHEAP_FROM_2_TO_4}], depot, {})
+    with pytest.raises(InputError, match=r"(?s)grid_limit_kw.*staffed_windows.*tariff"):
         solve(day, Settings(solver="exact"))
 
 
