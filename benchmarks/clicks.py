@@ -14,7 +14,6 @@ import planner
 from benchmarks.shared import heading
 from planner import Day, Settings
 from planner.workspace.choices import Choices
-from planner.workspace.presets import CAUTIOUS
 from planner.workspace.storage import Store
 from scripts.browsing import FLAGS, find_chromium, serve
 
@@ -56,8 +55,8 @@ def _clicks(page: "Page") -> Iterator[Click]:
         page.get_by_role("tab", name="Chargers"),
         page.get_by_role("tabpanel", name="Chargers").locator("canvas"),
     )
-    yield "Change the protection", option("Worst case"), text("everything going wrong at once")
-    yield "Change the protection", option("Cautious"), text("three bad legs")
+    yield "Change the protection", option("99"), text("rule on 99 days of 100")
+    yield "Change the protection", option("95"), text("rule on 95 days of 100")
     yield "Go to Plan", link("Plan"), chart.locator("path.route")
     yield "Play the day", chart.locator(".player .play"), chart.locator(".gauge")
     yield "Close the player", chart.locator(".player .close"), chart.locator("#map_div:not(.playing)")
@@ -77,7 +76,7 @@ def _clicks(page: "Page") -> Iterator[Click]:
     yield "Open Export", page.get_by_role("tab", name="Export"), text("For Excel: summary")
     yield "Go to Stress", link("Stress"), page.locator(".st-key-chart-fan .main-svg")
     kind_of_day = page.get_by_role("combobox", name="Kind of day")
-    for kind, appears in (("Frost", "more energy and charge at"), ("An ordinary day", "independent; driven")):
+    for kind, appears in (("Frost", "more energy and charge at"), ("An ordinary day", "); driven")):
         yield "List the choices", kind_of_day, page.get_by_role("option")
         yield "Simulate another kind of day", page.get_by_role("option", name=kind), text(appears)
     yield "Go to Compare", link("Compare"), button("Run the study")
@@ -85,11 +84,11 @@ def _clicks(page: "Page") -> Iterator[Click]:
     yield "Go to Saved", link("Saved"), text("the last used first")
     yield "Go to Samples", link("Samples"), button("Plan it")
     yield "Go to Day", link("Day"), chart.locator(".pin.depot")
-    yield "Open Advanced", button("Advanced"), text("Delays to withstand")
+    yield "Open Advanced", button("Advanced"), text("Days out of 100")
     page.keyboard.press("Escape")
     yield "Plan routes", button("Plan routes"), page.locator(".vp-progress")
     page.locator(".vp-progress").wait_for(state="detached")
-    text("simulated day").first.wait_for()
+    text("Holds on").first.wait_for()
     yield "Go to Day", link("Day"), chart.locator(".pin.depot")
 
 
@@ -114,13 +113,13 @@ def _answer_s(page: "Page", target: "Locator", answer: "Locator") -> float:
 
 @contextlib.contextmanager
 def _dashboard(day: Day, search_s: float) -> Iterator["Page"]:
-    """On the Day page, with the solver loaded and the plan simulated."""
+    """On the Day page, with the solver loaded."""
     from playwright.sync_api import sync_playwright
 
-    plan = planner.solve(day, Settings(time_limit_s=search_s, **CAUTIOUS.mix(day).options()))
+    plan = planner.solve(day, Settings(time_limit_s=search_s))
     with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
         store = Store(Path(home))
-        Choices(store, CAUTIOUS).choose_settings(Settings(time_limit_s=search_s))
+        Choices(store).choose_settings(Settings(time_limit_s=search_s))
         store.add_plan(store.add_day(day).id, day, plan)
         with (
             serve(Path(home) / "log", VOLTPLAN_HOME=home, VOLTPLAN_TILES="off") as port,
@@ -131,7 +130,7 @@ def _dashboard(day: Day, search_s: float) -> Iterator["Page"]:
             page = browser.new_page(viewport={"width": 1366, "height": 900})
             page.set_default_timeout(PATIENCE_MS)
             page.goto(f"http://127.0.0.1:{port}/plan")
-            page.get_by_text("simulated day").first.wait_for()
+            page.get_by_text("Holds on").first.wait_for()
             page.locator(IDLE).wait_for()
             page.get_by_role("link", name="Day", exact=True).click()
             page.get_by_role("tab", name="Orders").wait_for()

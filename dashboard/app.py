@@ -30,8 +30,8 @@ def show_energy() -> None:
 
 
 day_page = st.Page(day.show, title="Day", url_path="day", default=True)
-plan_page = st.Page(plan.show, title="Plan", url_path="plan")
 stress_page = st.Page(stress.show, title="Stress", url_path="stress")
+plan_page = st.Page(partial(plan.show, stress_page), title="Plan", url_path="plan")
 compare_page = st.Page(show_compare, title="Compare", url_path="compare")
 energy_page = st.Page(show_energy, title="Energy", url_path="energy")
 saved_page = st.Page(partial(library.show, day_page, plan_page), title="Saved", url_path="saved")
@@ -45,7 +45,8 @@ if next_page := state.tab().next_page:
 
 on_stress = page.title == stress_page.title  # which shows a new plan, and the ladder, in its own way
 with mishaps.explained():
-    header.show(state.workspace(), after_planning=None if on_stress else plan_page, with_ladder=not on_stress)
+    with_ladder = not (on_stress and state.tab().shows_price)
+    header.show(state.workspace(), after_planning=None if on_stress else plan_page, with_ladder=with_ladder)
 with mishaps.explained():
     page.run()
 for module in LOADED_LAST:

@@ -43,9 +43,15 @@ class Field:
     def several(self, label: str, titles: Mapping[str, str], **options: Any) -> None:  # noqa: ANN401
         st.multiselect(label, list(titles), self.value, titles.__getitem__, **options, **self._binding())
 
-    def segments(self, label: str, names: list[str]) -> None:
+    def segments(self, label: str, names: list[str], disabled: bool = False) -> None:
         st.segmented_control(
-            label, names, default=self.value, required=True, label_visibility="collapsed", **self._binding()
+            label,
+            names,
+            default=self.value,
+            required=True,
+            label_visibility="collapsed",
+            disabled=disabled,
+            **self._binding(),
         )
 
     def toggle(self, label: str, **options: Any) -> None:  # noqa: ANN401

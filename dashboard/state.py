@@ -47,6 +47,7 @@ class Tab:
     viewer: Viewer = field(default_factory=Viewer)
     was_outdated: bool = False  # until this run: another tab or dashboard had changed the day
     next_page: st.Page | None = None  # a callback cannot switch pages itself
+    shows_price: bool = False  # on the Stress page, instead of where the plan gives way
     listed_day: str | None = None  # whose plans the Saved page shows
     lists_all_days: bool = False
     actions: int = 0  # on the Saved page

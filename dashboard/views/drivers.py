@@ -1,4 +1,4 @@
-"""The options of the threshold policy, which take the place of the protection under Advanced."""
+"""The options of the threshold policy, under Advanced."""
 
 from functools import partial
 
@@ -20,7 +20,7 @@ def meaning(settings: Settings) -> str:
         days = "the scenarios of your file"
     else:
         days = f"{count(settings.reduce_to or settings.scenarios or 1, 'scenario')} of consumption"
-    return f"Threshold policy: each route holds in {days}. See Advanced."
+    return f"Threshold policy: each route holds in {days}."
 
 
 def show_options(workspace: Workspace) -> None:

@@ -23,25 +23,24 @@ def show(workspace: Workspace, after_planning: st.Page | None, with_ladder: bool
     name, controls = st.columns([2, 3], vertical_alignment="top")
     with controls.container(gap="xxsmall"):
         with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
-            # Always there, so that the open menu keeps its place when the policy changes.
-            with st.container(horizontal=True, vertical_alignment="center", width="content"):
-                if not by_drivers:
-                    st.html('<span class="vp-muted">Protection</span>', width="content")
-                    protection.show_presets(workspace)
+            # Always there, so that the open menu keeps its place when the day changes.
+            with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
+                protection.show_how_sure(workspace)
             with st.popover("Advanced"):
                 search, sets = st.container(width=900).columns([2, 3], gap="large")
                 with search:
                     settings.show(workspace)
                 with sets:
-                    (drivers if by_drivers else protection).show_options(workspace)
+                    protection.show_options(workspace)
+                    if by_drivers:
+                        drivers.show_options(workspace)
                     _show_remarks(remarks)
                 with st.container(width=900):
                     method.show(workspace)
             refused = any(tone == "error" for tone, _ in remarks)
             plan = partial(_plan, workspace, after_planning)
             st.button("Plan routes", on_click=plan, type="primary", width=150, disabled=busy or refused)
-        meaning = drivers.meaning(workspace.settings) if by_drivers else protection.meaning(workspace)
-        look.muted(meaning, style="vp-muted vp-right")
+        look.muted(protection.meaning(workspace), style="vp-muted vp-right")
     with name:
         look.title(
             day.name or "Unnamed day", " · ".join([day_line(day), *settings.unusual(workspace.settings)])

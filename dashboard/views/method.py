@@ -9,6 +9,7 @@ from dashboard.fields import Field
 from dashboard.views import charts
 from planner.figures.convergence import convergence_figure, operators_figure
 from planner.model.method import REMOVALS, REPAIRS, USUAL, Method
+from planner.uncertainty import odds_to_reach
 from planner.workspace import Workspace
 
 WEIGHTS = {"adaptive": "Adaptive: success earns more tries", "equal": "Equal"}
@@ -25,6 +26,10 @@ def show(workspace: Workspace) -> None:
         trail = workspace.job.trail if workspace.job and not workspace.job.running else ()
         if workspace.job and trail:
             charts.show(convergence_figure(trail, workspace.job.day.currency), "convergence")
+            if odds_to_reach(workspace.job.day, workspace.job.settings):
+                look.muted(
+                    "The first search counts a day on which all goes wrong, and the rest the expected day."
+                )
             charts.show(operators_figure(trail[-1]), "operators")
         else:
             look.muted("After Plan routes, this shows how the cost fell and what each operator achieved.")

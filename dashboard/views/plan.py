@@ -28,7 +28,7 @@ from planner.workspace.route_lines import route_lines
 ROADS_CREDIT = "Roads © openrouteservice.org by HeiGIT, map data © OpenStreetMap contributors."
 
 
-def show() -> None:
+def show(stress_page: st.Page) -> None:
     workspace = state.workspace()
     result, job = workspace.result, workspace.job
     # Then the header has the news, and the plan of some earlier day would only distract from it.
@@ -38,7 +38,7 @@ def show() -> None:
         return
 
     with st.container():
-        plan_verdict.show(workspace, result)
+        plan_verdict.show(workspace, result, stress_page)
     plan_editing.show(workspace, result)
     with st.container():
         plan_changes.show_broken_routes(result)

@@ -8,6 +8,7 @@ from planner.figures import trucks_of
 from planner.figures.edited import STOP_HEADINGS, cost_details, odds_change, stops_with_faults
 from planner.model import Stress
 from planner.replanning.changes import changes_between, cost_change
+from planner.uncertainty import deviating_kinds
 from planner.workspace import Result, Workspace
 
 Card = tuple[look.Tone, str, str]
@@ -30,6 +31,8 @@ def _risk(workspace: Workspace, previous: Result, result: Result) -> Card:
         return "error", "It breaks a rule", "Move an order, replan or undo. Until then it cannot be exported."
     if result.plan.is_under_way:
         return "good", "The rest of the day keeps every rule", UNDER_WAY
+    if not deviating_kinds(result.day):
+        return "good", "It keeps every rule", "That is, if the day goes as expected."
     asked = [result, previous] if previous.can_be_simulated else [result]
     trials = simulations.ask(workspace, asked, Stress(), "change")
     now, before = (*(trial.outcome for trial in trials), None)[:2]

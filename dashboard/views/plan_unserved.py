@@ -26,7 +26,7 @@ def show(workspace: Workspace, result: Result) -> None:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 look.reasons("", [(labels.get(order.id, order.id), order.reason)])
                 st.button(
-                    "Apply this change",
+                    "Accept these odds" if order.remedy and order.remedy.odds else "Apply this change",
                     key=f"remedy-{number}",
                     on_click=_apply,
                     args=(workspace, result, order.id),

@@ -3,25 +3,26 @@
 import streamlit as st
 
 from dashboard import look
-from dashboard.views import plan_editing, plan_unserved, simulations
+from dashboard.views import plan_editing, plan_unserved, simulations, stress_price
+from dashboard.views.protection import NO_DEVIATIONS
 from dashboard.views.settings import unusual
-from planner.figures.odds import holds, percent
+from planner.figures.odds import against_asked, basis_of_odds, holds, odds_in_words
 from planner.figures.optimality import optimality
 from planner.figures.promise import promise
 from planner.figures.verdict import totals, verdict
 from planner.model import Stress
+from planner.model.settings import DEFAULT_ODDS
+from planner.uncertainty import deviating_kinds
 from planner.workspace import Result, Workspace
 from planner.workspace.presets import Mix, name_of
 from planner.workspace.trials import Trial
 
-USUAL_DAYS = "Traffic, docks, queues, chargers and energy vary within the day's limits:"
-FRESH_DAYS = "On fresh days, not the scenarios that it was made for:"
-NO_SLACK = "Scenarios vary consumption only, so the plan keeps no time for traffic or slow docks."
-SAFE, SHAKY = 0.9, 0.5  # success rates at which the colour changes
+Card = tuple[look.Tone, str, str]
+SHAKY = 0.5  # odds under which the colour is that of an error
 HINDSIGHT_DAYS = 200  # each is planned anew
 
 
-def show(workspace: Workspace, result: Result) -> None:
+def show(workspace: Workspace, result: Result, stress_page: st.Page) -> None:
     day, report, stale = result.day, result.report, workspace.plan_is_stale
     with st.container(horizontal=True, vertical_alignment="center"):
         show_staleness(workspace, result)
@@ -30,7 +31,7 @@ def show(workspace: Workspace, result: Result) -> None:
     with st.container(gap="xsmall"):
         look.verdict(_tone(result, stale), verdict(day, report), totals(day, report) if report.trips else {})
         if result.can_be_simulated:
-            _show_assurance(workspace, result)
+            _show_assurance(workspace, result, stress_page)
         if saved := result.savings:
             tone: look.Tone = "good" if saved.saves_money and not stale else "info"
             look.cards([(tone, saved.headline, "\n".join(saved.yards))])
@@ -53,52 +54,78 @@ def show_staleness(workspace: Workspace, result: Result) -> None:
         made_for = f' for "{result.day.name}"' if result.day.name else ""
         changed = f"The day has changed since this plan was made{made_for}."
         look.notice("warning", f"{changed} Press Plan routes for a new one.")
-    elif Mix.of(settings).options() != workspace.mix.options() and not workspace.is_busy:
+    elif (
+        deviating_kinds(result.day)
+        and Mix.of(settings).options() != workspace.mix.options()
+        and not workspace.is_busy
+    ):
         made_with = f"This plan was made with other protection ({name_of(result.day, settings)})."
         look.notice("info", f"{made_with} Press Plan routes to plan with the one now chosen.")
 
 
-def tone_of(success_rate: float) -> look.Tone:
-    return "good" if success_rate >= SAFE else "warning" if success_rate >= SHAKY else "error"
+def tone_of(odds: float, wanted: float | None) -> look.Tone:
+    """Good takes both what was asked for and the usual odds. Low odds that were asked for are no fault."""
+    if odds >= (wanted or DEFAULT_ODDS):
+        return "good" if odds >= DEFAULT_ODDS else "info"
+    return "warning" if odds >= SHAKY else "error"
 
 
-def _show_assurance(workspace: Workspace, result: Result) -> None:
+def _show_assurance(workspace: Workspace, result: Result, stress_page: st.Page) -> None:
     """Always on the usual days, whatever the Stress page has been set to."""
-    questions = {"": Stress()}
-    if result.plan.adaptation:
-        hindsight = Stress(hindsight=True, samples=HINDSIGHT_DAYS)
-        questions = {" when simply driven": Stress(), " with hindsight": hindsight}
-    trials = {how: simulations.ask(workspace, [result], stress, how)[0] for how, stress in questions.items()}
-    headline, small_print = promise(result.plan, result.day.currency)
-    promised = f"{name_of(result.day, result.settings)}: {headline}"
-    odds = [_odds(workspace, trial, how) for how, trial in trials.items()]
-    cards: list[tuple[look.Tone, str, str]] = [*odds, ("info", promised, small_print)]
-    if proved := optimality(result.plan, result.day.currency):
-        cards.append(("good" if result.plan.status == "optimal" else "info", *proved))
-    look.cards(cards)
-    if any(trial.problem for trial in trials.values()):
+    day, plan = result.day, result.plan
+    has_odds = bool(deviating_kinds(day))
+    cards: list[Card] = _odds_cards(workspace, result) if has_odds else [("info", "No odds.", NO_DEVIATIONS)]
+    if (has_odds or result.settings.policy == "threshold") and (promised := promise(day, plan)):
+        name = name_of(day, result.settings.replace(odds=None))
+        cards.append(("info", f"{name}: {promised[0]}", promised[1]))
+    if proved := optimality(plan, day.currency):
+        cards.append(("good" if plan.status == "optimal" else "info", *proved))
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="assurance"):
+        look.cards(cards)
+        if has_odds:
+            st.button("Cost against odds", on_click=stress_price.turn_to, args=(workspace, stress_page))
+
+
+def _odds_cards(workspace: Workspace, result: Result) -> list[Card]:
+    """The plan's own odds, as in its file. Only one that was stored without any is simulated."""
+    trials: list[Trial] = []
+    odds, adapts = result.plan.odds, result.plan.adaptation is not None
+    if odds is None:
+        trials += simulations.ask(workspace, [result], Stress(), "odds")
+        odds = trials[0].outcome.success_rate if trials[0].outcome else None
+    if odds is None:
+        cards = [_pending(workspace, trials[0], "")]
+    else:
+        tone = tone_of(odds, wanted := result.settings.odds)
+        words = [against_asked(odds, wanted), basis_of_odds(result.day)]
+        words += ["The Stress page shows where it gives way."] * (tone in ("warning", "error"))
+        headline = odds_in_words(odds).removesuffix(".") + " when simply driven" * adapts
+        cards = [("info" if workspace.plan_is_stale else tone, f"{headline}.", " ".join(words).strip())]
+    if adapts:
+        trials += simulations.ask(
+            workspace, [result], Stress(hindsight=True, samples=HINDSIGHT_DAYS), "hindsight"
+        )
+        if outcome := trials[-1].outcome:
+            cards.append(
+                ("info", f"{holds(outcome)} with hindsight.", " ".join([outcome.assumptions, *outcome.notes]))
+            )
+        else:
+            cards.append(_pending(workspace, trials[-1], " with hindsight"))
+    if any(trial.problem for trial in trials):
         st.button("Simulate again", on_click=workspace.simulator.forget_failures)
+    return cards
 
 
-def _odds(workspace: Workspace, trial: Trial, how: str) -> tuple[look.Tone, str, str]:
-    if (outcome := trial.outcome) is None:
-        if trial.problem:
-            return "warning", "Not simulated", trial.problem
-        return "info", f"How often does it hold{how}?", simulations.status(workspace, trial)
-    by_drivers = trial.result.settings.policy == "threshold"
-    words = [FRESH_DAYS if by_drivers else USUAL_DAYS, outcome.assumptions, *outcome.notes]
-    if by_drivers:
-        words.append(f"A truck strands on {percent(outcome.stranding_rate)} of them.")
-        words += [NO_SLACK] * bool(outcome.broken.get("window"))
-    if outcome.success_rate < SAFE:
-        words.append("The Stress page shows where it gives way.")
-    tone = "info" if workspace.plan_is_stale else tone_of(outcome.success_rate)
-    return tone, f"{holds(outcome)}{how}", " ".join(words)
+def _pending(workspace: Workspace, trial: Trial, how: str) -> Card:
+    if trial.problem:
+        return "warning", "Not simulated", trial.problem
+    return "info", f"How often does it hold{how}?", simulations.status(workspace, trial)
 
 
 def _tone(result: Result, stale: bool) -> look.Tone:
     if result.report.violations:
         return "error"
-    if result.plan.unserved:
+    odds, wanted = result.plan.odds, result.settings.odds
+    if result.plan.unserved or (odds is not None and tone_of(odds, wanted) in ("warning", "error")):
         return "warning"
     return "info" if stale or not result.report.trips else "good"

@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard import look
 from planner.figures.optimality import gap_words
 from planner.figures.words import count, money
-from planner.uncertainty import Protection
+from planner.uncertainty import Protection, odds_to_reach
 from planner.workspace import Job, Workspace
 from planner.workspace.ladder import Ladder
 
@@ -41,9 +41,9 @@ def show_ladder(workspace: Workspace, ladder: Ladder, drawn: int | None = None) 
     """`drawn` is how many of its plans the page shows, if it shows them."""
     if not ladder.running or drawn not in (None, len(ladder.results)):
         st.rerun()
-    words = f"Comparing levels of protection: {len(ladder.results)} of {len(ladder.rungs)} planned."
+    words = f"Comparing odds: {len(ladder.results)} of {len(ladder.rungs)} planned."
     if (rung := ladder.current) and (job := workspace.solver.job):
-        words += f" {rung.level.name}: {_status(job, workspace.solver.compiling_s)[1]}"
+        words += f" Now {rung.name.lower()}. {_status(job, workspace.solver.compiling_s)[1]}"
     bar(ladder.share_done, _whose(workspace) + words, workspace.stop, ladder.stopping)
 
 
@@ -79,6 +79,10 @@ def _status(job: Job, compiling_s: float | None) -> tuple[float, str]:
     best = f"{count(progress.routes, 'truck')}, {money(progress.cost, job.day.currency)}"
     if not Protection.of(job.settings).is_expected_day:
         best += " at worst"
+    elif odds_to_reach(job.day, job.settings):
+        best += (
+            " or less"  # the first plan reports the cost of a bad day, and later ones that of the expected
+        )
     if progress.unserved:
         best += f", {count(progress.unserved, 'order')} not served"
     if progress.bound is not None:

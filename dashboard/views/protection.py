@@ -1,4 +1,4 @@
-"""How much a plan must withstand: the presets in the header, and every option under Advanced."""
+"""How safe a plan must be: "How sure?" in the header, and the sets under Advanced."""
 
 from dataclasses import replace
 
@@ -6,13 +6,29 @@ import streamlit as st
 
 from dashboard import look
 from dashboard.fields import Field
+from dashboard.views import drivers
 from planner.exact.scope import refuse_beyond_scope
 from planner.figures.promise import withstands
 from planner.model import InputError
 from planner.robust.certificates.idle import idle_options
 from planner.uncertainty import DURATIONS, deviating_kinds
 from planner.workspace import Workspace
-from planner.workspace.presets import CUSTOM, LADDER, NO_DEVIATIONS, NOTHING_TO_WITHSTAND, PRESETS, Level
+from planner.workspace.presets import (
+    CUSTOM,
+    EXPECTED,
+    LEVELS,
+    OFFERED_ODDS,
+    PRESETS,
+    USUAL_ODDS,
+    WORST_CASE,
+    Level,
+    Mix,
+)
+
+ODDS = "Odds"
+NO_DEVIATIONS = (
+    "This day allows for no bad luck, so its plans have no odds. Set it on the Day page, under Bad luck."
+)
 
 DELAYS = {"none": "None", "budget": "A few on each route (budget)", "box": "All at once (box)"}
 ENERGY = {
@@ -33,28 +49,51 @@ BUDGETS = {
 GAMMA, BETA = "\N{GREEK CAPITAL LETTER GAMMA}", "\N{GREEK SMALL LETTER BETA}"
 
 
-def show_presets(workspace: Workspace) -> None:
-    """A level adopted from between the presets, or a mix of the user's own, shows while it is in use."""
-    now = workspace.protection
-    presets = {level.name: level for level in LADDER if level in PRESETS or level is now}
+def show_how_sure(workspace: Workspace) -> None:
+    """Other odds than those offered, or a set, show beside them while they are in use."""
+    if not deviating_kinds(workspace.day):
+        return
+    now = workspace.mix.odds
+    odds = {f"{100 * share:g}": share for share in sorted(filter(None, {*OFFERED_ODDS, now}))}
+    name = _name_of_set(workspace) if now is None else f"{100 * now:g}"
 
     def choose(name: str) -> None:
-        workspace.protection = presets.get(name, now)
+        if name in odds:
+            workspace.protection = Mix(odds=odds[name])
 
-    name = now.name if isinstance(now, Level) else CUSTOM
-    Field("protection", name, choose).segments("Protection", list(dict.fromkeys([*presets, name])))
+    st.html('<strong class="vp-ask">How sure?</strong>', width="content")
+    names, is_exact = list(dict.fromkeys([*odds, name])), workspace.settings.solver == "exact"
+    Field("how-sure", name, choose).segments("How sure?", names, disabled=is_exact)
+    if now is not None:
+        st.html('<span class="vp-muted">days of 100</span>', width="content")
+
+
+def _name_of_set(workspace: Workspace) -> str:
+    chosen = workspace.protection
+    if workspace.settings.policy == "threshold":
+        return EXPECTED.name
+    if isinstance(chosen, Level):
+        return chosen.name
+    return CUSTOM if chosen.odds is None else WORST_CASE.name
 
 
 def meaning(workspace: Workspace) -> str:
-    if workspace.day.customers and not deviating_kinds(workspace.day):
-        return f"{NOTHING_TO_WITHSTAND} See Advanced."
-    if isinstance(level := workspace.protection, Level):
-        return f"{level.name}: {level.meaning}"
+    if not deviating_kinds(workspace.day):
+        return NO_DEVIATIONS if workspace.day.customers else ""
     try:
-        setbacks = withstands(workspace.protected_settings())
+        settings = workspace.protected_settings()
     except InputError:
-        return f"{CUSTOM}: see Advanced."
-    return f"{CUSTOM}: withstands {setbacks}."
+        return "See Advanced."
+    if settings.odds:
+        return f"The cheapest plan that keeps every window and rule on {100 * settings.odds:g} days of 100."
+    if settings.policy == "threshold":
+        return f"{'The exact solver takes no odds. ' * settings.needs_a_set}{drivers.meaning(settings)}"
+    if isinstance(chosen := workspace.protection, Level):
+        return f"{chosen.name}: {chosen.meaning}"
+    if chosen.odds is not None:
+        which = "An adaptive plan" if settings.adaptive else "The exact solver"
+        return f"{which} needs a set instead of odds, so it takes the worst case (the box). See Advanced."
+    return f"{CUSTOM}: withstands {withstands(settings)}."
 
 
 def remarks(workspace: Workspace) -> list[tuple[look.Tone, str]]:
@@ -67,20 +106,64 @@ def remarks(workspace: Workspace) -> list[tuple[look.Tone, str]]:
         idle = idle_options(day, settings)
     except InputError as refusal:
         return [("error", str(refusal))]
-    if day.customers and not deviating_kinds(day) and workspace.settings.policy != "threshold":
+    if day.customers and not deviating_kinds(day):
         return [("info", NO_DEVIATIONS)]
     return [("warning", "\n".join(idle))] if idle else []
 
 
 def show_options(workspace: Workspace) -> None:
-    mix = workspace.mix
+    by_drivers = workspace.settings.policy == "threshold"
+    mix, now = workspace.form_mix, workspace.protection
+    if by_drivers and mix.has_set:
+        mix = USUAL_ODDS
+    levels = [EXPECTED] if by_drivers else [level for level in LEVELS if level in PRESETS or level is now]
+    choices: dict[str, Level | Mix] = {ODDS: USUAL_ODDS, **{level.name: level for level in levels}}
 
-    def option(name: str) -> Field:
-        return Field(
-            name, getattr(mix, name), lambda new: workspace.protect(replace(workspace.mix, **{name: new}))
-        )
+    def choose(name: str) -> None:
+        workspace.protection = choices.get(name, now)
 
     look.heading("Protection")
+    name = ODDS if mix.odds is not None else _name_of_set(workspace)
+    Field("protection", name, choose).segments("Protection", list(dict.fromkeys([*choices, name])))
+    if mix.odds is not None:
+        _show_odds(workspace, mix)
+    elif not by_drivers:
+        _show_sets(workspace, mix)
+    if not by_drivers:
+        Field(
+            "adaptive", mix.adaptive, lambda on: workspace.protect(replace(workspace.form_mix, adaptive=on))
+        ).toggle(
+            "Adaptive: fix only the stops",
+            disabled=not mix.uses("adaptive"),
+            help="Times and charging are chosen for each scenario. Cheaper, but it assumes hindsight.",
+        )
+
+
+def _show_odds(workspace: Workspace, mix: Mix) -> None:
+    def change(days: float | None) -> None:
+        workspace.protection = USUAL_ODDS if days is None else replace(mix, odds=round(days / 100, 6))
+
+    takes_odds = workspace.mix.odds is not None
+    Field("odds", round(100 * (mix.odds or 0), 4), change).number(
+        "Days out of 100 on which the plan must hold",
+        1.0,
+        min_value=1.0,
+        max_value=100.0,
+        disabled=not takes_odds,
+        width=320,
+    )
+    if not takes_odds and deviating_kinds(workspace.day):
+        look.notice("info", meaning(workspace).removesuffix(" See Advanced."))
+
+
+def _show_sets(workspace: Workspace, mix: Mix) -> None:
+    def option(name: str) -> Field:
+        return Field(
+            name,
+            getattr(mix, name),
+            lambda new: workspace.protect(replace(workspace.form_mix, **{name: new})),
+        )
+
     delays, energy = st.columns(2)
     with delays:
         option("uncertainty").choice("Delays to withstand", DELAYS)
@@ -101,19 +184,13 @@ def show_options(workspace: Workspace) -> None:
             disabled=not mix.uses("correlation"),
             help="From 0, each leg on its own, to 1, all legs of a route alike.",
         )
-        st.space("xsmall")
-        option("adaptive").toggle(
-            "Adaptive: fix only the stops",
-            disabled=not mix.uses("adaptive"),
-            help="Times and charging are chosen for each scenario. Cheaper, but it assumes hindsight.",
-        )
 
 
 def _show_budget(workspace: Workspace, kind: str) -> None:
     def change(size: float | None) -> None:
-        workspace.protect(replace(workspace.mix, budget={**workspace.mix.budget, kind: size}))
+        workspace.protect(replace(workspace.form_mix, budget={**workspace.form_mix.budget, kind: size}))
 
-    (title, what), mix = BUDGETS[kind], workspace.mix
+    (title, what), mix = BUDGETS[kind], workspace.form_mix
     Field(f"budget-{kind}", mix.budget.get(kind) if mix.uses(kind) else None, change).number(
         f"{title} ({GAMMA})",
         0.5,

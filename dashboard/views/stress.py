@@ -3,20 +3,25 @@
 import streamlit as st
 
 from dashboard import look, state
+from dashboard.fields import Field
 from dashboard.maps.canvas import show_map
 from dashboard.maps.routes import weak_drawing
 from dashboard.maps.sites import has_map
 from dashboard.views import charts, day_roads, plan_verdict, simulations, stress_days, stress_price
+from dashboard.views.protection import NO_DEVIATIONS
 from planner.figures import Truck, trucks_of
 from planner.figures.costs import cost_figure
 from planner.figures.fan import fan_figure
 from planner.figures.odds import as_driven, broken_rules, holds, outcome_facts
 from planner.figures.weak_stops import weakest_stops
 from planner.figures.words import count
+from planner.model import Stress
 from planner.robust.simulation import Outcome
 from planner.workspace import Result
 from planner.workspace.presets import name_of
+from planner.workspace.stress_form import varies
 
+WEAK, PRICE = "Where it gives way", "Cost against odds"
 MOST_NOTES = 2  # a dead charger has one for each of its trucks
 
 
@@ -33,31 +38,46 @@ def show() -> None:
 
     with st.container():
         plan_verdict.show_staleness(workspace, result)
+    _show_views()
     stress = stress_days.show(workspace, result)
     if stress is None:
+        return
+    if state.tab().shows_price:
+        stress_price.show(workspace, result, stress)
+        return
+    if not varies(result, stress) and not stress.bad_day:
+        look.notice("info", f"{NO_DEVIATIONS} Or try a kind of day or incidents, above.")
         return
     (trial,) = simulations.ask(workspace, [result], stress, "plan")
     outcome, trucks = trial.outcome, trucks_of(result.report, result.plan)
     with st.container(gap="xsmall"):
         if outcome:
-            _show_verdict(result, outcome, workspace.plan_is_stale)
+            _show_verdict(result, stress, outcome, workspace.plan_is_stale)
             day_roads.show_distances(result.day)
         else:
             simulations.show_status(workspace, [trial], "plan")
     with st.container():
         if outcome:
             _show_weak_stops(result, trucks, outcome)
-    with st.container():
-        if "threshold" in (workspace.settings.policy, result.settings.policy):
-            look.muted("Levels of protection are for planned charging. The Compare page compares thresholds.")
-        else:
-            stress_price.show(workspace, result, stress)
-    if outcome:
+    if outcome and varies(result, stress):
         _show_spreads(result, trucks, outcome)
 
 
-def _show_verdict(result: Result, outcome: Outcome, stale: bool) -> None:
-    tone = "info" if stale else plan_verdict.tone_of(outcome.success_rate)
+def _show_views() -> None:
+    def choose(name: str) -> None:
+        state.tab().shows_price = name == PRICE
+
+    Field("stress-view", PRICE if state.tab().shows_price else WEAK, choose).segments("View", [WEAK, PRICE])
+
+
+def _show_verdict(result: Result, stress: Stress, outcome: Outcome, stale: bool) -> None:
+    if not varies(result, stress):  # one day, many times over
+        held = outcome.success_rate == 1
+        words = f"{'Holds' if held else 'Fails'} on this kind of day, if all else goes as expected."
+        look.verdict("info" if held else "error", words, {})
+        look.muted(" ".join([*(f"{rule}." for rule in broken_rules(outcome)), NO_DEVIATIONS]))
+        return
+    tone = "info" if stale else plan_verdict.tone_of(outcome.success_rate, result.settings.odds)
     facts = {
         "Protection": name_of(result.day, result.settings),
         **outcome_facts(outcome, result.day.currency),

@@ -52,11 +52,13 @@ def show(workspace: Workspace, result: Result) -> Stress | None:
             field("incident_scale").number("Size (n)", 0.1, help=meaning, width=150)
         with st.popover("More"):
             field("correlation").number(
-                "Correlation along a route",
+                "How much bad luck comes together",
                 0.1,
+                placeholder="as in the day",
                 disabled=days == CORNERS,
-                help="From 0, each leg and stop on its own, to 1, a whole route alike.",
+                help="From 0, each leg and stop on its own, to 1, the whole fleet alike.",
             )
+            field("correlation").clear_button("Use the day's figures")
             field("samples").number("Days to simulate", 1000)
             field("seed").number("Seed of the days", 1)
         field("hindsight").toggle(

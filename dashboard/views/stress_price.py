@@ -1,4 +1,4 @@
-"""On the Stress page: the day planned at each level of protection, and the choice of one."""
+"""On the Stress page: the day planned at several odds, and the choice of one of those plans."""
 
 from collections.abc import Sequence
 
@@ -6,55 +6,76 @@ import streamlit as st
 
 from dashboard import look, state
 from dashboard.views import charts, progress, simulations
-from planner.figures.price import HEADINGS, Offer, price_cells, price_figure
+from dashboard.views.protection import NO_DEVIATIONS
+from planner.figures.price import HEADINGS, Offer, next_point, price_cells, price_figure
 from planner.model import Stress
 from planner.uncertainty import deviating_kinds
 from planner.workspace import Result, Workspace
-from planner.workspace.ladder import Ladder, terms_of
-from planner.workspace.presets import NO_DEVIATIONS, name_of
+from planner.workspace.ladder import Ladder, Rung, rungs_for, standing, terms_of
+from planner.workspace.presets import name_of
+from planner.workspace.stress_form import USUAL, StressForm
 
 ADOPT_PX = 96
 
 
+def turn_to(workspace: Workspace, stress_page: st.Page) -> None:
+    """From the verdict, and so on the verdict's days. What has not been planned yet is begun."""
+    state.tab().shows_price, state.tab().next_page = True, stress_page
+    workspace.choose_days(StressForm())
+    if not workspace.is_busy and (workspace.ladder is None or workspace.ladder_is_stale):
+        _compare(workspace)
+
+
+def _compare(workspace: Workspace) -> None:
+    with state.refusals_at("ladder"):
+        workspace.plan_ladder()
+
+
 def show(workspace: Workspace, current: Result, stress: Stress) -> None:
+    if not deviating_kinds(workspace.day):
+        look.notice("info", NO_DEVIATIONS)
+        return
     ladder, stale = workspace.ladder, workspace.ladder_is_stale
+    rungs = [rung for rung in ladder.rungs if rung.result] if ladder else []  # once: it grows meanwhile
     running = bool(ladder and ladder.running)
-    results = ladder.results if ladder else []  # read once: the ladder grows meanwhile
-    look.heading("The price of robustness", "What each level of protection costs, and how often it holds.")
     with st.container():
         if refusal := state.tab().refusals.get("ladder"):
             look.notice("error", refusal)
         if ladder and running:
-            progress.show_ladder(workspace, ladder, len(results))
+            progress.show_ladder(workspace, ladder, len(rungs))
         elif ladder is None or stale or not ladder.is_complete:
             _show_next_step(workspace, ladder)
-    if ladder is None or not results:
+    if ladder is None or not rungs:
         return
-    comparable = terms_of(current.day, current.settings) == ladder.terms
-    if comparable and not any(result is current for result in results):
-        results.append(current)
-    trials = simulations.ask(workspace, results, stress, "ladder")
-    offers = [
-        Offer(_name(trial.result, ladder), trial.result.plan, trial.outcome, trial.result is current)
-        for trial in trials
-    ]
-    left, right = st.columns([4, 5], gap="medium")
+    comparable = current.can_be_simulated and terms_of(current.day, current.settings) == ladder.terms
+    plans = standing(rungs, current if comparable else None)
+    results = [result for result, _ in plans]
+    unmeasured = [result for result in results if stress != USUAL or result.plan.odds is None]
+    trials = simulations.ask(workspace, unmeasured, stress, "ladder")
+    outcomes = {id(trial.result): trial.outcome for trial in trials}
+    offers = []
+    for result, stands_for in plans:
+        outcome = outcomes.get(id(result))
+        odds = outcome.success_rate if outcome else None if id(result) in outcomes else result.plan.odds
+        offers.append(Offer(_name(result, stands_for), result.plan, odds, result is current, outcome))
+    with st.container():
+        if not running and (said := next_point(offers, ladder.day.currency)):
+            look.cards([("info", *said)])
+    left, right = st.columns([5, 6], gap="medium")
     with left:
         charts.show(price_figure(offers, ladder.day.currency), "price")
     with right:
         _show_table(workspace, offers, results, ladder.day.currency, stale)
-        look.muted(
-            "All are tested on the days chosen above; bars and ranges are 95% intervals. "
-            "A worst cost is that within the level's own protection."
-        )
+        if any(len(stands_for) > 1 for _, stands_for in plans):
+            look.muted("A safer plan that costs no more stands for the lower odds too.")
+        if stress != USUAL:
+            look.muted("All are tested on the days chosen above; bars and ranges are 95% intervals.")
         _show_notes(offers)
-        others = [trial for trial in trials if trial.result is not current]
-        if not any(trial.running for trial in trials if trial.result is current):  # which has its own bar
-            simulations.show_status(workspace, others, "ladder")
+        simulations.show_status(workspace, trials, "ladder")
 
 
 def _show_notes(offers: Sequence[Offer]) -> None:
-    """They explain odd rates, such as that of a level which does not use the dead charger."""
+    """They explain odd rates, such as that of a plan which does not use the dead charger."""
     notes = [
         (offer.name, " ".join(dict.fromkeys(offer.outcome.notes)))
         for offer in offers
@@ -64,32 +85,34 @@ def _show_notes(offers: Sequence[Offer]) -> None:
         look.reasons("Notes on these simulations", notes, style="vp-notes")
 
 
-def _name(result: Result, ladder: Ladder) -> str:
-    name = name_of(result.day, result.settings)
-    if not any(result is planned for planned in ladder.results):
-        return f"Your plan ({name})"
+def _name(result: Result, stands_for: Sequence[Rung]) -> str:
+    if not stands_for:
+        odds = result.settings.odds
+        return f"Your plan ({f'{100 * odds:g}' if odds else name_of(result.day, result.settings)})"
+    name = ", ".join(rung.name for rung in stands_for)
     return f"{name} (stopped early)" if result.stopped else name
 
 
 def _show_next_step(workspace: Workspace, ladder: Ladder | None) -> None:
-    def compare() -> None:
-        with state.refusals_at("ladder"):
-            workspace.plan_ladder()
-
-    if not deviating_kinds(workspace.day):
-        look.notice("info", NO_DEVIATIONS)
-        return
     tone: look.Tone = "warning"
     if ladder is None:
-        tone, words = "info", "Plan the day at each level, then adopt the one that you like."
+        tone, words = "info", "Plan the day at several odds, to see what more safety costs."
     elif workspace.ladder_is_stale:
-        words = "The day or its settings have changed since these levels were planned."
+        words = "The day or its settings have changed since these plans were made."
     else:
         problems = dict.fromkeys(rung.problem for rung in ladder.rungs if rung.problem)
-        words = " ".join(["Not every level was planned in full.", *problems])
+        words = " ".join(["Not all odds were planned in full.", *problems])
+    seconds = workspace.search_s * len(rungs_for(workspace.day, workspace.settings))
     with st.container(horizontal=True, vertical_alignment="center"):
-        look.notice(tone, f"{words} A level takes {workspace.search_s:g} s; your plan stays as it is.")
-        st.button("Compare levels", type="primary", on_click=compare, disabled=workspace.is_busy, width=150)
+        look.notice(tone, f"{words} It takes up to {seconds:g} s, and your plan stays as it is.")
+        st.button(
+            "Compare odds",
+            type="primary",
+            on_click=_compare,
+            args=(workspace,),
+            disabled=workspace.is_busy,
+            width=150,
+        )
 
 
 def _show_table(

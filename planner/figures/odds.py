@@ -4,8 +4,10 @@ from math import floor
 
 from planner.figures.words import money
 from planner.model import Day, Plan
+from planner.model.deviations import deviations_in_words
 from planner.model.places import on_plane
 from planner.robust.simulation.outcome import QUANTILES, Outcome
+from planner.travel.provenance import stale_sites
 from planner.uncertainty import deviating_kinds
 
 DRAWN_DAYS = "Traffic, docks, queues and energy vary by the day's deviations, and bad luck comes together."
@@ -26,6 +28,9 @@ RULES = {
     "leave-window": "A truck leaves too late",
     "breaks": "A driver's break comes too late",
     "driving-time": "A driver drives too long",
+    "work-break": "A driver works too long without a break",
+    "break-total": "A driver's breaks are too short for the hours worked",
+    "shift-length": "A shift is longer than the law allows",
 }
 
 
@@ -63,8 +68,24 @@ def plan_odds(day: Day, plan: Plan) -> tuple[str, str] | None:
     if plan.odds is None:
         has_cause = plan.routes and not deviating_kinds(day) and not on_plane(day)
         return ("No odds.", NO_DEVIATIONS) if has_cause else None
-    short = f"That is less than the {100 * wanted:g} asked for. " if wanted and plan.odds < wanted else ""
+    short = f"{against_asked(plan.odds, wanted)} " if wanted and plan.odds < wanted else ""
     return odds_in_words(plan.odds), f"{short}{DRAWN_DAYS}"
+
+
+def against_asked(odds: float, wanted: float | None) -> str:
+    if wanted is None:
+        return ""
+    asked = f"the {100 * wanted:g} asked for."
+    return f"That is less than {asked}" if odds < wanted else f"That meets {asked}"
+
+
+def basis_of_odds(day: Day) -> str:
+    estimated = " The distances behind these odds are estimates." * has_estimated_distances(day)
+    return f"{deviations_in_words(day)}{estimated}"
+
+
+def has_estimated_distances(day: Day) -> bool:
+    return day.travel.ids is None or bool(stale_sites(day))
 
 
 def interval(outcome: Outcome) -> str:

@@ -4,21 +4,20 @@ import contextlib
 from dataclasses import asdict
 
 from planner.model import InputError, Settings, parse_settings
-from planner.workspace.presets import LADDER, Level, Mix
+from planner.workspace.presets import LEVELS, USUAL_ODDS, Level, Mix
 from planner.workspace.storage import Store
 
 
 class Choices:
     """The user's own, for all days; or with a `day_id`, those of that day alone."""
 
-    def __init__(self, store: Store, protection: Level | Mix, day_id: str | None = None) -> None:
-        """`protection` is for when none is remembered."""
+    def __init__(self, store: Store, day_id: str | None = None) -> None:
         self._store, scope = store, f"/{day_id}" if day_id else ""
         self._settings_key, self._protection_key = f"settings{scope}", f"protection{scope}"
         settings = store.recall(self._settings_key)
         self.are_remembered = settings is not None
         self.settings = _settings_from(settings)
-        self.protection = _protection_from(store.recall(self._protection_key)) or protection
+        self.protection = _protection_from(store.recall(self._protection_key)) or USUAL_ODDS
         self.refused: dict[str, object] = {}  # settings as typed, until they are corrected
 
     def choose_settings(self, settings: Settings) -> None:
@@ -42,4 +41,4 @@ def _protection_from(data: object) -> Level | Mix | None:
     if isinstance(data, dict):
         with contextlib.suppress(TypeError):
             return Mix(**data)
-    return next((level for level in LADDER if level.name == data), None)
+    return next((level for level in LEVELS if level.name == data), None)

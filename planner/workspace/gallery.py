@@ -6,10 +6,9 @@ from functools import cached_property
 from planner.bundled import SAMPLES
 from planner.files import read_day
 from planner.model import Day, InputError, Settings
-from planner.model.settings import Policy
+from planner.model.settings import DEFAULT_ODDS, Policy
 from planner.workspace.drivers import switched
 from planner.workspace.jobs import BUSY
-from planner.workspace.presets import CAUTIOUS, Level
 from planner.workspace.workspace import Workspace
 
 POLICIES = {
@@ -24,7 +23,6 @@ class Exhibit:
     file: str
     point: str
     look_for: str
-    level: Level = CAUTIOUS
     policy: Policy = "planned"
 
     @cached_property
@@ -33,8 +31,7 @@ class Exhibit:
 
     @property
     def settings_in_words(self) -> str:
-        policy = POLICIES[self.policy]
-        return policy.capitalize() if self.policy == "threshold" else f"{self.level.name}, {policy}"
+        return f"{100 * DEFAULT_ODDS:g} days of 100, {POLICIES[self.policy]}"
 
     def search_settings(self, base: Settings) -> Settings:
         """Of `base`, only how long and on what to search is kept."""
@@ -46,7 +43,7 @@ EXHIBITS = (
     Exhibit(
         "dutch-day.json",
         "Protection costs a little and buys a lot",
-        "The cautious plan holds on more than 9 days in 10. Choose Expected and plan again: "
+        "The plan holds on 95 days of 100. Under Advanced, choose Expected and plan again: "
         "that is cheaper, by less than a fifth, and fails on most days.",
     ),
     Exhibit(
@@ -71,7 +68,7 @@ EXHIBITS = (
         "threshold-day.json",
         "A simple rule for drivers takes longer than planned charging",
         "Dotted lines are the detours of drivers who run low. "
-        "With planned charging (under Advanced) and Expected, the same day takes fewer minutes.",
+        "With planned charging (under Advanced), the same day takes fewer minutes.",
         policy="threshold",
     ),
     Exhibit(
@@ -87,7 +84,7 @@ def put_on_show(workspace: Workspace, exhibit: Exhibit, *, plan: bool) -> None:
     """As a new day. The one in hand stays saved."""
     if plan and workspace.is_busy:
         raise InputError(BUSY)
-    workspace.open_with_choices(exhibit.day, exhibit.search_settings(workspace.settings), exhibit.level)
+    workspace.open_with_choices(exhibit.day, exhibit.search_settings(workspace.settings))
     if plan:
         workspace.plan()
         workspace.simulator.warm_up()

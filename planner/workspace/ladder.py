@@ -1,18 +1,19 @@
-"""One day planned at each level of protection in turn, for the price of robustness."""
+"""One day planned at several odds in turn, to set cost against odds."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from planner.model import Day, Settings
 from planner.workspace.jobs import Job, Solver
-from planner.workspace.presets import LADDER, Level, level_of
+from planner.workspace.presets import OFFERED_ODDS, WORST_CASE, Mix
 from planner.workspace.result import Result
 from planner.workspace.task import Task
 
 
 @dataclass
 class Rung:
-    level: Level
+    name: str  # such as "95"
     settings: Settings
     result: Result | None = None
     problem: str | None = None
@@ -26,15 +27,45 @@ def terms_of(day: Day, settings: Settings) -> tuple[Day, str, int | None]:
     return day, settings.policy, settings.plugs
 
 
+def rungs_for(day: Day, settings: Settings) -> list[Rung]:
+    """The least safe first. Only the search plans to odds, and the threshold policy has no worst case."""
+    mixes = {f"{100 * odds:g}": Mix(odds=odds) for odds in OFFERED_ODDS}
+    if settings.policy != "threshold":
+        mixes[WORST_CASE.name] = WORST_CASE.mix(day)
+    return [Rung(name, settings.replace(solver="search", **mix.options())) for name, mix in mixes.items()]
+
+
+def standing(rungs: Sequence[Rung], current: Result | None) -> list[tuple[Result, list[Rung]]]:
+    """The plans worth offering, each with the rungs that it stands for. `current` is always among them.
+
+    Each rung is a search of its own, so a safer plan can come out cheaper. It then stands for both.
+    """
+    planned = [(rung, result) for rung in rungs if (result := rung.result)]
+    # Among equals the first wins: the current plan, and then the one that was asked for the most.
+    rivals = [*filter(None, [current]), *(result for _, result in reversed(planned))]
+    offers: dict[int, tuple[Result, list[Rung]]] = {id(current): (current, [])} if current else {}
+    for rung, own in planned:
+        best = min((rival for rival in rivals if _odds(rival) >= _odds(own)), key=_rank)
+        offers.setdefault(id(best), (best, []))[1].append(rung)
+    return sorted(offers.values(), key=lambda offer: _odds(offer[0]))
+
+
+def _odds(result: Result) -> float:
+    return result.plan.odds or 0.0
+
+
+def _rank(result: Result) -> tuple[int, float, float]:
+    return len(result.plan.unserved), round(result.plan.cost.total, 2), -_odds(result)
+
+
 class Ladder(Task):
     def __init__(self, solver: Solver, day: Day, settings: Settings, known: list[Result]) -> None:
-        """A level is not planned again if one of `known` is a full search with the same options."""
+        """A rung is not planned again if one of `known` is a full search with the same options."""
         super().__init__()
         self.day, self.settings = day, settings
         self.stopping = False
         self.current: Rung | None = None  # being planned
-        levels = [level for level in LADDER if level_of(day, level.mix(day)) is level]
-        self.rungs = [Rung(level, settings.replace(**level.mix(day).options())) for level in levels]
+        self.rungs = rungs_for(day, settings)
         for rung in self.rungs:
             rung.result = next((result for result in known if result.answers(day, rung.settings)), None)
         self._solver, self._lock = solver, threading.Lock()
@@ -59,7 +90,7 @@ class Ladder(Task):
         return (len(self.results) + within) / len(self.rungs)
 
     def stop(self) -> None:
-        """The level in hand keeps its best plan so far."""
+        """The rung in hand keeps its best plan so far."""
         with self._lock:
             self.stopping = True
             self._solver.stop()

@@ -2,6 +2,7 @@
 
 import datetime
 
+from planner.figures.odds import odds_in_words
 from planner.figures.words import count, money
 from planner.model import Settings
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
@@ -9,6 +10,7 @@ from planner.workspace.storage import DayEntry, PlanEntry
 
 TITLES = {
     "policy": "Charging policy",
+    "odds": "Odds asked for",
     "uncertainty": "Delays to withstand",
     "energy_set": "Extra energy to withstand",
     "time_limit_s": "Search time (s)",
@@ -42,6 +44,8 @@ def plan_title(plan: PlanEntry) -> str:
 def plan_summary(plan: PlanEntry) -> str:
     served = f"{plan.orders - plan.unserved:,} of {count(plan.orders, 'order')}"
     words = [served, count(plan.trucks, "truck"), money(plan.cost, plan.currency)]
+    if plan.odds is not None:
+        words.append(odds_in_words(plan.odds).lower().removesuffix("."))
     words += [plan.protection, f"seed {plan.settings.seed}"]
     if plan.is_broken:
         words.insert(0, "Breaks a rule")

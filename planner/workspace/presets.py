@@ -1,4 +1,4 @@
-"""Levels of protection: three presets, the steps between them, and a user's own mix."""
+"""What a plan is protected by: odds, or for analysts a named set or a mix of their own."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -6,15 +6,11 @@ from math import inf
 from typing import Any
 
 from planner.model import Day, Settings
-from planner.model.settings import DEFAULT_CORRELATION, DEFAULT_RISK
+from planner.model.settings import DEFAULT_CORRELATION, DEFAULT_ODDS, DEFAULT_RISK, SET_OPTIONS
 from planner.uncertainty import DURATIONS, KINDS, deviating_kinds
 
 CUSTOM, THRESHOLD = "Custom", "Threshold"
-NOTHING_TO_WITHSTAND = "This day states no delays or extra energy, so all protections give the same plan."
-NO_DEVIATIONS = (
-    f"{NOTHING_TO_WITHSTAND} On the Day page, fill in the overruns under Orders and Depots, "
-    "Extra energy under Fleet, Slowdown under Chargers, or Traffic."
-)
+OFFERED_ODDS = (0.8, 0.9, DEFAULT_ODDS, 0.98, 0.99)
 
 
 @dataclass(frozen=True)
@@ -27,6 +23,7 @@ class Mix:
     risk: float = DEFAULT_RISK
     correlation: float = DEFAULT_CORRELATION
     adaptive: bool = False
+    odds: float | None = None  # in the place of the sets
 
     @classmethod
     def of(cls, settings: Settings) -> "Mix":
@@ -37,7 +34,12 @@ class Mix:
             DEFAULT_RISK if settings.risk is None else settings.risk,
             DEFAULT_CORRELATION if settings.correlation is None else settings.correlation,
             settings.adaptive,
+            settings.odds,
         )
+
+    @property
+    def has_set(self) -> bool:
+        return (self.uncertainty, self.energy_set) != ("none", "none")
 
     def uses(self, option: str) -> bool:
         """`option` is a kind of budget, or one of the last three fields."""
@@ -47,13 +49,16 @@ class Mix:
             "energy": self.energy_set == "budget",
             "risk": self.energy_set in ("route-budget", "ball", "ellipsoid"),
             "correlation": self.energy_set == "ellipsoid",
-            "adaptive": (self.uncertainty, self.energy_set) != ("none", "none"),
+            "adaptive": self.has_set or self.odds is not None,
         }[option]
 
     def options(self) -> dict[str, Any]:
         """Those that apply, as fields of `Settings`."""
+        if self.odds is not None:
+            return {"odds": self.odds, **dict.fromkeys(SET_OPTIONS), "adaptive": False}
         budget = {kind: size for kind, size in self.budget.items() if size is not None and self.uses(kind)}
         return {
+            "odds": None,
             "uncertainty": self.uncertainty,
             "energy_set": self.energy_set,
             "budget": budget or None,
@@ -83,12 +88,13 @@ def _set(budget: float) -> str:
     return {0: "none", inf: "box"}.get(budget, "budget")
 
 
+USUAL_ODDS = Mix(odds=DEFAULT_ODDS)
 EXPECTED = Level("Expected", "the cheapest plan if all goes as expected, with nothing to spare.", 0, 0)
 CAUTIOUS = Level("Cautious", "each route withstands three bad legs, docks, queues and charges.", 3, 3)
 WORST_CASE = Level("Worst case", "each route withstands everything going wrong at once.", inf, inf)
 
 PRESETS = (EXPECTED, CAUTIOUS, WORST_CASE)
-LADDER = (
+LEVELS = (
     EXPECTED,
     Level("Light", "each route withstands one bad leg, dock, queue and charge.", 1, 1),
     Level("Moderate", "each route withstands two bad legs, docks, queues and charges.", 2, 2),
@@ -99,14 +105,27 @@ LADDER = (
 
 def level_of(day: Day, mix: Mix) -> Level | None:
     """The first that comes to the same options on this day."""
-    return next((level for level in LADDER if level.mix(day).options() == mix.options()), None)
+    return next((level for level in LEVELS if level.mix(day).options() == mix.options()), None)
 
 
 def name_of(day: Day, settings: Settings) -> str:
+    asked = f"{100 * settings.odds:g} of 100 asked for" if settings.odds and deviating_kinds(day) else ""
     if settings.policy == "threshold":
-        return THRESHOLD
+        return ", ".join(filter(None, [THRESHOLD, asked]))
+    if settings.odds:
+        return asked or EXPECTED.name
     level = level_of(day, Mix.of(settings))
     return level.name if level else CUSTOM
+
+
+def as_solved(day: Day, mix: Mix, policy: str, solver: str) -> Mix:
+    """The threshold policy takes no set. The exact solver and adaptive plans take no odds."""
+    is_exact = solver == "exact"
+    if policy == "threshold":
+        return Mix() if is_exact else USUAL_ODDS if mix.has_set else Mix(odds=mix.odds)
+    if mix.odds is not None and (is_exact or mix.adaptive):
+        return replace(WORST_CASE.mix(day), adaptive=mix.adaptive)
+    return mix
 
 
 def with_starting_budgets(day: Day, mix: Mix, before: Mix) -> Mix:

@@ -9,6 +9,7 @@ from planner.workspace.result import Result
 from planner.workspace.workspace import Workspace
 
 STALE = "The day has changed since this plan was made. Press Plan routes for remedies that suit it."
+NO_ROOM = "A change to the plan has taken this order's room. Lower How sure? and press Plan routes."
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,20 @@ def apply_remedy(workspace: Workspace, result: Result, order: str) -> Applied:
     revision, before = workspace.revision, workspace.entry.plan or ""
     day, plan = remedied(workspace.day, result.plan, order)
     label = next(customer.label for customer in day.customers if customer.id == order)
-    words = f"Applied for {label}: {remedy_for(result.plan, order).words}"
+    remedy = remedy_for(result.plan, order)
+    words, is_edited = f"Applied for {label}: {remedy.words}", bool(result.plan.origin)
     if plan:
         workspace.reviser.accept(before, Result.of(day, plan))
+    elif remedy.odds:
+        if is_edited:
+            raise InputError(NO_ROOM)
+        workspace.plan(result.settings.replace(odds=remedy.odds))
     else:
         workspace.change(day, revision)
-        if not result.plan.origin:  # a new search would undo the dispatcher's edits
+        if not is_edited:  # a new search would undo the dispatcher's edits
             workspace.plan()
+    if remedy.odds:
+        workspace.accept_odds(remedy.odds)
     plan_id = workspace.entry.plan if plan else None
     return Applied(words, before, workspace.revision, workspace.revision != revision, plan_id)
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from planner.model import Stress, parse_stress
-from planner.uncertainty import Protection
+from planner.uncertainty import Protection, deviating_kinds
 from planner.workspace.presets import Mix
 from planner.workspace.result import Result
 
@@ -14,7 +14,7 @@ USUAL = Stress()
 @dataclass(frozen=True)
 class StressForm:
     days: str = "uniform"  # a distribution, or CORNERS of the plan's own set
-    correlation: float | None = 0.0
+    correlation: float | None = None  # None is the day's `together`
     bad_day: str = "none"
     dead_charger: str | None = None
     incidents: str = "none"  # or a preset, or OWN for the next two
@@ -49,10 +49,10 @@ class StressForm:
         options: dict[str, object] = {"samples": self.samples, "seed": self.seed, "hindsight": self.hindsight}
         if (days := self.days_for(result)) == CORNERS:
             options |= Mix.of(result.settings).options()
-            del options["adaptive"]
+            del options["adaptive"], options["odds"]
         else:
             options["distribution"] = None if days == "uniform" else days
-            options["correlation"] = self.correlation or None
+            options["correlation"] = self.correlation
         if self.incidents == OWN:
             options |= {"incident_chance": self.incident_chance, "incident_scale": self.incident_scale}
         elif self.incidents != "none":
@@ -66,3 +66,9 @@ class StressForm:
 
 def has_corners(result: Result) -> bool:
     return not Protection.of(result.settings).is_expected_day
+
+
+def varies(result: Result, stress: Stress) -> bool:
+    """If not, all simulated days are the same, and a share of them would be no odds."""
+    has_spread = result.settings.policy == "threshold"  # from which the simulation draws consumption
+    return bool(deviating_kinds(result.day) or stress.incidents or stress.incident_chance or has_spread)

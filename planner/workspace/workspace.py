@@ -10,14 +10,13 @@ from pathlib import Path
 from planner.model import Day, InputError, Settings
 from planner.model.policy import THRESHOLD_OPTIONS
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
-from planner.uncertainty import deviating_kinds
 from planner.workspace.choices import Choices
 from planner.workspace.desk import Desk, Viewer
 from planner.workspace.drivers import switched
 from planner.workspace.energy_form import EnergyForm
 from planner.workspace.jobs import BUSY, Job, Solver
 from planner.workspace.ladder import Ladder, terms_of
-from planner.workspace.presets import CAUTIOUS, Level, Mix, level_of, with_starting_budgets
+from planner.workspace.presets import USUAL_ODDS, Level, Mix, as_solved, level_of, with_starting_budgets
 from planner.workspace.result import Result
 from planner.workspace.revising import Reviser
 from planner.workspace.road_work import RoadWork
@@ -37,7 +36,7 @@ class Workspace(Desk):
         self.ladder: Ladder | None = None
         self.searched: DayEntry | None = None  # the day of the last job or ladder
         self._job_began_on: Day | None = None
-        self._users_choices = Choices(self.store, _protection_of(self.result) or CAUTIOUS)
+        self._users_choices = Choices(self.store)
         self._choices_by_day: dict[str, Choices] = {}
         self._starting = threading.Lock()
         self._note: Note | None = None
@@ -49,16 +48,16 @@ class Workspace(Desk):
     @property
     def _choices(self) -> Choices:
         if (day_id := self.entry.id) not in self._choices_by_day:
-            own = Choices(self.store, CAUTIOUS, day_id)
+            own = Choices(self.store, day_id)
             self._choices_by_day[day_id] = own if own.are_remembered else self._users_choices
         return self._choices_by_day[day_id]
 
-    def open_with_choices(self, day: Day, settings: Settings, protection: Level) -> None:
+    def open_with_choices(self, day: Day, settings: Settings) -> None:
         """As a new day that has settings of its own. Those of all other days stay as they are."""
         with self._lock:
             self.open_new(day)
-            self._choices_by_day[self.entry.id] = Choices(self.store, protection, self.entry.id)
-            self.settings, self.protection = settings, protection
+            self._choices_by_day[self.entry.id] = Choices(self.store, self.entry.id)
+            self.settings, self.protection = settings, USUAL_ODDS
 
     @property
     def settings(self) -> Settings:
@@ -92,24 +91,45 @@ class Workspace(Desk):
 
     @property
     def protection(self) -> Level | Mix:
-        return self._choices.protection
+        odds = self.result.settings.odds if self.result else None
+        return Mix(odds=odds) if odds in self._accepted_odds else self._choices.protection
 
     @protection.setter
     def protection(self, protection: Level | Mix) -> None:
         self._choices.choose_protection(protection)
+        if self._accepted_odds:
+            self.remember(self._accepted_key, [])
+
+    def accept_odds(self, odds: float) -> None:
+        """Lower odds for the sake of one order. They last while this day's plan has them, and no longer."""
+        self.remember(self._accepted_key, [*self._accepted_odds, odds])
+
+    @property
+    def _accepted_odds(self) -> list[float]:
+        return self.recall(self._accepted_key) or []
+
+    @property
+    def _accepted_key(self) -> str:
+        return f"accepted-odds/{self.entry.id}"
 
     @property
     def mix(self) -> Mix:
-        """That of the next plan. The threshold policy has scenarios instead."""
-        return Mix() if self.settings.policy == "threshold" else self.chosen_mix
+        """That of the next plan."""
+        return as_solved(self.day, self.form_mix, self.settings.policy, self.settings.solver)
 
     @property
     def chosen_mix(self) -> Mix:
-        return self.protection.mix(self.day) if isinstance(self.protection, Level) else self.protection
+        """For studies, which choose the policy themselves."""
+        return as_solved(self.day, self.form_mix, "planned", self.settings.solver)
+
+    @property
+    def form_mix(self) -> Mix:
+        chosen = self.protection
+        return chosen.mix(self.day) if isinstance(chosen, Level) else chosen
 
     def protect(self, mix: Mix) -> None:
         """A mix that comes to one of the levels is that level."""
-        mix = with_starting_budgets(self.day, mix, self.mix)
+        mix = with_starting_budgets(self.day, mix, self.form_mix)
         self.protection = level_of(self.day, mix) or mix
 
     @property
@@ -141,9 +161,9 @@ class Workspace(Desk):
         """The last one, if it ended with nothing to show and the day is still what it was then."""
         return self.job if self.job and self.job.problem and self._job_began_on == self.day else None
 
-    def plan(self) -> Job:
+    def plan(self, settings: Settings | None = None) -> Job:
         entry, day = self._in_hand()
-        return self._start(Job(day, self.protected_settings(), partial(self._keep, entry)))
+        return self._start(Job(day, settings or self.protected_settings(), partial(self._keep, entry)))
 
     def plan_ladder(self) -> Ladder:
         with self._solver_free() as (entry, day):
@@ -156,9 +176,9 @@ class Workspace(Desk):
         """Makes a plan of the ladder the current one, and its protection that of later plans."""
         entry, day = self._in_hand()
         if result.day != day:
-            raise InputError("The day has changed since that plan was made. Compare the levels again.")
+            raise InputError("The day has changed since that plan was made. Compare the odds again.")
         self._keep(entry, result)
-        self.protection = _protection_of(result) or self.protection
+        self.protect(Mix.of(result.settings))
 
     def open_studied(self, result: Result, label: str) -> None:
         """Saves a study's plan as the current one; with a copy of its day, if that is not the day in hand."""
@@ -222,11 +242,3 @@ class Workspace(Desk):
         self.news.append(
             f'The plan for "{entry.title}" is ready. {step} that day on the Saved page to see it.'
         )
-
-
-def _protection_of(result: Result | None) -> Level | Mix | None:
-    """None also if nothing deviates: then the plan cannot show which level was chosen."""
-    if result is None or result.settings.policy == "threshold" or not deviating_kinds(result.day):
-        return None
-    mix = Mix.of(result.plan.protected_settings or result.settings)
-    return level_of(result.day, mix) or mix

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 
 from playwright.sync_api import expect
 
@@ -105,6 +106,12 @@ class Dashboard:
         box.press("Enter")
         self.page.keyboard.press("Escape")
 
+    def protect_with(self, name):
+        self.press("Advanced")
+        self.page.get_by_test_id("stPopoverBody").get_by_role("radio", name=name).click()
+        self.settle()
+        self.page.keyboard.press("Escape")
+
     def plan(self, verdict):
         self.press("Plan routes")
         expect(self.verdict).to_contain_text(verdict, timeout=COMPILE_MS)
@@ -112,7 +119,9 @@ class Dashboard:
     def waits_for_the_odds(self):
         """Their arrival draws the page anew, which cancels a download that has just been asked for."""
         self.settle()
-        expect(self.page.get_by_text("simulated day").first).to_be_visible(timeout=COMPILE_MS)
+        expect(self.page.get_by_text(re.compile(r"Holds on |No odds")).first).to_be_visible(
+            timeout=COMPILE_MS
+        )
         expect(self.page.get_by_text("How often does it hold")).to_have_count(0, timeout=COMPILE_MS)
 
     def screenshot(self, name, page=None):

@@ -1,4 +1,4 @@
-"""Yesterday's day, today's sheet, a cautious plan, an unserved order, a moved stop, and driver sheets."""
+"""Yesterday's day, today's sheet, a plan to odds, an unserved order, a moved stop, and driver sheets."""
 
 import io
 
@@ -36,7 +36,7 @@ def test_a_dispatcher_plans_tomorrow(open_dashboard):
     with StandIn(key=KEY) as server:
         dashboard = open_dashboard(yesterday, ORS_URL=server.url, ORS_API_KEY=KEY, VOLTPLAN_TILES="off")
         starts_from_yesterday_and_imports_the_sheet(dashboard)
-        plans_cautiously_on_roads(dashboard)
+        plans_to_odds_on_roads(dashboard)
         resolves_the_unserved_order(dashboard)
         truck = moves_a_stop(dashboard)
         prints_the_sheets(dashboard, truck)
@@ -77,12 +77,12 @@ def starts_from_yesterday_and_imports_the_sheet(dashboard):
     dashboard.screenshot("dispatcher-3-today")
 
 
-def plans_cautiously_on_roads(dashboard):
+def plans_to_odds_on_roads(dashboard):
     dashboard.press("Fetch roads")
     dashboard.sees("Distances and driving times are from roads")
     dashboard.search_for(seconds=2)
     dashboard.plan("7 of 8 orders served.")
-    dashboard.sees("Cautious: at worst")  # opening Advanced has changed nothing in it
+    dashboard.sees("That meets the 95 asked for")  # opening Advanced has changed nothing in it
     verdict = dashboard.verdict.inner_text()
 
     dashboard.page.reload()

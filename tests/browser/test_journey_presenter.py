@@ -51,7 +51,7 @@ def places_the_sites(dashboard):
 def plans_for_the_expected_day(dashboard):
     dashboard.search_for(seconds=1)
     dashboard.settle()
-    dashboard.page.get_by_role("radio", name="Expected").click()
+    dashboard.protect_with("Expected")
     dashboard.sees("with nothing to spare")
     dashboard.plan("All 5 orders served.")
     dashboard.waits_for_the_odds()
@@ -66,9 +66,9 @@ def stresses_and_protects_it(dashboard):
     expect(dashboard.map.locator(".pin.weak").first).to_be_visible(timeout=COMPILE_MS)
     expect(dashboard.verdict).to_contain_text(re.compile(r"Holds on (none|fewer|\d+)"))
     dashboard.screenshot("presenter-4-stress")
-    dashboard.page.get_by_role("radio", name="Worst case").click()
+    dashboard.page.get_by_role("radio", name="99").click()
     dashboard.sees("This plan was made with other protection")
-    dashboard.plan("Holds on all 1,000 simulated days")
+    dashboard.plan(re.compile("Holds on (99 of 100|all 10,000) simulated days"))
     dashboard.screenshot("presenter-5-protected")
 
 

@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from planner.driving import check
+from planner.figures.odds import odds_in_words
 from planner.files import read_day
 from planner.model import parse_plan
 from planner.workspace.samples import DEFAULT_SAMPLE
@@ -17,7 +18,8 @@ def test_one_click_leads_from_the_opening_page_to_a_plan(open_dashboard):
     dashboard.waits_for_the_odds()
     plan = parse_plan(dashboard.download("Download plan"))
     report = check(day, plan)
-    assert not report.violations
+    assert not report.violations and plan.odds >= plan.settings.odds == 0.95
+    dashboard.sees(odds_in_words(plan.odds))
     expect(dashboard.verdict).to_contain_text(f"{len(plan.routes)} trucks, EUR {report.cost.total:,.0f}.")
     expect(dashboard.map.locator("path.route")).to_have_count(len(plan.routes))
     expect(page.locator(".vp-trucks tbody tr")).to_have_count(len(plan.routes))

@@ -14,9 +14,9 @@ from streamlit.testing.v1 import AppTest
 import dashboard
 from dashboard import state
 from dashboard.views.header import CHANGED_ELSEWHERE
+from dashboard.views.protection import NO_DEVIATIONS
 from planner.model import Settings
 from planner.workspace.jobs import DIED
-from planner.workspace.presets import NO_DEVIATIONS
 from tests.browser.driver import small_day
 
 
@@ -67,9 +67,9 @@ def test_every_setting_reaches_the_solver(new_tab):
     field(app, "policy").set_value("depot-only")
     for name, value in {"time_limit_s": 7, "plugs": 1, "seed": 3, "threads": 1}.items():
         field(app, name).set_value(value)
-    field(app, "protection").set_value("Expected")
+    field(app, "how-sure").set_value("90")
     press(app, "Plan routes")
-    wanted = Settings(policy="depot-only", time_limit_s=7, plugs=1, seed=3, threads=1)
+    wanted = Settings(policy="depot-only", odds=0.9, time_limit_s=7, plugs=1, seed=3, threads=1)
     assert state.workspace().solver.job.settings == wanted
     assert "charging only in the yard · 1 plug on every charger" in text(new_tab())
     assert "on every charger" not in text(press(app, "Use the day's plugs"))
@@ -108,7 +108,9 @@ def test_a_setting_out_of_range_is_explained_and_nothing_is_planned(new_tab):
 
 def test_a_preset_fills_the_advanced_options_and_a_change_there_is_custom(new_tab):
     app = new_tab()
-    assert field(app, "protection").value == "Cautious"
+    assert (field(app, "how-sure").value, field(app, "protection").value) == ("95", "Odds")
+    field(app, "protection").set_value("Cautious").run()
+    assert field(app, "how-sure").value == "Cautious"
     assert not field(app, "budget-travel").disabled
     field(app, "protection").set_value("Worst case").run()
     assert field(app, "uncertainty").value == "box"
@@ -123,9 +125,22 @@ def test_a_preset_fills_the_advanced_options_and_a_change_there_is_custom(new_ta
     assert (settings.uncertainty, settings.energy_set) == ("box", "ellipsoid")
     assert (settings.risk, settings.correlation, settings.adaptive) == (0.01, 0.3, True)
 
+    field(app, "how-sure").set_value("98").run()
+    assert state.workspace().protected_settings() == Settings(odds=0.98)
+    field(app, "odds").set_value(97.5).run()
+    assert field(app, "how-sure").value == "97.5"
+    field(app, "adaptive").set_value(True).run()
+    assert "An adaptive plan needs a set" in text(app)
+    assert state.workspace().protected_settings() == Settings(
+        uncertainty="box", energy_set="box", adaptive=True
+    )
+    field(app, "adaptive").set_value(False).run()
+    assert state.workspace().protected_settings() == Settings(odds=0.975)
+
 
 def test_a_budget_that_is_negative_or_idle_is_explained(new_tab):
     app = new_tab()
+    field(app, "protection").set_value("Cautious").run()
     field(app, "budget-wait").set_value(-1).run()
     assert "-1 is too low" in text(app)
     assert next(button for button in app.button if button.label == "Plan routes").disabled
@@ -191,17 +206,17 @@ def test_the_estimate_and_the_labels_can_be_edited(new_tab):
     assert "Tue 12 Jan 2027" in text(press(app, "Apply"))
 
 
-def test_the_threshold_policy_takes_the_place_of_the_protection(new_tab):
+def test_the_threshold_policy_keeps_the_odds_and_adds_its_scenarios(new_tab):
     app = new_tab()
     field(app, "policy").set_value("threshold").run()
     field(app, "threshold").set_value(0.9).run()
     assert "would never get above the threshold" in text(app)
     field(app, "goal").set_value(0.95).run()
     field(app, "reduce_to").set_value(5).run()
-    wanted = Settings(policy="threshold", threshold=0.9, goal=0.95, scenarios=20, reduce_to=5)
+    wanted = Settings(policy="threshold", odds=0.95, threshold=0.9, goal=0.95, scenarios=20, reduce_to=5)
     assert state.workspace().protected_settings() == wanted
     field(app, "policy").set_value("planned").run()
-    assert field(app, "protection").value == "Cautious"
+    assert field(app, "how-sure").value == "95"
     assert state.workspace().protected_settings().scenarios is None
 
 
@@ -211,9 +226,11 @@ def test_the_exact_solver_is_recommended_proves_and_refuses_a_large_day(new_tab)
     state.workspace().change(small_day())
     field(app.run(), "solver").set_value("exact").run()
     assert "For this day: Exact" in text(app)
-    field(app, "protection").set_value("Worst case")
+    assert "The exact solver needs a set instead of odds" in text(app)
+    assert (field(app, "how-sure").value, field(app, "how-sure").disabled) == ("Worst case", True)
     field(app, "time_limit_s").set_value(600)
     press(app, "Plan routes")
     state.workspace().job.wait(400)
+    assert state.workspace().result.settings.uncertainty == "box"
     assert "Proved optimal" in text(app.run())
     assert "too many to model" in text(press(new_tab(), "Large day"))

@@ -31,7 +31,7 @@ ODD_DAYS = {
 def page(name):
     from importlib import import_module
 
-    pages = {"compare": 1, "energy": 1, "library": 2, "gallery": 2}.get(name, 0)
+    pages = {"plan": 1, "compare": 1, "energy": 1, "library": 2, "gallery": 2}.get(name, 0)
     import_module(f"dashboard.views.{name}").show(*[None] * pages)
 
 

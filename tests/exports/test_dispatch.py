@@ -1,5 +1,8 @@
 import pytest
 
+import planner
+from planner.driving import check
+from planner.exports.dispatch import Dispatch
 from planner.exports.notes import NO_SETTINGS, notes
 from planner.exports.tables import Tables
 from planner.model import InputError
@@ -29,6 +32,20 @@ def test_notes_say_where_distances_come_from_and_that_nothing_is_promised(day, d
     assert "estimated" not in notes(checked(dutch_day, plan))["Distances"]
     assert told["Protection"].startswith("None.")
     assert told["Settings"] == NO_SETTINGS
+    assert told["Odds"] == "This day allows for no bad luck, so its plans have no odds."
+
+
+def test_the_odds_are_measured_and_not_copied_from_the_file(robust):
+    """With far more energy than it was made for, the plan often goes under its reserve."""
+    day, plan, _ = robust
+    day = day.replace(vehicles=[truck.replace(energy_dev=2) for truck in day.vehicles])
+    plan = plan.replace(settings={"odds": 0.95}, worst_cost=None)
+    rate = planner.simulate(day, plan).success_rate
+    told = notes(Dispatch(day, plan.replace(odds=0.99), check(day, plan)))
+    assert told["Odds"].startswith(
+        f"Holds on {int(100 * rate)} of 100 days. That is less than the 95 asked for."
+    )
+    assert "energy 200%" in told["Odds"] and "Protection" not in told
 
 
 def test_notes_give_the_protection_and_the_options_that_make_the_plan_again(robust):
@@ -48,7 +65,7 @@ def test_an_adaptive_plan_guarantees_nothing_and_says_how_it_does_when_simply_dr
     dispatch = checked(day, plan)
     told = notes(dispatch)
     assert "with hindsight" in told["Protection"]
-    assert "Guaranteed" not in told["Protection"]
-    assert told["Protection"].endswith("Holds on all 10,000 simulated days when simply driven.")
+    assert "guarantee" not in str(told).lower()
+    assert told["Odds"].startswith("Holds on more than 99 days of 100. That is when simply driven.")
     assert told["Settings"].endswith("--adaptive")
     assert dispatch.trucks[0].certificate is None

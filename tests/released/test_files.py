@@ -13,7 +13,7 @@ from planner.files import load_day, read_day, read_plan
 from planner.robust.certificates import check_under
 from planner.workspace.choices import Choices
 from planner.workspace.desk import Desk
-from planner.workspace.presets import CAUTIOUS, WORST_CASE
+from planner.workspace.presets import CAUTIOUS, USUAL_ODDS, WORST_CASE
 from planner.workspace.storage import Store, recovery
 
 RELEASED = Path(__file__).parent / "0.1.0"
@@ -93,10 +93,20 @@ def test_history_road_tables_and_choices_are_kept(desk):
     assert (len(desk.day.customers), desk.day.vehicles[0].breaks, desk.can_undo) == (2, "eu", False)
     roads = desk.store.day(desk.store.days()[-1])
     assert list(roads.travel.distance_km.rows()) == [[0, 21, 22.5], [31, 0, None], [41, 42, 0]]
-    choices = Choices(desk.store, WORST_CASE)
+    choices = Choices(desk.store)
     assert (choices.settings.seed, choices.settings.time_limit_s, choices.protection) == (7, 5, CAUTIOUS)
     with contextlib.closing(sqlite3.connect(desk.store.database.path)) as db:
         assert recovery.is_whole(db)
+
+
+def test_a_set_that_the_user_never_chose_becomes_odds(tmp_path):
+    """The release stored nothing until a choice was made, but gave each sample of the gallery "Cautious"."""
+    with contextlib.closing(sqlite3.connect(shutil.copy(RELEASED / "workspace.db", tmp_path))) as db, db:
+        db.execute("UPDATE remembered SET key = 'protection/sample' WHERE key = 'protection'")
+        db.execute("""INSERT INTO remembered VALUES ('protection/changed', '"Worst case"')""")
+    store = Store(tmp_path)
+    chosen = [Choices(store, day).protection for day in (None, "sample", "changed")]
+    assert chosen == [USUAL_ODDS, USUAL_ODDS, WORST_CASE]
 
 
 def test_a_new_plan_for_an_upgraded_day_is_up_to_date(desk):

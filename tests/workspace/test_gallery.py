@@ -1,22 +1,19 @@
 """Each sample makes the point that it states, with its own settings and a short search."""
 
 import planner
-from planner import Settings, Stress
+from planner import Settings
 from planner.reach import impossible_orders
 from planner.remedies.applying import remedied
 from planner.workspace import Result
 from planner.workspace.gallery import EXHIBITS
-from planner.workspace.presets import EXPECTED
 from planner.workspace.samples import sample_files
 
 BY_FILE = {exhibit.file.removesuffix("-day.json"): exhibit for exhibit in EXHIBITS}
 
 
-def shown(name, iterations=300, level=None, **changes):
+def shown(name, iterations=300, **changes):
     exhibit = BY_FILE[name]
     settings = exhibit.search_settings(Settings(iterations=iterations, threads=1))
-    if exhibit.policy != "threshold":
-        settings = settings.replace(**(level or exhibit.level).mix(exhibit.day).options())
     return Result.of(exhibit.day, planner.solve(exhibit.day, settings.replace(**changes)))
 
 
@@ -25,10 +22,9 @@ def test_every_sample_is_on_show():
 
 
 def test_protection_costs_a_little_and_buys_a_lot():
-    cautious, expected = shown("dutch", 1000), shown("dutch", 1000, EXPECTED)
-    safe, bare = (planner.simulate(it.day, it.plan, Stress()).success_rate for it in (cautious, expected))
-    assert safe > 0.9 and bare < 0.5 and not cautious.plan.unserved
-    assert 0.8 < expected.plan.cost.total / cautious.plan.cost.total < 1
+    safe, bare = shown("dutch", 1000).plan, shown("dutch", 1000, uncertainty="none").plan
+    assert safe.odds >= 0.95 and bare.odds < 0.5 and not safe.unserved
+    assert 0.8 < bare.cost.total / safe.cost.total < 1
 
 
 def test_three_orders_say_why_they_are_out_and_are_served_by_their_remedies():

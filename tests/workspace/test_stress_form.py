@@ -13,6 +13,10 @@ def test_the_form_starts_on_the_days_that_the_plan_page_reports(day):
     assert StressForm().stress(result_of(day)) == Stress()
 
 
+def test_independent_luck_is_not_mistaken_for_no_choice(day):
+    assert StressForm(correlation=0.0).stress(result_of(day)).correlation == 0
+
+
 def test_corners_are_those_of_the_plans_own_set_if_it_has_one(day):
     form, options = StressForm(CORNERS, correlation=0.3), {"uncertainty": "budget", "budget": {"travel": 2}}
     assert form.stress(result_of(day, **options, adaptive=True)) == Stress(**options)

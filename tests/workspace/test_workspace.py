@@ -13,7 +13,7 @@ from planner.model import InputError, Settings, Stress
 from planner.workspace import Result, Workspace, data_folder
 from planner.workspace.gallery import EXHIBITS, put_on_show
 from planner.workspace.jobs import CANCELLED, DIED
-from planner.workspace.presets import CAUTIOUS, LADDER, WORST_CASE
+from planner.workspace.presets import USUAL_ODDS, WORST_CASE, Mix
 from planner.workspace.remedying import apply_remedy, look_for_remedies, take_back
 from planner.workspace.samples import DEFAULT_SAMPLE
 from planner.workspace.trials import STOPPED
@@ -62,6 +62,7 @@ def finish(job):
 def test_it_opens_on_the_sample_and_later_on_the_last_day(open_workspace, day):
     first = open_workspace()
     assert (first.day, first.can_undo) == (read_day(DEFAULT_SAMPLE), False)
+    assert first.protected_settings() == Settings(odds=0.95)
     first.change(day)
     second = open_workspace()
     assert second.day == day
@@ -109,7 +110,10 @@ def test_a_sample_has_choices_of_its_own_and_leaves_the_users_alone(open_workspa
     put_on_show(first, next(it for it in EXHIBITS if it.policy == "depot-only"), plan=False)
     first.choose_setting("seed", 6)
     for workspace in (open_workspace(), first):
-        assert (workspace.settings, workspace.protection) == (Settings(policy="depot-only", seed=6), CAUTIOUS)
+        assert (workspace.settings, workspace.protection) == (
+            Settings(policy="depot-only", seed=6),
+            USUAL_ODDS,
+        )
         workspace.open(mine)
         assert (workspace.settings, workspace.protection) == (Settings(plugs=2, seed=5), WORST_CASE)
 
@@ -128,6 +132,31 @@ def test_seeking_and_applying_a_remedy_keep_earlier_changes_for_undo(warm, day):
     assert warm.day == day and warm.result.plan.unserved[0].remedy
     warm.reviser.undo(warm.entry.plan)
     assert warm.result.plan == bare and not warm.reviser.can_undo
+
+
+def test_lower_odds_for_an_order_last_as_long_as_the_plan_that_has_them(warm, day):
+    """The order's window closes a few minutes before a truck arrives in the worst traffic."""
+    day = day.replace(customers=[day.customers[0].replace(window=(0, 31))], chargers=[])
+    day = day.replace(travel=day.travel.replace(dev_min_per_km=1))
+    warm.protection = USUAL_ODDS
+    finish(start(warm, day, QUICK))
+    odds, mine = warm.result.plan.unserved[0].remedy.odds, warm.entry.id
+    apply_remedy(warm, warm.result, "C1")
+    assert (warm.day, warm.protection, warm.result.plan.unserved) == (day, Mix(odds=odds), ())
+    assert 0.5 < odds <= warm.result.plan.odds < 0.95
+    warm.open_new(day)
+    assert warm.protection == USUAL_ODDS
+    warm.open(mine)
+    assert warm.protected_settings().odds == odds
+    warm.reviser.undo(warm.entry.plan)
+    assert warm.protection == USUAL_ODDS
+
+    applied = apply_remedy(warm, warm.result, "C1")
+    take_back(warm, applied)
+    assert warm.protection == USUAL_ODDS and warm.result.plan.unserved
+    apply_remedy(warm, warm.result, "C1")
+    warm.protection = USUAL_ODDS
+    assert warm.protected_settings().odds == 0.95
 
 
 def test_a_plan_goes_to_the_day_that_it_was_made_for(warm, day, road_day):
@@ -166,8 +195,8 @@ def test_stop_keeps_the_best_plan_so_far(warm):
 
 def test_a_refused_day_gets_the_solvers_words_and_the_process_lives_on(warm, day):
     pid = warm.solver.pid
-    refused = day.replace(vehicles=[day.vehicles[0].replace(breaks="eu-driving")])
-    assert "breaks" in finish(start(warm, refused, Settings(solver="exact"))).problem
+    refused = day.replace(chargers=[day.chargers[0].replace(price_per_kwh=-0.1)])
+    assert "negative prices" in finish(start(warm, refused, Settings(solver="exact"))).problem
     assert finish(start(warm, day, QUICK)).problem is None
     assert warm.solver.pid == pid
 
@@ -201,15 +230,17 @@ def test_a_long_simulation_can_be_stopped_and_the_next_one_runs(warm, day):
     assert finish(warm.simulator.trial(warm.result, Stress(samples=7))).outcome.samples == 7
 
 
-def test_the_ladder_leaves_the_plan_alone_until_a_level_is_adopted(warm, open_workspace, day):
-    warm.protection = CAUTIOUS
+def test_the_ladder_leaves_the_plan_alone_until_a_rung_is_adopted(warm, open_workspace, day):
+    warm.protection = USUAL_ODDS
     finish(start(warm, day, QUICK))
     mine, ladder = warm.result, finish(warm.plan_ladder())
-    assert [rung.level for rung in ladder.rungs] == list(LADDER)
+    assert [result.settings.odds for result in ladder.results] == [0.8, 0.9, 0.95, 0.98, 0.99, None]
     assert ladder.is_complete
     assert warm.result is mine
-    assert ladder.results[LADDER.index(CAUTIOUS)] is mine  # not planned twice
+    assert ladder.results[2] is mine  # not planned twice
 
+    warm.adopt(ladder.results[3])
+    assert warm.protection == Mix(odds=0.98)
     safest = ladder.results[-1]
     warm.adopt(safest)
     assert (warm.result, warm.protection, safest.settings.uncertainty) == (safest, WORST_CASE, "box")
@@ -222,7 +253,7 @@ def test_the_ladder_leaves_the_plan_alone_until_a_level_is_adopted(warm, open_wo
         warm.adopt(mine)
 
 
-def test_stop_ends_the_whole_ladder_and_keeps_the_level_in_hand(warm):
+def test_stop_ends_the_whole_ladder_and_keeps_the_rung_in_hand(warm):
     warm.change(read_day(DEFAULT_SAMPLE))
     warm.settings, earlier = ENDLESS, warm.solver.job
     ladder = warm.plan_ladder()

@@ -44,3 +44,4 @@ class PlanEntry:
     currency: str
     origin: str | None = None
     is_broken: bool = False
+    odds: float | None = None

@@ -108,6 +108,7 @@ def summary_of(day: Day, plan: Plan) -> str:
             "cost": plan.cost.total,
             "currency": day.currency,
             **({"origin": plan.origin, "is_broken": plan.status == "broken"} if plan.origin else {}),
+            **({} if plan.odds is None else {"odds": plan.odds}),
         }
     )
 

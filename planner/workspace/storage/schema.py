@@ -55,6 +55,8 @@ MIGRATIONS: list[Step] = [
         "CREATE TABLE remembered (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
     ),
     upgrades.spell_out_reserve_and_breaks,
+    # The gallery gave each sample this set without asking. They now start on odds, like any other day.
+    ("""DELETE FROM remembered WHERE key LIKE 'protection/%' AND value = '"Cautious"'""",),
 ]
 
 
