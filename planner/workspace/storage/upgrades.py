@@ -46,11 +46,12 @@ def spell_out_reserve_and_breaks(db: sqlite3.Connection) -> None:
             "UPDATE versions SET content = ? WHERE content = ?", [rewritten(key, with_new_defaults), key]
         )
     for plan_id, plan, day, summary in db.execute(_PLANS).fetchall():
-        if rewritten(day, _day_as_made) == day:  # it has had this step
+        db.execute("UPDATE plans SET summary = ? WHERE id = ?", [_with_sets(summary), plan_id])
+        if rewritten(day, _day_as_made) == day:  # it has had this step, or left nothing out
             continue
         db.execute(
-            "UPDATE plans SET content = ?, day_content = ?, summary = ? WHERE id = ?",
-            [rewritten(plan, _plan_as_made), rewritten(day, _day_as_made), _with_sets(summary), plan_id],
+            "UPDATE plans SET content = ?, day_content = ? WHERE id = ?",
+            [rewritten(plan, _plan_as_made), rewritten(day, _day_as_made), plan_id],
         )
     contents.release(replaced)
 
@@ -84,6 +85,7 @@ def _with_sets(summary: str) -> str:
     """Settings that named no set were for the expected day, and would now be read as planning to odds."""
     with contextlib.suppress(ValueError, KeyError, TypeError):  # a damaged one is written anew by recovery
         facts = json.loads(summary)
-        facts["settings"] = {"uncertainty": "none", "energy_set": "none"} | facts["settings"]
+        if "odds" not in facts["settings"]:  # which only a summary of the new format has
+            facts["settings"] = {"uncertainty": "none", "energy_set": "none"} | facts["settings"]
         return json.dumps(facts)
     return summary
