@@ -37,7 +37,7 @@ def test_no_budget_is_the_expected_day_and_an_ample_one_the_box():
         return solve(day, enough.replace(uncertainty="budget", budget=budgets)).worst_cost
 
     box = solve(day, enough.replace(uncertainty="box")).worst_cost
-    assert worst_cost(0) == pytest.approx(solve(day, enough).cost.total)
+    assert worst_cost(0) == pytest.approx(solve(day, enough.replace(uncertainty="none")).cost.total)
     assert worst_cost(0) < worst_cost(1) < worst_cost(2) < box
     assert [worst_cost(20), worst_cost(1e9)] == pytest.approx([box, box])
 
