@@ -37,6 +37,7 @@ class Rung(NamedTuple):
 
 
 SAFEST, USUAL, BAREST = (Rung(rung, rung) for rung in (0, USUAL_RUNG, len(RUNGS) - 1))
+Step = Sequence[Rung]  # the first of these with which the route can be booked
 HasTime = Callable[[], bool]
 
 
@@ -150,7 +151,7 @@ class Balancer:
         self,
         balance: Balance,
         movable: Sequence[int],
-        steps: Callable[[Choice], set[Rung]],
+        steps: Callable[[Choice], list[Step]],
         worth: Callable[[int, int, float], float],
         has_time: HasTime,
     ) -> Balance:
@@ -167,7 +168,7 @@ class Balancer:
         while True:
             for index in movable:
                 if index not in offers and has_time():
-                    booked = (self._booked(choices, index, rung) for rung in sorted(steps(choices[index])))
+                    booked = (self._booked(choices, index, step) for step in steps(choices[index]))
                     offers[index] = list(filter(None, booked))
             best = max(((index, it) for index in offers for it in offers[index]), key=worth_of, default=None)
             if best is None or worth_of(best) == 0:
@@ -176,16 +177,21 @@ class Balancer:
             if self._fits(offer, _bookings(choices, index)):
                 failing += offer.failures.astype(int) - choices[index].failures
                 choices[index] = offer
-            del offers[index]
+                del offers[index]
+            else:  # another move has taken its plug
+                anew = self._booked(choices, index, [offer.rung or USUAL])
+                offers[index].remove(offer)
+                offers[index] += [anew] if anew and self._fits(anew, _bookings(choices, index)) else []
 
-    def _booked(self, choices: Sequence[Choice], index: int, rung: Rung) -> Choice | None:
+    def _booked(self, choices: Sequence[Choice], index: int, step: Step) -> Choice | None:
         old, around = choices[index], [it.tour for other, it in enumerate(choices) if other != index]
-        booker, others = self.booker(self.margin(rung)), _bookings(choices, index)
-        if (tour := booker.book(old.tour.vehicle, old.tour.orders, around)) is None:
-            return None
-        route = in_place_of(old.route, booker.instructions(tour))
-        choice = self._choice(route, rung, index, others, tour)
-        return choice if choice.cost < inf and self._fits(choice, others) else None
+        for rung in step:
+            booker = self.booker(self.margin(rung))
+            if tour := booker.book(old.tour.vehicle, old.tour.orders, around):
+                route = in_place_of(old.route, booker.instructions(tour))
+                choice = self._choice(route, rung, index, _bookings(choices, index), tour)
+                return choice if choice.cost < inf else None
+        return None
 
     def _choice(
         self, route: Route, rung: Rung | None, index: int, others: Sequence[Booking], tour: Tour | None = None
@@ -217,15 +223,17 @@ class Balancer:
         return Booker(self.day, self.settings, self.scenarios, protection)
 
 
-def _safer(choice: Choice) -> set[Rung]:
+def _safer(choice: Choice) -> list[Step]:
+    """From far below, a step goes straight to the usual rung, or as near to it as the route allows."""
     time, energy = choice.rung or USUAL
-    steps = {Rung(max(time - 1, 0), energy), Rung(time, max(energy - 1, 0)), SAFEST}
-    return steps if choice.failures.any() else set()
+    times, energies = (range(max(0, min(rung - 1, USUAL_RUNG)), rung) for rung in (time, energy))
+    steps = [[Rung(it, energy) for it in times], [Rung(time, it) for it in energies]]
+    return [*steps, [SAFEST]] if choice.failures.any() else []
 
 
-def _cheaper(choice: Choice) -> set[Rung]:
+def _cheaper(choice: Choice) -> list[Step]:
     (time, energy), last = choice.rung or USUAL, len(RUNGS) - 1
-    return {Rung(min(time + 1, last), energy), Rung(time, min(energy + 1, last))}
+    return [[rung] for rung in (Rung(time + 1, energy), Rung(time, energy + 1)) if max(rung) <= last]
 
 
 def _failed(choices: Sequence[Choice]) -> int:

@@ -42,7 +42,7 @@ def tiers(day: Day, order: Customer, *, alone: bool, plugs_are_fixed: bool) -> l
     `alone` is for an order that no truck can serve even with nothing else to do.
     """
     chargers = () if plugs_are_fixed else day.chargers
-    limits = [list(grids(day)), [_plug(charger) for charger in chargers if charger.plugs == 0]]
+    limits = [list(grids(day)), [_plug(charger) for charger in day.chargers if charger.plugs == 0]]
     trucks = [_truck(kind) for kind in day.vehicles if kind.count == 0 or not (alone or kind.count is None)]
     if not alone:
         limits += [list(_staff(day)), [_plug(charger) for charger in chargers if charger.plugs]]
