@@ -1,6 +1,6 @@
 """Slack that costs nothing: a booking lasts as long as the worst day needs, if nobody else wants the plug."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from math import inf
 
 from planner.driving.bookings import Booking, bookings_of
@@ -28,16 +28,25 @@ def with_slack(known: DayIndex, routes: Sequence[Route], kept: Collection[int] =
         if index in kept:
             continue
         others = [booking for own in bookings for booking in own if booking.route != index]
-        routes[index] = lengthened(known, route, bookings[index], others)
+        routes[index] = lengthened(known, route, needed_until(known, route), bookings[index], others)
         bookings[index] = bookings_on(known, routes[index], index)
     return routes
 
 
-def lengthened(known: DayIndex, route: Route, own: Sequence[Booking], others: Sequence[Booking]) -> Route:
-    trip = drive_route(known, route, WORST_DAY)[0] if own else None
-    if trip is None:
-        return route
-    needed, stops = {visit.stop: visit.end_min for visit in trip.visits}, list(route.stops)
+def needed_until(known: DayIndex, route: Route) -> dict[int | None, float]:
+    """By stop, when the work there ends on the worst day."""
+    trip = drive_route(known, route, WORST_DAY)[0]
+    return {visit.stop: visit.end_min for visit in trip.visits} if trip else {}
+
+
+def lengthened(
+    known: DayIndex,
+    route: Route,
+    needed: Mapping[int | None, float],
+    own: Sequence[Booking],
+    others: Sequence[Booking],
+) -> Route:
+    stops = list(route.stops)
     for booking in own:
         if needed[booking.stop] > booking.to_min + TOLERANCE:
             rivals = [other for other in (*own, *others) if other is not booking]

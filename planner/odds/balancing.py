@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import count
 from math import floor, inf, sqrt
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from planner.driving import DayIndex, drive_route
 from planner.driving.bookings import Booking
 from planner.driving.grid import grid_faults
 from planner.driving.plugs import plug_faults
-from planner.driving.slack import bookings_on, lengthened, with_slack
+from planner.driving.slack import bookings_on, lengthened, needed_until, with_slack
 from planner.driving.staffing import staffing_faults
 from planner.model import Day, Route, Settings
 from planner.robust.simulation.odds import Failures, TrialDays, samples_for
@@ -25,6 +26,7 @@ from planner.uncertainty.scenarios import Scenarios
 MOST_TRIAL_DAYS = 4_000
 SAFETY = 2.5  # standard errors, by which the trial days must beat the wanted odds: they flatter a plan
 FREE = 0.005  # money that is not worth a thought
+ROUTES_KEPT = 10_000
 FIRST_SECURED = 5  # routes
 BOOKERS_KEPT, SITES_KEPT = 40, 4_000  # each holds the legs between all sites
 
@@ -39,6 +41,12 @@ class Rung(NamedTuple):
 SAFEST, USUAL, BAREST = (Rung(rung, rung) for rung in (0, USUAL_RUNG, len(RUNGS) - 1))
 Step = Sequence[Rung]  # the first of these with which the route can be booked
 HasTime = Callable[[], bool]
+
+
+class _Facts(NamedTuple):
+    cost: float  # infinite if the route breaks a rule on the expected day
+    bookings: list[Booking]
+    needed_until: dict[int | None, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +96,8 @@ class Balancer:
         self.allowed = max(0, floor(expected - SAFETY * sqrt(expected * self.odds)))  # days that may fail
         kept = int(np.clip((SITES_KEPT / len(day.sites)) ** 2, 2, BOOKERS_KEPT))
         self.booker = lru_cache(kept)(self._new_booker)
-        self._tried = lru_cache(None)(self._try)
+        self._facts, self._failures = cache(self._facts_of), lru_cache(ROUTES_KEPT)(self.days.failures)
+        self._numbers = count()  # that tell one route's bookings from another's
 
     def margin(self, rung: Rung) -> Margin:
         return Margin.on_rung(self.odds, *rung)
@@ -101,10 +110,10 @@ class Balancer:
         return with_slack(self.known, balance.routes, kept)
 
     def weighed(self, routes: Sequence[Route], rungs: Sequence[Rung | None]) -> Balance:
-        """Routes as they are. Their rungs only say which others are next to try."""
-        bookings = [bookings_on(self.known, route, index) for index, route in enumerate(routes)]
+        """Routes as they are. A rung says which others to try next, and the safest that none is needed."""
+        bookings = [self._facts(route).bookings for route in routes]
         choices = (
-            self._choice(route, rung, index, [it for own in bookings for it in own if it.route != index])
+            self._choice(route, rung, [it for own in bookings if own is not bookings[index] for it in own])
             for index, (route, rung) in enumerate(zip(routes, rungs, strict=True))
         )
         return self._balance(list(choices))
@@ -116,9 +125,9 @@ class Balancer:
         }
         by_risk = sorted(filter(risks.get, risks), key=lambda index: -risks[index])
         # Booking a route anew is slow, and the riskiest few are often enough.
-        for count in (FIRST_SECURED, len(by_risk)):
+        for most in (FIRST_SECURED, len(by_risk)):
             if not self.holds(balance):
-                balance = self._moved(balance, by_risk[:count], _safer, self._worth_of_safety, has_time)
+                balance = self._moved(balance, by_risk[:most], _safer, self._worth_of_safety, has_time)
         return balance
 
     def polished(self, balance: Balance, has_time: HasTime, fixed: Collection[int] = ()) -> Balance:
@@ -189,20 +198,27 @@ class Balancer:
             booker = self.booker(self.margin(rung))
             if tour := booker.book(old.tour.vehicle, old.tour.orders, around):
                 route = in_place_of(old.route, booker.instructions(tour))
-                choice = self._choice(route, rung, index, _bookings(choices, index), tour)
+                choice = self._choice(route, rung, _bookings(choices, index), tour)
                 return choice if choice.cost < inf else None
         return None
 
     def _choice(
-        self, route: Route, rung: Rung | None, index: int, others: Sequence[Booking], tour: Tour | None = None
+        self, route: Route, rung: Rung | None, others: Sequence[Booking], tour: Tour | None = None
     ) -> Choice:
-        bookings = bookings_on(self.known, route, index)
-        cost, failures = self._tried(lengthened(self.known, route, bookings, others) if rung else route)
+        cost, bookings, needed = self._facts(route)
+        if rung == SAFEST and self.scenarios is None:
+            failures = np.zeros(self.days.count, dtype=np.bool_)
+        else:
+            failures = self._failures(
+                lengthened(self.known, route, needed, bookings, others) if rung else route
+            )
         return Choice(route, rung, bookings, tour or self.booker(FULL_MARGIN).keep(route), cost, failures)
 
-    def _try(self, route: Route) -> tuple[float, Failures]:
+    def _facts_of(self, route: Route) -> _Facts:
         trip, faults = drive_route(self.known, route)
-        return inf if faults or trip is None else trip.cost.total, self.days.failures(route)
+        bookings = bookings_on(self.known, route, next(self._numbers))
+        needed = needed_until(self.known, route) if bookings else {}
+        return _Facts(inf if faults or trip is None else trip.cost.total, bookings, needed)
 
     def _fits(self, choice: Choice, others: Sequence[Booking]) -> bool:
         places = {it.charger.depot or it.charger.id for it in choice.bookings}

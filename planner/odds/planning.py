@@ -1,7 +1,7 @@
 """From the routes that reach the odds on the trial days to a plan that reaches them on fresh ones."""
 
 from collections.abc import Callable, Collection, Sequence
-from math import ceil
+from math import ceil, sqrt
 
 from planner.driving import finish
 from planner.model import Plan, Progress, Route, Unserved
@@ -9,7 +9,7 @@ from planner.odds.balancing import Balance, Balancer
 from planner.odds.fitting import with_what_fits
 from planner.odds.rounds import Rounds
 from planner.reach import Finding
-from planner.robust.simulation.odds import with_odds
+from planner.robust.simulation.odds import samples_for, with_odds
 from planner.search.host.budget import Budget
 from planner.search.host.guests import Cluster
 from planner.search.host.reasons import unserved_orders
@@ -68,10 +68,14 @@ def confirmed(
 ) -> Plan:
     """With its odds. Where fresh days show that the trial days flattered it, its margins are raised."""
     plan = with_odds(balancer.day, written(balance))
+    # A standard error to spare, so that another draw of days agrees.
+    odds, samples = balancer.odds, samples_for(balancer.day, balancer.settings)
+    aim = odds + sqrt(odds * (1 - odds) / samples)
     for _ in range(SECOND_TRIES):
-        if plan.odds is None or reaches(plan):
+        if plan.odds is None or plan.odds >= aim:
             break
-        short = ceil((balancer.odds - plan.odds) * balancer.days.count)
+        short = ceil((aim - plan.odds) * balancer.days.count)
+        balance = balancer.weighed(balance.routes, [choice.rung for choice in balance.choices])
         balancer.allowed = max(0, min(balancer.allowed, balance.failed - 2 * short))
         safer = balancer.secured(balance, lambda: True, fixed)
         if safer.failed == balance.failed:

@@ -8,6 +8,7 @@ and their orders are planned again with the full margin, beside the rest.
 import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
@@ -26,15 +27,14 @@ from planner.search.host.stages import stages_after_build, stages_to_refine
 from planner.search.shelf import Shelf
 from planner.search.state import Search
 from planner.uncertainty import Protection
-from planner.uncertainty.margins import RUNGS, USUAL_RUNG
 
-MOST_ROUNDS = 6
-ITERATIONS_PER_ORDER = 30  # that make one more round worth its while
-# What a round takes besides searching, and the share of a time limit that this may come to.
-ROUND_S, ROUND_S_PER_ORDER, PACKINGS_PER_ROUND, OVERHEADS = 0.05, 0.004, 6, 0.35
-FIRST_WEIGHT, REPAIRING = 2.0, 0.25  # the first search against a round, and a repair's part of its round
+MOST_ROUNDS, ITERATIONS_PER_ORDER = 8, 200  # the second is what makes one more round worth its while
+ROUND_RUNGS = (2, 3, 4, 5)  # of time. After the last they start again from the second
+# A first guess at what a round takes besides searching, and the least that it then searches, against that.
+WEIGHING_S, WEIGHING_S_PER_ORDER, PACKINGS_PER_ROUND, LEAST_SEARCH = 0.05, 0.004, 6, 0.6
+FIRST_WEIGHT, REPAIRING = 2.0, 0.25  # the first search against a round, and a repair against its round
 KEPT_RISK = 0.9  # of what is allowed, on the routes that a repair keeps
-LAST_STEPS, LAST_STEPS_WHILE_OUT = 0.08, 0.2  # of a time limit, for what follows the rounds
+LAST_STEPS, LAST_STEPS_WHILE_OUT = 0.1, 0.25  # of a time limit, for what follows the rounds
 
 
 class Rounds:
@@ -44,14 +44,15 @@ class Rounds:
         self._problem = problem_of(
             self._day, self._settings, balancer.scenarios, budget.require_time, self._protection(SAFEST)
         )
-        self._rounds = self._affordable_rounds(packing_s=time.monotonic() - budget.started)
+        packing_s, orders = time.monotonic() - budget.started, len(self._day.customers)
+        self._weighing_s = WEIGHING_S + WEIGHING_S_PER_ORDER * orders + PACKINGS_PER_ROUND * packing_s
         self._iterations = 0  # per thread
         self._rungs: dict[tuple[str, tuple[str, ...]], Rung] = {}  # of the routes that a repair keeps
         self.progress = Progress("searching", unserved=len(self._day.customers))
         self.found: list[Balance] = []  # the plans that reach the odds, the best first
-        self.first_budget = self._part(
-            (1 - OVERHEADS * bool(self._rounds)) / (1 + self._rounds / FIRST_WEIGHT)
-        )
+        rounds = self._affordable(MOST_ROUNDS, reserved=FIRST_WEIGHT) if orders and balancer.allowed else 0
+        self.first_budget = self._part(FIRST_WEIGHT / (FIRST_WEIGHT + rounds), rounds)
+        self._most_rounds = rounds if budget.iterations is not None or not rounds else MOST_ROUNDS
 
     def run(self, guests: Guests | None) -> Search:
         """Returns the first search, which knows why orders do not fit with the full margin."""
@@ -59,27 +60,30 @@ class Rounds:
         engine.search(self.first_budget, first_plan_within=self._budget)
         first = search = self._end(engine)
         self._weigh(search, SAFEST)
-        rung = USUAL_RUNG
-        try:
-            for left in range(self._rounds, 0, -1) if engine.is_built else ():
-                search, reached = self._round(search, Rung(rung, rung - 1), 1 / left)
-                rung = min(rung + 1, len(RUNGS) - 1) if reached else max(rung - 1, 1)
-        except OutOfTimeError:
-            pass
+        step = 0
+        with suppress(OutOfTimeError):
+            for most in range(self._most_rounds if engine.is_built else 0, 0, -1):
+                if not (self._has_time() and (left := self._affordable(most))):
+                    break
+                search, reached = self._round(search, Rung(ROUND_RUNGS[step], ROUND_RUNGS[step] - 1), left)
+                step = max(step - 1, 0) if not reached else step + 1 if step + 1 < len(ROUND_RUNGS) else 1
         return first
 
-    def _round(self, last: Search, rung: Rung, share: float) -> tuple[Search, bool]:
+    def _round(self, last: Search, rung: Rung, rounds_left: int) -> tuple[Search, bool]:
         """Also whether the odds were reached without a repair."""
-        engine, part = self._engine(rung), self._part(share * (1 - REPAIRING))
+        began, part = time.monotonic(), self._part(1 / (rounds_left + REPAIRING), rounds_left)
+        engine = self._engine(rung)
         engine.take_up(last.best, self._has_time)
         engine.run(stages_after_build(engine.leader, part, engine.method), part)
         self._rungs.clear()
         balance, places = self._weigh(search := self._end(engine), rung)
-        if self._balancer.holds(balance):
-            return search, True
+        self._weighing_s = max(WEIGHING_S, time.monotonic() - began - part.seconds)
+        if self._balancer.holds(balance) or not self._has_time():
+            return search, self._balancer.holds(balance)
         risky = self._balancer.riskiest(balance, KEPT_RISK)
         self._rungs = {(it.tour.vehicle, it.tour.orders): rung for it in balance.choices}
-        engine, part = self._engine(SAFEST), self._part(share * REPAIRING)
+        engine = self._engine(SAFEST)
+        part = self._part(REPAIRING / (rounds_left - 1 + REPAIRING), rounds_left)
         _take_off(search.best, {places[index] for index in risky})
         engine.take_up(search.best, self._has_time)
         engine.run(stages_to_refine(engine.leader, engine.method), part)
@@ -122,14 +126,14 @@ class Rounds:
     def _has_time(self) -> bool:
         return self._budget.seconds_left() > self._kept_back_s and not self._budget.is_stopped
 
-    def _affordable_rounds(self, packing_s: float) -> int:
-        orders, budget = len(self._day.customers), self._budget
-        if not orders or not self._balancer.allowed:
-            return 0
+    def _affordable(self, most: int, reserved: float = 0.0) -> int:
+        """How many of so many rounds there is room for, beside the searching of `reserved` rounds."""
+        budget = self._budget
         if budget.iterations is not None:
-            return min(MOST_ROUNDS, 1 + budget.iterations // (ITERATIONS_PER_ORDER * orders))
-        round_s = ROUND_S + ROUND_S_PER_ORDER * orders + PACKINGS_PER_ROUND * packing_s
-        return min(MOST_ROUNDS, int(OVERHEADS * budget.seconds / round_s))
+            worthwhile = 1 + budget.iterations // (ITERATIONS_PER_ORDER * max(1, len(self._day.customers)))
+            return min(most, worthwhile)
+        left = (budget.seconds_left() - self._kept_back_s) / self._weighing_s - reserved * LEAST_SEARCH
+        return int(np.clip(left / (1 + LEAST_SEARCH), 0, most))
 
     @property
     def _kept_back_s(self) -> float:
@@ -138,15 +142,13 @@ class Rounds:
         is_out = self.found and len(self.found[0].served) < len(self._day.customers)
         return (LAST_STEPS_WHILE_OUT if is_out else LAST_STEPS) * self._budget.seconds
 
-    def _part(self, share: float) -> Budget:
-        """This share of what is left for searching. Once there is a plan, it raises if nothing is."""
+    def _part(self, share: float, rounds_left: int) -> Budget:
+        """This share of what is left for searching, once so many rounds have been weighed."""
         whole = self._budget
-        if self.found and not self._has_time():
-            raise OutOfTimeError
         if whole.iterations is not None:
             left = whole.iterations - self._iterations
             return Budget(iterations=max(0, round(share * left)), whole=whole)
-        left_s = (whole.seconds_left() - self._kept_back_s) * (1 - OVERHEADS if self.found else 1)
+        left_s = whole.seconds_left() - self._kept_back_s - rounds_left * self._weighing_s
         return Budget(max(1e-9, share * left_s), whole=whole)
 
     def _report_on_whole(self, progress: Progress) -> None:

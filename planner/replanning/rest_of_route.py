@@ -44,7 +44,7 @@ def driven_on(day: Day, route: Route, others: Sequence[Route], settings: Setting
     own = tuple(
         c if (c.depot or c.id) in places else c.model_copy(update={"plugs": 0}) for c in rest.chargers
     )
-    for protection in dict.fromkeys([Protection.of(settings), UNPROTECTED]):
+    for protection in dict.fromkeys([Protection.for_search(day, settings), UNPROTECTED]):
         for chargers in (own, rest.chargers):
             booker = Booker(rest.model_copy(update={"chargers": chargers}), settings, protection=protection)
             around = [booker.keep(other, known=known) for other in (*others, past)]

@@ -23,7 +23,10 @@ def best_routes(day: Day, search: Search, protection: Protection = UNPROTECTED) 
 def numbered_routes(
     day: Day, search: Search, protection: Protection, stations: Groups | None = None
 ) -> list[tuple[int, Route]]:
-    """With their places on the shelf of the best plan. `stations` spare it grouping the chargers."""
+    """With their places on the shelf of the best plan. `stations` spare it grouping the chargers.
+
+    They are validated once they are in a plan: most are only tried.
+    """
     yards = day.model_copy(update={"customers": (), "chargers": (), "vehicles": ()})
     depots = padded(protection.shrunk(yards), Padding.of(day, protection)).depots
     best, problem, sites = search.best, search.problem, day.sites
@@ -39,12 +42,19 @@ def numbered_routes(
             if earlier and not problem.guard.on_time and _is_one_session(earlier[-1], stop, charger):
                 stop = _joined(earlier.pop(), stop)
             earlier.append(stop)
-        stops = [Stop(id=depot.id, start_min=_loading_min(search, number, vehicle, depot)), *calls[0]]
+        stops = [
+            Stop.model_construct(id=depot.id, start_min=_loading_min(search, number, vehicle, depot)),
+            *calls[0],
+        ]
         for gap, customer in enumerate(best.customers[taken : taken + saved.length], start=1):
             break_min = break_at.py_func(int(saved.breaks), gap)  # type: ignore[attr-defined]
-            stops += [Stop(id=sites[customer].id, break_min=break_min or None), *calls[gap]]
+            stops += [Stop.model_construct(id=sites[customer].id, break_min=break_min or None), *calls[gap]]
         taken += saved.length
-        route = Route(vehicle=vehicle.id, leave_min=float(saved.leave_min), stops=(*stops, Stop(id=depot.id)))
+        route = Route.model_construct(
+            vehicle=vehicle.id,
+            leave_min=float(saved.leave_min),
+            stops=(*stops, Stop.model_construct(id=depot.id)),
+        )
         routes.append((saved.kind, route.leave_min, number, route))
     return [(number, route) for *_, number, route in sorted(routes)]
 
@@ -52,9 +62,9 @@ def numbered_routes(
 def _call(session: Session, vehicle: Vehicle, charger: Charger) -> Stop:
     break_min = float(session.break_min) or None
     if session.only_rests:
-        return Stop(id=charger.id, break_min=break_min)
+        return Stop.model_construct(id=charger.id, break_min=break_min)
     is_throttled = 0 < session.kw < max(kw for _, kw in power_steps(vehicle, charger)) - SPARE_KW
-    return Stop(
+    return Stop.model_construct(
         id=charger.id,
         target_kwh=float(session.target_kwh),
         booking=(float(session.start), float(session.end)),
