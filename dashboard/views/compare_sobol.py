@@ -10,7 +10,7 @@ from dashboard.views import charts, compare_parts, plan_verdict
 from dashboard.views.compare_parts import choice
 from planner.figures.study_charts import sobol_figure
 from planner.studies.case import given_options
-from planner.studies.sobol_multipliers import DEFAULT_S, DEFAULT_SAMPLES, multipliers_study
+from planner.studies.sobol_multipliers import DEFAULT_S_TO_ODDS, DEFAULT_SAMPLES, multipliers_study
 from planner.studies.sobol_stops import stops_study
 from planner.studies.study import Study
 from planner.workspace import Workspace
@@ -50,7 +50,7 @@ def show_multipliers(workspace: Workspace, _: st.Page) -> None:
     days = choice(workspace, "days", [workspace.entry.id])
     samples, seconds = (
         choice(workspace, "samples", str(DEFAULT_SAMPLES)),
-        choice(workspace, "short", DEFAULT_S),
+        choice(workspace, "short", DEFAULT_S_TO_ODDS),
     )
     left, middle, right = st.columns([4, 1, 2])
     with left:

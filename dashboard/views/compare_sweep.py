@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard import look
 from dashboard.views import charts, compare_parts
 from dashboard.views.compare_parts import choice
-from planner.figures.heat_map import heat_map
+from planner.figures.study_heat_map import heat_map
 from planner.figures.study_tables import plain_value
 from planner.figures.study_words import noise_words
 from planner.model import InputError
@@ -44,7 +44,10 @@ def show(workspace: Workspace, plan_page: st.Page) -> None:
         return
     run, findings = done
     table, titles = findings.table, run.subject
-    labels = [", ".join(f"{name} {plain_value(row[name])}" for name in titles) for _, row in table.iterrows()]
+    labels = [
+        ", ".join(f"{name} {plain_value(value)}" for name, value in row[list(titles)].dropna().items())
+        for _, row in table.iterrows()
+    ]
 
     def clicked(row: int) -> None:
         compare_parts.open_plan(workspace, findings, row, labels[row], plan_page)

@@ -47,6 +47,7 @@ def import_(
     things, the message names the option that settles it.
     """
     from planner.cli.output import check_output, deliver_day
+    from planner.energy.temperature import in_weather_of
     from planner.files import read_day
     from planner.files.sheets.choices import Choices
     from planner.files.sheets.merging import merged
@@ -79,7 +80,7 @@ def import_(
     reading = read_sheet(read_tables(file, choices), str(file), day, choices)
     lookups = _look_up(reading)
     new_day, notes = merged(reading)
-    deliver_day(new_day, output)
+    deliver_day(in_weather_of(day, new_day), output)
     columns = reading.findings.sheet.columns
     used = sorted(columns.of.items(), key=lambda item: item[1])
     say(f"Read {', '.join(f'{columns.name(at)} as {name}' for name, at in used)}.")

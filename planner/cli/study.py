@@ -25,16 +25,17 @@ def sweep(
     running: Running,
     chosen: dict[str, Any],
     vary: Annotated[
-        list[str] | None, Option(metavar="NAME=A,B,...", help="Such as threshold=0.2,0.3 or battery=x1,x1.5.")
+        list[str] | None, Option(metavar="NAME=A,B,...", help="Such as odds=0.8,0.95 or battery=x1,x1.5.")
     ] = None,
     seeds: Seeds = 2,
     plans: Plans = None,
 ) -> None:
     """Plan a day for every combination of some values.
 
-    Vary any option of solve, budget.KIND, or battery, power, truck_power, plugs, fleet, price, consumption,
-    service, travel, or a field such as vehicles.min_soc. NAME[ID] changes one truck or charger only, and
-    charger[ID]=off,on shows what one is worth. The time limit, 10 s by default, is for each combination.
+    Vary odds or any other option of solve, budget.KIND, or battery, power, truck_power, plugs, fleet, price,
+    consumption, service, travel, temperature, together, or a field such as vehicles.min_soc. NAME[ID] changes
+    one truck or charger only, and charger[ID]=off,on shows what one is worth. The time limit, 10 s by
+    default, is for each combination.
     """
     from planner.studies.combinations import read_variations
     from planner.studies.sweeps import sweep_study
@@ -54,8 +55,8 @@ def policies(
 ) -> None:
     """Plan a day under each of the three charging policies.
 
-    Sets apply to planned and depot-only, levels and scenarios to threshold. The time limit, 10 s by default,
-    is for each policy.
+    Odds apply to all three, sets to planned and depot-only, levels and scenarios to threshold. The time
+    limit, 10 s by default, is for each policy.
     """
     from planner.studies.sweeps import policies_study
 
@@ -154,7 +155,7 @@ def sobol_days(
 ) -> None:
     """How much service, travel, charging_time, consumption and battery move the cost of some days.
 
-    Each day is planned seven times a sample, by default for 0.3 s.
+    Each day is planned seven times a sample, by default for 1 s to odds and otherwise for 0.3 s.
     """
     from planner.studies.combinations import read_variations
     from planner.studies.sobol_multipliers import multipliers_study

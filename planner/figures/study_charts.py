@@ -28,7 +28,7 @@ MEASURES = {
     "eev": "EEV: the plan for their mean, in them",
     "evp": "EVP: that plan, on the mean",
 }
-COMPARED = ("cost", "routes", "detours", "stranding_risk")
+COMPARED = ("cost", "routes", "detours", "success_rate", "out_of_sample", "stranding_risk")
 
 
 def information_figure(row: pd.Series, currency: str) -> go.Figure:
@@ -108,12 +108,11 @@ def side_by_side_figure(table: pd.DataFrame, names: Sequence[str]) -> go.Figure:
         f"{name} ({count(n, 'order')} fewer)" if n else name for name, n in zip(names, missing, strict=True)
     ]
     figure = blank_figure(60 + 1.5 * ROW_PX * len(table))
-    figure.set_subplots(
-        1, len(COMPARED), shared_yaxes=True, subplot_titles=[COLUMNS[name][0] for name in COMPARED]
-    )
-    for column, name in enumerate(COMPARED, start=1):
+    shown = [name for name in COMPARED if table[name].notna().any()]
+    figure.set_subplots(1, len(shown), shared_yaxes=True, subplot_titles=[COLUMNS[name][0] for name in shown])
+    for column, name in enumerate(shown, start=1):
         values = table[name].fillna(0).astype(float).tolist()
-        words = [COLUMNS[name][1](value) for value in values]
+        words = ["" if pd.isna(value) else COLUMNS[name][1](value) for value in table[name]]
         figure.add_trace(_bars(values, words, [ALARM if n else BRAND for n in missing]), 1, column)
         figure.update_xaxes(visible=False, range=[0, 1.45 * max(values) or 1], col=column)
     figure.update_annotations(font={"size": 13, "color": MUTED}).update_yaxes(showgrid=False, zeroline=False)

@@ -37,6 +37,7 @@ COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "lowest_soc": ("Lowest charge", "{:z.0%}".format),
     "stranding_risk": ("Stranding", percent),
     "success_rate": ("Holds on", percent),
+    "out_of_sample": ("Holds out of sample", percent),
     **{name: (name.upper(), amount) for name in ("rp", "ws", "evpi", "evp", "eev", "vss")},
     "evpi_pct": ("EVPI %", _two_places),
     "vss_pct": ("VSS %", _two_places),
@@ -66,5 +67,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def plain_value(value: object) -> str:
+def plain_value(value: Any) -> str:  # noqa: ANN401
+    if pd.isna(value):  # a row of odds has no set, and the other way round
+        return "\N{EN DASH}"
     return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from planner.files import day_json
 from planner.model import Day, Settings
-from planner.model.policy import spelt_out
+from planner.uncertainty.deviations import spelt_out_for
 from planner.uncertainty.scenario_file import read_factors
 
 Options = Settings | Mapping[str, object] | None  # a mapping may lack what the study itself supplies
@@ -34,7 +34,7 @@ class Case:
         if settings.scenario_file and content is None:
             read_factors(settings.scenario_file, self.day)
             content = Path(settings.scenario_file).read_bytes()
-        return replace(self, settings=spelt_out(settings), scenario_bytes=content)
+        return replace(self, settings=spelt_out_for(self.day, settings), scenario_bytes=content)
 
     @contextmanager
     def local_settings(self) -> Iterator[Settings]:

@@ -1,6 +1,6 @@
 """From what is to be varied, to a day and settings for each combination."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import product
@@ -11,21 +11,23 @@ from planner.model.faults import nearest, quote
 from planner.model.policy import THRESHOLD_OPTIONS
 from planner.model.rules.threshold import DEFAULT_GOAL, DEFAULT_THRESHOLD
 from planner.model.settings import SET_OPTIONS
-from planner.robust.simulation.spread import for_plan
 from planner.studies import what_if
 from planner.studies.case import Case
+from planner.studies.rates import days_to_test
 from planner.uncertainty import DURATIONS, deviating_kinds
 
 Vary = Mapping[str, Sequence[Any]]
 SETTING_NAMES = (*Settings.model_fields, *(f"budget.{kind}" for kind in Budgets.model_fields))
 NO_RULE = "The threshold is not under the goal."
+_SETS = ("uncertainty", "energy_set")
 
 
 @dataclass(frozen=True)
 class Combination:
     values: dict[str, Any]
     case: Case | None  # None if the threshold is not under the goal
-    stress: Stress | None = None
+    stress: Stress | None = None  # the days that its plan is tested on
+    remark: str = ""
 
 
 def read_variations(texts: Sequence[str]) -> dict[str, list[Any]]:
@@ -63,21 +65,25 @@ def combinations(day: Day, vary: Vary, options: Mapping[str, object]) -> list[Co
     _refuse_overridden(vary, settings_of, options)
     cases: dict[str, Case] = {}
     found, asked, used = [], set[str](), set[str]()
-    for row in product(*vary.values()):
-        values = dict(zip(vary, row, strict=True))
+    varied = set(settings_of.values())
+    for values in _rows(vary, settings_of):
         of_day = {name: value for name, value in values.items() if name not in settings_of}
         if repr(of_day) not in cases:
             cases[repr(of_day)] = Case.of(_varied(day, of_day), Settings())
-        chosen = _with(day, options, {setting: values[name] for name, setting in settings_of.items()})
+        own = {setting: values[name] for name, setting in settings_of.items() if name in values}
+        chosen = _with(day, options, own)
+        if "odds" in own and any(map(_is_of_set, varied)):
+            chosen = _without(chosen, {*SET_OPTIONS, "adaptive"} - (varied & {"adaptive"}))
         if _has_no_rule(chosen):
             found.append(Combination(values, None))
             continue
         with _faults_named(settings_of, values):
-            settings = parse_settings(usable := _usable(chosen, set(settings_of.values())))
-            stress = _common_days(day, chosen, settings, vary.get("policy", ()))
+            settings = parse_settings(usable := _usable(chosen, varied))
+            stress = _common_days(cases[repr(of_day)].day, chosen, settings, vary.get("policy", ()))
         asked, used = asked | _names_in(chosen), used | _names_in(usable)
         cases[repr(of_day)] = cases[repr(of_day)].under(settings)
-        found.append(Combination(values, cases[repr(of_day)], stress))
+        remark = _remark(cases[repr(of_day)], _names_in(chosen) - _names_in(usable), usable)
+        found.append(Combination(values, cases[repr(of_day)], stress, remark))
     if not any(combination.case for combination in found):
         raise InputError("In no combination is the threshold under the goal. Try 0.3 and 0.8.")
     if unused := sorted(asked - used):
@@ -85,6 +91,33 @@ def combinations(day: Day, vary: Vary, options: Mapping[str, object]) -> list[Co
             f"No combination has a use for {unused[0]}. Leave it out, or add the policy or set for it."
         )
     return found
+
+
+def _rows(vary: Vary, settings_of: Mapping[str, str]) -> Iterator[dict[str, Any]]:
+    """Odds and sets are two ways to protect a plan, so where both are varied, each has rows of its own."""
+    of_odds = [name for name, setting in settings_of.items() if setting == "odds"]
+    of_sets = [name for name, setting in settings_of.items() if _is_of_set(setting)]
+    for left_out in (of_sets, of_odds) if of_odds and of_sets else ([],):
+        axes = _without(vary, left_out)
+        yield from (dict(zip(axes, row, strict=True)) for row in product(*axes.values()))
+
+
+def _is_of_set(setting: str) -> bool:
+    return setting.partition(".")[0] in SET_OPTIONS
+
+
+def _without(options: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name not in names}
+
+
+def _remark(case: Case, dropped: set[str], usable: Mapping[str, Any]) -> str:
+    """Where a row is not protected as its values or the options suggest."""
+    settings = case.settings
+    if settings.has_set and usable.keys().isdisjoint(_SETS):
+        return "It is planned for the box, since its solver needs a set."
+    if settings.odds and any(map(_is_of_set, dropped)) and deviating_kinds(case.day):
+        return f"It is planned to odds of {settings.odds:g}, since the threshold policy takes no set."
+    return ""
 
 
 def _names_in(options: Mapping[str, Any]) -> set[str]:
@@ -113,11 +146,12 @@ def _settings_named(vary: Vary) -> dict[str, str]:
         if setting in SETTING_NAMES and not takes_multiples:
             settings[name] = setting
         elif not what_if.is_parameter(name):
+            what_if.refuse_inert(name)
             known = (*SETTING_NAMES, *what_if.parameter_names())
             raise InputError(
                 f"{quote(name)} is neither a setting nor a parameter of the day. The nearest is "
-                f'"{nearest(name, known)}"; others are threshold, goal, budget, risk, battery, power, plugs, '
-                "fleet and price."
+                f'"{nearest(name, known)}"; others are odds, threshold, goal, budget, battery, power, plugs, '
+                "fleet, price and temperature."
             )
     return settings
 
@@ -186,12 +220,15 @@ def _has_no_rule(options: Mapping[str, Any]) -> bool:
 
 
 def _usable(options: Mapping[str, Any], varied: set[str]) -> dict[str, Any]:
-    """Where the policy or a set is varied, each of its values takes the options that are meant for it."""
+    """Where the policy, the solver or a set is varied, each value takes the options that are meant for it."""
     usable = dict(options)
     if "policy" in varied:
-        unused = (*SET_OPTIONS, "adaptive") if usable["policy"] == "threshold" else THRESHOLD_OPTIONS
-        usable = {name: value for name, value in usable.items() if name not in unused}
-    if varied & {"uncertainty", "energy_set"}:
+        usable = _without(usable, _of_sets(usable) if usable["policy"] == "threshold" else THRESHOLD_OPTIONS)
+    names_a_set = not usable.keys().isdisjoint(_SETS)
+    needs_a_set = usable.get("solver") == "exact" or usable.get("adaptive")
+    if (names_a_set and any(map(_is_of_set, varied))) or (needs_a_set and varied & {"solver", "adaptive"}):
+        usable.pop("odds", None)
+    if names_a_set and varied.intersection(_SETS):
         budget = {
             kind: size for kind, size in (usable.get("budget") or {}).items() if _takes_budget(usable, kind)
         }
@@ -202,18 +239,28 @@ def _usable(options: Mapping[str, Any], varied: set[str]) -> dict[str, Any]:
     return usable
 
 
-def _common_days(day: Day, options: Mapping[str, Any], settings: Settings, policies: Sequence[Any]) -> Stress:
-    """Policies are compared on the days that the threshold policy would be tested on."""
+def _of_sets(options: Mapping[str, Any]) -> set[str]:
+    """What the threshold policy cannot take. "none" is no set, and without it the plan would get odds."""
+    uncertainty, energy_set = (options.get(name, "none") for name in _SETS)
+    kept = () if uncertainty != "none" else _SETS if energy_set == "none" else ("uncertainty",)
+    return {*SET_OPTIONS, "adaptive"}.difference(kept)
+
+
+def _common_days(
+    day: Day, options: Mapping[str, Any], settings: Settings, policies: Sequence[Any]
+) -> Stress | None:
+    """All policies are tested on the same days."""
     if "threshold" in policies and not _has_no_rule({**options, "policy": "threshold"}):
-        settings = parse_settings(_usable({**options, "policy": "threshold"}, {"policy"}))
-    return for_plan(day, settings, Stress())
+        chosen = {name: value for name, value in options.items() if name in THRESHOLD_OPTIONS}
+        settings = parse_settings(chosen | {"policy": "threshold"})
+    return days_to_test(day, [settings])
 
 
 @contextmanager
 def _faults_named(settings_of: Mapping[str, str], values: Mapping[str, Any]) -> Iterator[None]:
     def named(fault: Fault) -> Fault:
         for name, setting in settings_of.items():
-            if f"{fault.place}.".startswith(f"{setting}."):
+            if name in values and f"{fault.place}.".startswith(f"{setting}."):
                 return replace(fault, place=f"{name}={values[name]}")
         return fault
 

@@ -6,9 +6,9 @@ import pandas as pd
 
 from planner.driving import check
 from planner.model import Day, InputError, Plan, Settings, Stress
-from planner.robust.simulation.spread import for_plan
 from planner.studies import searches
 from planner.studies.case import Case
+from planner.studies.rates import RATES, about_rates, days_to_test, rates_of
 from planner.studies.study import Answer, Cell, Findings, Study
 
 
@@ -22,8 +22,7 @@ def comparison_study(plans: Mapping[str, tuple[Day, Plan]]) -> Study:
             raise InputError(
                 f"{name} does not hold on its day. {violations[0]} Check it, or plan the day again."
             )
-    stresses = [for_plan(case.day, case.settings, Stress()) for case in cases.values()]
-    stress = next((stress for stress in stresses if stress.spread is not None), Stress())
+    compared = [case.settings for case in cases.values()]
 
     def conclude(answers: Sequence[Answer]) -> Findings:
         rows = [
@@ -31,23 +30,26 @@ def comparison_study(plans: Mapping[str, tuple[Day, Plan]]) -> Study:
             | {figure: answer[figure] for figure in searches.FIGURES}
             for (name, case), answer in zip(cases.items(), answers, strict=True)
         ]
-        notes = [f"Stranding risk and success rate: {answers[0]['assumptions']}"]
+        notes = list(about_rates(answers))
         notes += [
-            f"{name} has no routes, so its cost and rates say nothing."
+            f"{name} has no routes, so its cost says nothing."
             for name, (_, plan) in plans.items()
             if not plan.routes
         ]
         if len({case.day_digest for case in cases.values()}) > 1:
             notes.append("The plans were made for different days.")
-        return Findings(
-            pd.DataFrame(rows).astype({"worst_cost": float, "lowest_soc": float}), notes, list(plans.values())
-        )
+        table = pd.DataFrame(rows).astype(dict.fromkeys(("worst_cost", "lowest_soc", *RATES), float))
+        return Findings(table, notes, list(plans.values()))
 
-    return Study(
-        [Cell(measured, (cases[name], plan, stress), 0.3) for name, (_, plan) in plans.items()], conclude
-    )
+    cells = [
+        Cell(measured, (cases[name], plan, days_to_test(day, compared)), 0.5)
+        for name, (day, plan) in plans.items()
+    ]
+    return Study(cells, conclude)
 
 
-def measured(case: Case, plan: Plan, stress: Stress) -> Answer:
+def measured(case: Case, plan: Plan, stress: Stress | None) -> Answer:
+    """The plan's own odds are not taken on trust: it may have been edited, or made for another day."""
     with case.local_settings() as settings:
-        return searches.figures_of(case.day, plan.replace(settings=settings), stress)
+        plan = plan.replace(settings=settings)
+        return searches.figures_of(case.day, plan) | rates_of(case.day, plan, stress)

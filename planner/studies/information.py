@@ -28,11 +28,14 @@ PUBLISHED = pd.DataFrame(
 
 
 def threshold_settings(options: Options, **defaults: object) -> Settings:
-    """For a study that only the threshold policy has."""
+    """For a study that only the threshold policy has. Its plans hold in their scenarios, with no margin."""
     given = given_options(options)
     if given.get("policy", "threshold") != "threshold":
         raise InputError('This study is about scenarios, which only the policy "threshold" has. Choose that.')
-    return for_one_search(parse_settings(defaults | given | {"policy": "threshold"}), DEFAULT_S)
+    if "odds" in given:
+        raise InputError("This study plans for scenarios, so the odds would be ignored. Leave them out.")
+    chosen = {"uncertainty": "none"} | defaults | given | {"policy": "threshold"}
+    return for_one_search(parse_settings(chosen), DEFAULT_S)
 
 
 def information_study(days: Mapping[str, Day], options: Options = None) -> Study:

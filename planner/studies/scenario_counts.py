@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from planner.model import Day, InputError, Stress
+from planner.model import Day, InputError
 from planner.model.settings import MOST_SCENARIOS
-from planner.robust.simulation.spread import for_plan
 from planner.studies import searches
 from planner.studies.case import Case, Options, given_options
 from planner.studies.information import threshold_settings
+from planner.studies.rates import about_rates, fresh_scenarios
 from planner.studies.study import Answer, Findings, Study, refuse_empty, require_count
 
 DEFAULT_COUNTS, DEFAULT_DRAWS = (5, 10, 20, 50, 100), 5
@@ -27,7 +27,7 @@ def stability_study(
     require_count("draws", draws, 1, 100)
     refuse_empty([day])
     base = Case.of(day, threshold_settings(options, scenarios=counts[0]))
-    stress = for_plan(day, base.settings, Stress())
+    stress = fresh_scenarios(base.settings)
     seeds = [((base.settings.scenario_seed or 0) + draw) % 2**32 for draw in range(draws)]
     drawn = [{"scenarios": count, "scenario_seed": seed} for count in counts for seed in seeds]
 
@@ -37,7 +37,9 @@ def stability_study(
             how | {name: answer[name] for name in shown} for how, answer in zip(drawn, answers, strict=True)
         ]
         plans = [(day, searches.plan_in(answer)) for answer in answers]
-        return Findings(pd.DataFrame(rows), [f"Stranding risk: {answers[0]['assumptions']}"], plans)
+        return Findings(
+            pd.DataFrame(rows).astype({"stranding_risk": float}), list(about_rates(answers)), plans
+        )
 
     cases = (base.under(base.settings.replace(**how)) for how in drawn)
     return Study([searches.search_cell(searches.planned, case, stress) for case in cases], conclude)

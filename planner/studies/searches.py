@@ -7,15 +7,17 @@ from planner.exact.scope import refuse_beyond_scope
 from planner.files import load_plan, plan_json
 from planner.model import Day, Plan, Stress
 from planner.model.plan import plugs_of
-from planner.robust.simulation import simulate
+from planner.odds.planning import reaches
 from planner.robust.simulation import warm_up as warm_up_simulation
+from planner.robust.simulation.odds import measuring_s, samples_for
 from planner.solve import solve, warm_up
 from planner.studies.case import Case
+from planner.studies.rates import RATES, rates_of
 from planner.studies.study import Answer, Cell
 from planner.uncertainty.scenarios import scenarios_for
 
 MEAN = "mean"
-_MEASURING_S = 0.2
+_CHECKING_S = 0.1
 
 
 def prepare() -> None:
@@ -27,18 +29,21 @@ def prepare() -> None:
 def search_cell(work: Callable[..., Answer], case: Case, *arguments: object) -> Cell:
     if case.settings.solver == "exact":
         refuse_beyond_scope(case.day, case.settings)
-    limit_s = case.settings.time_limit_s
-    return Cell(work, (case, *arguments), limit_s and limit_s + _MEASURING_S, case.settings.threads or 1)
+    limit_s, after_s = case.settings.time_limit_s, _CHECKING_S + measuring_s(case.day, case.settings)
+    return Cell(work, (case, *arguments), limit_s and limit_s + after_s, case.settings.threads or 1)
 
 
 def plan_in(answer: Answer) -> Plan:
     return load_plan(answer["plan"].encode(), "A study's plan")
 
 
-def planned(case: Case, stress: Stress) -> Answer:
+def planned(case: Case, stress: Stress | None) -> Answer:
+    """Tested on as many days as the plan's own odds are, so that the two agree."""
+    stress = stress and stress.replace(samples=samples_for(case.day, case.settings))
     with case.local_settings() as settings:
         plan = solve(case.day, settings)
-        figures = figures_of(case.day, plan, stress)
+        figures = figures_of(case.day, plan) | rates_of(case.day, plan, stress, plan.odds)
+    figures["misses_odds"] = not reaches(plan)
     return figures | {"plan": plan_json(plan.replace(settings=case.settings))}
 
 
@@ -52,10 +57,9 @@ def planned_knowing(case: Case, scenario: int | str | None) -> Answer:
     return {"plan": plan_json(plan.replace(settings=case.settings))}
 
 
-def figures_of(day: Day, plan: Plan, stress: Stress) -> Answer:
-    """From the driving rule and a simulation, whatever the plan claims."""
+def figures_of(day: Day, plan: Plan) -> Answer:
+    """From the driving rule, whatever the plan claims."""
     report = check(day.with_plugs(plugs_of(plan)), plan)
-    outcome = simulate(day, plan, stress)
     trips = [trip for scenario in report.scenarios for trip in scenario.trips] or report.trips
     return {
         "cost": report.cost.total,
@@ -66,13 +70,7 @@ def figures_of(day: Day, plan: Plan, stress: Stress) -> Answer:
         "detours": report.total(lambda trip: len(trip.road_charges)),
         "road_kwh": report.total(lambda trip: sum(visit.charged_kwh for visit in trip.road_charges)),
         "lowest_soc": min((trip.lowest_soc for trip in trips), default=None),
-        "stranding_risk": outcome.stranding_rate,
-        "success_rate": outcome.success_rate,
-        "assumptions": outcome.assumptions,
     }
 
 
-FIGURES = (
-    *("cost", "routes", "unserved", "worst_cost", "km", "detours", "road_kwh", "lowest_soc"),
-    *("stranding_risk", "success_rate"),
-)
+FIGURES = ("cost", "routes", "unserved", "worst_cost", "km", "detours", "road_kwh", "lowest_soc", *RATES)

@@ -17,7 +17,7 @@ _SECONDS_PER_POINT = 2e-6
 
 
 def stops_study(day: Day, plan: Plan, samples: int = DEFAULT_SAMPLES) -> Study:
-    """Routes deviate independently and their costs add up, so each is studied alone and then weighted."""
+    """The indices need independent inputs. Routes' costs add up, so each is studied alone and weighted."""
     sobol.require_samples(samples)
     settings = plan.settings or Settings()
     day = day.with_plugs(settings.plugs)
@@ -42,7 +42,10 @@ def stops_study(day: Day, plan: Plan, samples: int = DEFAULT_SAMPLES) -> Study:
                 place = ("leg", ids[stop], ids[stop - 1]) if is_leg else (kinds[ids[stop]], ids[stop], "")
                 rows.append((*place, trip.label, *(np.array(indices) * answer["variance"] / variance)))
         table = pd.DataFrame(rows, columns=["kind", "site", "from_site", "truck", *sobol.INDICES])
-        note = f"The day's cost has a standard deviation of {day.currency} {variance**0.5:,.2f}."
+        note = (
+            "To tell them apart, each stop and leg deviates on its own here. The day's cost then has a "
+            f"standard deviation of {day.currency} {variance**0.5:,.2f}."
+        )
         return Findings(table.sort_values("total", ascending=False, kind="stable", ignore_index=True), [note])
 
     cells = [

@@ -6,13 +6,16 @@ from typing import Any
 
 import pandas as pd
 
+from planner.figures.odds import percent
 from planner.model import Day, Plan, Settings
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.robust.certificates.idle import idle_options
 from planner.studies import searches, what_if
 from planner.studies.case import Options, for_one_search, given_options
 from planner.studies.combinations import NO_RULE, Combination, Vary, combinations
+from planner.studies.rates import about_rates
 from planner.studies.study import Answer, Cell, Findings, Study, refuse_empty, refuse_too_many, require_count
+from planner.uncertainty import deviating_kinds
 
 DEFAULT_SEEDS = 2
 _SEEDS_APART = 1_000_003
@@ -37,7 +40,7 @@ def study_of(
         left = iter(answers)
         concluded = [_row(row, [next(left) for _ in range(seeds if row.case else 0)]) for row in rows]
         table = pd.DataFrame([figures for figures, _ in concluded], columns=[*names, *_COLUMNS])
-        notes = [*cautions, *_about_the_days(answers)]
+        notes = [*cautions, *about_rates(answers)]
         return Findings(table.astype(_TYPES), list(dict.fromkeys(notes)), [plan for _, plan in concluded])
 
     return Study([cell for row in rows for cell in _cells(row, seeds)], conclude)
@@ -50,7 +53,7 @@ _TYPES = dict.fromkeys((*searches.FIGURES, "cost_spread", "bound"), "float64") |
 
 
 def policies_study(day: Day, options: Options = None, seeds: int = DEFAULT_SEEDS) -> Study:
-    """The sets are for the two planned policies, and the levels and scenarios for the third."""
+    """Odds are for all three, sets for the two planned policies, and levels and scenarios for the third."""
     chosen = given_options(options)
     if isinstance(options, Settings):  # which cannot hold scenarios without naming their policy
         chosen.pop("policy", None)
@@ -69,20 +72,27 @@ def _cells(row: Combination, seeds: int) -> Iterator[Cell]:
 def _row(row: Combination, answers: Sequence[Answer]) -> tuple[dict[str, Any], tuple[Day, Plan] | None]:
     if row.case is None:
         return row.values | {"status": "impossible", "note": NO_RULE}, None
-    best = min(answers, key=lambda answer: (answer["unserved"], answer["worst_cost"] or answer["cost"]))
+    best = min(answers, key=_rank)
     costs = [answer["cost"] for answer in answers if answer["unserved"] == best["unserved"]]
     plan, note = searches.plan_in(best), ""
     if plan.unserved:
         note = f"{plan.unserved[0].id}: {plan.unserved[0].reason}"
+    elif best["misses_odds"]:
+        note = f"It holds on {percent(plan.odds or 0)} of drawn days, which is less than was asked for."
     elif len(costs) < len(answers):
         note = f"Only {len(costs)} of {len(answers)} seeds served every order."
     verdict = {
         "status": _status(plan),
         "bound": plan.bound,
         "cost_spread": max(costs) - min(costs) if len(costs) > 1 else None,
-        "note": note,
+        "note": f"{note} {row.remark}".strip(),
     }
     return row.values | {name: best[name] for name in searches.FIGURES} | verdict, (row.case.day, plan)
+
+
+def _rank(answer: Answer) -> tuple[bool, int, float]:
+    """The protection comes first, then the orders, then the cost."""
+    return answer["misses_odds"], answer["unserved"], answer["worst_cost"] or answer["cost"]
 
 
 def _status(plan: Plan) -> str:
@@ -95,14 +105,17 @@ def _cautions(day: Day, vary: Vary, rows: Sequence[Combination]) -> Iterator[str
     cases = [row.case for row in rows if row.case]
     for case in cases:
         yield from idle_options(case.day, case.settings)
-    if "policy" in vary and any(row.stress and row.stress.spread for row in rows):
-        yield "Booked charging allows for the trucks' own extra energy, not for the scenarios' spread."
+    if any(
+        row.stress and row.stress.spread and row.case.settings.policy != "threshold"
+        for row in rows
+        if row.case
+    ):
+        yield "The day states no deviations, so booked charging is planned for the expected day."
+    kinds = set[str]().union(*(deviating_kinds(case.day) for case in cases))
     for name, values in vary.items():
+        part, _, kind = name.partition(".")
+        if part == "together" and not (kind in kinds if kind else kinds):
+            yield f"Varying {name} has no effect: the day has no such deviations."
         is_of_day = what_if.is_parameter(name) and isinstance(values[0], str) and len(values) > 1
         if is_of_day and all(what_if.what_if(day, name, value) == day for value in values):
             yield f"Varying {name} has no effect: the day has none to multiply. Give values instead."
-
-
-def _about_the_days(answers: Sequence[Answer]) -> Iterator[str]:
-    for assumptions in list(dict.fromkeys(answer["assumptions"] for answer in answers))[:3]:
-        yield f"Stranding risk and success rate: {assumptions}"

@@ -5,17 +5,28 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from planner.energy.temperature import with_temperature
 from planner.model import Charger, Customer, Day, Depot, InputError, Matrix, Vehicle
 from planner.model.base import Record
+from planner.model.cold import power_share
 from planner.model.faults import nearest, quote
 from planner.model.values import LARGEST
 from planner.travel.table import carried_over
+from planner.uncertainty import KINDS
 
 PARTS: dict[str, type[Record]] = {
     "depots": Depot,
     "customers": Customer,
     "chargers": Charger,
     "vehicles": Vehicle,
+}
+_SET_BY_TEMPERATURE = "only records what the other figures hold for. Vary temperature instead."
+_INERT = {
+    "consumption_at_c": _SET_BY_TEMPERATURE,
+    "power_at_c": _SET_BY_TEMPERATURE,
+    "physics": "only decides what a change of temperature does. Vary temperature or consumption instead.",
+    "height_m": "only decides which roads are fetched. Fetch them for each height, and compare the plans.",
+    **dict.fromkeys(("name", "address"), "is only a label. Vary something else."),
 }
 _NAME = re.compile(r"(?P<what>[\w.]+)(?:\[(?P<id>.+)\])?")
 _MULTIPLE = re.compile(
@@ -36,12 +47,23 @@ class Amount(NamedTuple):
 Change = Callable[[Any, Amount], dict[str, Any]]
 
 
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _in_its_weather(record: Any, rated_kw: float) -> float:  # noqa: ANN401
+    """People give rated powers, and a cold day holds less."""
+    return rated_kw if rated_kw > LARGEST else rated_kw * power_share(record.power_at_c)
+
+
 def _field(name: str) -> Change:
     def change(record: Record, amount: Amount) -> dict[str, Any]:
         old = getattr(record, name)
         if amount.is_multiple and not isinstance(old, int | float | None):
             raise InputError(f"{name} is not a number, so it has no multiples. Give its values in full.")
         new = amount.of(old)
+        if name == "power_kw" and not amount.is_multiple and _is_number(new):
+            new = _in_its_weather(record, new)
         is_count = name in ("count", "plugs") and amount.is_multiple and new is not None
         return {name: math.floor(new + 0.5) if is_count else new}
 
@@ -49,17 +71,24 @@ def _field(name: str) -> Change:
 
 
 def _power(record: Charger | Vehicle, amount: Amount) -> dict[str, Any]:
-    """A curve keeps its shape, and a value is its peak."""
-    if isinstance(amount.value, bool) or not isinstance(amount.value, int | float) or not amount.value > 0:
+    """A curve keeps its shape, and a value is its rated peak."""
+    if not _is_number(amount.value) or not amount.value > 0:
         raise InputError("A power is a number above 0. To take a charger away, vary charger[ID]=off,on.")
     if amount.value > LARGEST:
         raise InputError(f"{quote(amount.value)} is too high for a power. Give at most 1e9.")
+    if not amount.is_multiple:
+        amount = Amount(_in_its_weather(record, amount.value))
     peak = min(record.power_kw or math.inf, max((kw for _, kw in record.curve or ()), default=math.inf))
     if peak == math.inf:
         return {"power_kw": amount.of(record.power_kw)}
     factor = amount.value if amount.is_multiple else amount.value / peak
     curve = record.curve and [(soc, factor * kw) for soc, kw in record.curve]
     return {"power_kw": record.power_kw and factor * record.power_kw, "curve": curve}
+
+
+def _plugs_in_service(charger: Charger, amount: Amount) -> dict[str, Any]:
+    """A charger that is out of order stays so."""
+    return {} if charger.plugs == 0 else _field("plugs")(charger, amount)
 
 
 def _price(charger: Charger, amount: Amount) -> dict[str, Any]:
@@ -92,10 +121,11 @@ _TRAVEL_FIELDS = ("circuity", "speed_kmh", "dev_min_per_km")
 
 
 def parameter_names() -> Iterator[str]:
-    yield from (*SHORT_NAMES, "travel", "charger")
+    yield from (*SHORT_NAMES, "travel", "charger", "temperature", "together")
+    yield from (f"together.{kind}" for kind in KINDS)
     yield from (f"travel.{field}" for field in _TRAVEL_FIELDS)
     for part, kind in PARTS.items():
-        yield from (f"{part}.{field}" for field in kind.model_fields if field != "id")
+        yield from (f"{part}.{field}" for field in kind.model_fields if field not in ("id", *_INERT))
 
 
 def is_parameter(name: str) -> bool:
@@ -103,23 +133,38 @@ def is_parameter(name: str) -> bool:
     return bool(match and match["what"] in parameter_names())
 
 
+def refuse_inert(name: str) -> None:
+    """A field that no plan depends on."""
+    match = _NAME.fullmatch(name)
+    if match and (why := _INERT.get(match["what"].rpartition(".")[2])):
+        raise InputError(f"Varying {quote(name)} would change nothing: it {why}")
+
+
 def what_if(day: Day, name: str, value: object) -> Day:
     """`name` is one of `parameter_names`, with `[id]` after it to change one truck or site only."""
     match, amount = _NAME.fullmatch(name), _amount(value)
     assert match
+    refuse_inert(name)
     what, only = match["what"], match["id"]
     if what in _ONLY_MULTIPLES and not (amount.is_multiple and amount.value > 0):
         raise InputError(f"{what} takes multiples above 0. Write 20% more as x1.2.")
     if what == "charger":
         return _switched(day, only, value)
     part, _, field = what.partition(".")
+    if only and part in ("travel", "temperature", "together"):
+        raise InputError(f"{what} is of the whole day. Leave out [{only}].")
+    if part == "temperature":
+        return _at_temperature(day, amount)
+    if part == "together":
+        ties = {kind: amount.of(getattr(day.together, kind)) for kind in ([field] if field else KINDS)}
+        return day.replace(together=dict(day.together) | ties)
     if part == "travel":
-        if only:
-            raise InputError(f"{what} is of the whole day. Leave out [{only}].")
         changes = _field(field)(day.travel, amount) if field else _slower(day, amount.value)
         return day.replace(travel=dict(day.travel) | changes)
     parts, change = SHORT_NAMES.get(what) or ((part,), _field(field))
     _require_id(day, parts, only)
+    if what in ("plugs", "chargers.plugs") and only is None:
+        change = _plugs_in_service
     return day.replace(**{part: list(_changed(day, part, only, change, amount)) for part in parts})
 
 
@@ -150,6 +195,13 @@ def _slower(day: Day, factor: float) -> dict[str, Any]:
         "duration_min": travel.duration_min and Matrix(factor * travel.duration_min.values),
         "dev_min_per_km": factor * travel.dev_min_per_km,
     }
+
+
+def _at_temperature(day: Day, amount: Amount) -> Day:
+    if amount.is_multiple or not _is_number(amount.value):
+        raise InputError("A temperature is a number of °C, and has no multiples. Write it as -10,0,20.")
+    _require_id(day, ("vehicles",), None)
+    return with_temperature(day, amount.value)
 
 
 def _switched(day: Day, charger_id: str | None, value: object) -> Day:

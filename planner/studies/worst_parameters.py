@@ -6,9 +6,10 @@ from dataclasses import replace
 from energy_model.cycles import Cycle, nearest_cycle
 from energy_model.worst_cases import WORST_CASES, WorstCase
 from planner.energy.vehicles import MOST_DEV, coefficients_of, truck_of, usual_kmh
-from planner.model import Day, InputError, Stress, Vehicle, parse_settings
+from planner.model import Day, InputError, Vehicle, parse_settings
 from planner.studies.case import Case, Options, given_options
 from planner.studies.combinations import Combination
+from planner.studies.rates import RATES
 from planner.studies.study import Answer, Findings, Study, refuse_empty, require_count
 from planner.studies.sweeps import DEFAULT_SEEDS, study_of
 
@@ -23,6 +24,8 @@ def worst_parameters_study(day: Day, options: Options = None, seeds: int = DEFAU
     chosen = given_options(options)
     if chosen.get("policy") == "threshold":
         raise InputError("The threshold policy has no energy sets. Choose planned or depot-only charging.")
+    if "odds" in chosen:
+        raise InputError("This study plans for an energy set, so the odds would be ignored. Leave them out.")
     if not any(any(coefficients_of(vehicle)) for vehicle in day.vehicles):
         raise InputError("No truck of this day uses energy. Give the day trucks with a consumption.")
     settings = parse_settings(
@@ -32,7 +35,7 @@ def worst_parameters_study(day: Day, options: Options = None, seeds: int = DEFAU
     for case in (WorstCase(EXPECTED), *WORST_CASES):
         trucks = [vehicle.replace(energy_dev=_extra(vehicle, case, cycle)) for vehicle in day.vehicles]
         values = {"worst_case": case.title, "extra_energy": max(truck.energy_dev for truck in trucks)}
-        rows.append(Combination(values, Case.of(day.replace(vehicles=trucks), settings), Stress()))
+        rows.append(Combination(values, Case.of(day.replace(vehicles=trucks), settings)))
     study = study_of(rows, ["worst_case", "extra_energy"], seeds)
 
     def conclude(answers: Sequence[Answer]) -> Findings:
@@ -44,7 +47,7 @@ def worst_parameters_study(day: Day, options: Options = None, seeds: int = DEFAU
         if borrowed := [vehicle.id for vehicle in day.vehicles if vehicle.physics is None]:
             notes.append(f"With the physics of the nearest preset: {', '.join(borrowed)}.")
         # Simulated days would be drawn from another range in each row, and could not be compared.
-        table = findings.table.drop(columns=["stranding_risk", "success_rate"])
+        table = findings.table.drop(columns=list(RATES))
         return replace(findings, table=table, notes=notes)
 
     return Study(study.cells, conclude)

@@ -17,6 +17,7 @@ class Parameter(NamedTuple):
 
 
 PARAMETERS = {
+    "odds": Parameter("How sure (odds)", "0.8, 0.9, 0.95, 0.99"),
     "threshold": Parameter("Turn off at (Q^T)", "0.2, 0.3, 0.4"),
     "goal": Parameter("Reach the next stop with (Q^G)", "0.7, 0.8, 0.9"),
     "spread": Parameter("Spread of consumption", "0.1, 0.25, 0.4"),
@@ -29,6 +30,8 @@ PARAMETERS = {
     "fleet": Parameter("Trucks of each kind", "x0.5, x0.75, x1"),
     "price": Parameter("Price per kWh", "x0.5, x1, x2"),
     "consumption": Parameter("Consumption", "x0.9, x1, x1.2"),
+    "temperature": Parameter("Outside temperature (°C)", "-10, 5, 20"),
+    "together": Parameter("How far bad luck comes together", "0, 0.5, 0.9"),
 }
 _MOST_CHARGERS = 200
 

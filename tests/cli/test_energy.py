@@ -79,6 +79,17 @@ def test_a_truck_imported_into_a_cold_day_takes_its_temperature_with_its_consump
     )
 
 
+def test_a_truck_imported_with_its_own_consumption_gets_the_days_cold(voltplan, folder):
+    write_day(tiny_day(), "mild.json")
+    write_day(with_temperature(tiny_day(), -5), "cold.json")
+    (folder / "trucks.csv").write_text("id,battery_kwh,kwh_per_km,power_kw\nnew,200,1.2,100\n")
+    for name in ("mild", "cold"):
+        assert voltplan(f"import trucks.csv --kind trucks --into {name}.json -o new-{name}.json").status == 0
+    mild, cold = read_day("new-mild.json"), read_day("new-cold.json")
+    assert cold.vehicles == with_temperature(mild, -5).vehicles
+    assert coefficients_of(cold.vehicles[0]).per_km(60, 0) > 1.2 and cold.vehicles[0].power_kw == 80
+
+
 def test_presets_give_a_source_or_an_assumption_for_each_figure(voltplan):
     assert all(name in voltplan("energy presets").out for name in PRESETS)
     lines = voltplan("energy presets rigid").out.splitlines()
@@ -112,6 +123,7 @@ def test_each_worst_case_costs_a_truck(voltplan, folder, studies_in_threads):
         ("energy calibrate down.csv -o out.json", "Add --curb-kg"),
         ("energy calibrate down.csv --curb-kg 18 -o out.json", "--curb-kg: 18 is too low"),
         ("energy temperature day.json 90 -o out.json", "from -40 to 50"),
+        ("energy worst-cases day.json --odds 0.9", "odds would be ignored"),
         ("energy worst-cases day.json --policy threshold", "no energy sets"),
     ],
 )

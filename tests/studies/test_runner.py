@@ -45,6 +45,16 @@ def test_a_stopped_study_resumes_and_a_changed_one_does_not(day, runner):
     assert swept(day, runner, QUICK | {"seed": 1})[1][0].stored == 0
 
 
+def test_the_answers_of_another_voltplan_are_not_taken(day, runner, monkeypatch):
+    def study():
+        return sweep_study(day, {"battery": [200]}, QUICK, seeds=1)
+
+    runner.run(study())
+    assert runner.forecast(study()).stored == 1
+    monkeypatch.setattr("planner.studies.study._code", lambda: "of other sources")
+    assert runner.forecast(study()).stored == 0
+
+
 def test_a_scenario_file_is_known_by_its_content(day, runner, tmp_path):
     options = {"policy": "threshold", "scenario_file": str(tmp_path / "s.npy"), **QUICK}
     for factor, cost in ((1, 140), (0.5, 120)):

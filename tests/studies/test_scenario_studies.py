@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from planner import InputError, studies
+from planner.studies.information import information_study
+from planner.studies.scenario_counts import stability_study
 
 QUICK = {"iterations": 60}
 
@@ -39,12 +41,21 @@ def test_the_draws_agree_better_with_more_scenarios(day, runner):
     assert 0 < spread[100] < spread[2] / 2
 
 
+def test_these_studies_keep_to_their_scenarios_on_a_day_with_deviations(day):
+    day = day.replace(vehicles=[day.vehicles[0].replace(energy_dev=0.1)])
+    stability = stability_study(day, {"spread": 0.4})
+    for study in (information_study({"day": day}), stability):
+        assert {cell.arguments[0].settings.wanted_odds for cell in study.cells} == {None}
+    assert {cell.arguments[1].spread for cell in stability.cells} == {0.4}
+
+
 @pytest.mark.parametrize(
     ("study", "options", "words"),
     [
         (studies.value_of_information, {"scenarios": 1}, "nothing to find out"),
         (studies.value_of_information, {"policy": "depot-only"}, 'only the policy "threshold"'),
         (studies.stability, {"scenarios": 5}, "would be ignored"),
+        (studies.value_of_information, {"odds": 0.9}, "odds would be ignored"),
     ],
 )
 def test_options_that_do_not_fit(day, study, options, words):

@@ -2,6 +2,7 @@ import pytest
 
 import planner
 from planner import InputError, Settings, studies
+from planner.studies.sobol_multipliers import multipliers_study
 from tests.driving.tiny import tiny_day
 
 QUICK = Settings(iterations=60, threads=1)
@@ -46,6 +47,22 @@ def test_charging_time_counts_when_it_is_all_that_varies(day, runner):
     table = studies.sobol_of_days(day, QUICK.replace(iterations=5), samples=8, ranges=fixed, runner=runner)
     assert table["multiplier"][table["total"] > 0.01].tolist() == ["charging_time"]
     assert "from 130" in table.attrs["notes"][0]
+
+
+def test_the_noise_of_the_search_is_measured_with_a_second_seed(day):
+    """A cost that is uniform over 100 has a variance of 833, and seeds that differ by 20 one of 200."""
+    study = multipliers_study({"day": day}, QUICK, samples=64)
+    costs = [200 * point[0] + 20 * case.settings.seed for case, point in (it.arguments for it in study.cells)]
+    note = study.conclude([{"cost": cost, "unserved": 0} for cost in costs]).notes[-1]
+    assert "noise is 24.0%" in note and "more time" in note
+
+
+def test_planning_to_odds_gets_more_time():
+    days = {"day": tiny_day(truck={"energy_dev": 0.1})}
+    settings = [
+        multipliers_study(days, it, 4).cells[0].arguments[0].settings for it in ({}, {"uncertainty": "none"})
+    ]
+    assert [(it.odds, it.time_limit_s) for it in settings] == [(0.95, 1), (None, 0.3)]
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,13 @@ import pytest
 
 import planner
 from planner import InputError, Settings, studies
+from planner.energy import with_temperature
+from planner.model import Stress
+from planner.robust.simulation import simulate
 from planner.search.host.budget import OutOfTimeError
 from planner.studies.combinations import combinations, read_variations
+from planner.studies.rates import NO_RATE
+from planner.studies.sweeps import sweep_study
 from planner.studies.what_if import what_if
 from tests.driving.tiny import tiny_day
 
@@ -77,7 +82,89 @@ def test_the_policies_are_tested_on_the_same_days(day, runner):
     assert table["policy"].tolist() == ["planned", "depot-only", "threshold"]
     assert table["unserved"].tolist() == [0, 1, 0]
     assert table["stranding_risk"][0] > 0.3 and table["stranding_risk"][2] == 0
-    assert sum("1,000 days" in note for note in table.attrs["notes"]) == 1
+    assert table["success_rate"].isna().all() and table["out_of_sample"][2] == 1
+    assert sum("out-of-sample test" in note and "10,000" in note for note in table.attrs["notes"]) == 1
+
+
+@pytest.fixture
+def shaky():
+    """The truck needs 120 kWh for both orders, give or take 10%, and has 126. A second truck costs 100."""
+    truck = {"battery_kwh": 126, "energy_dev": 0.1, "cost_fixed": 100, "consumption": {"kwh_per_km": 1}}
+    return tiny_day(truck=truck, A={"x_km": -20}, B={"x_km": 40}).replace(chargers=[])
+
+
+def test_higher_odds_cost_more_and_each_rate_is_that_of_a_simulation(shaky, runner):
+    findings = runner.run(sweep_study(shaky, {"odds": [0.5, 0.95]}, QUICK, seeds=1))
+    table, plans = findings.table, [plan for _, plan in findings.plans]
+    assert table["cost"].tolist() == [100, 200] and table["out_of_sample"].isna().all()
+    outcomes = [simulate(shaky, plan, Stress()) for plan in plans]
+    assert table["success_rate"].tolist() == [it.success_rate for it in outcomes] == [it.odds for it in plans]
+    assert table["stranding_risk"].tolist() == [it.stranding_rate for it in outcomes]
+    assert 0.5 < table["success_rate"][0] < 0.95 <= table["success_rate"][1]
+
+
+def test_a_threshold_plan_is_compared_on_the_drawn_days_where_the_day_has_deviations(shaky, runner):
+    options = {"planned": {}, "threshold": {"scenarios": 3, "spread": 0.01}}
+    expected = Settings(uncertainty="none", threads=1, **QUICK)
+    plans = {p: (shaky, planner.solve(shaky, expected.replace(policy=p, **o))) for p, o in options.items()}
+    table = studies.side_by_side(plans, runner=runner)
+    assert table["success_rate"].tolist() == [
+        simulate(*made, Stress()).success_rate for made in plans.values()
+    ]
+    assert table["success_rate"].between(0.5, 0.95).all()
+
+
+def test_a_day_without_deviations_has_no_success_rate_and_says_why(day, runner):
+    table = studies.sweep(day, {"together": [0.2]}, QUICK, seeds=1, runner=runner)
+    assert table[["success_rate", "out_of_sample", "stranding_risk"]].isna().all(axis=None)
+    assert "together has no effect" in table.attrs["notes"][0] and table.attrs["notes"][1:] == [NO_RATE]
+
+
+@pytest.mark.parametrize(
+    ("texts", "options", "protections"),
+    [
+        (["battery=200"], {}, [0.95]),
+        (["policy=planned,threshold"], {"odds": 0.8}, [0.8, 0.8]),
+        (["policy=planned,threshold"], {"uncertainty": "none"}, ["none", "none"]),
+        (["policy=planned,threshold"], {"energy_set": "none"}, ["none", "none"]),
+        (["policy=planned,threshold"], {"energy_set": "ball"}, ["ball", 0.95]),
+        (["policy=planned,threshold", "energy-set=none,box"], {}, ["none", "box", "none", 0.95]),
+        (["solver=search,exact"], {}, [0.95, "box"]),
+        (["solver=search,exact"], {"uncertainty": "none"}, ["none", "none"]),
+        (["solver=search,exact", "odds=0.8,0.9"], {}, [0.8, 0.9, "box", "box"]),
+        (["adaptive=false,true"], {"odds": 0.8}, [0.8, "box"]),
+        (["odds=0.8,0.9", "energy-set=none,ball"], {"risk": 0.1}, [0.8, 0.9, "none", "ball"]),
+        (["budget=1", "odds=0.8"], {}, [0.8, "budget"]),
+    ],
+)
+def test_each_row_has_the_protection_meant_for_it(shaky, texts, options, protections):
+    rows = combinations(shaky, read_variations(texts), options)
+    assert [row.case.settings.odds or row.case.settings.energy_set for row in rows] == protections
+
+
+def test_a_row_says_so_if_it_is_not_planned_to_its_odds(shaky):
+    rows = combinations(shaky, {"solver": ["search", "exact"], "odds": [0.8]}, {})
+    assert ["planned for the box" in row.remark for row in rows] == [False, True]
+
+
+@pytest.mark.parametrize("name", ["plugs", "chargers.plugs"])
+def test_a_dead_charger_stays_dead_unless_it_is_named(name):
+    day = tiny_day(F={"plugs": 0})
+    assert [charger.plugs for charger in what_if(day, name, 3).chargers] == [3, 0]
+    assert [charger.plugs for charger in what_if(day, f"{name}[F]", 3).chargers] == [1, 3]
+
+
+@pytest.mark.parametrize("name", ["power", "chargers.power_kw"])
+def test_the_cold_lowers_a_varied_power_in_either_order(day, name):
+    assert what_if(day, "temperature", -10) == with_temperature(day, -10) != day
+    for vary in ({"temperature": [-10], name: [100]}, {name: [100], "temperature": [-10]}):
+        (row,) = combinations(day, vary, {})
+        assert row.case.day.chargers[1].power_kw == pytest.approx(75)
+
+
+def test_together_is_varied_for_all_kinds_or_one(day):
+    assert what_if(day, "together", 0.9).together.wait == 0.9
+    assert what_if(day, "together.energy", 0).together == day.together.replace(energy=0)
 
 
 def test_plans_side_by_side(day, runner):
@@ -108,6 +195,15 @@ def test_plans_side_by_side(day, runner):
         (["policy=planned,depot-only"], {"scenarios": 5}, "has a use for scenarios"),
         (["uncertainty=none,box"], {"budget": {"travel": 1}}, "has a use for budget.travel"),
         (["plugs[F]=1,2"], {"plugs": 1}, "also given one value"),
+        (["odds=0.8,0.9"], {"uncertainty": "none"}, "odds=0.8: "),
+        (["odds=95"], {}, "odds=95: "),
+        (["uncertainty=none,box"], {"odds": 0.9}, "has a use for odds"),
+        (["temperature=x2"], {}, "no multiples"),
+        (["temperature[T]=0"], {}, "of the whole day"),
+        (["temperature=90"], {}, "from -40 to 50"),
+        (["vehicles.consumption_at_c=0"], {}, "Vary temperature instead"),
+        (["chargers.power_at_c[F]=0"], {}, "Vary temperature instead"),
+        (["together=2"], {}, "With together=2"),
         (["fleet=x1e999"], {}, "With fleet"),
         (["power=x0"], {}, "above 0"),
         (["risk=0.1"], {}, "risk=0.1: "),
