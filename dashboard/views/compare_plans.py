@@ -25,11 +25,11 @@ SIDES = ("A", "B")
 def show_policies(workspace: Workspace, plan_page: st.Page) -> None:
     look.muted(
         "Plans the day with booked charging, with the yard alone, and with drivers who turn off when low. "
-        "The first two take the protection, the third its scenarios; all are tested on the same kind of days."
+        "Odds apply to all three, a set to the first two. All are tested on the same kind of days."
     )
 
     def design() -> Study:
-        options = for_policies(workspace.usable_settings(), workspace.chosen_mix)
+        options = for_policies(workspace.day, workspace.usable_settings(), workspace.chosen_mix)
         return policies_study(workspace.day, options)
 
     if done := compare_parts.run(workspace, "policies", design):

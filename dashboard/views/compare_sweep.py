@@ -37,7 +37,7 @@ def show(workspace: Workspace, plan_page: st.Page) -> None:
         vary = {name: read_values(values) for name, _, values in axes}
         if len(vary) < len(axes):
             raise InputError("The rows and the columns vary the same thing. Choose another for one of them.")
-        options = for_sweep(workspace.usable_settings(), workspace.chosen_mix, vary)
+        options = for_sweep(workspace.day, workspace.usable_settings(), workspace.chosen_mix, vary)
         return sweep_study(workspace.day, vary, options, seeds.value)
 
     if not (done := compare_parts.run(workspace, "sweep", design, {name: title for name, title, _ in axes})):

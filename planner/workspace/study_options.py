@@ -8,7 +8,7 @@ from planner.model.policy import THRESHOLD_OPTIONS
 from planner.model.settings import SET_OPTIONS
 from planner.studies.case import given_options
 from planner.workspace.drivers import switched
-from planner.workspace.presets import Mix
+from planner.workspace.presets import Mix, as_solved
 
 
 class Parameter(NamedTuple):
@@ -43,26 +43,32 @@ def parameters_of(day: Day) -> dict[str, Parameter]:
     }
 
 
-def for_sweep(settings: Settings, protection: Mix, varied: Collection[str]) -> dict[str, Any]:
-    """What is varied decides the policy and the sets, where it has to. `settings` are without protection."""
+def for_sweep(day: Day, settings: Settings, protection: Mix, varied: Collection[str]) -> dict[str, Any]:
+    """What is varied decides the policy and the protection, where it has to. `settings` are without one."""
     varies_budget = any(name.startswith("budget") for name in varied)
+    varies_set = varies_budget or "risk" in varied
     if any(name in THRESHOLD_OPTIONS for name in varied):
         settings = switched(settings, "threshold")
-    elif settings.policy == "threshold" and (varies_budget or "risk" in varied):
+    elif settings.policy == "threshold" and varies_set:
         settings = switched(settings, "planned")
-    options = given_options(settings)
-    if settings.policy != "threshold":
-        options |= given_options(protection.options())
-    if varies_budget:
-        options = _without(options, SET_OPTIONS)
+    protection = as_solved(day, protection, settings.policy, settings.solver)
+    options = given_options(settings) | given_options(protection.options())
+    if "odds" in varied:
+        options = _without(options, ("solver", "adaptive", *SET_OPTIONS))
+    if varies_set:
+        options = _without(options, ("odds", *SET_OPTIONS) if varies_budget else ["odds"])
     if "risk" in varied and not (protection.uses("risk") and "energy_set" in options):
         budget = _without(options.get("budget") or {}, ["energy"])
         options |= {"energy_set": "ball", "budget": budget or None}
-    return _without(options, varied)
+    return given_options(_without(options, varied))
 
 
-def for_policies(settings: Settings, protection: Mix) -> dict[str, Any]:
-    return _without(given_options(switched(settings, "threshold")) | protection.options(), ["policy"])
+def for_policies(day: Day, settings: Settings, protection: Mix) -> dict[str, Any]:
+    protection = as_solved(day, protection, "planned", settings.solver)
+    options = given_options(switched(settings, "threshold")) | protection.options()
+    if protection.has_set:  # a "none" beside it would put the threshold policy on the expected day
+        options = {name: value for name, value in options.items() if value != "none"}
+    return given_options(_without(options, ["policy"]))
 
 
 def for_scenarios(settings: Settings, seconds: float, drawing: bool = False) -> dict[str, Any]:

@@ -22,6 +22,7 @@ def compare_page():
 @pytest.fixture
 def app(studies_in_threads):
     workspace, day = state.workspace(), small_day()
+    day = day.replace(travel=day.travel.replace(dev_min_per_km=0.1))
     workspace.change(day := day.replace(vehicles=[day.vehicles[0].replace(cost_per_min=1)]))
     workspace.settings = Settings(iterations=20)
     workspace.studies.choices |= {
@@ -63,6 +64,16 @@ def test_each_has_a_picture_and_a_download(app, study, rows):
     table, shown = run(app, study)
     assert len(table) == rows and OUTDATED not in shown
     assert len(app.get("plotly_chart")) == len(app.get("download_button")) == 1
+
+
+def test_a_sweep_of_odds_beside_budgets_shows_how_often_each_plan_holds(app):
+    field(app, "study-Rows").set_value("odds")
+    field(app, "study-Columns").set_value("budget")
+    state.workspace().studies.choices |= {"Rows-odds": "0.8", "Columns-budget": "1", "seeds": 1}
+    table, shown = run(app, "Sweep")
+    assert table["odds"].notna().tolist() == [True, False] and table["success_rate"][0] >= 0.8
+    picture = app.get("plotly_chart")[0].proto.spec
+    assert "10,000 drawn days" in shown and picture.count("holds on") == 2 and "nan" not in picture
 
 
 def test_a_plan_for_a_varied_day_opens_with_a_copy_of_it(app):

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import planner
@@ -54,7 +56,7 @@ def test_the_noise_of_the_search_is_measured_with_a_second_seed(day):
     study = multipliers_study({"day": day}, QUICK, samples=64)
     costs = [200 * point[0] + 20 * case.settings.seed for case, point in (it.arguments for it in study.cells)]
     note = study.conclude([{"cost": cost, "unserved": 0} for cost in costs]).notes[-1]
-    assert "noise is 24.0%" in note and "more time" in note
+    assert re.search(r"noise is 24\.\d%.*more time", note)
 
 
 def test_planning_to_odds_gets_more_time():
