@@ -17,6 +17,7 @@ from benchmarks import (
     exact,
     fixed_routes,
     montoya,
+    odds,
     plugs,
     replan,
     scale,
@@ -31,6 +32,8 @@ from benchmarks.shared import SHARED
 from planner.solve import warm_up
 
 SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
+    "odds": odds.run,
+    "legal-hours": odds.run_legal,
     "days": days.run,
     "dispatch": dispatch.run,
     "yard": dispatch.run_yard,

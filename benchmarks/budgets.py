@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 import planner
-from benchmarks.shared import BOX, SHARED, heading, solve_and_judge
+from benchmarks.shared import BOX, EXPECTED_DAY, SHARED, heading, solve_and_judge
 from planner import Day, Plan, Settings, Stress
 from planner.model import Budgets
 
 MEDIUM = [SHARED / "days" / f"medium-{number}.json" for number in (1, 2, 3)]
 TYPICAL = Settings(uncertainty="budget", budget=Budgets(travel=2, service=1))
 LEVELS = {
-    "expected day": Settings(),
+    "expected day": EXPECTED_DAY,
     "travel=1,service=1": TYPICAL.replace(budget={"travel": 1, "service": 1}),
     "travel=2,service=1": TYPICAL,
     "travel=2.5,service=2,energy=2": TYPICAL.replace(

@@ -75,7 +75,7 @@ def run_yard(seeds: Sequence[int]) -> bool:
         for share in (1, 0.5, 0.2):
             for seed in seeds:
                 variant = _with_grids(priced, share)
-                plan = _solved(variant, Settings(time_limit_s=5, seed=seed)).plan
+                plan = _solved(variant, Settings(uncertainty="none", time_limit_s=5, seed=seed)).plan
                 bill, bound = yard_bill(variant, plan), least_yard_bill(variant, plan)
                 trips = planner.check(variant, plan).trips
                 sessions = sum(visit.in_yard and visit.charges for trip in trips for visit in trip.visits)

@@ -11,11 +11,11 @@ from planner.model import Budgets
 from planner.model.settings import DEFAULT_CORRELATION, DEFAULT_RISK
 
 SAMPLES = 100_000
-INDEPENDENT = Stress(samples=SAMPLES)
+INDEPENDENT = Stress(samples=SAMPLES, correlation=0)
 CORRELATED = Stress(samples=SAMPLES, distribution="normal", correlation=DEFAULT_CORRELATION)
 # Each set, the days for which it promises something, and the risk that it promises.
 SETS = [
-    (Settings(), INDEPENDENT, 1.0),
+    (Settings(energy_set="none"), INDEPENDENT, 1.0),
     (Settings(energy_set="budget", budget=Budgets(energy=2)), INDEPENDENT, 1.0),
     (Settings(energy_set="route-budget"), INDEPENDENT, DEFAULT_RISK),
     (Settings(energy_set="ball"), INDEPENDENT, DEFAULT_RISK),

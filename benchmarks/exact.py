@@ -30,7 +30,7 @@ def _truck_days(pattern: str) -> Iterator[Entry]:
     for known in sorted((SHARED / "days").glob(f"{pattern}.known-plan.json")):
         path = known.with_name(known.name.replace(".known-plan", ""))
         verdict = judge(path, known, BOX)
-        yield Entry(path, "", Settings(), verdict["cost"] + 0.01)
+        yield Entry(path, "", Settings(uncertainty="none"), verdict["cost"] + 0.01)
         yield Entry(path, "box", BOX, json.loads(known.read_text())["worst_cost"] + 0.01)
 
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from random import Random
 
 import planner
-from benchmarks.shared import BOX, SHARED, heading, judge
+from benchmarks.shared import BOX, EXPECTED_DAY, SHARED, heading, judge
 from planner import Settings
 from planner.replanning.changes import changes_between
 
 DAYS = ("large-1", "large-2", "large-3")
-PROTECTIONS = {"none": Settings(), "box": BOX}
+PROTECTIONS = {"odds": Settings(), "none": EXPECTED_DAY, "box": BOX}
 LATE_ORDERS, PLANNING_S = 3, 3  # for each day, protection and seed
 MOST_MOVED, WITHIN_S = 5, 5.0
 

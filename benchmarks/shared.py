@@ -16,7 +16,7 @@ from planner.model.policy import levels_of
 from planner.uncertainty import KINDS, Protection
 
 SHARED = Path(os.environ.get("VOLTPLAN_SHARED") or Path(__file__).resolve().parents[2] / "shared")
-BOX = Settings(uncertainty="box")
+EXPECTED_DAY, BOX = Settings(uncertainty="none"), Settings(uncertainty="box")
 
 
 @dataclass(frozen=True)

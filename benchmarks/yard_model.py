@@ -13,6 +13,7 @@ import highspy
 
 from planner.driving import DayIndex, Trip, check, drive_route, power_steps
 from planner.driving.core.charging import mean_price
+from planner.highs import new_highs, run_highs
 from planner.model import Charger, Day, Depot, Plan, Route, Vehicle
 
 SLOT_MIN = 5
@@ -69,7 +70,7 @@ def _least_bill(depot: Depot, chargers: list[Charger], needs: list[Need]) -> flo
     needs = [need for need in needs if need.target_kwh > need.vehicle.start_kwh]
     if not needs:
         return 0.0
-    model, slots = highspy.Highs(), _slots(chargers, needs)
+    model, slots = new_highs({}), _slots(chargers, needs)
     model.silent()
     on_plugs, on_grid = defaultdict[Any, list[Any]](list), defaultdict[Any, list[Any]](list)
     for need in needs:
@@ -95,6 +96,5 @@ def _least_bill(depot: Depot, chargers: list[Charger], needs: list[Need]) -> flo
         model.addConstr(model.qsum(minutes) <= (charger.plugs or len(needs)) * (end - start))
     for (start, end), kwhs in on_grid.items() if depot.grid_limit_kw is not None else ():
         model.addConstr(model.qsum(kwhs) <= depot.grid_limit_kw * (end - start) / 60)
-    model.run()
-    assert model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    assert run_highs(model) == highspy.HighsModelStatus.kOptimal
     return float(model.getObjectiveValue())

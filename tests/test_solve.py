@@ -10,7 +10,7 @@ from planner.files import plan_json
 from planner.solve import solve
 from tests.search.days import line_day
 
-FOR_EVER = Settings(time_limit_s=1e6)
+FOR_EVER, EXPECTED = Settings(time_limit_s=1e6), Settings(uncertainty="none")
 
 
 @pytest.fixture(scope="module")
@@ -20,22 +20,30 @@ def day():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_same_seed_iterations_and_threads_give_the_same_plan(day, threads):
-    plans = [plan_json(solve(day, Settings(iterations=1500, seed=5, threads=threads))) for _ in range(3)]
+    plans = [
+        plan_json(solve(day, EXPECTED.replace(iterations=1500, seed=5, threads=threads))) for _ in range(3)
+    ]
     assert plans[0] == plans[1] == plans[2]
 
 
 def test_another_seed_takes_another_path(day):
     assert (
-        len({solve(day, Settings(iterations=50, seed=seed, threads=1)).cost.total for seed in range(3)}) > 1
+        len(
+            {
+                solve(day, EXPECTED.replace(iterations=50, seed=seed, threads=1)).cost.total
+                for seed in range(3)
+            }
+        )
+        > 1
     )
 
 
 def test_iterations_count_per_thread_and_improve_on_the_first_plan(day):
     reports = []
-    plan = solve(day, Settings(iterations=2000, threads=2), reports.append)
+    plan = solve(day, EXPECTED.replace(iterations=2000, threads=2), reports.append)
     assert (reports[-1].iterations, reports[-1].share_done) == (4000, 1)
     assert reports[-1].cost == pytest.approx(plan.cost.total, abs=0.01)
-    assert plan.cost.total < solve(day, Settings(iterations=0)).cost.total
+    assert plan.cost.total < solve(day, EXPECTED.replace(iterations=0)).cost.total
 
 
 def test_stop_keeps_the_best_plan_so_far(day):

@@ -30,7 +30,7 @@ def solve(
         Option(metavar="ADDRESS", help="Also search on this Dask cluster, and assemble all routes."),
     ] = None,
 ) -> None:
-    """Plan routes and charging for a day, by default in 10 seconds.
+    """Plan routes and charging for a day, by default in 10 seconds, to hold on 95 days of 100.
 
     Ctrl-C ends the search and writes the best plan so far. Exits with 3 if orders stay unserved.
     """
@@ -39,6 +39,7 @@ def solve(
     from planner.exact.scope import refuse_model_file
     from planner.files import read_day, write_plan
     from planner.model import InputError
+    from planner.uncertainty.deviations import spelt_out_for
 
     settings = options.settings_from(**chosen)
     for source in (day_file, settings.scenario_file):
@@ -49,6 +50,9 @@ def solve(
     day = read_day(day_file)
     if write_model:
         refuse_model_file(write_model, day, settings)
+    if settings.needs_a_set and not settings.has_set and spelt_out_for(day, settings).has_set:
+        which = "An adaptive plan" if settings.adaptive else "The exact solver"
+        warn(f"Note: {which} needs a set of days rather than odds, so it takes the box of all deviations.")
     ctrl_c = CtrlC()
     with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):
         plan = _search(day, settings, ctrl_c, write_model, scheduler)

@@ -11,6 +11,12 @@ MOST_WEAK_STOPS = 10
 
 
 def stress_summary(day: Day, plan: Plan, outcome: Outcome) -> Iterator[str]:
+    if not outcome.has_odds:
+        breaks = "no rule" if outcome.success_rate else f"the rules of {', '.join(outcome.broken)}"
+        yield f"The day states no deviations, so there are no odds. On its one day the plan breaks {breaks}."
+        yield f"Simulated: {outcome.assumptions}"
+        yield from _weakest_stops(day, outcome)
+        return
     opening = "The plan" if outcome.as_driven_rate is None else "With hindsight, the plan"
     yield f"{opening} breaks no rule on {_of_days(outcome.success_rate, outcome.success_interval)}."
     if outcome.as_driven_rate is not None and outcome.as_driven_interval:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import count
-from math import floor, inf, sqrt
+from math import ceil, floor, inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -26,16 +26,17 @@ from planner.uncertainty.scenarios import Scenarios
 MOST_TRIAL_DAYS = 4_000
 SAFETY = 2.5  # standard errors, by which the trial days must beat the wanted odds: they flatter a plan
 FREE = 0.005  # money that is not worth a thought
+STRIDES, SPENT = (1, 0.5, 0.25), 0.9  # in rungs, until this share of the allowed days fails
 ROUTES_KEPT = 10_000
 FIRST_SECURED = 5  # routes
 BOOKERS_KEPT, SITES_KEPT = 40, 4_000  # each holds the legs between all sites
 
 
 class Rung(NamedTuple):
-    """Places in `RUNGS`. 0 is the full margin."""
+    """Places in `RUNGS`, or between two. 0 is the full margin."""
 
-    time: int
-    energy: int
+    time: float
+    energy: float
 
 
 SAFEST, USUAL, BAREST = (Rung(rung, rung) for rung in (0, USUAL_RUNG, len(RUNGS) - 1))
@@ -134,9 +135,11 @@ class Balancer:
         """Takes every margin that costs nothing, and spends the odds to spare where that saves most."""
         movable = [index for index in range(len(balance.choices)) if index not in fixed]
         balance = self._moved(balance, movable, _safer, self._worth_of_safety, has_time)
-        if not self.allowed:  # no day that was not drawn may fail either
-            return balance
-        return self._moved(balance, movable, _cheaper, self._worth_of_thrift, has_time)
+        for stride in STRIDES:
+            if balance.failed < SPENT * self.allowed:
+                steps = partial(_cheaper, stride)
+                balance = self._moved(balance, movable, steps, self._worth_of_thrift, has_time)
+        return balance
 
     def riskiest(self, balance: Balance, keeping: float) -> set[int]:
         """The routes without which no more than this share of the allowed days would fail."""
@@ -242,14 +245,16 @@ class Balancer:
 def _safer(choice: Choice) -> list[Step]:
     """From far below, a step goes straight to the usual rung, or as near to it as the route allows."""
     time, energy = choice.rung or USUAL
-    times, energies = (range(max(0, min(rung - 1, USUAL_RUNG)), rung) for rung in (time, energy))
+    times, energies = (range(max(0, min(it - 1, USUAL_RUNG)), it) for it in (ceil(time), ceil(energy)))
     steps = [[Rung(it, energy) for it in times], [Rung(time, it) for it in energies]]
     return [*steps, [SAFEST]] if choice.failures.any() else []
 
 
-def _cheaper(choice: Choice) -> list[Step]:
+def _cheaper(stride: float, choice: Choice) -> list[Step]:
     (time, energy), last = choice.rung or USUAL, len(RUNGS) - 1
-    return [[rung] for rung in (Rung(time + 1, energy), Rung(time, energy + 1)) if max(rung) <= last]
+    return [
+        [rung] for rung in (Rung(time + stride, energy), Rung(time, energy + stride)) if max(rung) <= last
+    ]
 
 
 def _failed(choices: Sequence[Choice]) -> int:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import TypeVar
 
+import numpy as np
+
 from planner.model import Day
 from planner.model.base import Record
 from planner.uncertainty.deviations import ONE_SIDED
@@ -25,8 +27,10 @@ class Margin:
     energy: float
 
     @classmethod
-    def on_rung(cls, odds: float, time: int, energy: int) -> "Margin":
-        return cls(*(min(odds, HIGHEST_BASE) ** RUNGS[rung] for rung in (time, energy)))
+    def on_rung(cls, odds: float, time: float, energy: float) -> "Margin":
+        """By places in `RUNGS`, or between two."""
+        levels = [min(odds, HIGHEST_BASE) ** power for power in RUNGS]
+        return cls(*np.interp([time, energy], range(len(RUNGS)), levels).tolist())
 
     @classmethod
     def usual(cls, odds: float) -> "Margin":

@@ -57,12 +57,15 @@ def test_without_a_sighting_no_broken_plan_is_written(voltplan, folder):
     assert read_plan("new.json").status == "feasible"
 
 
-def test_a_charger_that_the_plugs_of_the_old_plan_bring_back_is_named(voltplan, folder):
+def test_the_plugs_of_the_old_plan_leave_a_dead_charger_dead(voltplan, folder):
+    assert voltplan("replan day.json plan.json -o a.json --plugs 2").status == 0
     day = day_data()
-    day["chargers"][0]["plugs"] = 0
+    dead = next(charger for charger in day["chargers"] if charger["id"] == "F")
+    assert any(stop.id == "F" and stop.booking for stop in read_plan("a.json").routes[0].stops)
+    dead["plugs"] = 0
     (folder / "day.json").write_text(json.dumps(day))
-    assert "out of order" not in voltplan("replan day.json plan.json -o a.json --plugs 2").err
-    assert "made with --plugs 2" in voltplan("replan day.json a.json -o b.json").err
+    voltplan("replan day.json a.json -o b.json")
+    assert not any(it.id == "F" and it.booking for route in read_plan("b.json").routes for it in route.stops)
 
 
 @pytest.mark.parametrize(

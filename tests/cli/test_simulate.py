@@ -27,7 +27,7 @@ def written(folder):
 def test_a_plan_that_often_fails_still_exits_with_0(voltplan, folder):
     status, out, _ = voltplan(COMMAND)
     result = written(folder)
-    assert (status, result["format"], result["samples"]) == (0, "voltplan.simulation/1", 1000)
+    assert (status, result["format"], result["samples"]) == (0, "voltplan.simulation/1", 10_000)
     assert result["success_rate"] == pytest.approx(0.5, abs=0.05) == 1 - result["late_by_customer"]["A"]
     assert f"breaks no rule on {100 * result['success_rate']:.1f}% of days" in out
     assert "2. A ([b]Aa)" in out.partition("Weakest stops:")[2]
@@ -37,8 +37,8 @@ def test_a_plan_that_often_fails_still_exits_with_0(voltplan, folder):
 @pytest.mark.parametrize(
     ("flags", "options", "words"),
     [
-        ("--seed 3 --plugs 2", {"seed": 3, "plugs": 2}, "9 days with uniform deviations, independent"),
-        ("--distribution normal --correlation 0.9", {"distribution": "normal", "correlation": 0.9}, "by 0.9"),
+        ("--seed 3 --plugs 2", {"seed": 3, "plugs": 2}, "9 days with uniform deviations, coming together"),
+        ("--distribution normal --correlation 0.9", {"distribution": "normal", "correlation": 0.9}, "(0.9)"),
         ("--uncertainty box --energy-set box", {"uncertainty": "box", "energy_set": "box"}, "at its longest"),
         (
             "--uncertainty budget --budget travel=1.5",

@@ -14,7 +14,7 @@ def test_solve_writes_a_plan_that_check_accepts(voltplan):
     """One tour of 120 km, with the 20 kWh that the battery lacks bought at F for 1 each."""
     status, out, _ = voltplan(f"solve day.json -o out.json {QUICK} --seed 5 --plugs 2")
     assert status == 0 and out.startswith("All 2 orders served. 1 truck, 120 km, EUR 140.00.")
-    assert read_plan("out.json").settings == Settings(iterations=200, threads=1, seed=5, plugs=2)
+    assert read_plan("out.json").settings == Settings(odds=0.95, iterations=200, threads=1, seed=5, plugs=2)
     assert voltplan("check day.json out.json").status == 0
 
 
@@ -22,6 +22,7 @@ def test_the_method_is_recorded_and_a_useless_choice_is_told(voltplan):
     method = "--removals shaw,zone --repairs regret-2 --weights equal --acceptance record --no-assembly"
     assert voltplan(f"solve day.json -o out.json {QUICK} {method}")[::2] == (0, "")
     assert read_plan("out.json").settings == Settings(
+        odds=0.95,
         iterations=200,
         threads=1,
         removals=["shaw", "zone"],

@@ -25,7 +25,7 @@ def test_a_plan_survives_a_round_trip(tmp_path):
 def test_what_a_plan_may_lack_is_always_written():
     written = json.loads(plan_json(parse_plan(plan_data())))
     assert (written["status"], written["bound"], written["unserved"]) == ("feasible", None, [])
-    assert written["settings"].keys() == {"policy", "uncertainty", "energy_set", "solver", "seed"}
+    assert written["settings"].keys() == {"policy", "solver", "seed"}
     assert written["routes"][0]["truck"] == written["routes"][0]["stops"][2]["plug"] == 1
     assert written["routes"][0]["stops"][1] == {"id": "A"}
 

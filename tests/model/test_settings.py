@@ -41,9 +41,23 @@ def test_a_wrong_setting_is_refused_by_name(field, value, cause):
         ({"energy_set": "ball", "budget": {"energy": 2}}, 'budget.energy: .*energy set is "ball"'),
         ({"risk": 0.01}, "risk: .*no energy set"),
         ({"uncertainty": "box", "correlation": 0.5}, "correlation: .*no energy set"),
-        ({"adaptive": True}, "adaptive: .*nothing to adapt to"),
+        ({"adaptive": True, "uncertainty": "none"}, "adaptive: .*nothing to adapt to"),
+        ({"adaptive": True, "policy": "threshold"}, "adaptive: .*drivers decide"),
+        ({"odds": 95}, "odds: 95 is too high.*0.95"),
+        ({"odds": 0.9, "uncertainty": "none"}, "odds: .*Keep one of the two"),
+        ({"odds": 0.9, "energy_set": "box"}, "odds: .*Keep one of the two"),
+        ({"odds": 0.9, "solver": "exact"}, "odds: .*the exact solver.*the box"),
+        ({"odds": 0.9, "adaptive": True}, "odds: .*an adaptive plan.*the box"),
     ],
 )
 def test_protection_that_would_not_protect_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         parse_settings(options)
+
+
+def test_odds_are_the_default_until_a_set_is_named():
+    assert Settings().wanted_odds == Settings(policy="depot-only").wanted_odds == 0.95
+    for options in ({"uncertainty": "none"}, {"energy_set": "box"}, {"solver": "exact"}, {"adaptive": True}):
+        assert Settings(**options).wanted_odds is None
+        assert Settings(odds=0.95).replace(**options) == Settings(**options)
+    assert Settings(uncertainty="budget", budget={"wait": 1}).replace(odds=0.8) == Settings(odds=0.8)

@@ -55,4 +55,5 @@ class Outcome:
     as_driven_rate: float | None = None
     as_driven_interval: tuple[float, float] | None = None
     dead_charger: str | None = None  # its id, on that bad day
+    has_odds: bool = True  # false if the day has no deviations and nothing else makes the days differ
     notes: tuple[str, ...] = ()  # sentences to show with the figures, such as that all days were alike

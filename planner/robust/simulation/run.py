@@ -16,6 +16,7 @@ from planner.robust.simulation.sampling import Sampler
 from planner.robust.simulation.spread import for_factors, for_plan
 from planner.robust.simulation.standing import on_every_day, refuse_strangers
 from planner.robust.simulation.tally import Tally
+from planner.uncertainty import deviating_kinds
 
 __all__ = ["simulate", "warm_up"]
 
@@ -70,6 +71,7 @@ def simulate(
         as_driven_rate=as_driven / days if stress.hindsight else None,
         as_driven_interval=figures.wilson(as_driven, days) if stress.hindsight else None,
         dead_charger=dead.id if dead else None,
+        has_odds=sampler.varies or bool(deviating_kinds(day)),
         notes=tuple(notes),
     )
 

@@ -72,9 +72,19 @@ def test_the_ellipsoids_promise_holds_on_normal_days_with_its_correlation(correl
     assert rate(day, route("A"), energy_set="ellipsoid", risk=0.1, correlation=correlation) < 0.5
 
 
-def test_routes_are_independent_whatever_the_correlation():
+@pytest.mark.parametrize(("together", "both"), [(0, 1 / 4), (None, 1 / 3), (1, 1 / 2)])
+def test_bad_luck_comes_together_across_the_fleet(together, both):
+    """Each truck is in time on half the days. Two scores are both negative on 1/4 + asin(c) / 2 pi of them."""
     day = tiny_day(travel=SLOW, A={"window": [0, 510]}, B={"window": [0, 570]}, truck={"battery_kwh": 200})
-    assert rate(day, route("A"), route("B"), correlation=1) == about(0.25)
+    tied = day.replace(together={"travel": together, "energy": 0.9})
+    assert rate(tied, route("A"), route("B")) == about(both)
+    assert rate(day, route("A"), route("B"), correlation=together) == about(both)
+
+
+def test_each_kind_has_luck_of_its_own():
+    day = tiny_day(travel=SLOW, truck={"energy_dev": 0.1}).replace(together={"travel": 1, "energy": 1})
+    shares = days_of(day, route("A"), count=20_000).shares[:, 1]
+    assert np.corrcoef(shares["travel"], shares["energy"])[0, 1] == pytest.approx(0, abs=0.03)
 
 
 def test_a_budget_is_spent_in_full_where_something_can_deviate():
@@ -105,7 +115,7 @@ def test_the_route_budget_counts_legs_but_not_moves_in_the_yard():
 def test_the_box_is_one_day_and_says_so():
     day = tiny_day(travel=SLOW, truck={"energy_dev": 0.1, "cost_per_min": 1})
     outcome = simulate(day, plan_of(route("A")), Stress(uncertainty="box", energy_set="box"))
-    assert (outcome.cost.mean, outcome.cost.sd, outcome.cost.counts) == (80, 0, (1000,))
+    assert (outcome.cost.mean, outcome.cost.sd, outcome.cost.counts) == (80, 0, (10_000,))
     assert outcome.trucks[0].stops[-1].soc_quantiles == pytest.approx([0.56] * 7)
     assert "all simulated days are the same" in outcome.notes[-1]
 
