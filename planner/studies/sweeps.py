@@ -1,5 +1,6 @@
 """A plan for every combination of some settings and parameters, all on the same scenarios and seeds."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import prod
 from typing import Any
@@ -38,7 +39,8 @@ def study_of(
 
     def conclude(answers: Sequence[Answer]) -> Findings:
         left = iter(answers)
-        concluded = [_row(row, [next(left) for _ in range(seeds if row.case else 0)]) for row in rows]
+        by_row = [[next(left) for _ in range(seeds if row.case else 0)] for row in rows]
+        concluded = list(map(_row, rows, by_row, _of_higher_odds(rows, by_row)))
         table = pd.DataFrame([figures for figures, _ in concluded], columns=[*names, *_COLUMNS])
         notes = [*cautions, *about_rates(answers)]
         return Findings(table.astype(_TYPES), list(dict.fromkeys(notes)), [plan for _, plan in concluded])
@@ -69,14 +71,30 @@ def _cells(row: Combination, seeds: int) -> Iterator[Cell]:
             yield searches.search_cell(searches.planned, case, row.stress)
 
 
-def _row(row: Combination, answers: Sequence[Answer]) -> tuple[dict[str, Any], tuple[Day, Plan] | None]:
+def _of_higher_odds(rows: Sequence[Combination], by_row: Sequence[list[Answer]]) -> Iterator[list[Answer]]:
+    """For each row, the answers of those that differ only in asking for more. Their plans would do too."""
+    alike = defaultdict[str, list[tuple[float, list[Answer]]]](list)
+    keys = [repr({**row.values, "odds": None}) for row in rows]
+    asked = [(row.case and row.case.settings.odds) or 0.0 for row in rows]
+    for key, odds, answers in zip(keys, asked, by_row, strict=True):
+        alike[key].append((odds, answers))
+    for key, odds in zip(keys, asked, strict=True):
+        yield [answer for higher, answers in alike[key] if 0 < odds < higher for answer in answers]
+
+
+def _row(
+    row: Combination, answers: Sequence[Answer], safer: Sequence[Answer]
+) -> tuple[dict[str, Any], tuple[Day, Plan] | None]:
     if row.case is None:
         return row.values | {"status": "impossible", "note": NO_RULE}, None
-    best = min(answers, key=_rank)
+    own = min(answers, key=_rank)
+    best = min([own, *(answer for answer in safer if not answer["misses_odds"])], key=_rank)
     costs = [answer["cost"] for answer in answers if answer["unserved"] == best["unserved"]]
     plan, note = searches.plan_in(best), ""
     if plan.unserved:
         note = f"{plan.unserved[0].id}: {plan.unserved[0].reason}"
+    elif best is not own:
+        note = "A search for higher odds found this plan, which beats the row's own."
     elif best["misses_odds"]:
         note = f"It holds on {percent(plan.odds or 0)} of drawn days, which is less than was asked for."
     elif len(costs) < len(answers):
