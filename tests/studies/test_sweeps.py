@@ -94,7 +94,7 @@ def shaky():
 
 
 def test_higher_odds_cost_more_and_each_rate_is_that_of_a_simulation(shaky, runner):
-    findings = runner.run(sweep_study(shaky, {"odds": [0.5, 0.95]}, QUICK, seeds=1))
+    findings = runner.run(sweep_study(shaky, {"odds": [0.5, 0.95]}, {"iterations": 400}, seeds=1))
     table, plans = findings.table, [plan for _, plan in findings.plans]
     assert table["cost"].tolist() == [100, 200] and table["out_of_sample"].isna().all()
     outcomes = [simulate(shaky, plan, Stress()) for plan in plans]
