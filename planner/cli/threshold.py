@@ -8,6 +8,8 @@ from planner.driving.charger_use import charger_use
 from planner.model import Day, Settings
 from planner.model.policy import rule_in_words
 
+LEAST_WAIT_MIN = 1.5  # that is worth a line
+
 
 def threshold_summary(day: Day, report: Report, rules: Settings) -> Iterator[str]:
     if not report.scenarios or not report.trips:
@@ -25,3 +27,8 @@ def threshold_summary(day: Day, report: Report, rules: Settings) -> Iterator[str
         yield ""
         yield from aligned(rows[: 1 + MOST_LISTED])
         yield from more(len(uses))
+    for use in [use for use in uses if use.waited_min >= LEAST_WAIT_MIN][:MOST_LISTED]:
+        yield (
+            f"At {use.charger.label}, trucks wait for each other for {use.waited_min:,.0f} minutes in all. "
+            "The times and costs include that."
+        )

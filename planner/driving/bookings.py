@@ -1,4 +1,4 @@
-"""Bookings: the only place where trucks meet."""
+"""Bookings: the only place where trucks meet, unless their drivers choose the chargers."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence

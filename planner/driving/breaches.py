@@ -1,5 +1,6 @@
 """The limits that a driven route passes, in words."""
 
+import math
 from collections.abc import Iterator
 
 from planner.driving.amounts import amount, minutes, percent
@@ -80,6 +81,8 @@ def _on_turning_off(course: Course, tables: Tables, at: int, detour: Row) -> str
         f"{percent(detour['part'])} of the way from {origin.label} to {destination.label}, "
         f"the truck is down to {percent(detour['turn_kwh'] / vehicle.battery_kwh)}"
     )
+    if detour["is_stranded"] and tables.stops[at]["plug_from_min"] > -math.inf:
+        return f"{event}, and other trucks keep the plugs of its charger until it is too late."
     if detour["is_stranded"]:
         return f"{event}, and can reach no open charger with its reserve of {percent(vehicle.min_soc)}."
     wanted = max(vehicle.min_soc, vehicle.end_soc)
@@ -129,6 +132,8 @@ def _on_the_way(limit: str, by: float, course: Course, at: int, stop: Row, here:
                 f"The target at {place} is {level(stop['target_kwh'])}, {amount(by, 'kWh')} above "
                 f"the truck's ceiling of {percent(vehicle.max_soc)}."
             )
+        case "booking" if by == math.inf:
+            return f"Other trucks keep the plugs of {place}, and nobody comes to the yard to swap a cable."
         case "booking":
             return (
                 f"Charging at {place} runs from {clock(here['start_min'])} to {clock(here['end_min'])}, "

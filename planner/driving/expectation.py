@@ -1,4 +1,4 @@
-"""A route under the threshold policy, driven through every scenario."""
+"""Routes under the threshold policy, driven through every scenario with their queues for plugs."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,33 +7,61 @@ from typing import Any
 
 import numpy as np
 
+from planner.driving.amounts import minutes
 from planner.driving.course import Course, DayIndex
 from planner.driving.instructions import instruction_faults
+from planner.driving.queues import Queues
 from planner.driving.report import ScenarioDay, Trip, Violation
 from planner.driving.shares import Shares
-from planner.driving.tables import tabulate
+from planner.driving.tables import Tables, tabulate
 from planner.driving.trip import follow
 from planner.model import Charger, Cost
 from planner.uncertainty.scenarios import Scenarios
 
 
 def drive_scenarios(
-    known: DayIndex, course: Course, truck: int, plugs: Mapping[int, int], scenarios: Scenarios
-) -> tuple[list[Trip], list[Violation]]:
-    """A trip for each scenario, and each broken rule once."""
-    tables = tabulate(known, course)
-    tables.truck["energy_dev"] = 1.0  # so that a share of 0.1 is a factor of 1.1
-    trips, broken = [], dict[tuple[str, int | None], list[tuple[int, Violation]]]()
-    for number, shares in zip(scenarios.numbers, _energy_shares(known, course, scenarios), strict=True):
-        trip, faults = follow(course, tables, truck, plugs, Shares(energy=shares))
-        trips.append(trip)
-        for fault in faults:
-            broken.setdefault((fault.rule, fault.stop), []).append((int(number), fault))
-    faults = [_in_scenarios(cases, len(scenarios)) for cases in broken.values()]
-    return trips, [*instruction_faults(course), *faults]
+    known: DayIndex,
+    courses: Sequence[Course],
+    trucks: Mapping[int, int],
+    plugs: Mapping[int, Mapping[int, int]],
+    scenarios: Scenarios,
+) -> tuple[list[list[Trip]], list[Violation]]:
+    """For each route a trip in each scenario, and each broken rule once. The numbers to show go by route."""
+
+    def followed(course: Course, tables: Tables, shares: Shares) -> tuple[Trip, list[Violation]]:
+        return follow(course, tables, trucks[course.index], plugs[course.index], shares)
+
+    tables = [tabulate(known, course) for course in courses]
+    for its in tables:
+        its.truck["energy_dev"] = 1.0  # so that a share of 0.1 is a factor of 1.1
+    energy, queues = [energy_shares(known, it, scenarios) for it in courses], Queues(known, courses, tables)
+    trips: list[list[Trip]] = [[] for _ in courses]
+    broken: dict[tuple[int | None, str, int | None], list[tuple[int, Violation]]] = {}
+    for position, number in enumerate(scenarios.numbers.tolist()):
+        shares = [Shares(energy=its[position]) for its in energy]
+        driven = list(map(followed, courses, tables, shares))
+        for at, delayed in queues.delayed([trip for trip, _ in driven], shares).items():
+            driven[at] = followed(courses[at], delayed, shares[at])
+        for own, (trip, faults) in zip(trips, driven, strict=True):
+            own.append(trip)
+            for fault in faults:
+                cases = broken.setdefault((fault.route, fault.rule, fault.stop), [])
+                cases.append((number, _after_waiting(fault, trip)))
+    faults = [fault for course in courses for fault in instruction_faults(course)]
+    return trips, [*faults, *(_in_scenarios(cases, len(scenarios)) for cases in broken.values())]
 
 
-def _energy_shares(known: DayIndex, course: Course, scenarios: Scenarios) -> list[list[float]]:
+def _after_waiting(fault: Violation, trip: Trip) -> Violation:
+    waits = []
+    for visit in trip.visits:
+        if visit.turn_off and visit.turn_off.waited_min:
+            waits.append(f"{minutes(visit.turn_off.waited_min)} for a plug at {visit.site.label}")
+        if visit.stop == fault.stop:
+            break
+    return replace(fault, message=f"{fault.message} It has waited {' and '.join(waits)}.") if waits else fault
+
+
+def energy_shares(known: DayIndex, course: Course, scenarios: Scenarios) -> list[list[float]]:
     """By scenario and stop. The way past a listed charger has the factor of the leg that it interrupts."""
     ends = [call for call in course.calls if not isinstance(call.site, Charger)]
     sites = [known.roads.index[call.site.id] for call in ends]

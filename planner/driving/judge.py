@@ -68,16 +68,12 @@ def drive_plan(
     for booking, plug in plug_numbers(bookings).items():
         plugs[booking.route][booking.stop] = plug
 
-    driven = []
-    for course in courses:
-        numbers = trucks[course.index], plugs[course.index]
-        if scenarios is None:
-            trip, faults = drive_course(known, course, *numbers)
-            driven.append([trip])
-        else:
-            in_each, faults = drive_scenarios(known, course, *numbers, scenarios)
-            driven.append(in_each)
-        violations += [*faults, *policy_faults(course, rules.policy)]
+    if scenarios is None:
+        alone = [drive_course(known, course, trucks[course.index], plugs[course.index]) for course in courses]
+        driven, faults = [[trip] for trip, _ in alone], [fault for _, its in alone for fault in its]
+    else:
+        driven, faults = drive_scenarios(known, courses, trucks, plugs, scenarios)
+    violations += [*faults, *(fault for course in courses for fault in policy_faults(course, rules.policy))]
     clashes = [*plug_faults(bookings), *staffing_faults(bookings), *grid_faults(day.depots, bookings)]
     violations += still_to_come(courses, clashes)
     violations += [*fleet_faults(courses), *absence_faults(courses, trucks, plan.trucks_out)]

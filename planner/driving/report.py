@@ -32,6 +32,7 @@ class TurnOff:
     minute: float
     kwh: float
     extra_km: float  # of the whole detour
+    waited_min: float = 0.0  # for a plug that other trucks of the plan have
 
 
 @dataclass(frozen=True)

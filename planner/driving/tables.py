@@ -26,9 +26,8 @@ class Tables:
 
 
 def tabulate(known: DayIndex, course: Course) -> Tables:
-    stops = [
-        row | {"options_from": 0, "options_to": 0} for row in records.blank(records.STOP, len(course.calls))
-    ]
+    alone = {"options_from": 0, "options_to": 0, "plug_from_min": -math.inf}
+    stops = [row | alone for row in records.blank(records.STOP, len(course.calls))]
     steps: list[tuple[float, float]] = []
     for at in range(1, len(stops) - 1):
         stops[at] |= _call_fields(course.vehicle, course.calls[at], steps)

@@ -57,7 +57,7 @@ def follow(
     course: Course, tables: Tables, truck: int, plugs: Mapping[int, int], shares: Shares
 ) -> tuple[Trip, list[Violation]]:
     """The trip on one day, and the limits that it passes."""
-    by_call = _shares_by_call(course, shares)
+    by_call = shares_by_call(course, shares)
     log = records.blank(records.LOG, len(course.calls))
     excess = records.blank(records.EXCESS, len(course.calls), -math.inf)
     detours = [] if tables.options is None else records.blank(records.DETOUR, len(course.calls))
@@ -91,7 +91,7 @@ def follow(
     return trip, list(breaches(course, tables, log, excess, detours))
 
 
-def _shares_by_call(course: Course, shares: Shares) -> Rows:
+def shares_by_call(course: Course, shares: Shares) -> Rows:
     by_call = records.blank(records.SHARES, len(course.calls))
     if shares is not EXPECTED_DAY:
         by_stop = shares.rows(len(course.route.stops))
@@ -154,7 +154,9 @@ def _with_detours(visits: list[Visit], tables: Tables, shares: Rows, detours: Ro
                 energy_cost=detour["bill"],
                 early_work_min=work_min,
                 charge_trace=_charge_trace(tables, option, shares[at], detour),
-                turn_off=TurnOff(detour["part"], turn_min, detour["turn_kwh"], detour["extra_km"]),
+                turn_off=TurnOff(
+                    detour["part"], turn_min, detour["turn_kwh"], detour["extra_km"], detour["waited_min"]
+                ),
             )
             onward = {"leg_km": option["onward_km"], "leg_min": detour["onward_min"]}
             visit = replace(visit, **onward, early_work_min=visit.early_work_min - work_min)

@@ -28,6 +28,7 @@ def drive_by_threshold(
         forget(detours[at])
         if turns_off(truck, stops[at], log[at]):
             choose_charger(truck, stops[at], steps, options, shares[at], log[at - 1], log[at], detours[at])
+            wait_for_plug(stops[at], steps, options, shares[at], detours[at])
             take_detour(detours[at], log[at])
         work(stops[at], steps, shares[at], log[at])
     count_hours(truck, stops, log)
@@ -94,13 +95,36 @@ def choose_charger(
             best["arrive_min"], best["start_min"], best["end_min"] = arrive_min, start_min, end_min
             best["arrive_kwh"], best["depart_kwh"], best["bill"] = arrive_kwh, depart_kwh, bill
             best["onward_min"], best["onward_kwh"] = onward_min, option["onward_km"] * kwh_per_km
-            best["extra_km"], best["queue_min"] = extra_km, queue_min
+            best["extra_km"], best["queue_min"], best["waited_min"] = extra_km, queue_min, 0.0
 
 
 def is_better(more_lacking_kwh: float, later_min: float, dearer: float) -> bool:
     if abs(more_lacking_kwh) > HAIR:
         return more_lacking_kwh < 0
     return later_min < 0 if abs(later_min) > HAIR else dearer < -HAIR
+
+
+def wait_for_plug(stop: Row, steps: StepTable, options: Rows, share: Row, detour: Row) -> None:
+    """The driver took the plugs to be free. One who gets none before the charger closes is stranded."""
+    if detour["option"] == NO_DETOUR or stop["plug_from_min"] <= detour["start_min"]:
+        return
+    option = options[detour["option"]]
+    detour["is_stranded"] = stop["plug_from_min"] > option["closes_min"] + HAIR
+    if stop["plug_from_min"] == math.inf:
+        forget(detour)
+        detour["is_stranded"] = True
+        return
+    detour["waited_min"] = stop["plug_from_min"] - detour["start_min"]
+    detour["queue_min"] += detour["waited_min"]
+    detour["start_min"] = stop["plug_from_min"]
+    detour["end_min"], _, detour["bill"] = charge(
+        steps[option["power_from"] : option["power_to"]],
+        steps[option["tariff_from"] : option["tariff_to"]],
+        detour["arrive_kwh"],
+        detour["depart_kwh"],
+        detour["start_min"],
+        deviated(1.0, option["slowdown_dev"], share["charging"]),
+    )
 
 
 def take_detour(detour: Row, here: Row) -> None:

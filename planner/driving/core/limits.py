@@ -1,5 +1,7 @@
 """By how much a driven route passes each of its limits. More than the tolerance breaks the rule."""
 
+import math
+
 from planner.driving.core.hours import (
     MAX_DRIVING_MIN,
     MAX_SHIFT_MIN,
@@ -40,7 +42,8 @@ def measure_work(truck: Row, stop: Row, here: Row, excess: Row) -> None:
     excess["window"] = here["start_min"] - stop["closes_min"]
     if stop["action"] == CHARGE:
         excess["ceiling"] = stop["target_kwh"] - truck["ceiling_kwh"]
-        excess["booking"] = here["end_min"] - stop["booked_to_min"]
+        end_min = here["end_min"] if stop["plug_from_min"] < math.inf else math.inf
+        excess["booking"] = end_min - stop["booked_to_min"]
 
 
 def measure_return(truck: Row, depot: Row, here: Row, excess: Row) -> None:

@@ -1,5 +1,7 @@
 """Following a route's instructions, whatever comes of it. `limits` judges the result."""
 
+import math
+
 from planner.driving.core.charging import charge
 from planner.driving.core.hours import after_break, interrupts_work
 from planner.driving.core.records import CHARGE, DELIVER, Row, Rows, StepTable
@@ -67,8 +69,8 @@ def work(stop: Row, steps: StepTable, share: Row, here: Row) -> None:
         start_min = max(rested_min, stop["opens_min"])
         late_min = deviated(stop["service_min"], stop["service_dev_min"], share["service"])
         end_min = start_min + late_min
-    elif stop["action"] == CHARGE:
-        start_min = max(queued_min, stop["opens_min"], stop["booked_from_min"])
+    elif stop["action"] == CHARGE and stop["plug_from_min"] < math.inf:
+        start_min = max(queued_min, stop["opens_min"], stop["booked_from_min"], stop["plug_from_min"])
         power = steps[stop["power_from"] : stop["power_to"]]
         tariff = steps[stop["tariff_from"] : stop["tariff_to"]]
         stretch = deviated(1.0, stop["slowdown_dev"], share["charging"])

@@ -5,7 +5,7 @@ compiled code needs structured arrays: `packed` turns the one into the other.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ TOLERANCE = 1e-3  # in the unit of whatever is compared: minutes, kWh, kg or kW
 
 # What a truck does at a stop.
 LOAD, DELIVER, CHARGE, REST, RETURN = range(5)
-NO_DETOUR = -1
+NO_DETOUR = NOBODY = -1
 
 
 def _floats(*names: str) -> list[tuple[str, type]]:
@@ -49,6 +49,7 @@ STOP = np.dtype(
         *_floats("leg_km", "leg_min", "leg_dev_min", "opens_min", "closes_min", "break_min"),
         *_floats("demand_kg", "service_min", "service_dev_min", "wait_min", "wait_dev_min"),
         *_floats("target_kwh", "booked_from_min", "booked_to_min", "slowdown_dev"),
+        *_floats("plug_from_min"),  # when other trucks leave it a plug, here or on a detour; may be never
         *_STEP_RANGES,
         *[(name, np.int64) for name in ("options_from", "options_to")],
     ]
@@ -67,6 +68,7 @@ OPTION = np.dtype(
 DETOUR = np.dtype(
     [
         *_floats("there_km", "there_min", "onward_min", "onward_kwh", "queue_min"),
+        *_floats("waited_min"),  # the part of the queue that is for the fleet's own trucks
         *_floats("arrive_min", "start_min", "end_min", "arrive_kwh", "depart_kwh"),
         *_floats("part", "turn_kwh"),  # of the leg that is driven before turning off, and the charge then
         *_floats("extra_km", "bill", "lacking_kwh"),  # the last is what the battery cannot hold of the target
@@ -97,6 +99,43 @@ EXCESS = np.dtype(
         *_floats("unbroken", "work", "shift"),
     ]
 )
+
+# A route's stops and sessions are ranges of the fleet's. The rest is its place in the queue, on one day.
+ROUTE = np.dtype(
+    [
+        *[(name, np.int64) for name in ("stops_from", "stops_to", "sessions_from", "sessions_to")],
+        *[(name, np.int64) for name in ("next_session", "running")],  # the latter is the last that began
+        *_floats("ready_min"),  # since when it wants a plug
+        *_floats("try_min"),  # when it next looks for one; infinite after its last session
+        ("misses_booking", np.bool_),  # even if it gets one then; a driver who turns off has none to keep
+        *_floats("plugged_until_min"),
+    ],
+    align=True,
+)
+
+# A booked charge at a stop, or with an `option` the one that a driver may turn off for on the leg to it.
+# Identical chargers in one yard are one station. The range is the rows of the step table that hold the
+# yard's unstaffed hours, each from and to.
+SESSION = np.dtype(
+    [
+        *[(name, np.int64) for name in ("stop", "option", "station", "grid")],
+        *[(name, np.int64) for name in ("unstaffed_from", "unstaffed_to")],
+        *_floats("plugs", "peak_kw", "grid_limit_kw"),
+    ]
+)
+
+
+class Workings(NamedTuple):
+    """A fleet on one day. Its routes' stops lie one after another."""
+
+    trucks: Rows
+    routes: Rows
+    sessions: Rows
+    steps: StepTable
+    stops: Rows  # a copy for the day: incidents lengthen legs, and other trucks keep a plug
+    log: Rows
+    options: Rows
+    detours: Rows  # empty unless drivers follow the threshold policy
 
 
 def blank(layout: np.dtype, count: int, value: float = 0.0) -> list[Row]:

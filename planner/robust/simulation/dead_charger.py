@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planner.driving import DayIndex, Report, Trip, Visit, drive_route
+from planner.driving.lineup import Place, station_of
 from planner.model import Charger, Day, Fault, InputError, Route, Stop
 from planner.model.faults import nearest, quote
 from planner.model.values import LARGEST
-from planner.robust.simulation.fleet import Place, station_of
 
 MOST_TRIED = 8  # chargers, by least detour
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.driving import DayIndex
-from planner.driving.core.records import DETOUR, EXCESS, LOG
+from planner.driving.core.records import DETOUR, EXCESS, LOG, Workings
 from planner.jit import announcing
 from planner.model import Day, Travel
 from planner.robust.simulation.core.days import drive_days
-from planner.robust.simulation.core.records import RESULT, Table, Workings
+from planner.robust.simulation.core.records import RESULT, Table
 from planner.robust.simulation.fleet import Fleet
 from planner.robust.simulation.sampling import Days
 from planner.robust.simulation.standing import LIMIT_RULES
@@ -27,9 +27,8 @@ class Driven(NamedTuple):
 def drive(fleet: Fleet, days: Days) -> Driven:
     count, rows = days.shares.shape
     stops, log, detours = fleet.stops.copy(), np.zeros(rows, LOG), np.zeros(rows * fleet.by_threshold, DETOUR)
-    workings = Workings(
-        fleet.trucks, fleet.routes, fleet.sessions, fleet.steps, stops, log, fleet.options, detours
-    )
+    tables = fleet.trucks, fleet.routes, fleet.sessions, fleet.steps, stops, log, fleet.options, detours
+    workings = Workings._make(tables)  # compiled, the rule reads arrays as it does lists of dicts
     columns = np.full((rows, len(LIMIT_RULES)), -math.inf)
     driven = Driven(np.empty((count, rows), RESULT), np.empty(count))
     drive_days(workings, fleet.stops, *days, columns.view(EXCESS).reshape(rows), columns, *driven)

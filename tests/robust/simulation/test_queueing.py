@@ -96,3 +96,33 @@ def test_a_truck_also_waits_for_room_on_the_grid(limit_kw, back):
 def test_a_truck_too_much_for_the_grid_charges_but_never_succeeds():
     outcome = one_day(yard_of_two(grid_limit_kw=10), in_yard("Y", (0, 30)))
     assert returns(outcome) == [30] and outcome.broken == {"grid": 1} and outcome.success_rate == 0
+
+
+def with_staff(*hours, plugs=1):
+    return tiny_day(truck={"start_soc": 0.7}, D={"staffed_windows": hours}, Y={"plugs": plugs})
+
+
+@pytest.mark.parametrize(("gone_min", "back"), [(30, 60), (25, 330)])
+def test_an_overrun_into_unstaffed_hours_keeps_the_plug_until_somebody_comes(gone_min, back):
+    """The first truck is done at 30, and the second then takes 30 minutes."""
+    day = with_staff([-60, gone_min], [300, 900])
+    outcome = one_day(day, in_yard("Y", (0, 25)), in_yard("Y", (25, 70)))
+    assert returns(outcome) == [30, back] and missed(outcome) == [True, back > 70]
+
+
+def test_another_plug_needs_nobody_to_swap_a_cable():
+    day = with_staff([-60, 25], [300, 900], plugs=2)
+    assert returns(one_day(day, in_yard("Y", (0, 25)), in_yard("Y", (40, 70)))) == [30, 70]
+
+
+def test_a_truck_keeps_its_own_plug_through_the_night():
+    twice = route(charge("Y", 80, (0, 10)), charge("Y", 100, (100, 120)), leave=0)
+    outcome = one_day(with_staff([300, 900]), twice)
+    assert returns(outcome) == [120] and outcome.success_rate == 1
+
+
+def test_if_nobody_comes_again_the_truck_goes_without_its_charge():
+    second = route(charge("Y", 100, (25, 70)), "B", leave=100)
+    outcome = one_day(with_staff([-60, 25]), in_yard("Y", (0, 25)), second)
+    assert returns(outcome) == [30, 220] and outcome.broken == {"booking": 1, "reserve": 1}
+    assert missed(outcome) == [True, True]

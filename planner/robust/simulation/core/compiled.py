@@ -6,7 +6,7 @@ from pathlib import Path
 from numba.extending import register_jitable
 
 from planner import jit
-from planner.driving.core import charging, detours, hours, limits, motion
+from planner.driving.core import charging, detours, hours, limits, motion, queueing
 from planner.jit import Function
 
 
@@ -16,7 +16,7 @@ def compiled(function: Function) -> Function:
     return function
 
 
-for _module in (charging, detours, hours, limits, motion):
+for _module in (charging, detours, hours, limits, motion, queueing):
     for _, _function in inspect.getmembers(_module, inspect.isfunction):
         if _function.__module__ == _module.__name__:
             compiled(_function)

@@ -1,12 +1,14 @@
 """The one entry point: a fleet driven through a batch of days."""
 
+import math
+
 from planner.driving.core.detours import detour_costs, measure_detours
 from planner.driving.core.limits import measure
 from planner.driving.core.motion import cost_parts
-from planner.driving.core.records import TOLERANCE
+from planner.driving.core.queueing import drive_alone, take_turns
+from planner.driving.core.records import TOLERANCE, Workings
 from planner.robust.simulation.core.compiled import compiled, entry_point
-from planner.robust.simulation.core.queueing import drive_alone, take_turns
-from planner.robust.simulation.core.records import Table, Workings
+from planner.robust.simulation.core.records import Table
 
 
 @entry_point
@@ -24,13 +26,13 @@ def drive_days(
     for day in range(len(costs)):
         for at in range(len(planned_stops)):
             fleet.stops[at]["leg_min"] = planned_stops[at]["leg_min"] + extra_leg_min[day, at]
-            fleet.stops[at]["booked_from_min"] = planned_stops[at]["booked_from_min"]
+            fleet.stops[at]["plug_from_min"] = -math.inf
         for index in range(len(fleet.routes)):
             drive_alone(fleet, index, shares[day])
         take_turns(fleet, shares[day])
         costs[day] = judge(fleet, excess)
         for at in range(len(planned_stops)):
-            note(fleet.log[at], excess_columns[at], results[day, at])
+            note(fleet.log[at], excess_columns[at], results[day, at])  # type: ignore[arg-type]
 
 
 @compiled
@@ -41,11 +43,11 @@ def judge(fleet: Workings, excess: Table) -> float:
         first, end = fleet.routes[index]["stops_from"], fleet.routes[index]["stops_to"]
         truck, stops, log = fleet.trucks[index], fleet.stops[first:end], fleet.log[first:end]
         measure(truck, stops, log, excess[first:end])  # type: ignore[arg-type]
-        fixed, distance, time, energy = cost_parts(truck, stops, log)  # type: ignore[arg-type]
+        fixed, distance, time, energy = cost_parts(truck, stops, log)
         cost += fixed + distance + time + energy
         if len(fleet.detours):
             measure_detours(fleet.detours[first:end], excess[first:end])  # type: ignore[arg-type]
-            distance, energy = detour_costs(truck, fleet.detours[first:end])  # type: ignore[arg-type]
+            distance, energy = detour_costs(truck, fleet.detours[first:end])
             cost += distance + energy
     return cost
 
