@@ -4,24 +4,32 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from functools import partial
+from functools import cache, partial
 from math import inf
 from pathlib import Path
 
 from planner.ctrl_c import on_ctrl_c
-from planner.driving import finish
+from planner.driving import DayIndex, finish
+from planner.driving.charger_use import charger_use
+from planner.driving.finishing import written_down
+from planner.driving.judge import drive_plan
+from planner.driving.queues import drivers_can_queue
 from planner.exact.scope import refuse_beyond_scope, refuse_model_file
-from planner.model import Day, Plan, Progress, Route, Settings, Unserved
+from planner.files.numbering import with_numbers
+from planner.model import Cost, Day, Plan, Progress, Route, Settings, Unserved
 from planner.model.day import refuse_trucks_without_consumption
 from planner.model.method import Method
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
-from planner.odds.balancing import Balancer
-from planner.odds.planning import plan_to_odds
+from planner.odds.drivers import balancer_for
+from planner.odds.planning import in_order, plan_to_odds
+from planner.remedies.changes import without_remedy
 from planner.remedies.explaining import explained
+from planner.remedies.queues import borne_out
 from planner.remedies.reviewing import with_remedies
 from planner.robust.certificates import certified, names_a_set
 from planner.robust.simulation.engine import warm_up as warm_up_simulation
 from planner.robust.simulation.odds import measuring_s, with_odds
+from planner.search.host.booker import Booker
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.easing import as_budgets, ease
 from planner.search.host.engine import Guests, run_search
@@ -34,6 +42,8 @@ from planner.search.host.reasons import NOT_TRIED
 from planner.search.host.seating import seat_stragglers
 from planner.search.problem import Problem
 from planner.search.state import Search
+from planner.threshold.settling import Settler, given_up
+from planner.threshold.verdicts import Trials
 from planner.uncertainty import Protection, deviating_kinds, odds_to_reach
 from planner.uncertainty.deviations import spelt_out_for
 from planner.uncertainty.scenarios import Scenarios, scenarios_for
@@ -42,6 +52,7 @@ MOST_DEFAULT_THREADS = 8
 FINISHING_S, FINISHING_S_PER_ORDER = 0.03, 4e-4  # kept back from the time limit, for the driving rule
 CERTIFYING_S_PER_ORDER, DRIVING_S_PER_ORDER_AND_SCENARIO = 8e-4, 6e-5
 LEAST_S = 1e-4
+QUEUEING_S_PER_ORDER = 0.05  # for drivers' queues under the threshold policy, up to a tenth of the limit
 EASING_S, PACKINGS_TO_EASE = 0.02, 2
 
 
@@ -110,7 +121,7 @@ def _solve_to_odds(
     cluster: Cluster | None,
 ) -> Plan:
     with _watched(day, settings, scenarios, on_progress, should_stop, started) as (budget, report):
-        balancer = Balancer(day, settings, scenarios)
+        balancer = balancer_for(day, settings, scenarios)
         try:
             plan = plan_to_odds(balancer, budget, report, cluster)
         except OutOfTimeError:
@@ -119,7 +130,13 @@ def _solve_to_odds(
             return plan
         left_s = budget.seconds_left() + measuring_s(day, settings)
         return with_remedies(
-            day, plan, left_s, should_stop, iterations=settings.iterations, balancer=balancer
+            day,
+            plan,
+            left_s,
+            should_stop,
+            iterations=settings.iterations,
+            balancer=balancer,
+            scenarios=scenarios,
         )
 
 
@@ -134,7 +151,7 @@ def _solve_by_search(
 ) -> Plan:
     protection = Protection.of(settings)
 
-    def left_out(search: Search) -> list[Unserved]:
+    def left_out(search: Search, budget: Budget) -> list[Unserved]:
         pack = partial(problem_of, scenarios=scenarios, checkpoint=budget.require_time)
         return explained(day, search, settings, pack, budget)
 
@@ -150,11 +167,52 @@ def _solve_by_search(
 
             master = SearchMaster(day, problem, settings, budget, report)
             plan = adapt(day, settings, master)
-            known = {order.id: order for order in left_out(master.leader)}
+            known = {order.id: order for order in left_out(master.leader, budget)}
             return plan.model_copy(update={"unserved": tuple(known.get(it.id, it) for it in plan.unserved)})
-        search = _search(day, problem, settings, budget, report, cluster.harvests if cluster else None)
+        can_queue = scenarios is not None and drivers_can_queue(DayIndex(day, settings))
+        searching = budget.less(QUEUEING_S_PER_ORDER * len(day.customers)) if can_queue else budget
+        search = _search(day, problem, settings, searching, report, cluster.harvests if cluster else None)
         seat_stragglers(search, lambda: budget.seconds_left() > -FINISHING_S / 2)
-        return _finished(day, best_routes(day, search, protection), left_out(search), settings, scenarios)
+        routes, unserved = best_routes(day, search, protection), left_out(search, searching)
+        if can_queue and scenarios is not None:
+            return _with_queues(day, routes, unserved, settings, scenarios, budget, report)
+        return _finished(day, routes, unserved, settings, scenarios)
+
+
+def _with_queues(
+    day: Day,
+    routes: Sequence[Route],
+    unserved: Sequence[Unserved],
+    settings: Settings,
+    scenarios: Scenarios,
+    budget: Budget,
+    report: Callable[[Progress], None],
+) -> Plan:
+    """The search has priced each route alone, with the plugs on the road free."""
+
+    def has_time() -> bool:
+        return budget.seconds_left() > 0
+
+    draft = Plan(settings=settings, routes=tuple(routes), unserved=tuple(unserved), cost=Cost(total=0))
+    driven = drive_plan(day, draft, scenarios=scenarios)
+    meet = any(use.waited_min for use in charger_use(driven))
+    if meet or driven.violations or any(order.remedy for order in unserved):
+        loading_from = time.monotonic()
+        warm_up_simulation(lambda: report(Progress("compiling")))
+        budget.started += time.monotonic() - loading_from
+    if meet or driven.violations:
+        trials = Trials(DayIndex(day, settings), scenarios)
+        booker = cache(partial(Booker, day, settings, scenarios))
+        settled = Settler(trials, has_time, lambda: iter([booker()])).settled(routes)
+        lost = given_up(trials, routes, settled)
+        plan = finish(day, in_order(day, settled), [*unserved, *lost], settings, scenarios)
+        if lost or (unserved and settled != list(with_numbers(draft.routes))):
+            plan = plan.model_copy(update={"unserved": tuple(map(without_remedy, plan.unserved))})
+            left_s, iterations = budget.seconds_left(), settings.iterations
+            return with_remedies(day, plan, left_s, iterations=iterations, scenarios=scenarios)
+    else:
+        plan = written_down(draft, driven)
+    return borne_out(day, plan, [order.id for order in unserved], scenarios, has_time)
 
 
 @contextmanager

@@ -29,6 +29,11 @@ def for_expected_day(settings: Settings) -> Settings:
     return settings.replace(**unprotected | {"uncertainty": "none", "energy_set": "none"})
 
 
+def with_full_margin(settings: Settings) -> Settings:
+    """For the search alone. Not validated, since users cannot name a set under the threshold policy."""
+    return settings.model_copy(update={"odds": None, "uncertainty": "box", "energy_set": "box"})
+
+
 def overridden(settings: Settings, given: Mapping[str, object]) -> dict[str, object]:
     """The threshold options of `settings`, with those given in their place. New scenarios replace the old."""
     given = {name: value for name, value in given.items() if value is not None}

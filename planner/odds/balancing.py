@@ -15,10 +15,11 @@ from planner.driving.grid import grid_faults
 from planner.driving.plugs import plug_faults
 from planner.driving.slack import bookings_on, lengthened, needed_until, with_slack
 from planner.driving.staffing import staffing_faults
-from planner.model import Day, Route, Settings
+from planner.model import Day, Route, Settings, TruckName
 from planner.robust.simulation.odds import Failures, TrialDays, samples_for
 from planner.search.host.booker import Booker, Tour
 from planner.search.host.easing import as_budgets
+from planner.search.host.instructions import in_place_of
 from planner.uncertainty import FULL_MARGIN, Margin, Protection
 from planner.uncertainty.margins import RUNGS, USUAL_RUNG
 from planner.uncertainty.scenarios import Scenarios
@@ -44,7 +45,7 @@ Step = Sequence[Rung]  # the first of these with which the route can be booked
 HasTime = Callable[[], bool]
 
 
-class _Facts(NamedTuple):
+class Facts(NamedTuple):
     cost: float  # infinite if the route breaks a rule on the expected day
     bookings: list[Booking]
     needed_until: dict[int | None, float]
@@ -68,11 +69,13 @@ class Balance:
 
     choices: tuple[Choice, ...]
     failed: int  # trial days
+    queueing: float = 0.0  # what it costs that drivers under the threshold policy wait for each other
 
     @property
     def rank(self) -> tuple[int, float]:
         """The lowest is the best."""
-        return -sum(len(it.tour.orders) for it in self.choices), sum(it.cost for it in self.choices)
+        cost = self.queueing + sum(it.cost for it in self.choices)
+        return -sum(len(it.tour.orders) for it in self.choices), cost
 
     @property
     def is_drivable(self) -> bool:
@@ -139,6 +142,10 @@ class Balancer:
             if balance.failed < SPENT * self.allowed:
                 steps = partial(_cheaper, stride)
                 balance = self._moved(balance, movable, steps, self._worth_of_thrift, has_time)
+        return balance
+
+    def settled(self, balance: Balance, has_time: HasTime, barred: Collection[TruckName] = ()) -> Balance:
+        """Where even the full margin can fail, it gives up orders until it holds. Here it cannot."""
         return balance
 
     def riskiest(self, balance: Balance, keeping: float) -> set[int]:
@@ -217,11 +224,11 @@ class Balancer:
             )
         return Choice(route, rung, bookings, tour or self.booker(FULL_MARGIN).keep(route), cost, failures)
 
-    def _facts_of(self, route: Route) -> _Facts:
+    def _facts_of(self, route: Route) -> Facts:
         trip, faults = drive_route(self.known, route)
         bookings = bookings_on(self.known, route, next(self._numbers))
         needed = needed_until(self.known, route) if bookings else {}
-        return _Facts(inf if faults or trip is None else trip.cost.total, bookings, needed)
+        return Facts(inf if faults or trip is None else trip.cost.total, bookings, needed)
 
     def _fits(self, choice: Choice, others: Sequence[Booking]) -> bool:
         places = {it.charger.depot or it.charger.id for it in choice.bookings}
@@ -263,9 +270,3 @@ def _failed(choices: Sequence[Choice]) -> int:
 
 def _bookings(choices: Sequence[Choice], without: int) -> list[Booking]:
     return [it for index, choice in enumerate(choices) if index != without for it in choice.bookings]
-
-
-def in_place_of(old: Route, new: Route) -> Route:
-    locked = {stop.id for stop in old.stops if stop.locked}
-    stops = tuple(it.model_copy(update={"locked": True}) if it.id in locked else it for it in new.stops)
-    return new.model_copy(update={"truck": old.truck, "locked": old.locked, "stops": stops})

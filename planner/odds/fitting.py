@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 from planner.model import Route, TruckName
 from planner.model.plan import idle_trucks
-from planner.odds.balancing import Balance, Balancer, HasTime, Rung, in_place_of
+from planner.odds.balancing import Balance, Balancer, HasTime, Rung
+from planner.search.host.instructions import in_place_of
 from planner.search.host.placing import Placer, Tours
 from planner.uncertainty.margins import RUNGS
 

@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection, Sequence
 from math import ceil, sqrt
 
 from planner.driving import finish
-from planner.model import Plan, Progress, Route, Unserved
+from planner.model import Day, Plan, Progress, Route, Unserved
+from planner.model.policy import with_full_margin
 from planner.odds.balancing import Balance, Balancer
 from planner.odds.fitting import with_what_fits
 from planner.odds.rounds import Rounds
@@ -28,7 +29,7 @@ def plan_to_odds(
     """Raises `OutOfTimeError` if the search cannot even start."""
     day, rounds = balancer.day, Rounds(balancer, budget, report)
     if cluster:
-        settings = balancer.settings.replace(uncertainty="box", energy_set="box")
+        settings = with_full_margin(balancer.settings)
         cluster.start(day, settings, balancer.scenarios, rounds.first_budget)
     first = rounds.run(cluster.harvests if cluster else None)
     reasons = {it.id: it for it in unserved_orders(day, first, Protection.within(FULL_MARGIN))}
@@ -49,7 +50,7 @@ def plan_to_odds(
         return not budget.is_stopped and budget.seconds_left() > kept_back_s
 
     def written(balance: Balance) -> Plan:
-        routes = _in_order(balancer, balancer.with_slack(balance))
+        routes = in_order(day, balancer.with_slack(balance))
         return finish(day, routes, out(balance), balancer.settings, balancer.scenarios)
 
     best = with_what_fits(balancer, best, [it.id for it in out(best) if it.cause != "untried"], has_time)
@@ -89,8 +90,8 @@ def reaches(plan: Plan) -> bool:
     return plan.odds is None or wanted is None or plan.odds >= wanted
 
 
-def _in_order(balancer: Balancer, routes: Sequence[Route]) -> list[Route]:
+def in_order(day: Day, routes: Sequence[Route]) -> list[Route]:
     """Of kind and departure, by which the trucks are then numbered."""
-    kinds = [vehicle.id for vehicle in balancer.day.vehicles]
+    kinds = [vehicle.id for vehicle in day.vehicles]
     ordered = sorted(routes, key=lambda route: (kinds.index(route.vehicle), route.leave_min))
     return [route.model_copy(update={"truck": None}) for route in ordered]

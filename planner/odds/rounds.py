@@ -99,8 +99,8 @@ class Rounds:
         routes = [route.model_copy(update={"truck": next(trucks[route.vehicle])}) for _, route in numbered]
         rungs = [self._rungs.get(self._identity(route), rung) for route in routes]
         balance = balancer.secured(balancer.weighed(routes, rungs), self._has_time)
-        if balancer.holds(balance):
-            self.found = sorted([*self.found, balance], key=lambda it: it.rank)
+        if balancer.holds(settled := balancer.settled(balance, self._has_time)):
+            self.found = sorted([*self.found, settled], key=lambda it: it.rank)
         return balance, [place for place, _ in numbered]
 
     def _identity(self, route: Route) -> tuple[str, tuple[str, ...]]:

@@ -28,7 +28,7 @@ def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
     moved = _served(remedy.routes, orders)
     others = [_after(new_day, out, remedy, orders) for out in plan.unserved if out.id not in moved]
     try:
-        new_plan = finish(new_day, _merged(plan, remedy.routes, orders), others, settings)
+        new_plan = finish(new_day, merged(plan, remedy.routes, orders), others, settings)
         new_plan = new_plan.model_copy(update={"origin": plan.origin, "trucks_out": plan.trucks_out})
         new_plan = certified(new_day, new_plan) if names_a_set(settings) else new_plan
     except BrokenPlanError:  # an edit or another remedy has taken the room
@@ -57,7 +57,7 @@ def _served(routes: Sequence[Route], orders: set[str]) -> set[str]:
     return {stop.id for route in routes for stop in route.stops} & orders
 
 
-def _merged(plan: Plan, new: Sequence[Route], orders: set[str]) -> list[Route]:
+def merged(plan: Plan, new: Sequence[Route], orders: set[str]) -> list[Route]:
     """A new route keeps the place and the truck of the one that it replaces. Plugs are numbered anew."""
     old = with_numbers(plan.routes)
     routes = list(old)

@@ -2,19 +2,22 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import inf
 
 from planner.model import Day, InputError, Plan, Settings
 from planner.model.plan import Remedy
-from planner.model.policy import spelt_out
+from planner.model.policy import spelt_out, with_full_margin
 from planner.odds.balancing import Balancer
+from planner.odds.drivers import balancer_for
 from planner.remedies.explaining import explained
 from planner.remedies.lower_odds import lower_odds, with_lower_odds
+from planner.remedies.queues import borne_out
 from planner.remedies.restrictions import on_whole_day, restricted
 from planner.search.host.booker import Booker
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.problems import problem_of
 from planner.uncertainty import odds_to_reach
-from planner.uncertainty.scenarios import scenarios_for
+from planner.uncertainty.scenarios import Scenarios, scenarios_for
 
 
 def with_remedies(
@@ -26,6 +29,7 @@ def with_remedies(
     only: str | None = None,
     iterations: int | None = None,
     balancer: Balancer | None = None,
+    scenarios: Scenarios | None = None,
 ) -> Plan:
     """The same routes. The plan must hold on this day. Orders that have a proved remedy keep it."""
     if plan.is_under_way:
@@ -33,7 +37,8 @@ def with_remedies(
             "Trucks of this plan are under way, so no change to the day is looked for. Replan it."
         )
     settings, budget = spelt_out(plan.settings or Settings()), Budget(seconds, iterations)
-    scenarios = scenarios_for(day, settings) if settings.policy == "threshold" else None
+    if settings.policy == "threshold" and scenarios is None:
+        scenarios = scenarios_for(day, settings)
 
     def checkpoint() -> None:
         if should_stop():
@@ -41,9 +46,9 @@ def with_remedies(
         budget.require_time()
 
     if to_odds := odds_to_reach(day, settings):
-        balancer = balancer or Balancer(day.with_plugs(settings.plugs), settings, scenarios)
+        balancer = balancer or balancer_for(day.with_plugs(settings.plugs), settings, scenarios)
         # A route with the full margin cannot fail, so a change to the day leaves the odds as they are.
-        settings = settings.replace(uncertainty="box", energy_set="box")
+        settings = with_full_margin(settings)
     usable = restricted(day.with_plugs(settings.plugs), plan)
     try:
         booker = Booker(usable, settings, scenarios, checkpoint=checkpoint)
@@ -59,9 +64,11 @@ def with_remedies(
         )
     search = booker.as_if_planned(plan.routes, wanted)
     pack = partial(problem_of, scenarios=scenarios, checkpoint=checkpoint)
-    found = {it.id: it for it in explained(booker.day, search, settings, pack, budget, is_searched=False)}
-    unserved = (
-        with_lower_odds(on_whole_day(day, plan, found[it.id]), lower.get(it.id)) if it.id in wanted else it
-        for it in plan.unserved
-    )
+    looking = budget.less(0.0 if scenarios is None else inf)  # drivers' queues are looked at afterwards
+    found = {it.id: it for it in explained(booker.day, search, settings, pack, looking, is_searched=False)}
+    unserved = (on_whole_day(day, plan, found[it.id]) if it.id in wanted else it for it in plan.unserved)
+    plan = plan.model_copy(update={"unserved": tuple(unserved)})
+    if scenarios is not None:
+        plan = borne_out(day, plan, wanted, scenarios, lambda: budget.seconds_left() > 0, balancer)
+    unserved = (with_lower_odds(it, lower.get(it.id)) for it in plan.unserved)
     return plan.model_copy(update={"unserved": tuple(unserved)})

@@ -3,13 +3,14 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from planner.model import Plan, Route, TruckName
-from planner.odds.balancing import Balance, Balancer, HasTime, Rung
+from planner.model import Plan, TruckName
+from planner.odds.balancing import SAFEST, Balance, Balancer, HasTime, Rung
 from planner.odds.fitting import with_what_fits
 from planner.odds.planning import confirmed, reaches
-from planner.replanning.judging import bare
+from planner.replanning.judging import bare, instructions_of
 from planner.replanning.salvage import Salvage
 from planner.replanning.workshop import Workshop
+from planner.threshold.settling import TOO_RISKY, left_out
 
 
 def with_margins(
@@ -26,8 +27,8 @@ def with_margins(
     """
     if plan.status == "broken":
         return plan
-    before = set(map(_instructions, shop.old.routes))
-    rungs = [None if _instructions(route) in before else rung for route in plan.routes]
+    before = set(map(instructions_of, shop.old.routes))
+    rungs = [None if instructions_of(route) in before else rung for route in plan.routes]
     balance = balancer.weighed([bare(route) for route in plan.routes], rungs)
     balance = balancer.secured(balance, lambda: True, _kept(balance))
     if trucks_out is not None:
@@ -36,14 +37,19 @@ def with_margins(
     balance = balancer.polished(balance, has_time, _kept(balance))
 
     def written(balance: Balance) -> Plan:
-        unserved = [order for order in plan.unserved if order.id not in balance.served]
+        reasons, served = {order.id: order for order in plan.unserved}, balance.served
+        unserved = [reasons.get(it) or left_out(it, TOO_RISKY) for it in shop.labels if it not in served]
         return shop.judge.plan(balancer.with_slack(balance), unserved, shop.old)
 
     changed = confirmed(balancer, balance, written, _kept(balance))
     if reaches(changed) or trucks_out is None:
         return changed
     locked = {index for index, route in enumerate(balance.routes) if route.locked}
-    return confirmed(balancer, balancer.secured(balance, lambda: True, locked), written, locked)
+    balance = balancer.secured(balance, lambda: True, locked)
+    if rung == SAFEST:  # nothing safer will be tried
+        balance = balancer.settled(balance, has_time, {*trucks_out, *shop.closed})
+        locked = {index for index, route in enumerate(balance.routes) if route.locked}
+    return confirmed(balancer, balance, written, locked)
 
 
 def without_the_riskiest(balancer: Balancer, salvage: Salvage) -> Salvage:
@@ -62,8 +68,3 @@ def without_the_riskiest(balancer: Balancer, salvage: Salvage) -> Salvage:
 
 def _kept(balance: Balance) -> set[int]:
     return {index for index, choice in enumerate(balance.choices) if choice.rung is None}
-
-
-def _instructions(route: Route) -> object:
-    stops = ((it.id, it.booking, it.target_kwh, it.power_kw, it.break_min) for it in route.stops)
-    return route.vehicle, route.leave_min, route.stops[0].start_min, *stops

@@ -6,7 +6,8 @@ from planner.driving import DayIndex, drive_route
 from planner.model import Day, InputError, Plan, Route, Settings, TruckName
 from planner.model.faults import quote
 from planner.model.plan import refuse_under_way
-from planner.odds.balancing import BAREST, USUAL, Balancer
+from planner.odds.balancing import BAREST, USUAL
+from planner.odds.drivers import balancer_for
 from planner.replanning.margins import with_margins
 from planner.replanning.requests import Move
 from planner.replanning.unserved import with_new_remedies
@@ -32,7 +33,11 @@ def move(day: Day, old: Plan, request: Move) -> Plan:
     if plan.status == "broken" and shop.settings.adaptive:
         tighter = shop.plan(_moved(shop, shop.narrowed(tours), request, source), unserved)
         plan = plan if tighter.status == "broken" else tighter
-    plan = _with_its_odds(shop, plan, lambda anew: anew.plan(_moved(anew, tours, request, source), unserved))
+
+    def moved_in(anew: Workshop) -> Plan:
+        return anew.with_queues(anew.plan(_moved(anew, tours, request, source), unserved), lambda: True)
+
+    plan = _with_its_odds(shop, shop.with_queues(plan, lambda: True), moved_in)
     plan = plan.model_copy(update={"origin": "edited", "trucks_out": old.trucks_out})
     return with_new_remedies(day, plan, REMEDIES_S)
 
@@ -41,7 +46,7 @@ def _with_its_odds(shop: Workshop, plan: Plan, moved_in: Callable[[Workshop], Pl
     """The changed routes get what margin they have room for. The odds may fall: the move was asked for."""
     if not odds_to_reach(shop.day, shop.settings):
         return with_odds(shop.day, plan)
-    balancer, rung = Balancer(shop.day, shop.settings, shop.judge.scenarios), USUAL
+    balancer, rung = balancer_for(shop.day, shop.settings, shop.judge.scenarios), USUAL
     if plan.status == "broken":
         shop, rung = Workshop(shop.day, shop.old, shop.settings, balancer.margin(BAREST)), BAREST
         plan = moved_in(shop)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from planner.model import Day, InputError, Plan, Progress, Settings, TruckName
 from planner.model.day import refuse_trucks_without_consumption
 from planner.model.method import Method
-from planner.odds.balancing import SAFEST, USUAL, Balancer
+from planner.odds.balancing import SAFEST, USUAL
+from planner.odds.drivers import balancer_for
 from planner.odds.planning import reaches
 from planner.replanning.clock import Clock
 from planner.replanning.following import followed
@@ -66,7 +67,7 @@ def _completed(day: Day, settings: Settings) -> Settings:
 
 def _to_odds(shop: Workshop, salvage: Salvage, trucks_out: Sequence[TruckName], clock: Clock) -> Plan:
     """First with the usual margin. If that falls short, with the full one, which adds no risk at all."""
-    balancer = Balancer(shop.day, shop.settings, shop.judge.scenarios)
+    balancer = balancer_for(shop.day, shop.settings, shop.judge.scenarios)
     plan = _mended(shop, salvage, trucks_out, clock, 0.5)
     plan = with_margins(shop, balancer, plan, USUAL, trucks_out, lambda: clock.has_time(0.7))
     if reaches(plan):
@@ -111,4 +112,5 @@ def _mended(
     mender = Mender(shop.booker, shop.placer, terms, tours, shop.settings.seed)
     waiting, hopefuls = [o for o in loose if o not in were_out], [o for o in loose if o in were_out]
     best = mender.mend(waiting, hopefuls, clock, share)
-    return shop.plan(best.tours, with_reasons(shop, best.out, mender.untried))
+    plan = shop.plan(best.tours, with_reasons(shop, best.out, mender.untried))
+    return shop.with_queues(plan, lambda: clock.seconds_left() > 0, trucks_out)

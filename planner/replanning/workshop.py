@@ -1,14 +1,17 @@
 """What every change to a plan needs: a booker, a judge, and the way from tours back to a plan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 
+from planner.driving import DayIndex
 from planner.files.numbering import with_numbers
 from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Unserved
 from planner.remedies.changes import without_remedy
-from planner.replanning.judging import Judge, bare
+from planner.replanning.judging import Judge, bare, instructions_of
 from planner.replanning.locks import locked_as, locked_orders, locked_trucks
 from planner.search.host.booker import Booker
 from planner.search.host.placing import Placer, Tours, others
+from planner.threshold.settling import Settler, given_up
+from planner.threshold.verdicts import Trials
 from planner.uncertainty import Margin, Protection
 from planner.uncertainty.scenarios import scenarios_for
 
@@ -61,3 +64,27 @@ class Workshop:
             routes.append(locked_as(route, truck in self.closed, self.pinned))
         # A remedy brings routes of its own, which know nothing of this change.
         return self.judge.plan(routes, [without_remedy(order) for order in unserved], self.old)
+
+    def with_queues(
+        self, plan: Plan, has_time: Callable[[], bool], trucks_out: Collection[TruckName] | None = None
+    ) -> Plan:
+        """For drivers who choose their chargers: new routes leave when they are least in the others' way.
+
+        If that does not hold, so do the old. Given the `trucks_out`, orders may then move or be given up.
+        """
+        if self.judge.scenarios is None:
+            return plan
+        trials = Trials(DayIndex(self.day, self.settings), self.judge.scenarios)
+        if not trials.can_queue and (plan.status != "broken" or trucks_out is None):
+            return plan
+        settler, before = Settler(trials, has_time, lambda: iter([self.booker])), list(map(bare, plan.routes))
+        old = set(map(instructions_of, self.old.routes))
+        routes = settler.staggered(before, {at for at, it in enumerate(before) if instructions_of(it) in old})
+        if not settler.score(routes).holds:
+            if trucks_out is None:
+                routes = settler.staggered(routes)
+            else:
+                routes = settler.settled(routes, {*trucks_out, *self.closed})
+        if routes == before:
+            return plan
+        return self.judge.plan(routes, [*plan.unserved, *given_up(trials, before, routes)], self.old)

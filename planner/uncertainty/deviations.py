@@ -21,8 +21,6 @@ def deviating_kinds(day: Day) -> set[str]:
 
 def odds_to_reach(day: Day, settings: Settings) -> float | None:
     """None also where nothing can deviate, since every day is then the expected one."""
-    if settings.policy == "threshold":
-        return None
     return settings.wanted_odds if settings.wanted_odds and deviating_kinds(day) else None
 
 

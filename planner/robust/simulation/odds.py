@@ -90,11 +90,14 @@ class TrialDays:
     def failures(self, *routes: Route) -> Failures:
         """The days on which one of these routes breaks a rule."""
         fleet = Fleet(self._known, routes)
+        return _failures(fleet, self.for_fleet(fleet))
+
+    def for_fleet(self, fleet: Fleet) -> Days:
         days, names = Days.expected(self.count, len(fleet.stops)), stop_names(fleet)
         for group in deviating_groups(fleet):
             for row in group.rows:
                 days.shares[group.kind][:, row] = self._shares(group.kind, names[row])
-        return _failures(fleet, days)
+        return days
 
     def _drawn(self, kind: str, name: Name) -> Table:
         own = stream(self._seed, kind, name).standard_normal(self.count)

@@ -161,6 +161,8 @@ class Booker:
 
     @cached_property
     def _aware(self) -> "Booker | None":
+        if self.problem.facts.by_threshold:  # whose pricer knows no budgets
+            return None
         budgets = as_budgets(self.day, self.protection)
         return None if budgets == self.protection else Booker(self.day, self._settings, protection=budgets)
 

@@ -27,6 +27,8 @@ def as_budgets(day: Day, protection: Protection) -> Protection:
 
 def ease(day: Day, search: Search, protection: Protection, budget: Budget) -> None:
     """Book the best plan's routes again, as far as the time allows."""
+    if search.problem.facts.by_threshold:  # whose pricer knows no budgets
+        return
     on_road = bool(search.problem.facts.charges_on_road)
     try:
         problem = pack(

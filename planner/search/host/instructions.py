@@ -59,6 +59,13 @@ def numbered_routes(
     return [(number, route) for *_, number, route in sorted(routes)]
 
 
+def in_place_of(old: Route, new: Route) -> Route:
+    """With the truck and the locks of the old one."""
+    locked = {stop.id for stop in old.stops if stop.locked}
+    stops = tuple(it.model_copy(update={"locked": True}) if it.id in locked else it for it in new.stops)
+    return new.model_copy(update={"truck": old.truck, "locked": old.locked, "stops": stops})
+
+
 def _call(session: Session, vehicle: Vehicle, charger: Charger) -> Stop:
     break_min = float(session.break_min) or None
     if session.only_rests:

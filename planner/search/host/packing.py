@@ -48,7 +48,7 @@ def pack(
     padding = Padding.of(day, protection)
     working, for_rests = group_chargers(day, on_road=charges_on_road, by_threshold=by_threshold)
     groups = [*working, *for_rests]
-    day = padded(day, padding)
+    day = padded(day, padding, keeps_energy=by_threshold)
     roads, site_count = Roads(day), len(day.depots) + len(day.customers)
     on_road = [roads.index[group[0].id] for group in groups if not group[0].depot]
     places = np.array([*range(site_count), *on_road], dtype=np.intp)

@@ -47,8 +47,11 @@ def most_legs(day: Day) -> int:
     return len(day.customers) + MOST_SESSIONS + 1
 
 
-def padded(day: Day, padding: Padding) -> Day:
-    """With the padding of depots, customers and trucks. Legs and chargers get theirs as they are packed."""
+def padded(day: Day, padding: Padding, keeps_energy: bool = False) -> Day:
+    """With the padding of depots, customers and trucks. Legs and chargers get theirs as they are packed.
+
+    If it `keeps_energy`, a slower leg uses what it did, so that drivers turn off where they did.
+    """
     if padding == Padding():
         return day
     load_kg = sum(customer.demand_kg for customer in day.customers)
@@ -56,7 +59,12 @@ def padded(day: Day, padding: Padding) -> Day:
     parts = {
         "depots": (_longer(depot, service=padding.loading) for depot in day.depots),
         "customers": (_longer(order, service=padding.service, wait=padding.wait) for order in day.customers),
-        "vehicles": (_thirstier(vehicle, padding.energy, delay_per_km, load_kg) for vehicle in day.vehicles),
+        "vehicles": (
+            _as_thirsty(it, delay_per_km)
+            if keeps_energy
+            else _thirstier(it, padding.energy, delay_per_km, load_kg)
+            for it in day.vehicles
+        ),
     }
     return day.model_copy(update={name: tuple(part) for name, part in parts.items()})
 
@@ -67,6 +75,15 @@ def _longer(site: AnySite, **shares: float) -> AnySite:
         for kind, share in shares.items()
     }
     return site.model_copy(update=minutes)
+
+
+def _as_thirsty(vehicle: Vehicle, delay_per_km: float) -> Vehicle:
+    use = vehicle.consumption
+    per_km = {
+        "kwh_per_km": use.kwh_per_km - delay_per_km * use.kwh_per_min,
+        "kwh_per_km_kg": use.kwh_per_km_kg - delay_per_km * use.kwh_per_min_kg,
+    }
+    return vehicle.model_copy(update={"consumption": use.model_copy(update=per_km)})
 
 
 def _thirstier(vehicle: Vehicle, share: float, delay_per_km: float, load_kg: float) -> Vehicle:

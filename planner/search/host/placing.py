@@ -58,7 +58,7 @@ class Placer:
 
     def inserted(self, tours: Tours, order: str, surcharges: dict[TruckName, float]) -> Tours | None:
         """At the cheapest place on one of these trucks, each of which counts as so much dearer."""
-        places = sorted(self._places(tours, order, surcharges))[:MOST_BOOKED]
+        places = sorted(self.places(tours, order, surcharges))[:MOST_BOOKED]
         best, least = None, inf
         for bound, offset, truck, orders in places:
             if bound >= least:
@@ -69,7 +69,7 @@ class Placer:
             best = best or self.squeezed_in(tours, truck, orders)
         return best
 
-    def _places(
+    def places(
         self, tours: Tours, order: str, surcharges: dict[TruckName, float]
     ) -> Iterator[tuple[float, float, TruckName, Orders]]:
         """The least that each adds, what turns a route's cost into what it adds, and the route."""

@@ -29,8 +29,9 @@ def problem_of(
     protection: Protection | None = None,
 ) -> Problem:
     """`checkpoint` is called along the way, and may raise. `protection` replaces that of the settings."""
-    day = preferring_short(day)
+    protection = protection or Protection.of(settings)
+    day = protection.shrunk(preferring_short(day))
     if scenarios is not None:
-        return pack_for_threshold(day, settings, scenarios, checkpoint)
-    on_road, protection = settings.policy == "planned", protection or Protection.of(settings)
-    return pack(protection.shrunk(day), charges_on_road=on_road, protection=protection, checkpoint=checkpoint)
+        return pack_for_threshold(day, settings, scenarios, checkpoint, protection)
+    on_road = settings.policy == "planned"
+    return pack(day, charges_on_road=on_road, protection=protection, checkpoint=checkpoint)

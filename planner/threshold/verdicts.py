@@ -1,0 +1,109 @@
+"""A threshold plan's routes driven together by the compiled rule, in its scenarios and on trial days."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.driving import DayIndex
+from planner.driving.expectation import energy_shares
+from planner.driving.queues import drivers_can_queue
+from planner.driving.slack import with_slack
+from planner.model import Route
+from planner.robust.simulation.engine import Driven, drive
+from planner.robust.simulation.fleet import Fleet
+from planner.robust.simulation.odds import TrialDays
+from planner.robust.simulation.sampling import Days
+from planner.uncertainty.scenarios import Scenarios
+
+ROUTES_KEPT = 2_000
+
+
+@dataclass(frozen=True)
+class Verdict:
+    broken: NDArray[np.bool_]  # by route: whether it breaks a rule in some scenario
+    failures: NDArray[np.bool_]  # by trial day and route
+    cost: float  # the expectation over the scenarios
+
+    @property
+    def failed(self) -> int:
+        """Trial days."""
+        return int(np.count_nonzero(self.failures.any(axis=1)))
+
+
+class Trials:
+    """Without `days`, only the scenarios count."""
+
+    def __init__(self, known: DayIndex, scenarios: Scenarios, days: TrialDays | None = None) -> None:
+        self.known, self.scenarios, self.days = known, scenarios, days
+        self.can_queue = drivers_can_queue(known)
+        self.alone = lru_cache(ROUTES_KEPT)(self._alone)
+
+    def together(self, routes: Sequence[Route]) -> Verdict:
+        if self.can_queue and len(routes) > 1:
+            return Timetable(self, routes).verdict(routes)
+        return self.apart(routes)
+
+    def apart(self, routes: Sequence[Route]) -> Verdict:
+        """With a plug for everybody."""
+        each = [self.alone(route) for route in routes]
+        nobody = np.zeros((self.days.count if self.days else 0, 0), bool)
+        failures = np.hstack([nobody, *(it.failures for it in each)])
+        return Verdict(np.array([it.broken[0] for it in each], bool), failures, sum(it.cost for it in each))
+
+    def _alone(self, route: Route) -> Verdict:
+        return Timetable(self, [route]).verdict([route])
+
+
+class Timetable:
+    """For some routes, ready to be driven with any departures."""
+
+    def __init__(self, trials: Trials, routes: Sequence[Route]) -> None:
+        self._trials, known, scenarios = trials, trials.known, trials.scenarios
+        self._fleet = fleet = Fleet(known, with_slack(known, routes) if trials.days else routes)
+        self._scenarios = Days.expected(len(scenarios), len(fleet.stops))
+        for course, span in zip(fleet.courses, fleet.spans, strict=True):
+            self._scenarios.shares["energy"][:, span] = energy_shares(known, course, scenarios)
+
+    def verdict(self, routes: Sequence[Route]) -> Verdict:
+        broken, cost = self.in_scenarios(routes)
+        if self._trials.days is None:
+            return Verdict(broken, np.zeros((0, len(routes)), bool), cost)
+        return Verdict(broken, self._by_route(drive(self._leaving_as(routes), self._trial_days)), cost)
+
+    def in_scenarios(self, routes: Sequence[Route]) -> tuple[NDArray[np.bool_], float]:
+        """That part of the verdict."""
+        driven = self._through_scenarios(self._leaving_as(routes))
+        broken = np.asarray(self._by_route(driven).any(axis=0))
+        return broken, float(driven.costs @ self._trials.scenarios.chances)
+
+    def delays(self, routes: Sequence[Route]) -> NDArray[np.float64]:
+        """By route, the most minutes by which the others hold it up in any scenario."""
+        apart = self._leaving_as(routes)
+        apart.routes = apart.routes.copy()
+        apart.routes["sessions_to"] = apart.routes["sessions_from"]
+        queued, free = (self._through_scenarios(it).results for it in (self._leaving_as(routes), apart))
+        late_min = (queued["arrive_min"] - free["arrive_min"]).max(axis=0)
+        return np.maximum.reduceat(late_min, apart.routes["stops_from"])
+
+    @cached_property
+    def _trial_days(self) -> Days:
+        assert self._trials.days
+        return self._trials.days.for_fleet(self._fleet)
+
+    def _leaving_as(self, routes: Sequence[Route]) -> Fleet:
+        fleet = copy(self._fleet)
+        fleet.trucks = fleet.trucks.copy()
+        fleet.trucks["leave_min"] = [route.leave_min for route in routes]
+        fleet.trucks["load_from_min"] = [route.stops[0].start_min for route in routes]
+        return fleet
+
+    def _through_scenarios(self, fleet: Fleet) -> Driven:
+        fleet.trucks["energy_dev"] = 1.0  # so that a share of 0.1 is a factor of 1.1
+        return drive(fleet, self._scenarios)
+
+    def _by_route(self, driven: Driven) -> NDArray[np.bool_]:
+        return np.logical_or.reduceat(driven.results["passed"] != 0, self._fleet.routes["stops_from"], axis=1)
