@@ -10,6 +10,7 @@ from planner.exact.scope import recommendation
 from planner.figures.words import count
 from planner.model import Settings
 from planner.model.policy import levels_of
+from planner.uncertainty import deviating_kinds
 from planner.workspace import Workspace
 
 POLICIES = {
@@ -36,6 +37,11 @@ def show(workspace: Workspace) -> None:
     Field("policy", values["policy"], workspace.choose_policy).radio("Trucks may charge", POLICIES)
     setting("solver").radio("Solver", SOLVERS)
     solver, reason = recommendation(workspace.day, workspace.best_guess_settings())
+    if solver == "exact" and workspace.mix.odds and deviating_kinds(workspace.day):
+        solver, reason = (
+            "search",
+            "Only the search plans to odds. Exact would prove a plan for the worst case.",
+        )
     look.muted(f"For this day: {SOLVERS[solver][0]}. {reason}")
     left, right = st.columns(2)
     with left:

@@ -128,7 +128,9 @@ def _show_table(
             st.space(ADOPT_PX)
         for number, (offer, result) in enumerate(zip(offers, results, strict=True)):
             cells = [look.two_lines(*cell) for cell in price_cells(offer, offers, currency)]
-            with st.container(horizontal=True, vertical_alignment="center", key=f"offer-{number}"):
+            with st.container(
+                horizontal=True, vertical_alignment="center", wrap=False, key=f"offer-{number}"
+            ):
                 look.row([look.two_lines(offer.name, ""), *cells], "vp-offer")
                 st.button(
                     "In use" if offer.current else "Adopt",

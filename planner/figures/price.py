@@ -56,14 +56,17 @@ def next_point(offers: Sequence[Offer], currency: str) -> tuple[str, str] | None
         return len(offer.plan.unserved) - len(mine.plan.unserved)
 
     safer = [offer for offer in measured if offer.days > mine.days]
+    alike = [offer for offer in measured if offer.days == mine.days and offer.cost < mine.cost]
     words = [f"Your plan holds on {mine.days_in_words} days."]
-    if step := min((it for it in safer if fewer(it) <= 0), key=lambda it: it.cost, default=None):
+    if step := min((it for it in safer + alike if fewer(it) <= 0), key=lambda it: it.cost, default=None):
         extra, holding = step.cost - mine.cost, f"Holding on {step.days_in_words} days"
+        amount = _difference(step, mine, currency)
         if extra > 0:
-            headline = f"{holding} costs {money(extra, currency, mine.cost)} more."
-            words.append(
-                f"Each day in 100 that you gain costs {money(extra / (step.days - mine.days), currency)}."
-            )
+            headline = f"{holding} costs {amount} more."
+            each = money(extra / (step.days - mine.days), currency)
+            words.append(f"That is {each} for each point of safety.")
+        elif extra < 0:
+            headline = f"Another plan holds on {step.days_in_words} days, and costs {amount} less."
         else:
             headline = f"{holding} costs nothing more."
     elif safer:
@@ -72,11 +75,17 @@ def next_point(offers: Sequence[Offer], currency: str) -> tuple[str, str] | None
         headline = "None of these plans is safer than yours."
     for offer in reversed([it for it in measured if it.days < mine.days]):
         if fewer(offer) < 0 or (fewer(offer) == 0 and offer.cost < mine.cost):
-            saved = money(mine.cost - offer.cost, currency, mine.cost)
+            saved = _difference(offer, mine, currency)
             gain = f"serve {count(-fewer(offer), 'order')} more" if fewer(offer) else f"save {saved}"
             words.append(f"Settling for {offer.days_in_words} would {gain}.")
             break
     return headline, " ".join(words)
+
+
+def _difference(one: Offer, other: Offer, currency: str) -> str:
+    """As round as the costs are shown, unless that would make it 0."""
+    amount = abs(one.cost - other.cost)
+    return money(amount, currency, other.cost if amount >= 1 else 0)
 
 
 def price_cells(offer: Offer, offers: Sequence[Offer], currency: str) -> list[tuple[str, str]]:

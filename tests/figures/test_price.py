@@ -45,7 +45,7 @@ def test_a_simulated_rate_has_its_interval(offers, outcome_of):
 @pytest.mark.parametrize(
     ("mine", "headline", "words"),
     [
-        (0, "Holding on 95 of 100 days costs EUR 17 more.", "Each day in 100 that you gain costs EUR 1.13."),
+        (0, "Holding on 95 of 100 days costs EUR 17 more.", "That is EUR 1.13 for each point of safety."),
         (1, "Holding on over 99.9 of 100 days means 2 orders fewer.", "for 80 of 100 would save EUR 17."),
         (2, "None of these plans is safer than yours.", "for 95 of 100 would serve 2 orders more."),
     ],
@@ -54,6 +54,14 @@ def test_the_next_point_of_safety_has_its_price_in_words(offers, mine, headline,
     offers[mine] = replace(offers[mine], current=True)
     said = next_point(offers, "EUR")
     assert said[0] == headline and said[1].endswith(words)
+
+
+def test_a_cheaper_plan_that_is_as_safe_is_named_first(offers):
+    mine = replace(offers[1], plan=offers[1].plan.replace(cost={"total": 200}), current=True)
+    assert (
+        next_point([*offers, mine], "EUR")[0]
+        == "Another plan holds on 95 of 100 days, and costs EUR 13 less."
+    )
 
 
 def test_plans_on_one_spot_have_their_names_apart(offers):
