@@ -98,7 +98,7 @@ class Balancer:
         self.days = TrialDays(self.known, min(samples_for(day, settings), MOST_TRIAL_DAYS), settings.seed)
         expected = self.days.count * (1 - self.odds)
         self.allowed = max(0, floor(expected - SAFETY * sqrt(expected * self.odds)))  # days that may fail
-        kept = int(np.clip((SITES_KEPT / len(day.sites)) ** 2, 2, BOOKERS_KEPT))
+        kept = int(np.clip((SITES_KEPT / max(1, len(day.sites))) ** 2, 2, BOOKERS_KEPT))
         self.booker = lru_cache(kept)(self._new_booker)
         self._facts, self._failures = cache(self._facts_of), lru_cache(ROUTES_KEPT)(self.days.failures)
         self._numbers = count()  # that tell one route's bookings from another's

@@ -43,10 +43,10 @@ def short_searches(monkeypatch, studies_in_threads):
     """The exact solver takes no iterations, and keeps its limit: it ends with its proof."""
     solving = import_module("planner.solve")
 
-    def shortened(settings, spelt_out=solving._with_defaults):
+    def shortened(day, settings, spelt_out=solving._with_defaults):
         if settings.solver == "search":
             settings = settings.replace(time_limit_s=None, iterations=ITERATIONS, threads=1)
-        return spelt_out(settings)
+        return spelt_out(day, settings)
 
     monkeypatch.setattr(solving, "_with_defaults", shortened)
 
