@@ -85,7 +85,7 @@ def meaning(workspace: Workspace) -> str:
     except InputError:
         return "See Advanced."
     if settings.odds:
-        return f"The cheapest plan that keeps every window and rule on {100 * settings.odds:g} days of 100."
+        return f"The plan must keep every window and rule on {100 * settings.odds:g} days of 100."
     if settings.policy == "threshold":
         return f"{'The exact solver takes no odds. ' * settings.needs_a_set}{drivers.meaning(settings)}"
     if isinstance(chosen := workspace.protection, Level):
