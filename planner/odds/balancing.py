@@ -6,6 +6,7 @@ from functools import cache, lru_cache, partial
 from itertools import count
 from math import ceil, floor, inf, sqrt
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from planner.driving.grid import grid_faults
 from planner.driving.plugs import plug_faults
 from planner.driving.slack import bookings_on, lengthened, needed_until, with_slack
 from planner.driving.staffing import staffing_faults
-from planner.model import Day, Route, Settings, TruckName
+from planner.model import Customer, Day, Route, Settings, TruckName
 from planner.robust.simulation.odds import Failures, TrialDays, samples_for
 from planner.search.host.booker import Booker, Tour
 from planner.search.host.easing import as_budgets
@@ -58,7 +59,7 @@ class Choice:
     route: Route  # without slack, which would keep the plugs from the others
     rung: Rung | None  # None for a route that has been handed out: it gets no slack either
     bookings: Sequence[Booking]
-    tour: Tour
+    orders: tuple[str, ...]
     cost: float  # on the expected day
     failures: Failures  # with the slack that the others left it
 
@@ -75,7 +76,7 @@ class Balance:
     def rank(self) -> tuple[int, float]:
         """The lowest is the best."""
         cost = self.queueing + sum(it.cost for it in self.choices)
-        return -sum(len(it.tour.orders) for it in self.choices), cost
+        return -sum(len(it.orders) for it in self.choices), cost
 
     @property
     def is_drivable(self) -> bool:
@@ -83,7 +84,7 @@ class Balance:
 
     @property
     def served(self) -> set[str]:
-        return {order for choice in self.choices for order in choice.tour.orders}
+        return {order for choice in self.choices for order in choice.orders}
 
     @property
     def routes(self) -> list[Route]:
@@ -101,6 +102,7 @@ class Balancer:
         kept = int(np.clip((SITES_KEPT / max(1, len(day.sites))) ** 2, 2, BOOKERS_KEPT))
         self.booker = lru_cache(kept)(self._new_booker)
         self._facts, self._failures = cache(self._facts_of), lru_cache(ROUTES_KEPT)(self.days.failures)
+        self._tours = WeakKeyDictionary[Choice, Tour]()
         self._numbers = count()  # that tell one route's bookings from another's
 
     def margin(self, rung: Rung) -> Margin:
@@ -108,6 +110,12 @@ class Balancer:
 
     def holds(self, balance: Balance) -> bool:
         return balance.failed <= self.allowed and balance.is_drivable
+
+    def tour(self, choice: Choice) -> Tour:
+        """As a booker needs it. Only on demand, since the first booker of a large day takes seconds."""
+        if choice not in self._tours:
+            self._tours[choice] = self.booker(FULL_MARGIN).keep(choice.route)
+        return self._tours[choice]
 
     def with_slack(self, balance: Balance) -> list[Route]:
         kept = {index for index, choice in enumerate(balance.choices) if choice.rung is None}
@@ -203,18 +211,17 @@ class Balancer:
                 offers[index] += [anew] if anew and self._fits(anew, _bookings(choices, index)) else []
 
     def _booked(self, choices: Sequence[Choice], index: int, step: Step) -> Choice | None:
-        old, around = choices[index], [it.tour for other, it in enumerate(choices) if other != index]
+        old, around = choices[index], [self.tour(it) for other, it in enumerate(choices) if other != index]
         for rung in step:
             booker = self.booker(self.margin(rung))
-            if tour := booker.book(old.tour.vehicle, old.tour.orders, around):
+            if tour := booker.book(old.route.vehicle, old.orders, around):
                 route = in_place_of(old.route, booker.instructions(tour))
-                choice = self._choice(route, rung, _bookings(choices, index), tour)
+                choice = self._choice(route, rung, _bookings(choices, index))
+                self._tours[choice] = tour
                 return choice if choice.cost < inf else None
         return None
 
-    def _choice(
-        self, route: Route, rung: Rung | None, others: Sequence[Booking], tour: Tour | None = None
-    ) -> Choice:
+    def _choice(self, route: Route, rung: Rung | None, others: Sequence[Booking]) -> Choice:
         cost, bookings, needed = self._facts(route)
         if rung == SAFEST and self.scenarios is None:
             failures = np.zeros(self.days.count, dtype=np.bool_)
@@ -222,7 +229,8 @@ class Balancer:
             failures = self._failures(
                 lengthened(self.known, route, needed, bookings, others) if rung else route
             )
-        return Choice(route, rung, bookings, tour or self.booker(FULL_MARGIN).keep(route), cost, failures)
+        orders = tuple(stop.id for stop in route.stops if isinstance(self.known.sites[stop.id], Customer))
+        return Choice(route, rung, bookings, orders, cost, failures)
 
     def _facts_of(self, route: Route) -> Facts:
         trip, faults = drive_route(self.known, route)

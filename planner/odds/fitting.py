@@ -34,7 +34,7 @@ def fitted(
 
     The routes must have their trucks' numbers. Locked routes stay as they are, and `barred` trucks at home.
     """
-    tours = {choice.route.truck_name: choice.tour for choice in balance.choices}
+    tours = {choice.route.truck_name: balancer.tour(choice) for choice in balance.choices}
     locked = {route.truck_name for route in balance.routes if route.locked}
     trucks = (*(it for it in tours if it not in locked), *idle_trucks(balancer.day, {*tours, *barred}))
 
@@ -58,7 +58,7 @@ def _weighed(balancer: Balancer, old: Balance, tours: Tours, rung: Rung) -> Bala
     routes, rungs = list[Route](), list[Rung | None]()
     for truck in dict.fromkeys([*before, *tours]):
         choice = before.get(truck)
-        if choice and choice.tour is tours[truck]:
+        if choice and balancer.tour(choice) is tours[truck]:
             routes.append(choice.route)
             rungs.append(choice.rung)
         else:

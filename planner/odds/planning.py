@@ -17,7 +17,7 @@ from planner.search.host.reasons import unserved_orders
 from planner.uncertainty import FULL_MARGIN, Protection
 
 FOR_REMEDIES = 0.08  # of a time limit, while orders are out
-SECOND_TRIES = 2
+SECOND_TRIES, PACKINGS_PER_STEP = 2, 3
 CROWDED_OUT = Finding(
     "room", "It could be served on its own, but not beside the other orders.", "Add a truck."
 )
@@ -27,7 +27,7 @@ def plan_to_odds(
     balancer: Balancer, budget: Budget, report: Callable[[Progress], None], cluster: Cluster | None
 ) -> Plan:
     """Raises `OutOfTimeError` if the search cannot even start."""
-    day, rounds = balancer.day, Rounds(balancer, budget, report)
+    day, rounds = balancer.day, Rounds(balancer, budget, report, has_guests=cluster is not None)
     if cluster:
         settings = with_full_margin(balancer.settings)
         cluster.start(day, settings, balancer.scenarios, rounds.first_budget)
@@ -44,6 +44,8 @@ def plan_to_odds(
         ]
 
     kept_back_s = FOR_REMEDIES * budget.seconds if out(best) and budget.iterations is None else 0.0
+
+    kept_back_s += PACKINGS_PER_STEP * rounds.packing_s  # which cannot be cut short
 
     def has_time() -> bool:
         report(rounds.progress)

@@ -7,15 +7,16 @@ and their orders are planned again with the full margin, beside the rest.
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count, repeat
 
 import numpy as np
 
 from planner.model import Customer, Progress, Route
 from planner.model.method import Method
+from planner.model.progress import OperatorRecord
 from planner.odds.balancing import SAFEST, Balance, Balancer, Rung
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.easing import ease
@@ -33,25 +34,29 @@ ROUND_RUNGS = (2, 3, 4, 5)  # of time. After the last they start again from the 
 # A first guess at what a round takes besides searching, and the least that it then searches, against that.
 WEIGHING_S, WEIGHING_S_PER_ORDER, PACKINGS_PER_ROUND, LEAST_SEARCH = 0.05, 0.004, 6, 0.6
 FIRST_WEIGHT, REPAIRING = 2.0, 0.25  # the first search against a round, and a repair against its round
+FIRST_WEIGHT_WITH_GUESTS = 8.0  # who join only the first search
 KEPT_RISK = 0.9  # of what is allowed, on the routes that a repair keeps
 LAST_STEPS, LAST_STEPS_WHILE_OUT = 0.1, 0.25  # of a time limit, for what follows the rounds
 
 
 class Rounds:
-    def __init__(self, balancer: Balancer, budget: Budget, report: Callable[[Progress], None]) -> None:
+    def __init__(
+        self, balancer: Balancer, budget: Budget, report: Callable[[Progress], None], has_guests: bool
+    ) -> None:
         self._balancer, self._budget, self._report = balancer, budget, report
         self._day, self._settings = balancer.day, balancer.settings
         self._problem = problem_of(
             self._day, self._settings, balancer.scenarios, budget.require_time, self._protection(SAFEST)
         )
-        packing_s, orders = time.monotonic() - budget.started, len(self._day.customers)
-        self._weighing_s = WEIGHING_S + WEIGHING_S_PER_ORDER * orders + PACKINGS_PER_ROUND * packing_s
+        self.packing_s, orders = time.monotonic() - budget.started, len(self._day.customers)
+        self._weighing_s = WEIGHING_S + WEIGHING_S_PER_ORDER * orders + PACKINGS_PER_ROUND * self.packing_s
         self._iterations = 0  # per thread
         self._rungs: dict[tuple[str, tuple[str, ...]], Rung] = {}  # of the routes that a repair keeps
-        self.progress = Progress("searching", unserved=len(self._day.customers))
+        self.progress = self._earlier = Progress("searching", unserved=len(self._day.customers))
         self.found: list[Balance] = []  # the plans that reach the odds, the best first
         rounds = self._affordable(MOST_ROUNDS, reserved=FIRST_WEIGHT) if orders and balancer.allowed else 0
-        self.first_budget = self._part(FIRST_WEIGHT / (FIRST_WEIGHT + rounds), rounds)
+        weight = FIRST_WEIGHT_WITH_GUESTS if has_guests else FIRST_WEIGHT
+        self.first_budget = self._part(weight / (weight + rounds), rounds)
         self._most_rounds = rounds if budget.iterations is not None or not rounds else MOST_ROUNDS
 
     def run(self, guests: Guests | None) -> Search:
@@ -81,7 +86,7 @@ class Rounds:
         if self._balancer.holds(balance) or not self._has_time():
             return search, self._balancer.holds(balance)
         risky = self._balancer.riskiest(balance, KEPT_RISK)
-        self._rungs = {(it.tour.vehicle, it.tour.orders): rung for it in balance.choices}
+        self._rungs = {(it.route.vehicle, it.orders): rung for it in balance.choices}
         engine = self._engine(SAFEST)
         part = self._part(REPAIRING / (rounds_left - 1 + REPAIRING), rounds_left)
         _take_off(search.best, {places[index] for index in risky})
@@ -119,6 +124,7 @@ class Rounds:
         return Engine(problem, seed, threads, self._report_on_whole, Method.of(settings), guests)
 
     def _end(self, engine: Engine) -> Search:
+        self._earlier = self.progress
         self._iterations += int(engine.leader.run.iterations)
         seat_stragglers(engine.leader, lambda: self._budget.seconds_left() > 0)
         return engine.leader
@@ -163,8 +169,19 @@ class Rounds:
             (less, cost), routes = self.found[0].rank, len(self.found[0].choices)
             unserved = len(self._day.customers) + less
             progress = replace(progress, cost=cost, routes=routes, unserved=unserved, current_cost=None)
+        removals = _together(self._earlier.removals, progress.removals)
+        progress = replace(
+            progress, removals=removals, repairs=_together(self._earlier.repairs, progress.repairs)
+        )
         self.progress = progress
         self._report(progress)
+
+
+def _together(*records: Sequence[OperatorRecord]) -> tuple[OperatorRecord, ...]:
+    counts: dict[str, list[int]] = {}
+    for name, *more in chain(*records):
+        counts[name] = [a + b for a, b in zip(counts.get(name, repeat(0)), more, strict=False)]
+    return tuple(OperatorRecord(name, *sums) for name, sums in counts.items())
 
 
 def _take_off(shelf: Shelf, places: Collection[int]) -> None:

@@ -1,11 +1,15 @@
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import planner
 from planner import Stress, generate
 from planner.files import plan_json
 from planner.remedies.applying import remedied
+from planner.uncertainty import deviating_kinds
 from tests.driving.tiny import tiny_day
 from tests.odds.days import QUICK, appointment, early_order
+from tests.search.days import uncertain_days
 
 
 @pytest.mark.parametrize("odds", [None, 0.8, 0.5])
@@ -77,12 +81,12 @@ def test_check_measures_the_odds_anew():
 
 @pytest.mark.parametrize(("kind", "threads"), [("dutch", 2), ("overnight", 1)])
 def test_a_real_day_reaches_its_odds_under_the_cost_of_the_box_and_repeats(kind, threads):
-    day, settings = generate(kind, seed=2, customers=14), QUICK.replace(iterations=3000, threads=threads)
-    plan, box = planner.solve(day, settings), planner.solve(day, settings.replace(odds=1))
+    day, effort = generate(kind, seed=2, customers=14), QUICK.replace(iterations=3000, threads=threads)
+    plan, box = planner.solve(day, effort), planner.solve(day, effort.replace(odds=1))
     assert not plan.unserved and plan.cost.total < box.cost.total
     assert 0.95 <= plan.odds == planner.simulate(day, plan).success_rate < 1
     assert planner.simulate(day, plan, Stress(seed=7, samples=20_000)).success_rate >= 0.945
-    assert threads == 1 or plan_json(planner.solve(day, settings)) == plan_json(plan)
+    assert threads == 1 or plan_json(planner.solve(day, effort)) == plan_json(plan)
 
 
 def test_a_day_without_any_costs_gets_a_short_plan():
@@ -96,3 +100,13 @@ def test_a_day_without_any_costs_gets_a_short_plan():
         return sum(trip.km for trip in planner.check(priced, plan).trips)
 
     assert km() == pytest.approx(km(cost_per_km=1), rel=0.005)
+
+
+@pytest.mark.usefixtures("no_time_for_remedies")
+@settings(max_examples=max(25, settings().max_examples // 10))
+@given(uncertain_days(), st.sampled_from([0.3, 0.9, 0.95]), st.sampled_from(["planned", "depot-only"]))
+def test_on_odd_days_every_plan_passes_the_rule_and_has_its_odds(day, odds, policy):
+    options = {"iterations": 1300, "policy": policy, "odds": odds if deviating_kinds(day) else None}
+    plan = planner.solve(day, QUICK.replace(**options))
+    assert not planner.check(day, plan).violations
+    assert plan.odds >= odds if plan.routes and deviating_kinds(day) else plan.odds is None

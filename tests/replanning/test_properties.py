@@ -9,11 +9,13 @@ from hypothesis import strategies as st
 from planner.files import load_plan, plan_json
 from planner.model import InputError, Settings, Sighting
 from planner.model.plan import idle_trucks
+from planner.odds.planning import reaches
 from planner.replanning.locks import locked_orders, locked_trucks, with_locks
 from planner.replanning.moving import move
 from planner.replanning.replan import replan
 from planner.replanning.requests import Move, Replan, Seen, busy_trucks, inherited_settings
 from planner.robust.certificates import check_under
+from planner.robust.simulation.odds import with_odds
 from planner.solve import solve
 from tests.search.busy_days import busy_day
 from tests.search.days import uncertain_days
@@ -21,12 +23,13 @@ from tests.search.days import uncertain_days
 pytestmark = pytest.mark.usefixtures("no_time_for_remedies")
 
 OPTIONS = {
-    "expected": {},
+    "expected": {"uncertainty": "none"},
     "box": {"uncertainty": "box", "energy_set": "box"},
     "budgets": {"uncertainty": "budget", "budget": {"travel": 1.5, "service": 1}, "energy_set": "ball"},
     "adaptive": {"uncertainty": "budget", "budget": {"travel": 1}, "adaptive": True},
     "depot-only": {"policy": "depot-only", "energy_set": "route-budget"},
-    "threshold": {"policy": "threshold", "scenarios": 3},
+    "threshold": {"policy": "threshold", "scenarios": 3, "uncertainty": "none"},
+    "odds": {},
 }
 
 
@@ -46,6 +49,7 @@ def judged(day, plan):
     assert bool(faults) == (read.status == "broken"), faults
     assert not {"coverage", "cost", "count", "truck", "worst-cost"} & {fault.rule for fault in faults}
     assert read.status != "broken" or (read.worst_cost is None and read.adaptation is None)
+    assert read.odds == with_odds(day, read).odds
     return read
 
 
@@ -97,6 +101,7 @@ def a_replan(random, day, plan):
         assert "is locked" in str(refusal) and (locked_trucks(plan) or locked_orders(plan))
         return day, plan
     assert new.status == "feasible"
+    assert reaches(new) or locked_trucks(plan) or locked_orders(plan)
     assert not set(out) & orders_by_truck(changed, new).keys()
     return changed, new
 

@@ -100,5 +100,5 @@ def test_the_pool_holds_only_routes_that_can_be_driven_at_their_cost_or_less():
 
 
 def test_assembly_lowers_the_cost_of_a_short_search():
-    day, settings = generate("large", seed=2), Settings(iterations=30_000, threads=2)
+    day, settings = generate("large", seed=2), Settings(iterations=30_000, threads=2, uncertainty="none")
     assert solve(day, settings).cost.total < solve(day, settings.replace(assembly=False)).cost.total

@@ -8,7 +8,8 @@ from planner import InputError, Settings, generate
 from planner.model.progress import LostSearchWarning
 from planner.search.host import guests
 
-DAY, SHORT = generate("large", seed=1, customers=40), Settings(iterations=150, threads=1, seed=1)
+DAY = generate("large", seed=1, customers=40)
+SHORT = Settings(iterations=150, threads=1, seed=1, uncertainty="none")
 
 
 @pytest.fixture(scope="module")

@@ -26,7 +26,11 @@ DAY = generate("large", seed=1, customers=40)
 
 def reports_of(day=DAY, iterations=1500, **options):
     reports = []
-    solve(day, Settings(iterations=iterations, threads=1, assembly=False, **options), reports.append)
+    solve(
+        day,
+        Settings(iterations=iterations, threads=1, assembly=False, uncertainty="none", **options),
+        reports.append,
+    )
     return [report for report in reports if report.cost is not None]
 
 

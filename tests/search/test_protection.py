@@ -17,7 +17,7 @@ from tests.search.days import line_day, protections, uncertain_days
 
 pytestmark = pytest.mark.usefixtures("no_time_for_remedies")
 
-QUICK = Settings(iterations=300, threads=1)
+QUICK = Settings(iterations=300, threads=1, uncertainty="none")
 SLOW_ROADS = {"circuity": 1, "speed_kmh": 60, "dev_min_per_km": 0.5}
 ONE_SLOW_LEG = QUICK.replace(uncertainty="budget", budget={"travel": 1})
 

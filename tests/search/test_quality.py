@@ -8,14 +8,16 @@ from planner import Settings, generate
 from planner.model.plan import objective
 from planner.solve import solve
 
+EXPECTED = {"uncertainty": "none"}
+
 
 @pytest.mark.parametrize(
     ("kind", "orders", "options", "best", "most_percent"),
     [
         ("large", 100, {"uncertainty": "box"}, 11139.9, 1.1),
-        ("national", 100, {}, 7408.1, 2.0),
-        ("urban", 80, {}, 943.7, 0.25),
-        ("threshold", 60, {}, 1218.8, 0.2),
+        ("national", 100, EXPECTED, 7286.8, 2.0),
+        ("urban", 80, EXPECTED, 943.7, 0.25),
+        ("threshold", 60, EXPECTED, 1218.8, 0.2),
     ],
 )
 def test_a_short_search_comes_close_to_a_long_one(kind, orders, options, best, most_percent):
