@@ -21,7 +21,7 @@ from planner.odds.balancing import (
     Rung,
     Step,
 )
-from planner.search.host.booker import Booker, Tour
+from planner.search.host.booker import Booker
 from planner.search.host.thresholds import GUARDS
 from planner.threshold.settling import Settler
 from planner.threshold.verdicts import Trials
@@ -90,10 +90,8 @@ class ThresholdBalancer(Balancer):
         moved = super()._moved(balance, movable, steps, worth_with_queues, has_time)
         return moved if moved.failed <= max(balance.failed, self.allowed) else balance
 
-    def _choice(
-        self, route: Route, rung: Rung | None, others: Sequence[Booking], tour: Tour | None = None
-    ) -> Choice:
-        choice = super()._choice(route, rung, others, tour)
+    def _choice(self, route: Route, rung: Rung | None, others: Sequence[Booking]) -> Choice:
+        choice = super()._choice(route, rung, others)
         return choice if choice.cost < inf else replace(choice, failures=np.ones_like(choice.failures))
 
     def _facts_of(self, route: Route) -> Facts:
