@@ -64,7 +64,7 @@ def next_point(offers: Sequence[Offer], currency: str) -> tuple[str, str] | None
         if extra > 0:
             headline = f"{holding} costs {amount} more."
             each = money(extra / (step.days - mine.days), currency)
-            words.append(f"That is {each} for each point of safety.")
+            words.insert(0, f"That is {each} for each point of safety.")
         elif extra < 0:
             headline = f"Another plan holds on {step.days_in_words} days, and costs {amount} less."
         else:

@@ -38,14 +38,16 @@ def rungs_for(day: Day, settings: Settings) -> list[Rung]:
 def standing(rungs: Sequence[Rung], current: Result | None) -> list[tuple[Result, list[Rung]]]:
     """The plans worth offering, each with the rungs that it stands for. `current` is always among them.
 
-    Each rung is a search of its own, so a safer plan can come out cheaper. It then stands for both.
+    Each rung is a search of its own, so a safer plan can come out cheaper. A rung therefore takes the
+    best of all the plans that reach its odds.
     """
     planned = [(rung, result) for rung in rungs if (result := rung.result)]
     # Among equals the first wins: the current plan, and then the one that was asked for the most.
     rivals = [*filter(None, [current]), *(result for _, result in reversed(planned))]
     offers: dict[int, tuple[Result, list[Rung]]] = {id(current): (current, [])} if current else {}
     for rung, own in planned:
-        best = min((rival for rival in rivals if _odds(rival) >= _odds(own)), key=_rank)
+        enough = min(rung.settings.odds or 1.0, _odds(own))
+        best = min((rival for rival in rivals if _odds(rival) >= enough), key=_rank)
         offers.setdefault(id(best), (best, []))[1].append(rung)
     return sorted(offers.values(), key=lambda offer: _odds(offer[0]))
 

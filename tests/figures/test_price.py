@@ -53,7 +53,7 @@ def test_a_simulated_rate_has_its_interval(offers, outcome_of):
 def test_the_next_point_of_safety_has_its_price_in_words(offers, mine, headline, words):
     offers[mine] = replace(offers[mine], current=True)
     said = next_point(offers, "EUR")
-    assert said[0] == headline and said[1].endswith(words)
+    assert said[0] == headline and words in said[1]
 
 
 def test_a_cheaper_plan_that_is_as_safe_is_named_first(offers):

@@ -9,7 +9,7 @@ def result_of(day, odds, cost, unserved=()):
 
 
 def offered(results, current=None):
-    rungs = [Rung(name, Settings(), result) for name, result in results.items()]
+    rungs = [Rung(name, Settings(odds=int(name) / 100), result) for name, result in results.items()]
     return [(it.plan.cost.total, [rung.name for rung in its]) for it, its in standing(rungs, current)]
 
 
@@ -22,6 +22,15 @@ def test_a_safer_plan_that_is_cheaper_stands_for_the_lower_odds_unless_it_leaves
     }
     assert offered(results) == [(100, ["80"]), (105, ["90", "95"]), (60, ["99"])]
     assert offered(results, results["90"]) == [(100, ["80"]), (108, []), (105, ["90", "95"]), (60, ["99"])]
+
+
+def test_a_rung_takes_the_cheapest_plan_that_reaches_it_though_its_own_is_safer(day):
+    results = {
+        "80": result_of(day, 0.93, 110),
+        "90": result_of(day, 0.91, 100),
+        "95": result_of(day, 0.96, 105),
+    }
+    assert offered(results) == [(100, ["80", "90"]), (105, ["95"])]
 
 
 def test_the_current_plan_stands_for_its_equals(day):
