@@ -53,9 +53,8 @@ def run_legal(seeds: Sequence[int]) -> bool:
                 ours = solve_and_judge(path, Settings(seed=seed))
                 true, claimed = _referees_odds(path, ours.plan), ours.plan.odds or 0
                 breaks = sum(bool(stop.break_min) for route in ours.plan.routes for stop in route.stops)
-                print(
-                    f"| {path.stem} | {true:.3f} | {claimed:.3f} | {ours.cost:.0f} | {breaks} | {ours.unserved} |"
-                )
+                figures = f"{true:.3f} | {claimed:.3f} | {ours.cost:.0f} | {breaks} | {ours.unserved}"
+                print(f"| {path.stem} | {figures} |")
                 reached &= true >= LEAST_ODDS and abs(claimed - true) <= WITHIN
     return reached
 

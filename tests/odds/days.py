@@ -8,7 +8,7 @@ TRAFFIC = {"circuity": 1, "speed_kmh": 60, "dev_min_per_km": 0.5}
 
 
 def appointment(**truck):
-    """A is 20 to 30 minutes away, and due at 510 sharp. Leaving x before 490 costs x, and gives odds x / 10."""
+    """A is 20 to 30 minutes away, due at 510 sharp. Leaving x before 490 costs x, for odds of x/10."""
     day = tiny_day(travel=TRAFFIC, A={"window": [510, 510]}, truck={"cost_per_min": 1} | truck)
     return day.replace(customers=day.customers[:1], chargers=())
 

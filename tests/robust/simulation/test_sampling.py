@@ -74,7 +74,7 @@ def test_the_ellipsoids_promise_holds_on_normal_days_with_its_correlation(correl
 
 @pytest.mark.parametrize(("together", "both"), [(0, 1 / 4), (None, 1 / 3), (1, 1 / 2)])
 def test_bad_luck_comes_together_across_the_fleet(together, both):
-    """Each truck is in time on half the days. Two scores are both negative on 1/4 + asin(c) / 2 pi of them."""
+    """Each is in time on half the days. Two scores are both negative on 1/4 + asin(c) / 2 pi of them."""
     day = tiny_day(travel=SLOW, A={"window": [0, 510]}, B={"window": [0, 570]}, truck={"battery_kwh": 200})
     tied = day.replace(together={"travel": together, "energy": 0.9})
     assert rate(tied, route("A"), route("B")) == about(both)
