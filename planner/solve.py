@@ -51,6 +51,7 @@ from planner.uncertainty.scenarios import Scenarios, scenarios_for
 MOST_DEFAULT_THREADS = 8
 FINISHING_S, FINISHING_S_PER_ORDER = 0.03, 4e-4  # kept back from the time limit, for the driving rule
 CERTIFYING_S_PER_ORDER, DRIVING_S_PER_ORDER_AND_SCENARIO = 8e-4, 6e-5
+SLACK_S_PER_ORDER = 4e-4
 LEAST_S = 1e-4
 QUEUEING_S_PER_ORDER = 0.05  # for drivers' queues under the threshold policy, up to a tenth of the limit
 EASING_S, PACKINGS_TO_EASE = 0.02, 2
@@ -299,6 +300,8 @@ def _search_seconds(day: Day, settings: Settings, scenarios: Scenarios | None) -
     finishing_s = FINISHING_S + FINISHING_S_PER_ORDER * len(day.customers) + measuring_s(day, settings)
     if names_a_set(settings) and not settings.adaptive:  # an adaptive plan's proofs are part of its search
         finishing_s += CERTIFYING_S_PER_ORDER * len(day.customers)
+    if odds_to_reach(day, settings):
+        finishing_s += SLACK_S_PER_ORDER * len(day.customers)
     if scenarios is not None:
         finishing_s += DRIVING_S_PER_ORDER_AND_SCENARIO * len(day.customers) * len(scenarios)
     return max(settings.time_limit_s - finishing_s, settings.time_limit_s / 2)

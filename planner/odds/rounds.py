@@ -1,8 +1,8 @@
 """The search for a plan to odds: a first plan with the full margin, then rounds with less.
 
 The first plan cannot fail, so there is a safe answer whenever the search is stopped. Each round goes on from
-the last with the margin of another rung. If its routes cannot be given the odds, the riskiest are broken up,
-and their orders are planned again with the full margin, beside the rest.
+the last with a smaller margin. If its routes cannot be given the odds, the riskiest are broken up, and the
+next round plans their orders again with a margin in between.
 """
 
 import time
@@ -11,10 +11,11 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, count, repeat
+from math import inf
 
 import numpy as np
 
-from planner.model import Customer, Progress, Route
+from planner.model import Progress
 from planner.model.method import Method
 from planner.model.progress import OperatorRecord
 from planner.odds.balancing import SAFEST, Balance, Balancer, Rung
@@ -24,18 +25,20 @@ from planner.search.host.engine import Engine, Guests
 from planner.search.host.instructions import numbered_routes
 from planner.search.host.problems import problem_of
 from planner.search.host.seating import seat_stragglers
-from planner.search.host.stages import stages_after_build, stages_to_refine
+from planner.search.host.stages import stages_after_build
 from planner.search.shelf import Shelf
 from planner.search.state import Search
 from planner.uncertainty import Protection
+from planner.uncertainty.margins import USUAL_RUNG
 
 MOST_ROUNDS, ITERATIONS_PER_ORDER = 8, 200  # the second is what makes one more round worth its while
-ROUND_RUNGS = (2, 3, 4, 5)  # of time. After the last they start again from the second
+LOWEST_RUNG, FINEST_STEP = 5, 0.25
 # A first guess at what a round takes besides searching, and the least that it then searches, against that.
 WEIGHING_S, WEIGHING_S_PER_ORDER, PACKINGS_PER_ROUND, LEAST_SEARCH = 0.05, 0.004, 6, 0.6
-FIRST_WEIGHT, REPAIRING = 2.0, 0.25  # the first search against a round, and a repair against its round
+# The searching of the first plan and of the first round, against that of a later round.
+FIRST_WEIGHT, MAIN_WEIGHT = 0.5, 3.0
 FIRST_WEIGHT_WITH_GUESTS = 8.0  # who join only the first search
-KEPT_RISK = 0.9  # of what is allowed, on the routes that a repair keeps
+KEPT_RISK = 0.5  # of what is allowed, on the routes that outlast a round that failed
 LAST_STEPS, LAST_STEPS_WHILE_OUT = 0.1, 0.25  # of a time limit, for what follows the rounds
 
 
@@ -51,13 +54,12 @@ class Rounds:
         self.packing_s, orders = time.monotonic() - budget.started, len(self._day.customers)
         self._weighing_s = WEIGHING_S + WEIGHING_S_PER_ORDER * orders + PACKINGS_PER_ROUND * self.packing_s
         self._iterations = 0  # per thread
-        self._rungs: dict[tuple[str, tuple[str, ...]], Rung] = {}  # of the routes that a repair keeps
         self.progress = self._earlier = Progress("searching", unserved=len(self._day.customers))
         self.found: list[Balance] = []  # the plans that reach the odds, the best first
-        rounds = self._affordable(MOST_ROUNDS, reserved=FIRST_WEIGHT) if orders and balancer.allowed else 0
         weight = FIRST_WEIGHT_WITH_GUESTS if has_guests else FIRST_WEIGHT
-        self.first_budget = self._part(weight / (weight + rounds), rounds)
-        self._most_rounds = rounds if budget.iterations is not None or not rounds else MOST_ROUNDS
+        rounds = self._affordable(MOST_ROUNDS, weight + MAIN_WEIGHT - 1) if orders and balancer.allowed else 0
+        self.first_budget = self._part(weight / (weight + MAIN_WEIGHT + rounds - 1) if rounds else 1, rounds)
+        self._most_rounds = MOST_ROUNDS if rounds and budget.iterations is None else rounds
 
     def run(self, guests: Guests | None) -> Search:
         """Returns the first search, which knows why orders do not fit with the full margin."""
@@ -65,35 +67,29 @@ class Rounds:
         engine.search(self.first_budget, first_plan_within=self._budget)
         first = search = self._end(engine)
         self._weigh(search, SAFEST)
-        step = 0
+        rung, reached, failed, weight = float(USUAL_RUNG), 0.0, inf, MAIN_WEIGHT
         with suppress(OutOfTimeError):
             for most in range(self._most_rounds if engine.is_built else 0, 0, -1):
-                if not (self._has_time() and (left := self._affordable(most))):
+                left = max(self._affordable(most, weight - 1), most == self._most_rounds)
+                if not (left and self._has_time()):
                     break
-                search, reached = self._round(search, Rung(ROUND_RUNGS[step], ROUND_RUNGS[step] - 1), left)
-                step = max(step - 1, 0) if not reached else step + 1 if step + 1 < len(ROUND_RUNGS) else 1
+                part, weight = self._part(weight / (weight + left - 1), left), 1.0
+                search, holds = self._round(search, Rung(rung, max(rung - 1, rung / 2)), part)
+                reached, failed = (rung, failed) if holds else (min(reached, rung - FINEST_STEP), rung)
+                rung = max(FINEST_STEP, min(reached + 1, (reached + failed) / 2, LOWEST_RUNG))
+                failed = failed if failed - reached > FINEST_STEP else inf  # other routes may fare better
         return first
 
-    def _round(self, last: Search, rung: Rung, rounds_left: int) -> tuple[Search, bool]:
-        """Also whether the odds were reached without a repair."""
-        began, part = time.monotonic(), self._part(1 / (rounds_left + REPAIRING), rounds_left)
+    def _round(self, last: Search, rung: Rung, part: Budget) -> tuple[Search, bool]:
+        """Also whether the odds were reached."""
         engine = self._engine(rung)
         engine.take_up(last.best, self._has_time)
         engine.run(stages_after_build(engine.leader, part, engine.method), part)
-        self._rungs.clear()
         balance, places = self._weigh(search := self._end(engine), rung)
-        self._weighing_s = max(WEIGHING_S, time.monotonic() - began - part.seconds)
-        if self._balancer.holds(balance) or not self._has_time():
-            return search, self._balancer.holds(balance)
-        risky = self._balancer.riskiest(balance, KEPT_RISK)
-        self._rungs = {(it.route.vehicle, it.orders): rung for it in balance.choices}
-        engine = self._engine(SAFEST)
-        part = self._part(REPAIRING / (rounds_left - 1 + REPAIRING), rounds_left)
-        _take_off(search.best, {places[index] for index in risky})
-        engine.take_up(search.best, self._has_time)
-        engine.run(stages_to_refine(engine.leader, engine.method), part)
-        self._weigh(search := self._end(engine), SAFEST)
-        return search, False
+        self._weighing_s = max(WEIGHING_S, time.monotonic() - part.started - part.seconds)
+        if not self._balancer.holds(balance):
+            _take_off(search.best, {places[index] for index in self._balancer.riskiest(balance, KEPT_RISK)})
+        return search, self._balancer.holds(balance)
 
     def _weigh(self, search: Search, rung: Rung) -> tuple[Balance, list[int]]:
         """With each route's place on the search's shelf."""
@@ -102,15 +98,10 @@ class Rounds:
         numbered = numbered_routes(self._day, search, protection)
         trucks = defaultdict[str, Iterator[int]](lambda: count(1))
         routes = [route.model_copy(update={"truck": next(trucks[route.vehicle])}) for _, route in numbered]
-        rungs = [self._rungs.get(self._identity(route), rung) for route in routes]
-        balance = balancer.secured(balancer.weighed(routes, rungs), self._has_time)
+        balance = balancer.secured(balancer.weighed(routes, [rung] * len(routes)), self._has_time)
         if balancer.holds(settled := balancer.settled(balance, self._has_time)):
             self.found = sorted([*self.found, settled], key=lambda it: it.rank)
         return balance, [place for place, _ in numbered]
-
-    def _identity(self, route: Route) -> tuple[str, tuple[str, ...]]:
-        sites = self._balancer.known.sites
-        return route.vehicle, tuple(it.id for it in route.stops if isinstance(sites[it.id], Customer))
 
     def _protection(self, rung: Rung) -> Protection:
         return Protection.within(self._balancer.margin(rung))

@@ -37,11 +37,12 @@ _REACH, _STEPS_PER_UNIT = 7, 1000
 def normal_cdf(scores: Vector) -> Vector:
     """To 1e-7, by interpolation: NumPy has no error function, and `np.interp` would search its table."""
     place = (np.clip(scores, -_REACH, _REACH) + _REACH) * _STEPS_PER_UNIT
-    below, table = place.astype(np.intp), _cdf_table()
-    return table[below] + (place - below) * np.diff(table)[below]
+    below, (table, slopes) = place.astype(np.intp), _cdf_table()
+    return table[below] + (place - below) * slopes[below]
 
 
 @cache
-def _cdf_table() -> Vector:
+def _cdf_table() -> tuple[Vector, Vector]:
     steps = range(-_REACH * _STEPS_PER_UNIT, _REACH * _STEPS_PER_UNIT + 2)
-    return np.array([erfc(-step / _STEPS_PER_UNIT / sqrt(2)) / 2 for step in steps])
+    table = np.array([erfc(-step / _STEPS_PER_UNIT / sqrt(2)) / 2 for step in steps])
+    return table, np.diff(table)

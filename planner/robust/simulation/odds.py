@@ -26,6 +26,7 @@ FEWEST_SAMPLES = 2_000
 MOST_STOP_DAYS = 2_000_000  # which is the usual number of days for a plan of 200 stops
 AMPLE_LIMIT_S, S_PER_STOP_DAY = 2.0, 1.5e-7
 CLAIM_ERRORS = 4  # standard errors, by which a claim from other draws may be too high
+ROUTES_AT_ONCE = 8
 MOST_SHARES_KEPT = 16_000_000  # 64 MB
 
 
@@ -55,11 +56,16 @@ def with_odds(day: Day, plan: Plan) -> Plan:
 def odds_of(day: Day, plan: Plan, samples: int) -> float:
     """For a plan that passes the driving rule."""
     day = day.with_plugs(plugs_of(plan))
-    fleet = Fleet(DayIndex(day, plan.settings), plan.routes)
-    sampler, batch, failed = Sampler(day, fleet, Stress()), max(1, STOPS_PER_BATCH // len(fleet.stops)), 0
-    for done in range(0, samples, batch):
-        failed += int(_failures(fleet, sampler.next_days(min(batch, samples - done))).sum())
-    return (samples - failed) / samples
+    known, failed = DayIndex(day, plan.settings), np.zeros(samples, dtype=np.bool_)
+    # Booked trucks meet only once one has failed, and a few routes on many days are drawn faster than the
+    # reverse. Drivers under the threshold policy queue for each other.
+    size = len(plan.routes) if known.threshold_and_goal else ROUTES_AT_ONCE
+    for first in range(0, len(plan.routes), size):
+        fleet = Fleet(known, plan.routes[first : first + size])
+        sampler, batch = Sampler(day, fleet, Stress()), max(1, STOPS_PER_BATCH // len(fleet.stops))
+        for done in range(0, samples, batch):
+            failed[done : done + batch] |= _failures(fleet, sampler.next_days(min(batch, samples - done)))
+    return (samples - int(failed.sum())) / samples
 
 
 def odds_faults(odds: float | None, wanted: float | None, claimed: float | None) -> Iterator[Violation]:
