@@ -1,6 +1,7 @@
 """Slack that costs nothing: a booking lasts as long as the worst day needs, if nobody else wants the plug."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from math import inf
 
 from planner.driving.bookings import Booking, bookings_of
@@ -20,15 +21,23 @@ def bookings_on(known: DayIndex, route: Route, index: int) -> list[Booking]:
     return bookings_of(known.day, [course] if course else [])
 
 
-def with_slack(known: DayIndex, routes: Sequence[Route], kept: Collection[int] = ()) -> list[Route]:
-    """The routes must hold together. Those in the places `kept` stay as they are."""
-    routes = list(routes)
+def with_slack(
+    known: DayIndex,
+    routes: Sequence[Route],
+    kept: Collection[int] = (),
+    needed: Callable[[Route], Mapping[int | None, float]] | None = None,
+) -> list[Route]:
+    """The routes must hold together. Those in the places `kept` stay as they are.
+
+    `needed` stands in for `needed_until`, for a caller who remembers its answers.
+    """
+    routes, needed = list(routes), needed or partial(needed_until, known)
     bookings = [bookings_on(known, route, index) for index, route in enumerate(routes)]
     for index, route in enumerate(routes):
-        if index in kept:
+        if index in kept or not bookings[index]:
             continue
         others = [booking for own in bookings for booking in own if booking.route != index]
-        routes[index] = lengthened(known, route, needed_until(known, route), bookings[index], others)
+        routes[index] = lengthened(known, route, needed(route), bookings[index], others)
         bookings[index] = bookings_on(known, routes[index], index)
     return routes
 

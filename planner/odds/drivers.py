@@ -100,7 +100,7 @@ class ThresholdBalancer(Balancer):
 
     def _balance(self, choices: Sequence[Choice]) -> Balance:
         apart = super()._balance(choices)
-        if not (self.trials.can_queue and apart.is_drivable):
+        if not (self.trials.can_queue and len(choices) > 1 and apart.is_drivable):
             return apart
         verdict = self.trials.together(apart.routes)
         failed = self.days.count if verdict.broken.any() else verdict.failed

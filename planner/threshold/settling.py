@@ -1,6 +1,7 @@
 """Makes routes that were priced one by one hold together: by other departures, or else with other orders."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache
 from itertools import islice
 from math import inf
 from typing import NamedTuple
@@ -20,6 +21,7 @@ Bookers = Callable[[], Iterator[Booker]]  # the one with the most margin first
 
 SHIFTS_MIN = (15, -15, 30, -30, 60, -60, 120, -120, 240)
 MOST_STAGGERED, PASSES = 8, 3  # routes in one pass, and passes over them
+FIRST_DAYS, MOST_CONFIRMED = 400, 3  # on which all departures of a route are tried, and how many on all days
 MOST_TRIED = 4  # ways to take an order off a route or to add it, for each margin
 WORTHWHILE = 0.01  # money
 QUEUED_OUT = Finding(
@@ -86,21 +88,19 @@ class Settler:
         routes = list(routes)
         if not (self._trials.can_queue and len(routes) > 1 and self._has_time()):
             return routes
-        timetable = Timetable(self._trials, routes)
-        verdict = timetable.verdict(routes)
+        timetable = self._trials.timetable(routes)
+        apart = self._scored(timetable.verdict(routes, queues=False))
         movable = [
             at for at, it in enumerate(routes) if not (it.locked or at in fixed) and only in (None, at)
         ]
-        apart = self.scored_apart(routes)
         for _ in range(PASSES):
-            delays, before = timetable.delays(routes), verdict
-            if not apart.beats(self._scored(verdict)):  # the queue does no harm
-                break
-            blame = list(zip(verdict.broken, delays, verdict.failures.sum(axis=0), strict=True))
+            before, verdict = routes, self._trials.together(routes)
+            risks = verdict.failures.sum(axis=0) * bool(self._scored(verdict).excess)
+            blame = list(zip(verdict.broken, risks, timetable.delays(routes), strict=True))
             for at in sorted(movable, key=lambda at: (blame[at], at), reverse=True)[:MOST_STAGGERED]:
-                if self._has_time() and apart.beats(self._scored(verdict)):
-                    routes, verdict = self._best_departure(timetable, routes, at, verdict)
-            if verdict is before:
+                if self._has_time() and apart.beats(self.score(routes)):  # or else the queue does no harm
+                    routes = self._best_departure(timetable, routes, at)
+            if routes is before:
                 break
         return routes
 
@@ -113,20 +113,24 @@ class Settler:
     def scored_apart(self, routes: Sequence[Route]) -> Score:
         return self._scored(self._trials.apart(routes))
 
-    def _best_departure(
-        self, timetable: Timetable, routes: list[Route], at: int, verdict: Verdict
-    ) -> tuple[list[Route], Verdict]:
-        delay_min, score = float(timetable.delays(routes)[at]), self._scored(verdict)
+    def _best_departure(self, timetable: Timetable, routes: list[Route], at: int) -> list[Route]:
+        """All are tried on a few of the trial days, and the most promising on the rest."""
+        delay_min, verdict = float(timetable.delays(routes)[at]), self._trials.together(routes)
         moved = dict.fromkeys(self._shifted(routes[at], by) for by in (delay_min, -delay_min, *SHIFTS_MIN))
         choices = [_with(routes, at, it) for it in moved if it.leave_min != routes[at].leave_min]
-        # The scenarios take little time, and show the best that the trial days can leave of a choice.
-        hopes = [Score(int(broken.sum()), 0, cost) for broken, cost in map(timetable.in_scenarios, choices)]
-        for number in sorted(range(len(choices)), key=hopes.__getitem__):
-            if hopes[number].beats(score):
-                found = timetable.verdict(choices[number])
-                if self._scored(found).beats(score):
-                    routes, verdict, score = choices[number], found, self._scored(found)
-        return routes, verdict
+        score, failing = self._scored(verdict), verdict.failures.any(axis=1)
+
+        def hope(choice: Sequence[Route]) -> Score:
+            found = timetable.verdict(choice, FIRST_DAYS if score.excess else 0)
+            days = len(found.failures)
+            more = (found.failed - int(failing[:days].sum())) * len(failing) // max(1, days)
+            return self._scored(found)._replace(excess=max(0, verdict.failed + more - self._allowed))
+
+        hopes = list(map(hope, choices))
+        for number in sorted(range(len(choices)), key=hopes.__getitem__)[:MOST_CONFIRMED]:
+            if hopes[number].beats(score) and self.score(choices[number]).beats(score):
+                return choices[number]
+        return routes
 
     def _shifted(self, route: Route, minutes: float) -> Route:
         """Its loading moves along, unless charging has to follow that."""
@@ -152,19 +156,25 @@ class Settler:
             at = min(loose, key=lambda at: self.score(_with(routes, at, None)))
         orders = self.orders_of(routes[at])
         fewer = [tuple(it for it in orders if it != order) for order in orders if order not in pinned]
-        shorter = [route for its in fewer if (route := self._rebooked(routes, at, its))]
+        rebooked = self._rebooking(routes, at)
+        shorter = list(filter(None, map(rebooked, fewer)))
         shorter.sort(key=lambda route: _risk(self._trials.alone(route)))
         if choices := [_with(routes, at, it) for it in shorter[: MOST_TRIED if self._has_time() else 1]]:
             return self.staggered(min(choices, key=self.score), only=at)
-        core = self._rebooked(routes, at, tuple(filter(pinned.__contains__, orders)))
+        core = rebooked(tuple(filter(pinned.__contains__, orders)))
         return _with(routes, at, core) if core or pinned.isdisjoint(orders) else None
 
-    def _rebooked(self, routes: Sequence[Route], at: int, orders: Orders) -> Route | None:
-        for booker in self._bookers() if orders else ():
-            around = [booker.keep(route) for route in _with(routes, at, None)]
-            if tour := booker.book(routes[at].vehicle, orders, around):
-                return in_place_of(routes[at], booker.instructions(tour))
-        return None
+    def _rebooking(self, routes: Sequence[Route], at: int) -> Callable[[Orders], Route | None]:
+        """What books this route with other orders, and the most margin that they have room for."""
+        around = cache(lambda booker: [booker.keep(route) for route in _with(routes, at, None)])
+
+        def rebooked(orders: Orders) -> Route | None:
+            for booker in self._bookers() if orders else ():
+                if tour := booker.book(routes[at].vehicle, orders, around(booker)):
+                    return in_place_of(routes[at], booker.instructions(tour))
+            return None
+
+        return rebooked
 
     def _ways_to_add(
         self, routes: Sequence[Route], order: str, barred: Collection[TruckName]

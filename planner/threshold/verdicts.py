@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from planner.driving import DayIndex
 from planner.driving.expectation import energy_shares
 from planner.driving.queues import drivers_can_queue
-from planner.driving.slack import with_slack
+from planner.driving.slack import needed_until, with_slack
 from planner.model import Route
 from planner.robust.simulation.engine import Driven, drive
 from planner.robust.simulation.fleet import Fleet
@@ -19,7 +19,7 @@ from planner.robust.simulation.odds import TrialDays
 from planner.robust.simulation.sampling import Days
 from planner.uncertainty.scenarios import Scenarios
 
-ROUTES_KEPT = 2_000
+ROUTES_KEPT, FLEETS_KEPT = 2_000, 32
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,19 @@ class Trials:
     def __init__(self, known: DayIndex, scenarios: Scenarios, days: TrialDays | None = None) -> None:
         self.known, self.scenarios, self.days = known, scenarios, days
         self.can_queue = drivers_can_queue(known)
-        self.alone = lru_cache(ROUTES_KEPT)(self._alone)
+        self.alone, self._together = lru_cache(ROUTES_KEPT)(self._alone), lru_cache(FLEETS_KEPT)(self._queued)
+        self.needed_until = lru_cache(ROUTES_KEPT)(partial(needed_until, known))
+        self._last: tuple[object, Timetable] | None = None
 
     def together(self, routes: Sequence[Route]) -> Verdict:
-        if self.can_queue and len(routes) > 1:
-            return Timetable(self, routes).verdict(routes)
-        return self.apart(routes)
+        return self._together(tuple(routes)) if self.can_queue and len(routes) > 1 else self.apart(routes)
+
+    def timetable(self, routes: Sequence[Route]) -> "Timetable":
+        """The last one serves again if only departures have changed."""
+        stops = [(route.vehicle, route.stops[1:]) for route in routes]
+        if self._last is None or self._last[0] != stops:
+            self._last = stops, Timetable(self, routes)
+        return self._last[1]
 
     def apart(self, routes: Sequence[Route]) -> Verdict:
         """With a plug for everybody."""
@@ -53,6 +60,9 @@ class Trials:
         nobody = np.zeros((self.days.count if self.days else 0, 0), bool)
         failures = np.hstack([nobody, *(it.failures for it in each)])
         return Verdict(np.array([it.broken[0] for it in each], bool), failures, sum(it.cost for it in each))
+
+    def _queued(self, routes: tuple[Route, ...]) -> Verdict:
+        return self.timetable(routes).verdict(routes)
 
     def _alone(self, route: Route) -> Verdict:
         return Timetable(self, [route]).verdict([route])
@@ -63,42 +73,40 @@ class Timetable:
 
     def __init__(self, trials: Trials, routes: Sequence[Route]) -> None:
         self._trials, known, scenarios = trials, trials.known, trials.scenarios
-        self._fleet = fleet = Fleet(known, with_slack(known, routes) if trials.days else routes)
+        routes = with_slack(known, routes, needed=trials.needed_until) if trials.days else routes
+        self._fleet = fleet = Fleet(known, routes)
         self._scenarios = Days.expected(len(scenarios), len(fleet.stops))
         for course, span in zip(fleet.courses, fleet.spans, strict=True):
             self._scenarios.shares["energy"][:, span] = energy_shares(known, course, scenarios)
 
-    def verdict(self, routes: Sequence[Route]) -> Verdict:
-        broken, cost = self.in_scenarios(routes)
-        if self._trials.days is None:
-            return Verdict(broken, np.zeros((0, len(routes)), bool), cost)
-        return Verdict(broken, self._by_route(drive(self._leaving_as(routes), self._trial_days)), cost)
-
-    def in_scenarios(self, routes: Sequence[Route]) -> tuple[NDArray[np.bool_], float]:
-        """That part of the verdict."""
-        driven = self._through_scenarios(self._leaving_as(routes))
-        broken = np.asarray(self._by_route(driven).any(axis=0))
-        return broken, float(driven.costs @ self._trials.scenarios.chances)
+    def verdict(self, routes: Sequence[Route], days: int | None = None, queues: bool = True) -> Verdict:
+        """On only the first so many trial `days`. Without `queues`, there is a plug for everybody."""
+        driven = self._through_scenarios(self._leaving_as(routes, queues))
+        broken, failures = self._by_route(driven).any(axis=0), np.zeros((0, len(routes)), bool)
+        if self._trials.days and days != 0:
+            first = Days(*(part[:days] for part in self._trial_days))
+            failures = self._by_route(drive(self._leaving_as(routes, queues), first))
+        return Verdict(np.asarray(broken), failures, float(driven.costs @ self._trials.scenarios.chances))
 
     def delays(self, routes: Sequence[Route]) -> NDArray[np.float64]:
         """By route, the most minutes by which the others hold it up in any scenario."""
-        apart = self._leaving_as(routes)
-        apart.routes = apart.routes.copy()
-        apart.routes["sessions_to"] = apart.routes["sessions_from"]
-        queued, free = (self._through_scenarios(it).results for it in (self._leaving_as(routes), apart))
+        queued, free = (self._through_scenarios(self._leaving_as(routes, it)).results for it in (True, False))
         late_min = (queued["arrive_min"] - free["arrive_min"]).max(axis=0)
-        return np.maximum.reduceat(late_min, apart.routes["stops_from"])
+        return np.maximum.reduceat(late_min, self._fleet.routes["stops_from"])
 
     @cached_property
     def _trial_days(self) -> Days:
         assert self._trials.days
         return self._trials.days.for_fleet(self._fleet)
 
-    def _leaving_as(self, routes: Sequence[Route]) -> Fleet:
+    def _leaving_as(self, routes: Sequence[Route], queues: bool) -> Fleet:
         fleet = copy(self._fleet)
         fleet.trucks = fleet.trucks.copy()
         fleet.trucks["leave_min"] = [route.leave_min for route in routes]
         fleet.trucks["load_from_min"] = [route.stops[0].start_min for route in routes]
+        if not queues:
+            fleet.routes = fleet.routes.copy()
+            fleet.routes["sessions_to"] = fleet.routes["sessions_from"]
         return fleet
 
     def _through_scenarios(self, fleet: Fleet) -> Driven:
