@@ -8,7 +8,7 @@ from planner.model import Plan, Unserved
 from planner.model.plan import Remedy
 from planner.odds.balancing import Balancer, HasTime
 from planner.odds.fitting import MOST_FITTED, fitted
-from planner.remedies.changes import advice_of, days_in_100, in_words, without_remedy
+from planner.remedies.changes import advice_of, days_in_100, in_words, records_of, without_remedy
 
 LEAST_ADVISED = 0.5  # under these odds, a change to the day is the better remedy
 
@@ -38,6 +38,8 @@ def with_lower_odds(order: Unserved, lower: Remedy | None) -> Unserved:
     if lower is None:
         return order
     facts, change = without_remedy(order).reason, order.remedy
+    if lower.odds and change and change.routes and not records_of(change):  # it fits at the odds after all
+        return order
     if lower.odds is None:
         facts, remedy = "There is room for it now.", lower
     elif change and lower.odds < LEAST_ADVISED:

@@ -6,6 +6,8 @@ from itertools import islice
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from planner.files.numbering import with_numbers
 from planner.model import Route, TruckName, Unserved
 from planner.model.plan import idle_trucks
@@ -118,7 +120,7 @@ class Settler:
         delay_min, verdict = float(timetable.delays(routes)[at]), self._trials.together(routes)
         moved = dict.fromkeys(self._shifted(routes[at], by) for by in (delay_min, -delay_min, *SHIFTS_MIN))
         choices = [_with(routes, at, it) for it in moved if it.leave_min != routes[at].leave_min]
-        score, failing = self._scored(verdict), verdict.failures.any(axis=1)
+        score, failing = self._scored(verdict), np.asarray(verdict.failures.any(axis=1))
 
         def hope(choice: Sequence[Route]) -> Score:
             found = timetable.verdict(choice, FIRST_DAYS if score.excess else 0)
