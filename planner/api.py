@@ -19,6 +19,7 @@ from planner.model import (
     parse_stress,
 )
 from planner.model.day import refuse_trucks_without_consumption
+from planner.model.plan import refuse_under_way
 from planner.model.policy import PROTECTION_OPTIONS, THRESHOLD_OPTIONS, overridden, with_policy
 from planner.robust.certificates import check_under, names_a_set
 from planner.robust.certificates.idle import IdleOptionWarning, idle_options
@@ -63,7 +64,8 @@ def check(
     `Settings(odds=0.9)` asks for those odds. Under the threshold policy, it names other levels or scenarios.
     """
     day, plan = parse_day(day), parse_plan(plan)
-    rules = rules_for(plan, policy, plugs, None if protection is None else parse_settings(protection))
+    protection = None if protection is None else parse_settings(protection)
+    rules = rules_for(plan, policy, plugs, protection)
     _warn_of_idle_options(day, rules)
     return checked(day, plan, rules, protection.odds if protection else None)[0]
 
@@ -71,6 +73,8 @@ def check(
 def checked(day: Day, plan: Plan, rules: Settings, wanted_odds: float | None) -> tuple[Report, float | None]:
     """With the odds, measured anew if they are asked for, or claimed under these very rules."""
     refuse_trucks_without_consumption(day)
+    if wanted_odds is not None:
+        refuse_under_way(plan, "checked for its odds")
     report, own = check_under(day, plan, rules), plan.settings or Settings()
     claimed = plan.odds if rules == own else None
     if report.violations or not deviating_kinds(day) or (wanted_odds is None and claimed is None):
@@ -102,6 +106,7 @@ def rules_for(
         given = {name: getattr(protection, name) for name in PROTECTION_OPTIONS}
         given |= protection.model_dump(include={"policy", "plugs"}, exclude_defaults=True)
         given["adaptive"] = protection.adaptive or (own.adaptive and names_a_set(protection))
+        given["solver"] = "search" if protection.odds else own.solver  # any plan has odds to measure
         drivers = drivers or {name: getattr(protection, name) for name in THRESHOLD_OPTIONS}
     given |= {name: value for name, value in (("policy", policy), ("plugs", plugs)) if value is not None}
     own = with_policy(own, given.get("policy", own.policy))

@@ -39,10 +39,11 @@ def check(
     from planner.cli.threshold import threshold_summary
     from planner.cli.violations import violation_lines
     from planner.exports.flags import as_flags
-    from planner.figures.odds import odds_in_words
+    from planner.figures.odds import NO_DEVIATIONS, odds_in_words
     from planner.files import read_day, read_plan
     from planner.model.policy import PROTECTION_OPTIONS, THRESHOLD_OPTIONS
     from planner.model.settings import SET_OPTIONS
+    from planner.uncertainty import deviating_kinds
 
     sets = {"uncertainty": uncertainty, "energy_set": energy_set, "risk": risk, "correlation": correlation}
     chosen = {"odds": odds, **sets}
@@ -72,6 +73,8 @@ def check(
     say(f"The plan breaks no rule. {verdict(day, plan, report)}")
     if measured is not None:
         say(odds_in_words(measured))
+    elif odds is not None and not deviating_kinds(day):
+        say(f"No odds. {NO_DEVIATIONS}")
     for line in (*distances(day), *protection_summary(day, plan, report, rules)):
         say(line)
     for line in threshold_summary(day, report, rules):

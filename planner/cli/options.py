@@ -166,6 +166,18 @@ def idle_options_told(day: "Day", settings: "Settings") -> Iterator[None]:
         yield
 
 
+def tell_default_set(day: "Day", settings: "Settings") -> None:
+    """Where a solver cannot plan to odds, and the command names nothing in their place."""
+    from planner.uncertainty import deviating_kinds
+
+    if settings.needs_a_set and not (settings.uncertainty or settings.energy_set) and deviating_kinds(day):
+        which = "An adaptive plan" if settings.adaptive else "The exact solver"
+        instead = "takes the box of all deviations"
+        if settings.policy == "threshold":
+            instead = "has only the scenarios, since the threshold policy takes no set"
+        warn(f"Note: {which} needs a set of days rather than odds, so it {instead}.")
+
+
 def pairs(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
     from planner.model import InputError
     from planner.model.faults import quote

@@ -26,6 +26,7 @@ def remedy(
     """
     from planner.cli.output import check_output, deliver_day
     from planner.cli.summary import verdict
+    from planner.figures.odds import plan_odds
     from planner.files import read_day, read_plan, write_plan
     from planner.model import InputError
     from planner.remedies.applying import remedied, remedy_for
@@ -51,10 +52,16 @@ def remedy(
             f"The remedy for {order} has no routes for this plan. Leave out --plan, and solve the new day."
         )
     say(remedy_for(old_plan, order).words)
+    if (odds := remedy_for(old_plan, order).odds) and not plan_output:
+        say(
+            f"The day stays as it is. Add --plan for the plan with this order, or solve with --odds {odds:g}."
+        )
     deliver_day(day, output)
     if plan_output and plan:
         write_plan(plan, plan_output)
         say(f"Wrote {plan_output}: {verdict(day, plan, _report(day, plan))}")
+        if said := plan_odds(day, plan):
+            say(" ".join(said))
         if plan.unserved:
             raise Exit(Status.UNSERVED)
 

@@ -59,6 +59,7 @@ def replan(
     request, ctrl_c = Replan(_trucks_out(old, out or [], back or []), sightings), CtrlC()
     if (settings.threads or 1) > 1:
         warn("Warning: --threads has no effect: replanning uses one thread.")
+    options.tell_default_set(day, settings)
     with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):
         plan = _search(day, old, request, settings, ctrl_c, started)
         write_plan(plan, output)

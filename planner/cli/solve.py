@@ -39,7 +39,6 @@ def solve(
     from planner.exact.scope import refuse_model_file
     from planner.files import read_day, write_plan
     from planner.model import InputError
-    from planner.uncertainty.deviations import spelt_out_for
 
     settings = options.settings_from(**chosen)
     for source in (day_file, settings.scenario_file):
@@ -50,9 +49,7 @@ def solve(
     day = read_day(day_file)
     if write_model:
         refuse_model_file(write_model, day, settings)
-    if settings.needs_a_set and not settings.has_set and spelt_out_for(day, settings).has_set:
-        which = "An adaptive plan" if settings.adaptive else "The exact solver"
-        warn(f"Note: {which} needs a set of days rather than odds, so it takes the box of all deviations.")
+    options.tell_default_set(day, settings)
     ctrl_c = CtrlC()
     with options.idle_options_told(day, settings), on_ctrl_c(ctrl_c.press):
         plan = _search(day, settings, ctrl_c, write_model, scheduler)

@@ -11,7 +11,7 @@ from planner.uncertainty import UNPROTECTED, Protection
 
 NO_TRUCKS = Finding("fleet", "The day has no trucks.", "Add one to the fleet.")
 ON_ANY_DAY = "That is on the worst day to withstand, but the expected day rules it out too."
-ON_THE_WORST_DAY = "This is on the worst day that the plan must withstand; less protection may serve it."
+ON_THE_WORST_DAY = "This is on the worst day to withstand; lower odds or less protection may serve it."
 
 
 class LoneTrips:

@@ -12,6 +12,8 @@ from planner.robust.certificates import certified, names_a_set
 from planner.uncertainty import deviating_kinds
 
 REVIEW_S = 20.0  # the most that is spent on finding remedies for a finished plan
+ESTIMATED_WITHIN = 0.025  # the lower odds of a remedy come from trial days
+CHANGED = "The day has changed since the remedy for {} was found. Plan it again."
 OUTDATED = "The change found for it no longer suits the day."
 
 
@@ -19,7 +21,7 @@ def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
     """The changed day, and a plan of it that also serves the order. None if that takes planning anew."""
     remedy = remedy_for(plan, order)
     if not _suits(day, remedy):
-        raise InputError(f"The day has changed since the remedy for {order} was found. Plan it again.")
+        raise InputError(CHANGED.format(order))
     new_day, settings = parse_day(changed(day, records_of(remedy))), plan.settings or Settings()
     settings = settings.replace(odds=remedy.odds) if remedy.odds else settings
     if not remedy.routes:
@@ -37,7 +39,13 @@ def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
         return new_day, new_plan
     from planner.robust.simulation.odds import with_odds  # only here, since it loads Numba
 
-    return new_day, with_odds(new_day, new_plan)
+    new_plan = with_odds(new_day, new_plan)
+    promised = remedy.odds or min(settings.wanted_odds or 0.0, plan.odds or 0.0)
+    if (new_plan.odds or 0.0) >= promised - (ESTIMATED_WITHIN if remedy.odds else 0.0):
+        return new_day, new_plan
+    if remedy.odds:
+        raise InputError(CHANGED.format(order))
+    return new_day, None  # other remedies have spent the odds that it counted on
 
 
 def remedy_for(plan: Plan, order: str) -> Remedy:

@@ -17,11 +17,10 @@ from planner.remedies.smallest import all_the_way, fewest, first_that_serves, le
 from planner.remedies.trials import Changes, Pack, Trials
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.instructions import best_routes
-from planner.search.host.reasons import findings
+from planner.search.host.reasons import SERVED_UNPROTECTED, findings
 from planner.search.state import Search
 from planner.uncertainty import Protection
 
-SERVED_UNPROTECTED = "On the expected day a truck could serve it, so less protection may do."
 CUT_SHORT = "No time was left to look for the smallest change that serves it."
 NONE_FOUND = "No change to its window or load, the hours, the plugs or the fleet was found that serves it."
 BREAKS = "It is kept out by the drivers' hours: with the breaks that they require, no truck is in time."

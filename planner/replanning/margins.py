@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from planner.driving import drive_route
+from planner.driving.slack import WORST_DAY
 from planner.model import Plan, TruckName
 from planner.odds.balancing import SAFEST, Balance, Balancer, HasTime, Rung
 from planner.odds.fitting import with_what_fits
@@ -57,6 +59,11 @@ def without_the_riskiest(balancer: Balancer, salvage: Salvage) -> Salvage:
     routes = {truck: tour.kept for truck, tour in salvage.holding.items() if tour.kept}
     balance = balancer.weighed(list(routes.values()), [None] * len(routes))
     riskiest = balancer.riskiest(balance, keeping=1.0)
+    if not balancer.allowed:  # such odds cannot be told from trial days
+        known = balancer.known
+        riskiest |= {
+            at for at, route in enumerate(routes.values()) if drive_route(known, route, WORST_DAY)[1]
+        }
     failing = {
         truck: route
         for at, (truck, route) in enumerate(routes.items())

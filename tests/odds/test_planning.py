@@ -41,6 +41,8 @@ def test_a_solver_that_needs_a_set_gets_the_box(options):
     plan = planner.solve(appointment(energy_dev=0.1), QUICK.replace(**options))
     assert (plan.settings.uncertainty, plan.settings.energy_set, plan.settings.odds) == ("box", "box", None)
     assert plan.worst_cost is not None and plan.odds is not None
+    faults = planner.check(appointment(energy_dev=0.1), plan, protection={"odds": 0.9}).violations
+    assert bool(faults) == (plan.odds < 0.9)
 
 
 def test_an_order_too_tight_for_the_box_is_served_if_the_odds_allow():
@@ -68,6 +70,21 @@ def test_where_the_odds_would_be_poor_the_remedy_changes_the_day_and_keeps_them(
     assert "it fits only at odds of 1" in plan.unserved[0].reason and plan.unserved[0].remedy.odds is None
     _, fuller = remedied(day, plan, "B")
     assert not fuller.unserved and fuller.odds >= 0.95
+
+
+def test_a_remedy_of_lower_odds_is_refused_on_a_day_that_has_got_worse():
+    day = early_order(due=561)
+    worse = day.replace(travel=day.travel.replace(dev_min_per_km=1))
+    with pytest.raises(planner.InputError, match="has changed"):
+        remedied(worse, planner.solve(day, QUICK), "B")
+
+
+@pytest.mark.usefixtures("no_time_for_remedies")
+def test_an_order_that_lacks_only_the_time_to_charge_on_a_bad_day_is_not_called_out_of_range():
+    """B takes 20 minutes at F, and up to 10 more. The depot closes a minute after the expected return."""
+    day = tiny_day(D={"window": [0, 141]}, F={"slowdown_dev": 0.5})
+    (out,) = planner.solve(day, QUICK).unserved
+    assert (out.id, out.cause) == ("B", "protection")
 
 
 def test_check_measures_the_odds_anew():

@@ -36,6 +36,13 @@ def test_worse_traffic_raises_the_margins_of_routes_that_still_hold_on_the_expec
     assert new.odds >= 0.95 and new.odds == planner.simulate(worse, new).success_rate
 
 
+def test_odds_too_high_for_trial_days_get_the_full_margin(planned):
+    _, day, old = planned
+    new = replan(day, old, Replan(), QUICK.replace(odds=1))
+    box = planner.Settings(uncertainty="box", energy_set="box")
+    assert new.odds == 1 and not planner.check(day, new, protection=box).violations
+
+
 def test_a_locked_route_keeps_its_risk_and_the_plan_says_so():
     day = appointment()
     old = planner.solve(day, QUICK.replace(odds=0.5))

@@ -47,7 +47,7 @@ def _usual_stops(day: Day) -> int:
 
 
 def with_odds(day: Day, plan: Plan) -> Plan:
-    """On the days that `simulate` draws by default, on which no plan is ever tuned."""
+    """On the days that `simulate` draws by default, on which no route or margin is ever chosen."""
     has_odds = deviating_kinds(day) and plan.routes and plan.status != "broken" and not plan.is_under_way
     odds = odds_of(day, plan, samples_for(day, plan.settings)) if has_odds else None
     return plan.model_copy(update={"odds": odds})

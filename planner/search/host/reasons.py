@@ -1,14 +1,20 @@
 """Why an order is not on any route, as far as the search and arithmetic can tell."""
 
+from dataclasses import replace
+from functools import cache
+from math import inf
+
 from planner.model import Day, Unserved, Vehicle
 from planner.reach import Finding, LoneTrips
 from planner.search.breaks.hours import MOST_STINT_MIN, MOST_UNBROKEN_MIN
+from planner.search.host.fixed_route import FixedRoutePricer
 from planner.search.problem import Kind, Problem
 from planner.search.state import Search
 from planner.uncertainty import UNPROTECTED, Protection
 
 UNTRIED = Finding("untried", "The search ended before it got to this order.", "Give it more time.")
 NOT_TRIED = UNTRIED.reason
+SERVED_UNPROTECTED = "On the expected day a truck could serve it, so lower odds or less protection may do."
 
 
 def unserved_orders(day: Day, search: Search, protection: Protection = UNPROTECTED) -> list[Unserved]:
@@ -25,17 +31,30 @@ def findings(day: Day, search: Search, protection: Protection) -> dict[str, Find
     if len(served) == len(day.customers):
         return {}
     tried, fails_alone = set(search.build_order[: search.run.built].tolist()), search.orders.strands_alone
-    trips = LoneTrips(day, bool(facts.charges_on_road), by_hubs=False, knows_energy=not facts.by_threshold)
+    on_road, knows_energy = bool(facts.charges_on_road), not facts.by_threshold
+    trips = LoneTrips(protection.shrunk(day), on_road, by_hubs=False, knows_energy=knows_energy)
     crowded = _no_room(day, search)
+
+    @cache
+    def expected_day() -> FixedRoutePricer:
+        lone = tuple(order for site, order in enumerate(day.customers, first) if fails_alone[site])
+        few = day.model_copy(update={"customers": lone})
+        return FixedRoutePricer(few, charges_on_road=on_road)
 
     def finding(site: int) -> Finding:
         if site not in tried:
             return UNTRIED
         if not fails_alone[site]:
             return crowded
-        return trips.finding(site - first, protection) or _why_unpriced(
-            trips, search.problem, site, protection
-        )
+        if found := trips.finding(site - first, protection):
+            return found
+        found = _why_unpriced(trips, search.problem, site, protection)
+        if protection.is_expected_day or facts.by_threshold:
+            return found
+        pricer, order = expected_day(), day.customers[site - first].id
+        if any(pricer.can_leave(it.id) and pricer.cost(it.id, [order]) < inf for it in day.vehicles):
+            return replace(found, cause="protection", facts=f"{found.facts} {SERVED_UNPROTECTED}")
+        return found
 
     return {order.id: finding(site) for site, order in enumerate(day.customers, first) if site not in served}
 
