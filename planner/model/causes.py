@@ -15,7 +15,7 @@ IMPOSSIBLE: dict[Cause, str] = {
     "road": "no road",
     "shift": "working hours",
     "fleet": "no truck",
-    "protection": "only at this protection level",
+    "protection": "too little room for bad days",
 }
 DID_NOT_FIT: dict[Cause, str] = {
     "trucks": "trucks",

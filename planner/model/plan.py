@@ -172,3 +172,9 @@ def idle_trucks(day: Day, busy: set[TruckName]) -> Iterator[TruckName]:
         truck = next(truck for truck in trucks if truck not in busy)
         if truck.number <= most:
             yield truck
+
+
+def instructions_of(route: Route) -> object:
+    """Equal for routes that are driven alike, whatever was worked out about them."""
+    stops = ((it.id, it.booking, it.target_kwh, it.power_kw, it.break_min) for it in route.stops)
+    return route.vehicle, route.leave_min, route.stops[0].start_min, *stops

@@ -2,9 +2,10 @@
 
 from collections.abc import Collection
 
-from planner.model import Route, TruckName
+from planner.model import Plan, Route, TruckName
 from planner.model.plan import idle_trucks
 from planner.odds.balancing import Balance, Balancer, HasTime, Rung
+from planner.robust.simulation.odds import odds_of, samples_for
 from planner.search.host.instructions import in_place_of
 from planner.search.host.placing import Placer, Tours
 from planner.uncertainty.margins import RUNGS
@@ -22,9 +23,18 @@ def with_what_fits(
     """With those of the orders that it can take and still reach the odds."""
     for order in list(orders)[:MOST_FITTED]:
         fuller = fitted(balancer, balance, order, has_time, barred) if has_time() else None
-        if fuller and balancer.holds(fuller):
+        if fuller and (balancer.holds(fuller) or _holds_after_all(balancer, fuller)):
             balance = fuller
     return balance
+
+
+def _holds_after_all(balancer: Balancer, balance: Balance) -> bool:
+    """Trial days ask for more than the odds, which is no reason to leave an order out."""
+    if not balance.is_drivable or balance.failed > (1 - balancer.odds) * balancer.days.count:
+        return False
+    routes, settings = tuple(balancer.with_slack(balance)), balancer.settings
+    plan = Plan.model_construct(settings=settings, routes=routes)
+    return odds_of(balancer.day, plan, samples_for(balancer.day, settings)) >= balancer.odds
 
 
 def fitted(

@@ -44,7 +44,6 @@ def plan_to_odds(
         ]
 
     kept_back_s = FOR_REMEDIES * budget.seconds if out(best) and budget.iterations is None else 0.0
-
     kept_back_s += PACKINGS_PER_STEP * rounds.packing_s  # which cannot be cut short
 
     def has_time() -> bool:

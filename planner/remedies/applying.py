@@ -12,7 +12,7 @@ from planner.robust.certificates import certified, names_a_set
 from planner.uncertainty import deviating_kinds
 
 REVIEW_S = 20.0  # the most that is spent on finding remedies for a finished plan
-ESTIMATED_WITHIN = 0.025  # the lower odds of a remedy come from trial days
+ESTIMATED_WITHIN = 0.015  # the lower odds of a remedy come from trial days
 CHANGED = "The day has changed since the remedy for {} was found. Plan it again."
 OUTDATED = "The change found for it no longer suits the day."
 

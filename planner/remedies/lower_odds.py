@@ -5,11 +5,13 @@ from math import floor, sqrt
 
 from planner.files.numbering import with_numbers
 from planner.model import Plan, Unserved
+from planner.model.causes import headline
 from planner.model.plan import Remedy
 from planner.odds.balancing import Balancer, HasTime
 from planner.odds.fitting import MOST_FITTED, fitted
 from planner.remedies.changes import advice_of, days_in_100, in_words, records_of, without_remedy
 
+ERRORS = 2  # standard ones, that the promise keeps under the trial days' odds
 LEAST_ADVISED = 0.5  # under these odds, a change to the day is the better remedy
 
 
@@ -25,7 +27,7 @@ def lower_odds(balancer: Balancer, plan: Plan, orders: Sequence[str], has_time: 
         pairs = zip(fuller.choices, balancer.with_slack(fuller), strict=True)
         routes = tuple(route for choice, route in pairs if choice.rung)
         held, days = 1 - fuller.failed / balancer.days.count, balancer.days.count
-        odds = min(held - sqrt(held * (1 - held) / days), balancer.odds - 1e-9)
+        odds = min(held - ERRORS * sqrt(held * (1 - held) / days), balancer.odds - 1e-9)
         if balancer.holds(fuller):
             remedies[order] = Remedy(words=in_words(balancer.day, ()), routes=routes)
         elif odds := max(0, floor(100 * odds)) / 100:
@@ -46,5 +48,6 @@ def with_lower_odds(order: Unserved, lower: Remedy | None) -> Unserved:
         facts, remedy = f"{facts} As the day is, it fits only at odds of {days_in_100(lower.odds)}.", change
     else:
         instead = f" To keep the odds, {change.words[0].lower()}{change.words[1:]}" if change else ""
-        facts, remedy = f"{facts} It fits only at lower odds.{instead}", lower
+        why = headline("protection") if order.cause == "protection" else facts
+        facts, remedy = f"{why} It fits only at lower odds.{instead}", lower
     return order.model_copy(update={"reason": f"{facts} {advice_of(remedy)}", "remedy": remedy})

@@ -9,7 +9,7 @@ from planner.driving.judge import drive_plan
 from planner.driving.queues import drivers_can_queue
 from planner.model import Charger, Day, Plan, Route, Settings, Unserved
 from planner.model.causes import IMPOSSIBLE
-from planner.model.plan import Remedy
+from planner.model.plan import Remedy, instructions_of
 from planner.odds.balancing import Balancer
 from planner.reach import Finding
 from planner.remedies.applying import merged
@@ -81,8 +81,8 @@ class _Proof:
         return Settler(Trials(known, self.scenarios, balancer.days), self.has_time, allowed=allowed)
 
     def _remedy(self, records: Sequence[Part], routes: Sequence[Route]) -> Remedy:
-        old = set(map(_instructions, self.plan.routes))
-        new = tuple(route for route in routes if _instructions(route) not in old)
+        old = set(map(instructions_of, self.plan.routes))
+        new = tuple(route for route in routes if instructions_of(route) not in old)
         return remedy_of(self.day, records).model_copy(update={"routes": new})
 
     def _busiest(self, day: Day, routes: Sequence[Route]) -> Charger | None:
@@ -108,7 +108,3 @@ def _blaming(order: Unserved, why: Finding) -> Unserved:
 def _advising(order: Unserved, remedy: Remedy) -> Unserved:
     reason = f"{without_remedy(order).reason} {advice_of(remedy)}"
     return order.model_copy(update={"reason": reason, "remedy": remedy})
-
-
-def _instructions(route: Route) -> tuple[object, ...]:
-    return route.vehicle, route.leave_min, *((it.id, it.booking, it.break_min) for it in route.stops)

@@ -84,11 +84,6 @@ def bare(route: Route) -> Route:
     return route.model_copy(update={"stops": stops, "certificate": None})
 
 
-def instructions_of(route: Route) -> object:
-    stops = ((it.id, it.booking, it.target_kwh, it.power_kw, it.break_min) for it in route.stops)
-    return route.vehicle, route.leave_min, route.stops[0].start_min, *stops
-
-
 def _keeping_its_plugs(route: Route) -> Route:
     """So that the routes that held still do, once the broken one is mended."""
     stops = (

@@ -6,10 +6,11 @@ from dataclasses import replace
 from planner.driving import drive_route
 from planner.driving.slack import WORST_DAY
 from planner.model import Plan, TruckName
+from planner.model.plan import instructions_of
 from planner.odds.balancing import SAFEST, Balance, Balancer, HasTime, Rung
 from planner.odds.fitting import with_what_fits
 from planner.odds.planning import confirmed, reaches
-from planner.replanning.judging import bare, instructions_of
+from planner.replanning.judging import bare
 from planner.replanning.salvage import Salvage
 from planner.replanning.workshop import Workshop
 from planner.threshold.settling import TOO_RISKY, left_out

@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Sequence
 from planner.driving import DayIndex
 from planner.files.numbering import with_numbers
 from planner.model import Day, InputError, Plan, Route, Settings, TruckName, Unserved
+from planner.model.plan import instructions_of
 from planner.remedies.changes import without_remedy
-from planner.replanning.judging import Judge, bare, instructions_of
+from planner.replanning.judging import Judge, bare
 from planner.replanning.locks import locked_as, locked_orders, locked_trucks
 from planner.search.host.booker import Booker
 from planner.search.host.placing import Placer, Tours, others

@@ -46,17 +46,17 @@ def test_a_solver_that_needs_a_set_gets_the_box(options):
 
 
 def test_an_order_too_tight_for_the_box_is_served_if_the_odds_allow():
-    day = early_order(due=569.2)
+    day = early_order(due=568.7)
     assert planner.solve(day, QUICK.replace(uncertainty="box")).unserved
     plan = planner.solve(day, QUICK)
-    assert not plan.unserved and plan.odds == pytest.approx(29.2 / 30, abs=0.006)
+    assert not plan.unserved and plan.odds == pytest.approx(28.7 / 30, abs=0.006)
 
 
 def test_an_order_that_fits_only_at_lower_odds_has_those_as_its_remedy():
     day = early_order(due=561)
     plan = planner.solve(day, QUICK)
     (out,) = plan.unserved
-    assert out.id == "B" and 0.67 <= out.remedy.odds <= 0.7
+    assert out.id == "B" and 0.66 <= out.remedy.odds <= 0.7
     assert f"accept odds of {100 * out.remedy.odds:.0f} days in 100" in out.reason
     assert "To keep the odds, widen its window by 10 minutes" in out.reason
     same_day, fuller = remedied(day, plan, "B")
