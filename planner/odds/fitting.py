@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from planner.model import Plan, Route, TruckName
+from planner.model import Cost, Plan, Route, TruckName
 from planner.model.plan import idle_trucks
 from planner.odds.balancing import Balance, Balancer, HasTime, Rung
 from planner.robust.simulation.odds import odds_of, samples_for
@@ -33,7 +33,7 @@ def _holds_after_all(balancer: Balancer, balance: Balance) -> bool:
     if not balance.is_drivable or balance.failed > (1 - balancer.odds) * balancer.days.count:
         return False
     routes, settings = tuple(balancer.with_slack(balance)), balancer.settings
-    plan = Plan.model_construct(settings=settings, routes=routes)
+    plan = Plan.model_construct(settings=settings, routes=routes, cost=Cost(total=0))
     return odds_of(balancer.day, plan, samples_for(balancer.day, settings)) >= balancer.odds
 
 
