@@ -29,6 +29,7 @@ MOST_TRIAL_DAYS = 4_000
 SAFETY = 2.5  # standard errors, by which the trial days must beat the wanted odds: they flatter a plan
 FREE = 0.005  # money that is not worth a thought
 STRIDES, SPENT = (1, 0.5, 0.25), 0.9  # in rungs, until this share of the allowed days fails
+BRIEF_PER_ORDER = 20  # iterations, under which thinning the margins would outlast the search many times
 ROUTES_KEPT = 10_000
 FIRST_SECURED = 5  # routes
 BOOKERS_KEPT, SITES_KEPT = 40, 4_000  # each holds the legs between all sites
@@ -146,7 +147,9 @@ class Balancer:
         """Takes every margin that costs nothing, and spends the odds to spare where that saves most."""
         movable = [index for index in range(len(balance.choices)) if index not in fixed]
         balance = self._moved(balance, movable, _safer, self._worth_of_safety, has_time)
-        for stride in STRIDES:
+        iterations = self.settings.iterations
+        is_brief = iterations is not None and iterations < BRIEF_PER_ORDER * len(self.day.customers)
+        for stride in () if is_brief else STRIDES:
             if balance.failed < SPENT * self.allowed:
                 steps = partial(_cheaper, stride)
                 balance = self._moved(balance, movable, steps, self._worth_of_thrift, has_time)
