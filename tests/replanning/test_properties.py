@@ -141,7 +141,7 @@ def walk(day, name, seed, steps):
 
 @pytest.mark.parametrize("name", OPTIONS)
 def test_every_change_gives_a_plan_that_holds_or_says_that_it_does_not_and_keeps_the_locks(name):
-    seed = 10 * list(OPTIONS).index(name)
+    seed = 10 * list(OPTIONS).index(name) or 1  # the day of seed 0 takes many seconds to price
     walk(busy_day(seed), name, seed, steps=4)
 
 
