@@ -55,7 +55,7 @@ def plan_to_odds(
         return finish(day, routes, out(balance), balancer.settings, balancer.scenarios)
 
     best = with_what_fits(balancer, best, [it.id for it in out(best) if it.cause != "untried"], has_time)
-    for balance in (balancer.polished(best, has_time), *rounds.found):
+    for balance in sorted([balancer.polished(best, has_time), *rounds.found], key=lambda it: it.rank):
         plan = confirmed(balancer, balance, written)
         if reaches(plan):
             break

@@ -2,7 +2,7 @@
 
 The first plan cannot fail, so there is a safe answer whenever the search is stopped. Each round goes on from
 the last with a smaller margin. If its routes cannot be given the odds, the riskiest are broken up, and the
-next round plans their orders again with a margin in between.
+next round plans their orders again with a margin in between. Last, the routes of all rounds are recombined.
 """
 
 import time
@@ -19,6 +19,7 @@ from planner.model import Progress
 from planner.model.method import Method
 from planner.model.progress import OperatorRecord
 from planner.odds.balancing import SAFEST, Balance, Balancer, Rung
+from planner.odds.recombining import Pool, recombined
 from planner.search.host.budget import Budget, OutOfTimeError
 from planner.search.host.easing import ease
 from planner.search.host.engine import Engine, Guests
@@ -39,7 +40,8 @@ WEIGHING_S, WEIGHING_S_PER_ORDER, PACKINGS_PER_ROUND, LEAST_SEARCH = 0.05, 0.004
 FIRST_WEIGHT, MAIN_WEIGHT = 0.5, 3.0
 FIRST_WEIGHT_WITH_GUESTS = 8.0  # who join only the first search
 KEPT_RISK = 0.5  # of what is allowed, on the routes that outlast a round that failed
-LAST_STEPS, LAST_STEPS_WHILE_OUT = 0.1, 0.25  # of a time limit, for what follows the rounds
+RECOMBINING = 0.15  # of a time limit
+LAST_STEPS, LAST_STEPS_WHILE_OUT = 0.07, 0.25  # of a time limit, for what follows the rounds
 
 
 class Rounds:
@@ -54,12 +56,15 @@ class Rounds:
         self.packing_s, orders = time.monotonic() - budget.started, len(self._day.customers)
         self._weighing_s = WEIGHING_S + WEIGHING_S_PER_ORDER * orders + PACKINGS_PER_ROUND * self.packing_s
         self._iterations = 0  # per thread
+        self._pools: list[Pool] = []
+        self._recombines = balancer.scenarios is None and self._settings.assembly is not False
         self.progress = self._earlier = Progress("searching", unserved=len(self._day.customers))
         self.found: list[Balance] = []  # the plans that reach the odds, the best first
         weight = FIRST_WEIGHT_WITH_GUESTS if has_guests else FIRST_WEIGHT
         rounds = self._affordable(MOST_ROUNDS, weight + MAIN_WEIGHT - 1) if orders and balancer.allowed else 0
         self.first_budget = self._part(weight / (weight + MAIN_WEIGHT + rounds - 1) if rounds else 1, rounds)
         self._most_rounds = MOST_ROUNDS if rounds and budget.iterations is None else rounds
+        self._recombines &= self._most_rounds > 1
 
     def run(self, guests: Guests | None) -> Search:
         """Returns the first search, which knows why orders do not fit with the full margin."""
@@ -78,7 +83,15 @@ class Rounds:
                 reached, failed = (rung, failed) if holds else (min(reached, rung - FINEST_STEP), rung)
                 rung = max(FINEST_STEP, min(reached + 1, (reached + failed) / 2, LOWEST_RUNG))
                 failed = failed if failed - reached > FINEST_STEP else inf  # other routes may fare better
+        if self._pools and self.found:
+            self.found.insert(
+                0, recombined(self._balancer, self.found[0], self._pools, self._seconds_to_recombine)
+            )
         return first
+
+    def _seconds_to_recombine(self) -> float:
+        self._report(self.progress)
+        return 0.0 if self._budget.is_stopped else self._budget.seconds_left() - self._kept_back_s
 
     def _round(self, last: Search, rung: Rung, part: Budget) -> tuple[Search, bool]:
         """Also whether the odds were reached."""
@@ -87,6 +100,8 @@ class Rounds:
         engine.run(stages_after_build(engine.leader, part, engine.method), part)
         balance, places = self._weigh(search := self._end(engine), rung)
         self._weighing_s = max(WEIGHING_S, time.monotonic() - part.started - part.seconds)
+        if self._recombines and balance.is_drivable and balance.choices:
+            self._pools.append(Pool.of(self._balancer, engine.searches, search, balance, rung))
         if not self._balancer.holds(balance):
             _take_off(search.best, {places[index] for index in self._balancer.riskiest(balance, KEPT_RISK)})
         return search, self._balancer.holds(balance)
@@ -123,13 +138,17 @@ class Rounds:
     def _has_time(self) -> bool:
         return self._budget.seconds_left() > self._kept_back_s and not self._budget.is_stopped
 
+    def _seconds_for_rounds(self) -> float:
+        recombining_s = RECOMBINING * self._budget.seconds if self._recombines else 0.0
+        return self._budget.seconds_left() - self._kept_back_s - recombining_s
+
     def _affordable(self, most: int, reserved: float = 0.0) -> int:
         """How many of so many rounds there is room for, beside the searching of `reserved` rounds."""
         budget = self._budget
         if budget.iterations is not None:
             worthwhile = 1 + budget.iterations // (ITERATIONS_PER_ORDER * max(1, len(self._day.customers)))
             return min(most, worthwhile)
-        left = (budget.seconds_left() - self._kept_back_s) / self._weighing_s - reserved * LEAST_SEARCH
+        left = self._seconds_for_rounds() / self._weighing_s - reserved * LEAST_SEARCH
         return int(np.clip(left / (1 + LEAST_SEARCH), 0, most))
 
     @property
@@ -145,7 +164,9 @@ class Rounds:
         if whole.iterations is not None:
             left = whole.iterations - self._iterations
             return Budget(iterations=max(0, round(share * left)), whole=whole)
-        left_s = whole.seconds_left() - self._kept_back_s - rounds_left * self._weighing_s
+        left_s = whole.seconds_left() - self._kept_back_s
+        if rounds_left:
+            left_s = self._seconds_for_rounds() - rounds_left * self._weighing_s
         return Budget(max(1e-9, share * left_s), whole=whole)
 
     def _report_on_whole(self, progress: Progress) -> None:

@@ -7,8 +7,9 @@
 | `json` | It is saved under the last name in backticks before it, and a later command must read it |
 | `text` | After an example, its lines must be in what that printed; `...` stands for anything |
 
-Only the effort differs from a reader's run: every search has `ITERATIONS` on one thread, and studies run
-in threads. Whatever asks for roads gets them from the stand-in.
+Only the effort differs from a reader's run: every search has `ITERATIONS` on one thread, odds rest on
+the fewest days, and studies run in threads.
+Whatever asks for roads gets them from the stand-in.
 """
 
 import re
@@ -49,6 +50,7 @@ def short_searches(monkeypatch, studies_in_threads):
         return spelt_out(day, settings)
 
     monkeypatch.setattr(solving, "_with_defaults", shortened)
+    monkeypatch.setattr("planner.robust.simulation.odds.MOST_STOP_DAYS", 0)
 
 
 def voltplan_arguments(line):
