@@ -301,7 +301,7 @@ def _search_seconds(day: Day, settings: Settings, scenarios: Scenarios | None) -
     if names_a_set(settings) and not settings.adaptive:  # an adaptive plan's proofs are part of its search
         finishing_s += CERTIFYING_S_PER_ORDER * len(day.customers)
     if odds_to_reach(day, settings):
-        finishing_s += SLACK_S_PER_ORDER * len(day.customers) + measuring_s(day, settings) / 2
+        finishing_s += SLACK_S_PER_ORDER * len(day.customers) + measuring_s(day, settings)  # for a second try
     if scenarios is not None:
         finishing_s += DRIVING_S_PER_ORDER_AND_SCENARIO * len(day.customers) * len(scenarios)
     return max(settings.time_limit_s - finishing_s, settings.time_limit_s / 2)
