@@ -107,47 +107,41 @@ def solve(
             return with_odds(
                 day, solve_exactly(day, settings, scenarios, start, *watchers, began, model_file)
             )
-        if odds_to_reach(day, settings):
-            return _solve_to_odds(day, settings, scenarios, *watchers, started, cluster)
-        return with_odds(day, _solve_by_search(day, settings, scenarios, *watchers, started, cluster))
+        with _watched(day, settings, scenarios, *watchers, started) as (budget, report):
+            if odds_to_reach(day, settings):
+                return _solve_to_odds(day, settings, scenarios, budget, report, cluster, watchers[1])
+            plan = _solve_by_search(day, settings, scenarios, budget, report, cluster)
+        return with_odds(day, plan)
 
 
 def _solve_to_odds(
     day: Day,
     settings: Settings,
     scenarios: Scenarios | None,
-    on_progress: Callable[[Progress], None],
-    should_stop: Callable[[], bool],
-    started: float,
+    budget: Budget,
+    report: Callable[[Progress], None],
     cluster: Cluster | None,
+    should_stop: Callable[[], bool],
 ) -> Plan:
-    with _watched(day, settings, scenarios, on_progress, should_stop, started) as (budget, report):
-        balancer = balancer_for(day, settings, scenarios)
-        try:
-            plan = plan_to_odds(balancer, budget, report, cluster)
-        except OutOfTimeError:
-            return _untried(day, settings, scenarios)
-        if not plan.unserved or any(order.cause == "untried" for order in plan.unserved):
-            return plan
-        left_s = budget.seconds_left() + measuring_s(day, settings)
-        return with_remedies(
-            day,
-            plan,
-            left_s,
-            should_stop,
-            iterations=settings.iterations,
-            balancer=balancer,
-            scenarios=scenarios,
-        )
+    balancer = balancer_for(day, settings, scenarios)
+    try:
+        plan = plan_to_odds(balancer, budget, report, cluster)
+    except OutOfTimeError:
+        return _untried(day, settings, scenarios)
+    if not plan.unserved or any(order.cause == "untried" for order in plan.unserved):
+        return plan
+    left_s, iterations = budget.seconds_left() + measuring_s(day, settings), settings.iterations
+    return with_remedies(
+        day, plan, left_s, should_stop, iterations=iterations, balancer=balancer, scenarios=scenarios
+    )
 
 
 def _solve_by_search(
     day: Day,
     settings: Settings,
     scenarios: Scenarios | None,
-    on_progress: Callable[[Progress], None],
-    should_stop: Callable[[], bool],
-    started: float,
+    budget: Budget,
+    report: Callable[[Progress], None],
     cluster: Cluster | None,
 ) -> Plan:
     protection = Protection.of(settings)
@@ -156,28 +150,27 @@ def _solve_by_search(
         pack = partial(problem_of, scenarios=scenarios, checkpoint=budget.require_time)
         return explained(day, search, settings, pack, budget)
 
-    with _watched(day, settings, scenarios, on_progress, should_stop, started) as (budget, report):
-        if cluster:
-            cluster.start(day, settings, scenarios, budget)
-        try:
-            problem = problem_of(day, settings, scenarios, budget.require_time)
-        except OutOfTimeError:
-            return _untried(day, settings, scenarios)
-        if settings.adaptive:
-            from planner.robust.adaptive import adapt  # only here, since it loads HiGHS
+    if cluster:
+        cluster.start(day, settings, scenarios, budget)
+    try:
+        problem = problem_of(day, settings, scenarios, budget.require_time)
+    except OutOfTimeError:
+        return _untried(day, settings, scenarios)
+    if settings.adaptive:
+        from planner.robust.adaptive import adapt  # only here, since it loads HiGHS
 
-            master = SearchMaster(day, problem, settings, budget, report)
-            plan = adapt(day, settings, master)
-            known = {order.id: order for order in left_out(master.leader, budget)}
-            return plan.model_copy(update={"unserved": tuple(known.get(it.id, it) for it in plan.unserved)})
-        can_queue = scenarios is not None and drivers_can_queue(DayIndex(day, settings))
-        searching = budget.less(QUEUEING_S_PER_ORDER * len(day.customers)) if can_queue else budget
-        search = _search(day, problem, settings, searching, report, cluster.harvests if cluster else None)
-        seat_stragglers(search, lambda: budget.seconds_left() > -FINISHING_S / 2)
-        routes, unserved = best_routes(day, search, protection), left_out(search, searching)
-        if can_queue and scenarios is not None:
-            return _with_queues(day, routes, unserved, settings, scenarios, budget, report)
-        return _finished(day, routes, unserved, settings, scenarios)
+        master = SearchMaster(day, problem, settings, budget, report)
+        plan = adapt(day, settings, master)
+        known = {order.id: order for order in left_out(master.leader, budget)}
+        return plan.model_copy(update={"unserved": tuple(known.get(it.id, it) for it in plan.unserved)})
+    can_queue = scenarios is not None and drivers_can_queue(DayIndex(day, settings))
+    searching = budget.less(QUEUEING_S_PER_ORDER * len(day.customers)) if can_queue else budget
+    search = _search(day, problem, settings, searching, report, cluster.harvests if cluster else None)
+    seat_stragglers(search, lambda: budget.seconds_left() > -FINISHING_S / 2)
+    routes, unserved = best_routes(day, search, protection), left_out(search, searching)
+    if can_queue and scenarios is not None:
+        return _with_queues(day, routes, unserved, settings, scenarios, budget, report)
+    return _finished(day, routes, unserved, settings, scenarios)
 
 
 def _with_queues(
