@@ -1,0 +1,1 @@
+"""Logs of driven days, with a row for each stop."""
