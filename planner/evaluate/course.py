@@ -48,8 +48,11 @@ class Course:
 
     @property
     def calls_made(self) -> int:
-        """Up to where the truck was last seen under way."""
-        return max((at + 1 for at, call in enumerate(self.calls) if call.stop.seen), default=0)
+        """Up to the last that the truck has driven on from; all of them once it has broken down."""
+        if self.route.broke_down_min is not None:
+            return len(self.calls)
+        made = (at + 1 for at, call in enumerate(self.calls) if call.stop.seen or call.stop.done)
+        return max(made, default=0)
 
 
 def look_up(known: DayIndex, route: Route, index: int) -> tuple[Course | None, list[Violation]]:

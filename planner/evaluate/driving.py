@@ -259,9 +259,17 @@ def _forget_the_past(course: Course, excess: Rows) -> None:
         limits.update(dict.fromkeys(limits, -math.inf))
 
 
-def still_to_come(courses: Iterable[Course], faults: Iterable[Violation]) -> list[Violation]:
+def still_to_come(
+    courses: Iterable[Course], faults: Iterable[Violation], now_min: float | None = None
+) -> list[Violation]:
     """Without those of bookings that have been used, as at a charger that has died since."""
-    made = {(course.index, call.index) for course in courses for call in course.calls[: course.calls_made]}
+    now = -math.inf if now_min is None else now_min
+    made = {
+        (course.index, call.index)
+        for course in courses
+        for at, call in enumerate(course.calls)
+        if at < course.calls_made or (call.stop.booking and call.stop.booking[1] <= now)
+    }
     return [fault for fault in faults if (fault.route, fault.stop) not in made]
 
 

@@ -91,7 +91,7 @@ def drive_plan(
     else:
         driven, faults = drive_scenarios(known, courses, trucks, plugs, scenarios)
     violations += [*faults, *(fault for course in courses for fault in policy_faults(course, rules.policy))]
-    violations += still_to_come(courses, clashes(day.depots, bookings))
+    violations += still_to_come(courses, clashes(day.depots, bookings), plan.now_min)
     violations += [*_fleet_faults(courses), *_absence_faults(courses, trucks, plan.trucks_out)]
     violations += _coverage_faults(day, plan)
     skipped, carried = skip_costs(day, plan), carrier_entries(day, plan)
@@ -232,6 +232,8 @@ def _coverage_faults(day: Day, plan: Plan) -> Iterator[Violation]:
             yield Violation("coverage", f"Order {label} is on no route, and not listed as unserved.")
     for load in day.customers:
         if load.id not in served and load.loaded_at in served:
+            if plan.routes[served[load.loaded_at][0]].broke_down_min is not None:
+                continue
             message = (
                 f"Order {labels[load.loaded_at]} is served here, but {load.label}, whose goods are loaded "
                 "at it, is on no route: they go together or not at all."
@@ -266,7 +268,8 @@ def _absence_faults(
     courses: Sequence[Course], numbers: Mapping[int, int], trucks_out: Collection[TruckName]
 ) -> Iterator[Violation]:
     for course in courses:
-        if (truck := TruckName(course.vehicle.id, numbers[course.index])) in trucks_out:
+        truck = TruckName(course.vehicle.id, numbers[course.index])
+        if truck in trucks_out and course.route.broke_down_min is None:
             yield Violation("truck", f"Truck {truck} has a route, but is listed as out.", course.index)
 
 

@@ -39,6 +39,7 @@ Cause = Literal[
     "weight", "size", "equipment", "range", "window", "road", "shift", "fleet", "protection",
     "trucks", "plugs", "grid", "hours", "room",
     "untried",
+    "breakdown",  # its goods were on a truck that broke down
     "carrier",  # no failure: the order is optional, and is left out at its `skip_cost`
 ]  # fmt: skip
 
@@ -65,6 +66,8 @@ DID_NOT_FIT: dict[Cause, str] = {
 def headline(cause: Cause) -> str:
     if cause == "carrier":
         return "To the carrier."
+    if cause == "breakdown":
+        return "Its truck broke down."
     if cause in IMPOSSIBLE:
         return f"Impossible on its own: {IMPOSSIBLE[cause]}."
     return f"Did not fit: {DID_NOT_FIT[cause]}." if cause in DID_NOT_FIT else "Not tried."
@@ -148,6 +151,7 @@ class Stop(Record):
     break_min: Amount | None = None
     locked: bool = False  # this order stays on this truck
     seen: Sighting | None = None
+    done: Literal[True] | None = None  # the truck had driven on from here by the plan's `now_min`
     # Derived by the driving rule, for readers.
     arrive_min: Figure | None = None
     depart_min: Figure | None = None
@@ -183,6 +187,8 @@ class Route(Record):
     stops: tuple[Stop, ...] = Field(description="the list of stops, with the depot first and last")
     certificate: Certificate | None = None
     locked: bool = False  # it keeps its truck, and its orders in their sequence
+    # Its stops are then those that it had made, and the depot that it is brought back to.
+    broke_down_min: Minute | None = None
 
     rules = (_route_starts_with_loading,)
 
@@ -192,7 +198,7 @@ class Route(Record):
 
     @property
     def is_under_way(self) -> bool:
-        return any(stop.seen for stop in self.stops)
+        return any(stop.seen or stop.done for stop in self.stops)
 
 
 class Remedy(Record):
@@ -261,12 +267,13 @@ class Plan(Record):
     evenness: Evenness | None = None
     origin: Literal["edited", "replanned"] | None = None  # left out, a solver made it from nothing
     trucks_out: tuple[Annotated[TruckName, pair("[vehicle, number]")], ...] = ()
-    # Once a truck has been seen under way, `settings` promise no protection, and these keep what it was.
+    now_min: Minute | None = None  # the time from which it was last replanned; what had begun by then stays
+    # Once the day is under way, `settings` promise no protection, and these keep what it was.
     protected_settings: Settings | None = None
 
     @property
     def is_under_way(self) -> bool:
-        return any(route.is_under_way for route in self.routes)
+        return self.now_min is not None or any(route.is_under_way for route in self.routes)
 
     @classmethod
     def refuse_at_once(cls, fields: Mapping[str, object]) -> None:

@@ -36,6 +36,7 @@ _INSTRUCTIONS = (
     "break_min",
     "locked",
     "seen",
+    "done",
 )
 
 

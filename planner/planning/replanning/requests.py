@@ -47,9 +47,18 @@ class Seen:
 
 
 @dataclass(frozen=True)
+class Delay:
+    truck: TruckName
+    minutes: float  # behind the plan as it stands
+
+
+@dataclass(frozen=True)
 class Replan:
-    trucks_out: tuple[TruckName, ...] | None = None  # None keeps those of the plan
+    # None keeps those of the plan. One that has begun its work by `now_min` has broken down.
+    trucks_out: tuple[TruckName, ...] | None = None
     seen: tuple[Seen, ...] = ()
+    now_min: float | None = None  # None is the latest sighting, or else the plan's own, if it has one
+    delays: tuple[Delay, ...] = ()
 
 
 Request = Move | Replan
