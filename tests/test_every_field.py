@@ -248,6 +248,7 @@ OTHER_LABELS = {
     "emissions": {"co2_kg_per_kwh": 9},
     **dict.fromkeys(("customers.reference", "customers.phone", "customers.note"), "4417"),
     "vehicles.plates": ["ZH 1234"],
+    **dict.fromkeys(("vehicles.owned_cost_per_day", "chargers.owned_cost_per_day"), 900),
     **{
         f"{part}.{name}": "Dock 5"
         for part in ("depots", "customers", "chargers")

@@ -22,6 +22,7 @@ TOPICS = {  # of the fields' declarations, each with its name on the page
     "site": "Site load and peak",
     "losses": "Charging efficiency",
     "leftover": "Worth of charge left",
+    "owning": "Cost of owning",
 }
 
 

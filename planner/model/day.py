@@ -167,6 +167,7 @@ class Charger(Site):
     slowdown_dev: Growth = 0
     efficiency: Efficiency = 1  # kWh stored for each that is bought and drawn
     needs: tuple[Id, ...] = ()  # what a truck must have to charge here
+    owned_cost_per_day: Amount = 0  # of each plug in a yard; only the sizing of a fleet counts it
 
     rules = (*Site.rules, charger_has_power, charger_has_one_price)
     null_is_no_limit = ("plugs",)
@@ -250,6 +251,7 @@ class Vehicle(Record):
     consumption_at_c: Temperature = MILD_C  # where a change of the outside temperature starts from
     physics: Physics | None = None  # decides what that change does; left out, the nearest preset's
     energy_dev: Growth = 0
+    owned_cost_per_day: Amount = 0  # of each truck, used or not; only the sizing of a fleet counts it
     cost_fixed: Amount = 0
     cost_per_km: Amount = 0
     cost_per_min: Amount = 0

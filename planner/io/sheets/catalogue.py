@@ -96,6 +96,9 @@ def _status(meaning: str, more: str) -> Field:
 
 _OUT_OF_SERVICE = Field("cancelled", "Out of service", "yes or no", "out of service",
         text="Yes means the same.")
+_OWNED = "owned cost per day, ownership cost per day, ownership per day, lease per day, lease cost per day"
+_OWNED += ", lease per dag, leasekosten per dag, leasing pro tag, leasingrate pro tag, loyer par jour"
+_SIZING = "Only [sizing a fleet](fleet.md) counts it, and no plan's cost has it."
 _IN_SERVICE = "in service, operational, is operational, inzetbaar, in bedrijf, einsatzbereit, en service"
 
 _DEPOTS = (
@@ -275,6 +278,8 @@ _CHARGERS = (
         in_file="A fraction from 0.5 to 1.", topic="losses", examples=(94,)),
     Field("needs", "Needs", "names", w.NEEDS_OF_A_SITE, topic="needs",
         text="What a truck must have to charge here. Any truck may rest here."),
+    Field("owned_cost_per_day", "Owning a plug, per day", "money", _OWNED, topic="owning", in_file=_SIZING,
+        text="For each plug in a yard, used or not.", examples=("",)),
 )
 
 _BATTERY = "battery, accu, batterij, batterie, akku"
@@ -399,6 +404,8 @@ _TRUCKS = (
     Field("max_duty_min", "Longest shift", "duration",
         "max shift, shift, max duty, diensttijd, max diensttijd, schichtdauer, max schichtdauer, amplitude",
         2880, "From leaving to return.", _NO_LIMIT),
+    Field("owned_cost_per_day", "Owning a truck, per day", "money", _OWNED, topic="owning", in_file=_SIZING,
+        text="For each truck, used or not.", examples=(240,)),
     Field("cost_fixed", "Cost per truck", "money",
         f"{each('fixed, vaste, fix, fixe, fixes', w.COST)}, cost per day",
         text="For each truck that is used."),
