@@ -1,0 +1,1 @@
+"""Learning from the days driven: a day's figures fitted to logs, and a plan beside what happened."""
