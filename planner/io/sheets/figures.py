@@ -18,7 +18,16 @@ from planner.io.sheets.fields import SheetField, worth
 from planner.io.sheets.headings import heading_key, spellings, unit_in
 from planner.io.sheets.layout import FOOTER, HEADER_WITHIN, TOTAL
 from planner.io.sheets.opening import load_tables, misread_heading
-from planner.io.sheets.tables import Broken, Number, SheetRow, SheetTable, letter, plain, rows_in_words
+from planner.io.sheets.tables import (
+    Broken,
+    Number,
+    SheetRow,
+    SheetTable,
+    is_blank,
+    letter,
+    plain,
+    rows_in_words,
+)
 from planner.model import Fault, InputError
 from planner.model.faults import quote
 from planner.model.values import Refusal
@@ -89,7 +98,7 @@ class FigureSheet:
         cells = self._cells(field) if self.has(field) else [""] * len(self.rows)
         return [" ".join(cell.split()) for cell in cells]
 
-    def unused_headings(self, pattern: re.Pattern[str]) -> list[str]:
+    def unused_headings(self, pattern: re.Pattern[str] = re.compile(".")) -> list[str]:
         used = {found[0] for found in self._columns.candidates.values()}
         headings = enumerate(self._columns.headings)
         return [heading for at, heading in headings if at not in used and pattern.search(plain(heading))]
@@ -109,11 +118,13 @@ class FigureSheet:
         choices = replace(self._choices, unit={name: unit or usual_unit})
         column = QuantityColumn(field, self.heading(name), [], choices, marks_shown(cells) or self._marks, "")
         has_hours = clock_has_hours and not column.is_minutes_first
+        is_optional = blank is not None and np.isnan(blank)  # then "n/a" passes for no value
         values, known = np.full(len(cells), np.nan), dict[str, float]()
         for at, cell in enumerate(cells):
             try:
                 if type(cell) is not str or cell not in known:  # other kinds hold more than they show
-                    known[cell] = blank if blank is not None and not cell else _value(column, cell, has_hours)
+                    is_empty = not cell or (is_optional and is_blank(cell))
+                    known[cell] = blank if blank is not None and is_empty else _value(column, cell, has_hours)
                 values[at] = known[cell]
             except Refusal as refusal:
                 self.faults.append(Fault(self.place(at, name), refusal.cause, refusal.remedy))
