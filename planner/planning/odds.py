@@ -55,14 +55,18 @@ CROWDED_OUT = Diagnosis(
 
 
 def plan_to_odds(
-    allocator: RiskAllocator, budget: Budget, report: Callable[[Progress], None], cluster: Cluster | None
+    allocator: RiskAllocator,
+    budget: Budget,
+    report: Callable[[Progress], None],
+    cluster: Cluster | None,
+    starts: Sequence[Plan] = (),
 ) -> Plan:
     """Raises `OutOfTimeError` if the search cannot even start."""
     day, rounds = allocator.day, _Rounds(allocator, budget, report, has_cluster=cluster is not None)
     if cluster:
         settings = with_full_margin(allocator.settings)
         cluster.start(day, settings, allocator.scenarios, rounds.first_budget)
-    first = rounds.run(cluster)
+    first = rounds.run(cluster, starts)
     reasons = {it.id: it for it in first.unserved()}
     best = rounds.found[0]
 
@@ -147,9 +151,16 @@ class _Rounds:
         self._most_rounds = MOST_ROUNDS if rounds and budget.iterations is None else rounds
         self._recombines &= self._most_rounds > 1
 
-    def run(self, cluster: Cluster | None) -> Solution:
-        """Returns the first solution, which knows why orders do not fit with the full margin."""
-        self._first.run(self.first_budget, self._budget, cluster)
+    def run(self, cluster: Cluster | None, starts: Sequence[Plan]) -> Solution:
+        """Returns the first solution, which knows why orders do not fit with the full margin.
+
+        With `starts`, the first round goes on from the best of those. If there is no time for a round, the
+        first search does.
+        """
+        if starts and not self._most_rounds and self._day.customers:
+            self._first.run_from_plans(starts, self.first_budget, lambda: self._budget.seconds_left() > 0)
+        else:
+            self._first.run(self.first_budget, self._budget, cluster)
         first = last = self._end(self._first)
         self._weigh(first, SAFEST)
         level, reached, failed, weight = float(USUAL_LEVEL), 0.0, inf, MAIN_WEIGHT
@@ -159,7 +170,8 @@ class _Rounds:
                 if not (left and self._has_time()):
                     break
                 part, weight = self._part(weight / (weight + left - 1), left), 1.0
-                last, holds = self._round(last, MarginLevel(level, max(level - 1, level / 2)), part)
+                last, holds = self._round(last, MarginLevel(level, max(level - 1, level / 2)), part, starts)
+                starts = ()
                 reached, failed = (level, failed) if holds else (min(reached, level - FINEST_STEP), level)
                 level = max(FINEST_STEP, min(reached + 1, (reached + failed) / 2, THINNEST_LEVEL))
                 failed = failed if failed - reached > FINEST_STEP else inf  # other routes may fare better
@@ -172,10 +184,15 @@ class _Rounds:
         self._report(self.progress)
         return 0.0 if self._budget.is_stopped else self._budget.seconds_left() - self._kept_back_s
 
-    def _round(self, last: Solution, level: MarginLevel, part: Budget) -> tuple[Solution, bool]:
+    def _round(
+        self, last: Solution, level: MarginLevel, part: Budget, starts: Sequence[Plan]
+    ) -> tuple[Solution, bool]:
         """Also whether the odds were reached."""
         allocator, search = self._allocator, self._search(level)
-        search.run_from(last, part, self._has_time)
+        if starts:
+            search.run_from_plans(starts, part, self._has_time)
+        else:
+            search.run_from(last, part, self._has_time)
         allocation = self._weigh(solution := self._end(search), level)
         self._weighing_s = max(WEIGHING_S, time.monotonic() - part.started - part.seconds)
         if self._recombines and allocation.is_drivable and allocation.choices:

@@ -46,11 +46,12 @@ def plan_by_search(
     should_stop: Callable[[], bool],
     started: float,
     cluster: Cluster | None = None,
+    starts: Sequence[Plan] = (),
 ) -> Plan:
     """The time limit counts from `started`. Only a plan to odds has its odds measured."""
     seconds = _search_seconds(day, settings, scenarios) - (time.monotonic() - started)
     budget = Budget(max(seconds, LEAST_S), settings.iterations)
-    run = _SearchRun(day, settings, scenarios, budget, on_progress, should_stop, cluster)
+    run = _SearchRun(day, settings, scenarios, budget, on_progress, should_stop, cluster, starts)
     with on_ctrl_c(budget.stop):
         run.report(Progress("searching", unserved=day.required_count))
         try:
@@ -96,6 +97,7 @@ class _SearchRun:
     on_progress: Callable[[Progress], None]
     should_stop: Callable[[], bool]
     cluster: Cluster | None
+    starts: Sequence[Plan] = ()
     is_final: bool = True  # or its plan is only a start, whose yards are not worth scheduling
 
     def report(self, progress: Progress) -> None:
@@ -130,7 +132,7 @@ class _SearchRun:
 
     def to_odds(self) -> Plan:
         allocator = allocator_for(self.day, self.settings, self.scenarios)
-        plan = plan_to_odds(allocator, self.budget, self.report, self.cluster)
+        plan = plan_to_odds(allocator, self.budget, self.report, self.cluster, self.starts)
         return self._with_remedies(self._scheduled(plan), allocator)
 
     def _scheduled(self, plan: Plan) -> Plan:
@@ -174,7 +176,11 @@ class _SearchRun:
         can_queue = scenarios is not None and drivers_can_queue(DayIndex(day, settings))
         searching = budget.less(QUEUEING_S_PER_ORDER * len(day.customers)) if can_queue else budget
         rebooking_s = REBOOKING_S + PACKINGS_TO_REBOOK * (time.monotonic() - budget.started)
-        search.run(searching.less(rebooking_s if search.best.is_padded else 0.0), cluster=self.cluster)
+        part = searching.less(rebooking_s if search.best.is_padded else 0.0)
+        if self.starts and day.customers and not self.cluster:
+            search.run_from_plans(self.starts, part, lambda: part.seconds_left() > 0)
+        else:
+            search.run(part, cluster=self.cluster)
         best = search.best
         best.rebook_for_expected_day(searching)
         best.insert_unserved(lambda: budget.seconds_left() > -FINISHING_S / 2)

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
@@ -34,11 +34,13 @@ def solve(
     scenarios: Scenarios | None = None,
     model_file: Path | None = None,
     scheduler: str | None = None,
+    starts: Sequence[Plan] = (),
 ) -> Plan:
     """The best plan found within the limit, or until `should_stop` is true or Ctrl-C is pressed.
 
     Under the threshold policy, `scenarios` take the place of those of the settings. Studies use that; such a
-    plan's settings do not say what it was made for.
+    plan's settings do not say what it was made for. They also give `starts`, which are plans for variants
+    of the day: the plain search goes on from the one that does best here.
     """
     refuse_trucks_without_consumption(day)
     settings = _with_defaults(day, settings or Settings())
@@ -62,7 +64,7 @@ def solve(
             start, began = partial(_start_for_proof, day, scenarios), started - measuring_s(day, settings)
             plan = solve_exactly(day, settings, scenarios, start, report, is_stopped, began, model_file)
         else:
-            plan = plan_by_search(day, settings, scenarios, report, is_stopped, started, cluster)
+            plan = plan_by_search(day, settings, scenarios, report, is_stopped, started, cluster, starts)
         plan = with_late_loading(day, plan, scenarios)
         return plan if odds_to_reach(day, settings) else with_odds(day, plan)
 

@@ -19,7 +19,7 @@ from planner.risk.sets import Protection
 from planner.search.core.moves import NOTICEABLE
 from planner.search.core.plug_calendar import ChargingSession, fill_calendar
 from planner.search.core.problem import NOBODY, most_calls
-from planner.search.core.routes import Snapshot
+from planner.search.core.routes import Snapshot, new_snapshot
 from planner.search.core.state import new_search
 from planner.search.core.structs import struct_array
 from planner.search.deviations import as_budgets
@@ -206,6 +206,23 @@ class Booker:
         self._write(search.best, [(tour, self._choice_of(tour.kept)) for tour in tours if tour.kept])
         search.best.add_up(self._problem)
         return Solution(self.day, self._settings, self._scenarios, self._protection, search)
+
+    def _booked_anew(self, routes: Iterable[Route]) -> Snapshot:
+        """Routes of a variant of this day, each around those before it. One that cannot hold is left out."""
+        tours, counts = (
+            list[Tour](),
+            {it.id: inf if it.count is None else it.count for it in self.day.vehicles},
+        )
+        for route in routes:
+            calls = tuple(stop.id for stop in route.stops[1:-1] if stop.id in self._sites)
+            is_known = self._problem.facts.has_trips or self._depots.isdisjoint(calls)
+            has_truck = sum(it.vehicle == route.vehicle for it in tours) < counts.get(route.vehicle, 0)
+            if calls and is_known and has_truck and (tour := self.book(route.vehicle, calls, tours)):
+                tours.append(tour)
+        snapshot = new_snapshot(self._search.fleet)
+        self._write(snapshot, [(tour, tour.choice) for tour in tours])
+        snapshot.add_up(self._problem)
+        return snapshot
 
     def why_impossible(self, orders: Sequence[str]) -> list[Unserved]:
         """For orders that do not hold alone."""

@@ -1,14 +1,15 @@
 """Searching a day: once, again under another margin, or as the master problem of an adaptive plan."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
 from planner.instance.scenarios import Scenarios
-from planner.model import Day, Progress, Route, Settings, Unserved
+from planner.model import Day, Plan, Progress, Route, Settings, Unserved
 from planner.model.method import Method
 from planner.risk.sets import Protection
+from planner.search.booking import Booker
 from planner.search.budget import Budget
 from planner.search.cluster import Cluster
 from planner.search.core.route_memory import CUT_SLOTS
@@ -16,6 +17,7 @@ from planner.search.core.tasks import REPRICE, RESUME_BEST, perform
 from planner.search.engine import REPORT_EVERY_S, Engine
 from planner.search.packing import problem_of
 from planner.search.solution import Solution
+from planner.search.stations import chargers_by_station
 from planner.search.unpacking import route_order
 
 
@@ -63,6 +65,18 @@ class DaySearch:
     def run_from(self, start: Solution, budget: Budget, has_time: Callable[[], bool]) -> None:
         """From a solution under another protection, priced anew and filled up while it `has_time`."""
         self._engine.search_from(start._search.best, budget, has_time)
+
+    def run_from_plans(self, plans: Sequence[Plan], budget: Budget, has_time: Callable[[], bool]) -> None:
+        """From the one that does best here, of some plans for variants of the day, once it is booked anew."""
+        booker = Booker(self._day, self._settings, self._scenarios, self._protection)
+        start = min((booker._booked_anew(plan.routes) for plan in plans), key=lambda it: it.rank())
+        groups = chargers_by_station(self._day, self._engine.leader.problem)
+        pooled = {charger.id: station for station, group in enumerate(groups) for charger in group}
+        for route in range(start.contents.routes):  # a booker keeps identical chargers apart
+            for session in range(start.routes[route].sessions):
+                charger = booker._groups[start.sessions.station[route, session]][0]
+                start.sessions.station[route, session] = pooled[charger.id]
+        self._engine.search_from(start, budget, has_time)
 
 
 @dataclass(frozen=True)

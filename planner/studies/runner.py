@@ -4,7 +4,7 @@ import signal
 import sqlite3
 import time
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
@@ -50,18 +50,21 @@ class Runner:
             raise InputError("A cluster has its own workers. With a scheduler, give no workers or executor.")
 
     def run(self, study: Study) -> Conclusion:
-        cells = {cell.key: cell for cell in study.cells}
+        cells = _distinct(study)
         with closing(_AnswerCache()) as store:
-            answers = {} if self.fresh else store.fetch(cells)
-            _Execution(self, store, list(cells.values()), answers).finish()
+            answers = store.fetch(cells)
+            if self.fresh:  # forgotten, or stopping and going on would bring the old answers back
+                store.forget(cell.stored_as(_given(cell, answers)) for cell in cells if cell.key in answers)
+                answers = {}
+            _Execution(self, store, cells, answers).finish()
         conclusion = study.conclude([answers[cell.key] for cell in study.cells])
         return replace(conclusion, notes=[*conclusion.notes, *filter(None, [store.trouble])])
 
     def forecast(self, study: Study) -> StudyProgress:
         """Before it is run here, with nothing started."""
-        cells = list({cell.key: cell for cell in study.cells}.values())
+        cells = _distinct(study)
         with closing(_AnswerCache()) as store:
-            stored = 0 if self.fresh else store.count(cell.key for cell in cells)
+            stored = 0 if self.fresh else store.count(cells)
         seconds = _planned_s(cells, self._width(cells))
         if stored == len(cells):
             seconds = 0.0
@@ -79,6 +82,18 @@ class Runner:
         if self.executor:
             return nullcontext((self.executor, self._width(cells)))
         return local_processes(self._width(cells))
+
+
+def _distinct(study: Study) -> list[Cell]:
+    return list({cell.key: cell for cell in study.cells}.values())
+
+
+def _is_ready(cell: Cell, answers: Mapping[str, Answer]) -> bool:
+    return all(earlier.key in answers for earlier in cell.after)
+
+
+def _given(cell: Cell, answers: Mapping[str, Answer]) -> list[Answer]:
+    return [answers[earlier.key] for earlier in cell.after]
 
 
 def _planned_s(cells: Sequence[Cell], width: int) -> float | None:
@@ -117,8 +132,8 @@ class _Execution:
             self._prepare(executor)
             self._expect(_planned_s(cells, width))
             began, done, total = time.monotonic(), 0.0, sum(cell.seconds or 1 for cell in cells)
-            for count, (cell, answer) in enumerate(self._answered(executor, iter(cells), width), start=1):
-                self._store.keep(cell.key, answer)
+            for count, (cell, answer) in enumerate(self._answered(executor, cells, width), start=1):
+                self._store.keep(cell.stored_as(_given(cell, self._answers)), answer)
                 self._answers[cell.key] = answer
                 done += cell.seconds or 1
                 if count % width == 0:  # in between, some cells are nearly done and count for nothing
@@ -139,14 +154,18 @@ class _Execution:
             raise InputError(f"A worker cannot run Voltplan: {error}. Install it on every machine.") from None
 
     def _answered(
-        self, executor: Executor, cells: Iterator[Cell], width: int
+        self, executor: Executor, cells: Sequence[Cell], width: int
     ) -> Iterator[tuple[Cell, Answer]]:
         """Only a few are handed in at a time, since each carries its day."""
         running: dict[Future[Answer], Cell] = {}
+        waiting = list(cells)
         try:
             while True:
-                for cell in islice(cells, 2 * width - len(running)):
-                    running[executor.submit(cell.work, *cell.arguments)] = cell
+                ready = (cell for cell in waiting if _is_ready(cell, self._answers))
+                for cell in list(islice(ready, 2 * width - len(running))):
+                    given = [_given(cell, self._answers)] if cell.after else []
+                    running[executor.submit(cell.work, *cell.arguments, *given)] = cell
+                    waiting.remove(cell)
                 if not running:
                     return
                 self._tell("running")
@@ -186,19 +205,30 @@ class _AnswerCache:
         self._cache: Cache | None = None
         self.trouble: str | None = None
 
-    def count(self, keys: Iterable[str]) -> int:
+    def count(self, cells: Sequence[Cell]) -> int:
         with self._trouble_noted():
-            return sum(key in self._opened() for key in keys) if self._folder.exists() else 0
+            if not self._folder.exists():
+                return 0
+            if any(cell.after for cell in cells):
+                return len(self.fetch(cells, renews=False))
+            return sum(cell.stored_as([]) in self._opened() for cell in cells)
         return 0
 
-    def fetch(self, keys: Iterable[str]) -> dict[str, Answer]:
-        answers = {}
+    def fetch(self, cells: Iterable[Cell], renews: bool = True) -> dict[str, Answer]:
+        """By the cells' keys."""
+        answers: dict[str, Answer] = {}
         with self._trouble_noted(), self._opened().transact():
-            for key in keys:
+            for cell in cells:
                 with suppress(KeyError, zlib.error, ValueError, TypeError):  # missing, or damaged
-                    answers[key] = self._opened()[key]
-                    self._opened().touch(key, _KEPT_S)
+                    answers[cell.key] = self._opened()[stored_as := cell.stored_as(_given(cell, answers))]
+                    if renews:
+                        self._opened().touch(stored_as, _KEPT_S)
         return answers
+
+    def forget(self, keys: Iterable[str]) -> None:
+        with self._trouble_noted():
+            for key in keys:
+                self._opened().delete(key)
 
     def keep(self, key: str, answer: Answer) -> None:
         with self._trouble_noted():

@@ -51,17 +51,21 @@ def prepare() -> None:
     warm_up_simulation()
 
 
-def search_cell(work: Callable[..., Answer], case: Case, *arguments: object) -> Cell:
+def search_cell(
+    work: Callable[..., Answer], case: Case, *arguments: object, after: Sequence[Cell] = ()
+) -> Cell:
     refuse_unsolvable(case.day, case.settings)
     limit_s, after_s = case.settings.time_limit_s, _CHECKING_S + measuring_s(case.day, case.settings)
-    return Cell(work, (case, *arguments), limit_s and limit_s + after_s, case.settings.threads or 1)
+    return Cell(
+        work, (case, *arguments), limit_s and limit_s + after_s, case.settings.threads or 1, tuple(after)
+    )
 
 
-def planned(case: Case, stress: Stress | None) -> Answer:
+def planned(case: Case, stress: Stress | None, starts: Sequence[Answer] = ()) -> Answer:
     """Tested on as many days as the plan's own odds are, so that the two agree."""
     stress = stress and stress.replace(samples=samples_for(case.day, case.settings))
     with case.local_settings() as settings:
-        plan = solve(case.day, settings)
+        plan = solve(case.day, settings, starts=list(map(plan_in, starts)))
         figures = figures_of(case.day, plan) | rates_of(case.day, plan, stress, plan.odds)
     figures["misses_odds"] = not reaches(plan)
     return figures | {"plan": plan_json(plan.replace(settings=case.settings))}

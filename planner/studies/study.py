@@ -1,9 +1,10 @@
-"""What a study is: cells that can be worked out anywhere and in any order, and a conclusion from them.
+"""What a study is: cells that can be worked out anywhere, some after others, and a conclusion from them.
 
 Also what the design of every study needs: its cases, its options, and the refusal of what cannot be studied.
 """
 
 import hashlib
+import json
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -32,11 +33,20 @@ class Cell:
     arguments: tuple[object, ...]  # each has a `repr` that tells it from any other
     seconds: float | None = None  # what it should take; None if only running it can tell
     threads: int = 1
+    after: tuple["Cell", ...] = ()  # earlier cells of its study; `work` gets their answers as a last argument
 
     @cached_property
     def key(self) -> str:
-        described = repr((source_digest(), self.work.__name__, self.arguments))
-        return hashlib.sha256(described.encode()).hexdigest()
+        """Of what it asks."""
+        return _digest((self.work.__name__, self.arguments, [cell.key for cell in self.after]))
+
+    def stored_as(self, given: Sequence[Answer]) -> str:
+        """Its answer holds for this code, and for these answers of the cells before it."""
+        return _digest((source_digest(), self.work.__name__, self.arguments, json.dumps(given)))
+
+
+def _digest(described: object) -> str:
+    return hashlib.sha256(repr(described).encode()).hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +61,11 @@ class Study:
     cells: Sequence[Cell]
     conclude: Callable[[Sequence[Answer]], Conclusion]
 
+    @cached_property
+    def key(self) -> str:
+        """The same for the same question."""
+        return _digest([cell.key for cell in self.cells])
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
@@ -63,7 +78,7 @@ class Case:
 
     @classmethod
     def of(cls, day: Day, settings: Settings) -> "Case":
-        digest = hashlib.sha256(day_json(day).encode()).hexdigest()
+        digest = hashlib.sha256(day_json(day.model_copy(update={"name": None})).encode()).hexdigest()
         return cls(day, Settings(), digest, None).under(settings)
 
     def under(self, settings: Settings) -> "Case":

@@ -1,10 +1,8 @@
 """The studies whose rows are plans: sweeps, policies, physical worst cases, and plans side by side."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import prod
-from typing import Any
 
 import pandas as pd
 
@@ -13,15 +11,13 @@ from energy_model.dynamics import WORST_CASES, WorstCase
 from planner.energy.fitting import MOST_DEV
 from planner.energy.vehicles import coefficients_of, truck_of, usual_kmh
 from planner.evaluate import check
-from planner.model import Day, InputError, Plan, Settings, Stress, Unserved, Vehicle, parse_settings
+from planner.model import Day, InputError, Plan, Settings, Stress, Vehicle, parse_settings
 from planner.model.deviations import deviating_kinds
-from planner.model.plan import failures
-from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.model.slips import probable_slips
-from planner.reports.formatting import percent
 from planner.risk.options import idle_options
 from planner.studies import searches, what_if
-from planner.studies.combinations import NO_RULE, Combination, Vary, combinations
+from planner.studies.combinations import Combination, Vary, combinations
+from planner.studies.rows import study_of_rows
 from planner.studies.searches import RATES, about_rates, days_to_test, rates_of
 from planner.studies.study import (
     Answer,
@@ -30,7 +26,6 @@ from planner.studies.study import (
     Conclusion,
     Options,
     Study,
-    for_one_search,
     given_options,
     refuse_empty,
     refuse_too_many,
@@ -38,16 +33,9 @@ from planner.studies.study import (
 )
 
 DEFAULT_SEEDS = 2
-_SEEDS_APART = 1_000_003
 _POLICIES = ("planned", "depot-only", "threshold")
 _EXPECTED = "Expected values"
 _PAPERS_SET = {"energy_set": "ellipsoid", "risk": 0.01}
-_COLUMNS = (*searches.FIGURES[:4], "status", "cost_spread", *searches.FIGURES[4:], "bound", "note")
-_TYPES = dict.fromkeys((*searches.FIGURES, "cost_spread", "bound"), "float64") | {
-    "routes": "Int64",
-    "unserved": "Int64",
-    searches.CARRIER: "Int64",
-}
 
 
 def sweep_study(day: Day, vary: Vary, options: Options = None, seeds: int = DEFAULT_SEEDS) -> Study:
@@ -56,7 +44,7 @@ def sweep_study(day: Day, vary: Vary, options: Options = None, seeds: int = DEFA
     refuse_too_many(seeds * prod(len(values) for values in vary.values()), "Vary fewer values.")
     rows = combinations(day, vary, given_options(options))
     refuse_empty([row.case.day for row in rows if row.case])
-    return _study_of(rows, list(vary), seeds, list(_cautions(day, vary, rows)))
+    return study_of_rows(rows, list(vary), seeds, list(_cautions(day, vary, rows)))
 
 
 def policies_study(day: Day, options: Options = None, seeds: int = DEFAULT_SEEDS) -> Study:
@@ -119,7 +107,7 @@ def worst_parameters_study(day: Day, options: Options = None, seeds: int = DEFAU
         extra = max(truck.energy_dev for truck in trucks if truck.is_electric)
         values = {"worst_case": case.title, "extra_energy": extra}
         rows.append(Combination(values, Case.of(day.replace(vehicles=trucks), settings)))
-    study = _study_of(rows, ["worst_case", "extra_energy"], seeds)
+    study = study_of_rows(rows, ["worst_case", "extra_energy"], seeds, steps=["extra_energy"])
 
     def conclude(answers: Sequence[Answer]) -> Conclusion:
         conclusion = study.conclude(answers)
@@ -146,81 +134,6 @@ def _extra(vehicle: Vehicle, case: WorstCase, cycle: Cycle) -> float:
     truck = truck_of(vehicle)
     expected = truck.physics.conditions(vehicle.consumption_at_c)
     return min(MOST_DEV, round(max(case.extra(cycle, truck.mass_kg(share), expected) for share in (0, 1)), 3))
-
-
-def _study_of(
-    rows: Sequence[Combination], names: Sequence[str], seeds: int, cautions: Sequence[str] = ()
-) -> Study:
-    """`names` are those of the rows' values, which become the table's first columns."""
-
-    def conclude(answers: Sequence[Answer]) -> Conclusion:
-        left = iter(answers)
-        by_row = [[next(left) for _ in range(seeds if row.case else 0)] for row in rows]
-        concluded = list(map(_row, rows, by_row, _of_higher_odds(rows, by_row)))
-        table = pd.DataFrame([figures for figures, _ in concluded], columns=[*names, *_COLUMNS])
-        notes = [*cautions, *about_rates(answers)]
-        unused = searches.unused_figures(row.case.day for row in rows if row.case)
-        table = table.astype(_TYPES).drop(columns=unused)
-        return Conclusion(table, list(dict.fromkeys(notes)), [plan for _, plan in concluded])
-
-    return Study([cell for row in rows for cell in _cells(row, seeds)], conclude)
-
-
-def _cells(row: Combination, seeds: int) -> Iterator[Cell]:
-    if row.case:
-        settings = for_one_search(row.case.settings, DEFAULT_TIME_LIMIT_S, sharing=seeds)
-        apart = _SEEDS_APART if "seed" in row.values else 1  # or neighbouring rows would share searches
-        for number in range(seeds):
-            case = row.case.under(settings.replace(seed=(settings.seed + number * apart) % 2**32))
-            yield searches.search_cell(searches.planned, case, row.stress)
-
-
-def _of_higher_odds(rows: Sequence[Combination], by_row: Sequence[list[Answer]]) -> Iterator[list[Answer]]:
-    """For each row, the answers of those that differ only in asking for more. Their plans would do too."""
-    alike = defaultdict[str, list[tuple[float, list[Answer]]]](list)
-    keys = [repr({**row.values, "odds": None}) for row in rows]
-    asked = [(row.case and row.case.settings.odds) or 0.0 for row in rows]
-    for key, odds, answers in zip(keys, asked, by_row, strict=True):
-        alike[key].append((odds, answers))
-    for key, odds in zip(keys, asked, strict=True):
-        yield [answer for higher, answers in alike[key] if 0 < odds < higher for answer in answers]
-
-
-def _row(
-    row: Combination, answers: Sequence[Answer], safer: Sequence[Answer]
-) -> tuple[dict[str, Any], tuple[Day, Plan] | None]:
-    if row.case is None:
-        return row.values | {"status": "impossible", "note": NO_RULE}, None
-    own = min(answers, key=_rank)
-    best = min([own, *(answer for answer in safer if not answer["misses_odds"])], key=_rank)
-    costs = [answer["cost"] for answer in answers if answer["unserved"] == best["unserved"]]
-    plan, note = searches.plan_in(best), ""
-    if failed := failures(row.case.day, plan):
-        note = f"{failed[0].id}: {failed[0].reason}"
-    elif best is not own:
-        note = "A search for higher odds found this plan, which beats the row's own."
-    elif best["misses_odds"]:
-        note = f"It holds on {percent(plan.odds or 0)} of drawn days, which is less than was asked for."
-    elif len(costs) < len(answers):
-        note = f"Only {len(costs)} of {len(answers)} seeds served every order."
-    verdict = {
-        "status": _status(plan, failed),
-        "bound": plan.bound,
-        "cost_spread": max(costs) - min(costs) if len(costs) > 1 else None,
-        "note": f"{note} {row.remark}".strip(),
-    }
-    return row.values | {name: best[name] for name in searches.FIGURES} | verdict, (row.case.day, plan)
-
-
-def _rank(answer: Answer) -> tuple[bool, int, float]:
-    """The protection comes first, then the required orders, then the cost."""
-    return answer["misses_odds"], answer["unserved"], answer["worst_cost"] or answer["cost"]
-
-
-def _status(plan: Plan, failed: Sequence[Unserved]) -> str:
-    if any(order.cause == "untried" for order in failed):
-        return "unfinished"  # which says nothing about the row's values
-    return "infeasible" if failed else plan.status
 
 
 def comparison_study(plans: Mapping[str, tuple[Day, Plan]]) -> Study:

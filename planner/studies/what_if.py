@@ -233,6 +233,12 @@ def _amount(value: object) -> _NewValue:
     return _NewValue(float(multiple[1]), is_multiple=True) if multiple else _NewValue(value)
 
 
+def amount_in(value: object) -> float | None:
+    """The number in a value or a multiple."""
+    amount = _amount(value).value
+    return amount if _is_number(amount) else None
+
+
 def _changed(day: Day, part: str, only: str | None, change: _Change, amount: _NewValue) -> Iterator[object]:
     for record in getattr(day, part):
         yield dict(record) | change(record, amount) if only in (None, record.id) else record

@@ -52,11 +52,11 @@ def sweeps(dashboard):
     page = dashboard.page
     dashboard.search_for(seconds=1)
     dashboard.go_to("Compare")
-    dashboard.sees("18 runs: about")
+    dashboard.sees("27 runs: about")
     rows = page.get_by_role("textbox", name="Values of the rows")
     rows.fill("0.01, 0.4")
     rows.press("Enter")
-    dashboard.sees("12 runs: about")
+    dashboard.sees("18 runs: about")
     dashboard.screenshot("analyst-2-design")
     dashboard.press("Run the study")
     expect(heat_map(dashboard)).to_contain_text("Infeasible", timeout=COMPILE_MS)

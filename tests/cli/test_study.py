@@ -30,7 +30,7 @@ def rows(folder):
 def test_a_sweep_in_processes_writes_a_row_and_a_plan_for_each_combination(voltplan, folder):
     line = f"study sweep day.json --vary threshold=0.3,0.75 --vary goal=0.7 -o out.csv --plans plans {QUICK}"
     status, out, err = voltplan(line)
-    assert status == 0 and "2 runs" in err and "all seeds found the same cost" in out
+    assert status == 0 and "3 runs" in err and "all seeds found the same cost" in out
     assert [list(row.values())[:6] for row in rows(folder)] == [
         ["0.3", "0.7", "140", "1", "0", "feasible"],
         ["0.75", "0.7", "", "", "", "impossible"],

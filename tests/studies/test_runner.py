@@ -40,8 +40,9 @@ def test_a_stopped_study_resumes_and_a_changed_one_does_not(day, runner):
         studies.sweep(day, VARY, QUICK, seeds=1, runner=stopping)
     table, resumed = swept(day, runner)
     assert table["cost"].tolist() == COSTS
-    assert 3 <= resumed[0].stored == seen[-1].done < 12 and resumed[-1].done == 12
-    assert swept(day, runner)[1] == swept(day, runner, vary=FIRST_ROW)[1] == []
+    assert 3 <= resumed[0].stored == seen[-1].done < 24 and resumed[-1].done == 24
+    assert swept(day, runner)[1] == []
+    assert swept(day, runner, vary=FIRST_ROW)[1][0].stored == 1  # its search, but not what neighbours added
     assert swept(day, replace(runner, fresh=True), vary=FIRST_ROW)[1][0].stored == 0
     assert swept(day, runner, QUICK | {"seed": 1}, FIRST_ROW)[1][0].stored == 0
 
@@ -51,7 +52,7 @@ def test_the_answers_of_another_voltplan_are_not_taken(day, runner, monkeypatch)
         return sweep_study(day, {"battery": [200]}, QUICK, seeds=1)
 
     runner.run(study())
-    assert runner.forecast(study()).stored == 1
+    assert runner.forecast(study()).stored == 2
     monkeypatch.setattr("planner.studies.study.source_digest", lambda: "of other sources")
     assert runner.forecast(study()).stored == 0
 
@@ -86,6 +87,30 @@ def square(number):
 
 def squares(count):
     return Study([Cell(square, (number,)) for number in range(count)], Conclusion)
+
+
+def summed(answers):
+    return {"sum": sum(answer["drawn"] for answer in answers)}
+
+
+def test_a_cell_gets_the_answers_before_it_and_is_worked_out_again_when_they_change(runner):
+    draws = iter(range(1, 99))
+
+    def drawn(_):
+        return {"drawn": next(draws)}
+
+    first = tuple(Cell(drawn, (number,)) for number in range(2))
+    study = Study([*first, Cell(summed, (), after=first)], lambda answers: Conclusion(answers[-1]["sum"]))
+    assert runner.run(study).table == runner.run(study).table == 1 + 2
+    replace(runner, fresh=True).run(Study(first, Conclusion))
+    assert runner.forecast(study).stored == 2 and runner.run(study).table == 3 + 4
+
+
+def test_a_fresh_run_that_is_stopped_does_not_go_on_from_the_old_answers(runner):
+    runner.run(squares(3))
+    with pytest.raises(StudyStopped):
+        replace(runner, fresh=True, should_stop=lambda: True).run(squares(3))
+    assert runner.forecast(squares(3)).stored == 0
 
 
 def test_a_damaged_answer_is_worked_out_again(runner):

@@ -104,14 +104,6 @@ def test_higher_odds_cost_more_and_each_rate_is_that_of_a_simulation(shaky, runn
     assert 0.5 < table["success_rate"][0] < 0.95 <= table["success_rate"][1]
 
 
-def test_lower_odds_are_never_dearer_and_higher_odds_never_borrow(shaky):
-    study = sweep_study(shaky, {"battery": [126, 127], "odds": [0.8, 0.9]}, QUICK, seeds=1)
-    answer = study.cells[1].work(*study.cells[1].arguments)
-    table = study.conclude([answer | {"cost": cost} for cost in (40, 30, 10, 20)]).table
-    assert table["cost"].tolist() == [30, 30, 10, 20]
-    assert ["higher odds" in note for note in table["note"]] == [True, False, False, False]
-
-
 def test_a_threshold_plan_is_compared_on_the_drawn_days_where_the_day_has_deviations(shaky, runner):
     options = {"planned": {}, "threshold": {"scenarios": 3, "spread": 0.01}}
     expected = Settings(uncertainty="none", threads=1, **QUICK)

@@ -12,9 +12,11 @@ from planner.model.progress import OperatorRecord
 from planner.model.wording import counted
 from planner.reports.charts.style import DARK, ROW_PX, blank_figure, plain, row_axis, tint, value_axis
 from planner.reports.formatting import ALARM, BRAND, GRID, MUTED, amount, percent, with_unit
-from planner.reports.tables.studies import COLUMNS, plain_value
+from planner.reports.tables.studies import COLUMNS, cheapest_row, minimised, plain_value, within_noise
 
 CELL_PX = 112
+ALIKE = "\N{ALMOST EQUAL TO}"
+_TIE = {"text": ALIKE, "showarrow": False, "bgcolor": "white", "font": {"color": DARK, "size": 15}}
 _RATES = {
     "success_rate": "holds on {} of days",
     "out_of_sample": "holds on {} out of sample",
@@ -39,12 +41,23 @@ def heat_map(table: pd.DataFrame, titles: Mapping[str, str], currency: str) -> g
     *down, across = titles
     x, x_labels = _places(table[across])
     y, y_labels = _places(table[down[0]]) if down else ([0] * len(table), [""])
-    feasible = table["status"].isin(("feasible", "optimal")).tolist()
-    costs = table["cost"].where(feasible)
+    costs = minimised(table)
+    feasible = costs.notna().tolist()
     low = costs.min() if any(feasible) else 0.0
     high = max(costs.max() if any(feasible) else 1.0, low + _LEAST_RANGE * abs(low))
     tiles: dict[str, Any] = {"x": x, "y": y, "xgap": 4, "ygap": 4, "hoverinfo": "skip", "showscale": False}
-    lines = [_cell_lines(row, currency, row["cost"] == low) for _, row in table.iterrows()]
+    standings = _standings(table)
+    lines = [
+        _cell_lines(table.iloc[row], row + 1, with_unit(amount(cost), currency) + standings[row])
+        for row, cost in enumerate(costs.fillna(0))
+    ]
+    at = {place: row for row, place in enumerate(zip(x, y, strict=True))}
+    ties = [
+        (column + right / 2, line + down_by / 2)
+        for (column, line), row in at.items()
+        for right, down_by in ((1, 0), (0, 1))
+        if (other := at.get((column + right, line + down_by))) is not None and within_noise(table, row, other)
+    ]
     traces = [
         go.Heatmap(z=[0] * len(table), colorscale=[GRID, GRID], **tiles),
         go.Heatmap(z=costs, colorscale=[_CHEAP, _DEAR], zmin=low, zmax=high, **tiles),
@@ -65,11 +78,20 @@ def heat_map(table: pd.DataFrame, titles: Mapping[str, str], currency: str) -> g
         .update_layout(
             xaxis=_cell_axis(titles[across], x_labels, side="top", range=[-0.5, len(x_labels) - 0.5]),
             yaxis=_cell_axis(titles[down[0]] if down else "", y_labels, range=[len(y_labels) - 0.5, -0.5]),
+            annotations=[{"x": at_x, "y": at_y, **_TIE} for at_x, at_y in ties],
             showlegend=False,
             hoverdistance=-1,
             margin={"t": 60, "b": 8},
         )
     )
+
+
+def _standings(table: pd.DataFrame) -> list[str]:
+    """What follows each row's cost. No row is called the cheapest on the strength of noise."""
+    cheapest = cheapest_row(table)
+    alike = [cheapest is not None and within_noise(table, row, cheapest) for row in range(len(table))]
+    words = ", the cheapest" if sum(alike) == 1 else f", {ALIKE} the cheapest"
+    return [words * is_alike for is_alike in alike]
 
 
 def _places(values: pd.Series) -> tuple[list[int], list[str]]:
@@ -78,7 +100,7 @@ def _places(values: pd.Series) -> tuple[list[int], list[str]]:
     return [distinct.index(label) for label in labels], distinct
 
 
-def _cell_lines(row: pd.Series, currency: str, is_cheapest: bool) -> list[str]:
+def _cell_lines(row: pd.Series, number: int, cost: str) -> list[str]:
     if row["status"] == "impossible":
         return ["Impossible", "the threshold is not under the goal"]
     if row["status"] == "unfinished":
@@ -88,10 +110,10 @@ def _cell_lines(row: pd.Series, currency: str, is_cheapest: bool) -> list[str]:
     handed = row.get("to_the_carrier", 0)
     besides = f"{handed:,} to the carrier" if handed else f"{row['detours']:.1f} road charges"
     return [
-        with_unit(amount(row["cost"]), currency) + ", the cheapest" * bool(is_cheapest),
+        cost,
         f"{counted(row['routes'], 'route')}, {besides}",
         *(words.format(percent(row[name])) for name, words in _RATES.items() if pd.notna(row[name])),
-        "one seed" if pd.isna(row["cost_spread"]) else f"seeds differ by {amount(row['cost_spread'])}",
+        f"row {number}, " + ("noise unknown" if pd.isna(row["noise"]) else f"noise {amount(row['noise'])}"),
     ]
 
 
@@ -190,6 +212,10 @@ def side_by_side_figure(table: pd.DataFrame, names: Sequence[str]) -> go.Figure:
     for column, name in enumerate(shown, start=1):
         values = table[name].fillna(0).astype(float).tolist()
         words = ["" if pd.isna(value) else COLUMNS[name][1](value) for value in table[name]]
+        if name == "cost" and "noise" in table:
+            words = [
+                f"{ALIKE} " * (ALIKE in it) + word for word, it in zip(words, _standings(table), strict=True)
+            ]
         figure.add_trace(_bars(values, words, [ALARM if n else BRAND for n in missing]), 1, column)
         figure.update_xaxes(visible=False, range=[0, 1.45 * max(values) or 1], col=column)
     figure.update_annotations(font={"size": 13, "color": MUTED}).update_yaxes(showgrid=False, zeroline=False)

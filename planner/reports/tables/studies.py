@@ -8,6 +8,8 @@ import pandas as pd
 
 from planner.reports.formatting import amount, percent
 
+SAME_COST = 0.005  # as far as anyone can read
+
 
 def _share(value: float) -> str:
     return f"{value:z.1%}"
@@ -24,6 +26,8 @@ def _whole(value: float) -> str:
 COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "cost": ("Cost", amount),
     "cost_spread": ("Between seeds", amount),
+    "noise": ("Noise", amount),
+    "within_noise_of": ("Within noise of rows", str),
     "peak_cost": ("Cost of the peak", amount),
     "worst_cost": ("Worst cost", amount),
     "bound": ("Bound", amount),
@@ -58,14 +62,32 @@ COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """All text, without the columns that are empty."""
-    columns = {}
+    """All text, without the columns that are empty. A table that refers to its rows has their numbers."""
+    columns = {"Row": [str(row + 1) for row in range(len(table))]} if "within_noise_of" in table else {}
     for name, values in table.items():
         heading, write = COLUMNS.get(str(name), (str(name), plain_value))
         cells = ["" if pd.isna(value) else "inf" if value == inf else write(value) for value in values]
         if any(cells):
             columns[heading] = cells
     return pd.DataFrame(columns)
+
+
+def minimised(table: pd.DataFrame) -> pd.Series:
+    """The cost that the searches lowered, of the rows that serve every order: under sets, the worst."""
+    serves_all = table["status"].isin(("feasible", "optimal"))
+    has_sets = serves_all.any() and table["worst_cost"][serves_all].notna().all()
+    return table["worst_cost" if has_sets else "cost"].where(serves_all)
+
+
+def cheapest_row(table: pd.DataFrame) -> int | None:
+    costs = minimised(table).round(2)
+    return int(costs.argmin()) if costs.notna().any() else None
+
+
+def within_noise(table: pd.DataFrame, first: int, second: int) -> bool:
+    """Whether the search alone could have made two rows' costs differ as much as they do."""
+    costs, noise = minimised(table), table["noise"].iloc[[first, second]].fillna(0).max()
+    return bool(abs(costs.iloc[first] - costs.iloc[second]) <= noise + SAME_COST)
 
 
 def plain_value(value: Any) -> str:  # noqa: ANN401

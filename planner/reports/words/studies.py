@@ -41,15 +41,26 @@ def _cost(value: float, currency: str) -> str:
 
 
 def noise_words(table: "pd.DataFrame", currency: str) -> str:
-    """Of a sweep."""
-    spread = table["cost_spread"].max()
-    if isnan(spread):
+    """Of a sweep: which row is the cheapest, and which cannot be told from it."""
+    from planner.reports.tables.studies import SAME_COST, cheapest_row, within_noise  # loads pandas
+
+    if (cheapest := cheapest_row(table)) is None:
+        return "No row serves every order."
+    noise = table["noise"].max()
+    if isnan(noise):
         return "No row has two seeds to compare, so there is no telling an effect from chance."
-    if spread < 0.005:
-        return "In every row, all seeds found the same cost."
-    return (
-        f"Seeds differ by up to {_cost(spread, currency)}. A smaller difference between rows may be chance."
+    measured = (
+        "In every row, all seeds found the same cost."
+        if noise < SAME_COST
+        else f"Searches of the same row differ by up to {_cost(noise, currency)}."
     )
+    if len(table) == 1:
+        return measured
+    alike = [str(row + 1) for row in range(len(table)) if within_noise(table, row, cheapest)]
+    if len(alike) == 1:
+        return f"Row {cheapest + 1} is the cheapest, by more than the search's noise. {measured}"
+    which = "All rows" if len(alike) == len(table) else f"Rows {', '.join(alike[:-1])} and {alike[-1]}"
+    return f"{which} are the cheapest: they cost the same, within the search's noise. {measured}"
 
 
 def information_words(row: "pd.Series", currency: str) -> str:
