@@ -21,7 +21,6 @@ from planner.model import (
 from planner.model.allow_lists import refuse_undrivable
 from planner.model.day import refuse_trucks_without_consumption
 from planner.model.deviations import deviating_kinds
-from planner.model.plan import refuse_under_way
 from planner.model.policy import PROTECTION_OPTIONS, overridden, with_policy
 from planner.model.settings import THRESHOLD_OPTIONS
 from planner.model.slips import SlipWarning, probable_slips
@@ -77,8 +76,6 @@ def checked(day: Day, plan: Plan, rules: Settings, wanted_odds: float | None) ->
     """With the odds, measured anew if they are asked for, or claimed under these very rules."""
     refuse_trucks_without_consumption(day)
     refuse_undrivable(day, rules.policy, rules.adaptive)
-    if wanted_odds is not None:
-        refuse_under_way(plan, "checked for its odds")
     report, own = check_under(day, plan, rules), plan.settings or Settings()
     claimed = plan.odds if rules == own else None
     if report.violations or not deviating_kinds(day) or (wanted_odds is None and claimed is None):

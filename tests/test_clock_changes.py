@@ -13,10 +13,10 @@ import planner
 from dashboard.day import forms, rush
 from dashboard.day.columns import TableColumn
 from dashboard.day.tables import TableEdit, apply_edit, rows_of
-from planner.model import InputError, Settings, parse_day
+from planner.model import InputError, Settings, parse_day, parse_plan
 from planner.model.clock import Clock
 from planner.model.values import Refusal
-from planner.planning.replanning.requests import read_time
+from planner.planning.replanning.typed import read_time
 from planner.reports.charts.style import clock_axis
 from planner.reports.exports.csv_file import csv_file
 from planner.reports.exports.printout import html_report
@@ -29,6 +29,7 @@ from tests.reports.examples import checked
 
 SPRING, AUTUMN = "2027-03-28", "2027-10-31"
 SHORT_SEARCH = Settings(iterations=50, threads=1)
+NO_ROUTES = parse_plan({"routes": [], "cost": {"total": 0}})
 
 
 def night_of(date, zone=AMSTERDAM):
@@ -92,7 +93,7 @@ def test_what_is_shown_reads_back_in_a_table_a_sheet_and_an_option(date, zone):
     shown = cell.show({"windows": windows}, day.clock)
     assert cell.read(shown, day) == windows
     assert imported(column("Time window", shown), day)[0].customers[0].windows == windows
-    assert [read_time(day.clock(start), day.clock) for start, _ in windows] == [it for it, _ in windows]
+    assert [read_time(day.clock(start), day, NO_ROUTES) for start, _ in windows] == [it for it, _ in windows]
 
 
 def test_a_skipped_time_is_refused_where_it_is_typed_and_noted_in_a_sheet():
@@ -100,7 +101,7 @@ def test_a_skipped_time_is_refused_where_it_is_typed_and_noted_in_a_sheet():
     with pytest.raises(InputError, match=words):
         by_table(night_of(SPRING), "02:30-06:00")
     with pytest.raises(InputError, match=words):
-        read_time("02:30", night_of(SPRING).clock)
+        read_time("02:30", night_of(SPRING), NO_ROUTES)
     day, notes = imported(column("Time window", "02:30-06:00"), DAY.replace(date=SPRING, timezone=AMSTERDAM))
     assert day.customers[0].window == (120, 300)
     assert f"{words}, so it was taken as 03:00" in notes

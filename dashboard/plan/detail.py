@@ -30,7 +30,6 @@ from planner.reports.exports.geojson import why_no_geojson
 from planner.reports.exports.gpx import why_no_gpx
 from planner.reports.formatting import money, percent
 from planner.reports.loads import shows_loads
-from planner.reports.promises import why_no_promises
 from planner.reports.shifts import TruckView
 from planner.reports.tables.on_screen import (
     BREAK,
@@ -237,8 +236,6 @@ def show_export(result: Result, stale: bool) -> None:
         markup.notice("warning", f"{_OUT_OF_DATE} The files show the day as it was then, and say so.")
     for extension, (label, purpose) in _FILES.items():
         refusal = _WHY_NOT[extension](result.day) if extension in _WHY_NOT else None
-        if extension == ".windows.xlsx":
-            refusal = why_no_promises(result.plan)
         with st.container(horizontal=True, vertical_alignment="center"):
             button, aside = st.container(width=_BUTTON_PX), st.container()
         with aside:

@@ -122,10 +122,12 @@ def _odds_cards(workspace: Workspace, result: Result) -> list[markup.Card]:
     if odds is None:
         cards = [_pending(workspace, simulations[0], "")]
     else:
-        tone = tone_of(odds, wanted := result.settings.odds)
+        tone = tone_of(odds, wanted := result.asked.odds)
         words = [against_asked(odds, wanted), basis_of_odds(result.day)]
         words += ["The Stress page shows where it gives way."] * (tone in ("warning", "error"))
-        headline = odds_in_words(odds).removesuffix(".") + " when simply driven" * adapts
+        headline = (
+            odds_in_words(odds, result.plan.is_under_way).removesuffix(".") + " when simply driven" * adapts
+        )
         cards = [("info" if workspace.plan_is_stale else tone, f"{headline}.", " ".join(words).strip())]
     if adapts:
         simulations += assurance.simulate(
@@ -151,7 +153,7 @@ def _pending(workspace: Workspace, simulation: SimulationJob, how: str) -> marku
 def _tone(result: Result, stale: bool) -> markup.Tone:
     if result.report.violations:
         return "error"
-    odds, wanted = result.plan.odds, result.settings.odds
+    odds, wanted = result.plan.odds, result.asked.odds
     if failures(result.day, result.plan) or (
         odds is not None and tone_of(odds, wanted) in ("warning", "error")
     ):

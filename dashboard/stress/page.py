@@ -95,7 +95,7 @@ def _show_verdict(result: Result, stress: Stress, outcome: Outcome, stale: bool)
         markup.verdict("info" if held else "error", words, {})
         markup.muted(" ".join([*(f"{rule}." for rule in broken_rules(outcome)), NO_DEVIATIONS]))
         return
-    tone = "info" if stale else tone_of(outcome.success_rate, result.settings.odds)
+    tone = "info" if stale else tone_of(outcome.success_rate, result.asked.odds)
     facts = {
         "Protection": name_of(result.day, result.settings),
         **outcome_facts(outcome, result.day.currency),

@@ -112,13 +112,14 @@ def replan(
     """
     started = time.monotonic()
     with loading():
-        from planner.planning.replanning.requests import Replan, read_seen
+        from planner.planning.replanning.requests import Replan
+        from planner.planning.replanning.typed import read_seen
 
     check_output(output, day_file, old_file, chosen.get("scenario_file"))
     day, old = planner.read_day(day_file), planner.read_plan(old_file)
     settings, old = _replan_settings(old, chosen), _relocked(day, old, lock or [], unlock or [])
-    sightings = tuple(read_seen(old, text, day.clock) for text in seen or ())
-    request, ctrl_c = Replan(_trucks_out(old, out or [], back or []), sightings), CtrlC()
+    sightings = tuple(read_seen(day, old, text) for text in seen or ())
+    request, ctrl_c = Replan(_trucks_out(day, old, out or [], back or []), sightings), CtrlC()
     if (settings.threads or 1) > 1:
         warn("Warning: --threads has no effect: replanning uses one thread.")
     options.tell_default_set(day, settings)
@@ -152,10 +153,10 @@ def _replan_settings(old: "Plan", chosen: dict[str, Any]) -> "Settings":
     return options.settings_from(**values)
 
 
-def _trucks_out(old: "Plan", out: list[str], back: list[str]) -> "tuple[TruckName, ...]":
-    from planner.planning.replanning.requests import read_truck
+def _trucks_out(day: "Day", old: "Plan", out: list[str], back: list[str]) -> "tuple[TruckName, ...]":
+    from planner.planning.replanning.typed import read_truck
 
-    gone, returned = list(map(read_truck, out)), list(map(read_truck, back))
+    gone, returned = ([read_truck(name, day) for name in names] for names in (out, back))
     for truck in returned:
         if truck in gone or truck not in old.trucks_out:
             cause = "is also named by --out" if truck in gone else "is not out in the old plan"

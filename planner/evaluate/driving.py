@@ -14,15 +14,14 @@ import numpy as np
 from planner.evaluate.breaches import breaches
 from planner.evaluate.core import records
 from planner.evaluate.core.detours import detour_costs, drive_by_threshold, measure_detours
-from planner.evaluate.core.hours import count_hours
-from planner.evaluate.core.records import CHARGE, RELOAD, SHARES, Row, Rows, blank
-from planner.evaluate.core.shift import charge, cost_parts, deviated, drive, leave_yard, measure, travel, work
+from planner.evaluate.core.records import SHARES, Row, Rows, blank
+from planner.evaluate.core.shift import charge, cost_parts, deviated, drive, measure
 from planner.evaluate.course import Course, instruction_faults, look_up
 from planner.evaluate.report import Shift, TurnOff, Violation, Visit
 from planner.evaluate.tables import Tables, tabulate
 from planner.instance.expansion import DayIndex
 from planner.instance.trucks import ANY_TIME, soc_of
-from planner.model import Cost, Day, Route, Sighting, Vehicle
+from planner.model import Cost, Day, Route, Vehicle
 
 _KINDS: dict[int, Literal["depot", "customer", "charger"]] = {
     records.LOAD: "depot",
@@ -97,12 +96,10 @@ def follow(
     detours = [] if tables.options is None else records.blank(records.DETOUR, len(course.calls))
     if tables.options is None:
         drive(tables.truck, tables.stops, tables.steps, by_call, log)
-        _drive_on_from_sightings(course, tables, by_call, log)
     else:
         drive_by_threshold(tables.truck, tables.stops, tables.steps, tables.options, by_call, log, detours)
         measure_detours(detours, excess)
     measure(tables.truck, tables.stops, log, excess)
-    _forget_the_past(course, excess)
 
     trips = accumulate(int(stay.starts_trip) for stay in course.itinerary.stays)
     visits = [_visit(course, tables, at, trip, by_call[at], log, plugs) for at, trip in enumerate(trips)]
@@ -237,28 +234,6 @@ def _charge_trace(tables: Tables, stop: Row, share: Row, here: Row) -> tuple[tup
     return (here["start_min"], first_kwh), *bends, (here["end_min"], last_kwh)
 
 
-def _drive_on_from_sightings(course: Course, tables: Tables, shares: Rows, log: Rows) -> None:
-    """Corrects the log of a route that has been driven from its start."""
-    for at, call in enumerate(course.calls):
-        if call.stop.seen is None:
-            continue
-        _correct(log[at], tables.stops[at], call.stop.seen, course.vehicle.battery_kwh)
-        for later in range(at + 1, len(log)):
-            if at + 1 < later == course.first_away:  # it was seen in its yard, and has yet to leave
-                dock = tables.stops[0]
-                loading_min = deviated(dock["service_min"], dock["service_dev_min"], shares[0]["service"])
-                leave_yard(tables.truck, loading_min, log[0], log[later - 1])
-            travel(tables.truck, tables.stops[later], tables.steps, shares[later], log[later - 1], log[later])
-            work(tables.stops[later], tables.steps, shares[later], log[later])
-        count_hours(tables.truck, tables.stops, log)
-
-
-def _forget_the_past(course: Course, excess: Rows) -> None:
-    """What has happened is no instruction any more, so only the stops to come are judged."""
-    for limits in excess[: course.calls_made]:
-        limits.update(dict.fromkeys(limits, -math.inf))
-
-
 def still_to_come(
     courses: Iterable[Course], faults: Iterable[Violation], now_min: float | None = None
 ) -> list[Violation]:
@@ -271,20 +246,3 @@ def still_to_come(
         if at < course.calls_made or (call.stop.booking and call.stop.booking[1] <= now)
     }
     return [fault for fault in faults if (fault.route, fault.stop) not in made]
-
-
-def _correct(here: Row, stop: Row, seen: Sighting, battery_kwh: float) -> None:
-    loading_min = here["end_min"] - here["start_min"]
-    for name in ("arrive_min", "start_min", "end_min"):
-        here[name] = min(here[name], seen.depart_min)
-    # Nobody knows where a delay arose, and it was no planned break, so it counts as work.
-    here["late_work_min"] += max(0.0, seen.depart_min - here["depart_min"])
-    here["depart_min"] = seen.depart_min
-    if not stop["stays_docked"]:
-        here["loaded_min"] = -math.inf
-    elif stop["action"] == RELOAD:  # it went to its plug as staff began to load it
-        here["start_min"] = seen.depart_min
-        here["end_min"] = here["loaded_min"] = seen.depart_min + loading_min
-    if seen.soc is not None:
-        here["depart_kwh"] = kwh = seen.soc * battery_kwh
-        here["arrive_kwh"] = min(here["arrive_kwh"], kwh) if stop["action"] == CHARGE else kwh

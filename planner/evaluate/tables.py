@@ -28,7 +28,10 @@ _BLANK_STOP = records.blank(records.STOP, 1)[0] | _ALONE
 
 Place = tuple[int, int]  # a route, and a stop of it
 
-_STEP_RANGES = ("power_from", "power_to", "tariff_from", "tariff_to")
+STEP_RANGES = ("power_from", "power_to", "tariff_from", "tariff_to")
+_DEVIATIONS = (
+    "leg_dev_min", "service_dev_min", "wait_dev_min", "slowdown_dev", "delivered_dev_kg", "collected_dev_kg",
+)  # fmt: skip
 
 _ON_THE_ROAD = {"grid": NOBODY, "room_from": 0, "room_to": 0, "unstaffed_from": 0, "unstaffed_to": 0}
 
@@ -56,8 +59,18 @@ def tabulate(known: DayIndex, course: Course) -> Tables:
             row["booked_from_min"], row["booked_to_min"] = stop.booking
             row["target_kwh"] = stop.target_kwh
             row |= _add_steps(steps, tariffs, course.vehicle, stays[at], stop.power_kw)
+    for row, call in zip(stops[: course.calls_made], course.calls, strict=False):
+        leave_behind(row)
+        if seen := call.stop.seen:
+            kwh = -1.0 if seen.soc is None else seen.soc * course.vehicle.battery_kwh
+            row |= {"is_seen": True, "seen_min": seen.depart_min, "seen_kwh": kwh}
     tables = Tables(_truck_row(known, course), stops, steps)
     return _with_options(known, course, tables, steps) if known.threshold_and_goal else tables
+
+
+def leave_behind(stop: Row) -> None:
+    """The truck has driven on from this stop, so nothing up to there deviates or is judged any more."""
+    stop |= dict.fromkeys(_DEVIATIONS, 0.0) | {"leg_behind": 1.0, "is_made": True}
 
 
 def _stop_row(leg: Leg, stay: Stay, source: int) -> Row:
@@ -210,14 +223,15 @@ class FleetTables:
         route["stops_from"], route["sessions_from"] = len(self.stops), len(self.sessions)
         first_step, first_option = len(self.steps), len(self.options)
         self.steps += tables.steps
-        self.options += [option | _moved(option, _STEP_RANGES, first_step) for option in tables.options or ()]
+        self.options += [option | _moved(option, STEP_RANGES, first_step) for option in tables.options or ()]
         for call, own in zip(course.calls, tables.stops, strict=True):
             stop = own | _moved(own, ("options_from", "options_to"), first_option)
             for option in range(stop["options_from"], stop["options_to"]):
                 if can_be_busy(self._known, charger := tables.chargers[option - first_option]):
                     self._add_session(charger, self.options[option], option)
             if isinstance(call.site, Charger) and stop["action"] == records.CHARGE:
-                stop |= _moved(stop, _STEP_RANGES, first_step)
+                stop |= _moved(stop, STEP_RANGES, first_step)
+            if isinstance(call.site, Charger) and stop["action"] == records.CHARGE and not stop["is_made"]:
                 if call.site.plugs == 0 or (course.index, call.index) in self._unbooked:
                     stop["booked_from_min"] = stop["booked_to_min"] = -math.inf  # so it counts as missed
                 if call.site.plugs == 0:

@@ -280,12 +280,12 @@ class Plan(Record):
         refuse_other_format(fields.get("format"), PLAN_FORMAT)
 
 
-def refuse_under_way(plan: Plan | Route, done_to_it: str) -> None:
-    """For work that drives whole days, and would pass over what has been seen."""
+def refuse_under_way(plan: Plan, done_to_it: str, instead: str = "") -> None:
+    """For work that drives whole days, and would pass over what has happened."""
     if plan.is_under_way:
         raise InputError(
-            f"A plan with trucks seen under way cannot be {done_to_it}: part of its day has happened. "
-            "Use the plan from before they were seen."
+            f"A plan that is under way cannot be {done_to_it}: part of its day has happened. "
+            f"{f'{instead}, or use' if instead else 'Use'} the plan from before the day began."
         )
 
 

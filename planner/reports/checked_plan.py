@@ -15,7 +15,7 @@ from planner.model.plan import failures
 from planner.reports.bill import Bill, bill_of
 from planner.reports.formatting import money
 from planner.reports.maps import RouteLine, Shape, line_of
-from planner.reports.promises import Promises, promises_of, why_no_promises
+from planner.reports.promises import Promises, promises_of
 from planner.reports.shifts import TruckView, trucks_of
 from planner.reports.words.risk import against_asked, basis_of_odds, odds_in_words, promise, withstands
 from planner.reports.words.summary import (
@@ -63,8 +63,6 @@ class CheckedPlan:
 
     @cached_property
     def promises(self) -> Promises:
-        if refusal := why_no_promises(self.plan):
-            raise InputError(refusal)
         return promises_of(self.day, self.plan, self.report)
 
     @cached_property
@@ -138,7 +136,12 @@ def _odds(checked: CheckedPlan) -> str:
     if (odds := with_odds(day, checked.plan).odds) is None:
         return ""
     how = "That is when simply driven." * checked.settings.adaptive
-    words = [odds_in_words(odds), how, against_asked(odds, checked.settings.odds), basis_of_odds(day)]
+    words = [
+        odds_in_words(odds, checked.plan.is_under_way),
+        how,
+        against_asked(odds, (checked.plan.protected_settings or checked.settings).odds),
+        basis_of_odds(day),
+    ]
     return " ".join(filter(None, words))
 
 

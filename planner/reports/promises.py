@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from planner.evaluate import Report, Shift, Visit
 from planner.evaluate.core.records import TOLERANCE
-from planner.model import Customer, Day, Plan, Settings
+from planner.evaluate.rest_of_day import now_of
+from planner.model import Customer, Day, Plan, Route, Settings
 from planner.model.deviations import deviating_kinds
 from planner.model.settings import DEFAULT_ODDS
 from planner.reports.formatting import percent
@@ -42,20 +43,18 @@ class Promises:
     words: str
 
 
-def why_no_promises(plan: Plan) -> str | None:
-    if plan.is_under_way:
-        return (
-            "A plan with trucks seen under way has no odds, and so no arrival windows. "
-            "Use the plan from before they were seen."
-        )
-    return None
-
-
 def promises_of(day: Day, plan: Plan, report: Report) -> Promises:
     """`report` is of a check under the plan's own settings, which found no fault."""
-    calls = [(shift, it) for shift in report.trips for it in shift.visits if isinstance(it.site, Customer)]
+    now_min = now_of(plan)
+    calls = [
+        (shift, visit)
+        for shift in report.trips
+        for visit in shift.visits
+        if isinstance(visit.site, Customer) and _is_to_come(plan.routes[shift.route], visit, now_min)
+    ]
     if not calls:
-        return Promises((), None, "The plan serves no order, so there is nothing to promise.")
+        why = "The plan serves no order" if now_min is None else "No order is still to come"
+        return Promises((), None, f"{why}, so there is nothing to promise.")
     own = np.array([visit.window or (-np.inf, np.inf) for _, visit in calls], dtype=float)
     rounded, settings = partial(_rounded, own[:, 0], own[:, 1]), plan.settings or Settings()
     if not deviating_kinds(day) and len(report.scenarios) < 2:
@@ -64,7 +63,10 @@ def promises_of(day: Day, plan: Plan, report: Report) -> Promises:
 
     from planner.risk.simulation.arrivals import MEASURING_SEED, Arrivals, kept  # loads Numba
 
-    arrivals, wanted = Arrivals(day, plan), settings.odds or DEFAULT_ODDS
+    arrivals, wanted = (
+        Arrivals(day, plan, (visit.site.id for _, visit in calls)),
+        (plan.protected_settings or settings).odds or DEFAULT_ODDS,
+    )
     if report.certified:
         stops = (report.certified[shift.route].stops[visit.stop or 0] for shift, visit in calls)
         windows = rounded(arrivals.earliest(), np.array([stop.latest_start_min for stop in stops]))
@@ -80,9 +82,16 @@ def promises_of(day: Day, plan: Plan, report: Report) -> Promises:
             f" That is under {percent(wanted)}, so go by each window's own odds, "
             "or plan the day to higher odds."
         )
+    if now_min is not None:
+        words += f" They are for the orders that are still to come at {day.clock(now_min)}."
     if settings.adaptive:
         words += " That is when this adaptive plan is simply driven, and its times are not chosen anew."
     return _promises(calls, windows, held.mean(axis=0).tolist(), odds, words)
+
+
+def _is_to_come(route: Route, visit: Visit, now_min: float | None) -> bool:
+    is_behind = any(stop.seen or stop.done for stop in route.stops[visit.stop :])
+    return now_min is None or (visit.start_min >= now_min and not is_behind)
 
 
 def _promises(

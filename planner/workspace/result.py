@@ -31,8 +31,13 @@ class Result:
         return self.plan.settings or Settings()
 
     @property
+    def asked(self) -> Settings:
+        """With the protection that was asked for, which a plan under way no longer promises."""
+        return self.plan.protected_settings or self.settings
+
+    @property
     def can_be_simulated(self) -> bool:
-        return bool(self.report.trips) and not self.report.violations and not self.plan.is_under_way
+        return bool(self.report.trips) and not self.report.violations
 
     @cached_property
     def bill(self) -> Bill | None:

@@ -6,8 +6,7 @@ from hypothesis import strategies as st
 
 from planner.cli import options
 from planner.model import InputError, parse_day, parse_plan
-from planner.model.clock import Clock
-from planner.planning.replanning.requests import read_seen, read_truck
+from planner.planning.replanning.typed import read_seen, read_truck
 from planner.studies.combinations import SETTING_NAMES, combinations, read_variations
 from planner.studies.what_if import SHORT_NAMES, parameter_names
 from tests.fuzzing import NUMBERS, damaged_text, examples, read_or_refuse
@@ -23,14 +22,14 @@ VALUES = (*NUMBERS, "inf", "0.3", "x0", "x2", "x1e99", "x1e-99", "true", "off", 
 @examples(60)
 @given(damaged_text("van 1@F=10:40,35%", SIGNS) | damaged_text("A=25.10", SIGNS))
 def test_seen(text):
-    if seen := read_or_refuse(read_seen, PLAN, text, Clock()):
-        assert PLAN.routes[0].stops[seen.stop].id in text and str(seen.truck) == "van 1"
+    if seen := read_or_refuse(read_seen, DAYS[0], PLAN, text):
+        assert PLAN.routes[0].stops[seen.stop].id.casefold() in text.casefold() and str(seen.truck) == "van 1"
 
 
 @examples(30)
 @given(damaged_text("rigid 2", SIGNS))
 def test_out(text):
-    if truck := read_or_refuse(read_truck, text):
+    if truck := read_or_refuse(read_truck, text, DAYS[0]):
         assert str(truck) == text.strip() and PLAN.replace(trucks_out=[truck]).trucks_out == (truck,)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import planner
 from planner.evaluate import finish
-from planner.model import InputError, Route, Settings, Stress, parse_day
+from planner.model import Route, Settings, Stress, parse_day
 from planner.reports import exports
 from planner.risk.certificates import certified
 from tests.reports.examples import MARKUP, checked, with_order
@@ -131,11 +131,12 @@ def test_the_csv_file_says_what_holds_on_each_row(day, plan):
     assert all("no odds and no margin" in it["What holds"] for it in rows)
 
 
-def test_a_plan_under_way_has_a_workbook_but_no_promises(day, plan):
+def test_a_plan_under_way_promises_only_what_is_to_come(day, plan):
     first, second = plan.routes
     load, charge, order, home = first.stops
     seen = first.replace(stops=[load, charge, order.replace(seen={"depart_min": 460}), home])
     under_way = checked(day, plan.replace(routes=[seen, second]))
-    assert "Arrival windows" not in openpyxl.load_workbook(io.BytesIO(exports.export(under_way, ".xlsx")))
-    with pytest.raises(InputError, match="seen under way"):
-        exports.export(under_way, ".windows.csv")
+    assert "Arrival windows" in openpyxl.load_workbook(io.BytesIO(exports.export(under_way, ".xlsx")))
+    assert [it.visit.site.id for it in under_way.promises.each] == [
+        it.visit.site.id for it in checked(day, plan).promises.each if it.visit.start_min > 460
+    ]

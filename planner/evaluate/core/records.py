@@ -60,9 +60,13 @@ STOP = np.dtype(
         *_STEP_RANGES,
         *[(name, np.int64) for name in ("options_from", "options_to")],
         *_floats("delivered_kg", "delivered_dev_kg", "collected_kg", "collected_dev_kg"),
+        *_floats("leg_behind"),  # the part of the leg that has been driven, whose energy no longer deviates
+        *_floats("seen_min", "seen_kwh"),  # on leaving, if it `is_seen`; a charge under 0 was not reported
         ("source", np.int64),  # the stop at which the delivered goods come on board
         ("by_staff", np.bool_),  # these two are as in a `Stay`
         ("stays_docked", np.bool_),
+        ("is_seen", np.bool_),
+        ("is_made", np.bool_),  # the truck has driven on from here, so there is nothing left to judge
     ],
     align=True,
 )

@@ -26,6 +26,8 @@ def drive(truck: Row, stops: Rows, steps: StepTable, shares: Rows, log: Rows) ->
     for at in range(1, len(stops)):
         if at == truck["first_away"]:
             leave_yard(truck, loading_min, log[0], log[at - 1])
+        if stops[at - 1]["is_seen"]:
+            leave_as_seen(stops[at - 1], log[at - 1])
         travel(truck, stops[at], steps, shares[at], log[at - 1], log[at])
         work(stops[at], steps, shares[at], log[at])
     count_hours(truck, stops, log)
@@ -68,6 +70,23 @@ def leave_yard(truck: Row, loading_min: float, dock: Row, last_in_yard: Row) -> 
     last_in_yard["depart_min"] = max(ready_min, truck["leave_min"])
 
 
+def leave_as_seen(stop: Row, here: Row) -> None:
+    seen_min, loading_min = stop["seen_min"], here["end_min"] - here["start_min"]
+    here["arrive_min"] = min(here["arrive_min"], seen_min)
+    here["start_min"], here["end_min"] = min(here["start_min"], seen_min), min(here["end_min"], seen_min)
+    # Nobody knows where a delay arose, and it was no planned break, so it counts as work.
+    here["late_work_min"] += max(0.0, seen_min - here["depart_min"])
+    here["depart_min"] = seen_min
+    if not stop["stays_docked"]:
+        here["loaded_min"] = -math.inf
+    elif stop["action"] == RELOAD:  # it went to its plug as staff began to load it
+        here["start_min"] = seen_min
+        here["end_min"] = here["loaded_min"] = seen_min + loading_min
+    if stop["seen_kwh"] >= 0:
+        here["depart_kwh"] = kwh = stop["seen_kwh"]
+        here["arrive_kwh"] = min(here["arrive_kwh"], kwh) if stop["action"] == CHARGE else kwh
+
+
 def travel(truck: Row, stop: Row, steps: StepTable, share: Row, before: Row, here: Row) -> None:
     minutes = deviated(stop["leg_min"], stop["leg_dev_min"], share["travel"])
     if truck["rush_from"] < truck["rush_to"]:
@@ -77,7 +96,9 @@ def travel(truck: Row, stop: Row, steps: StepTable, share: Row, before: Row, her
     here["arrive_min"] = before["depart_min"] + minutes
     here["arrive_kwh"] = before["depart_kwh"] - leg_kwh(truck, stop, share, minutes, extra_kg)
     litres = stop["leg_km"] * (stop["leg_l_per_km"] + extra_kg * truck["l_per_km_kg"])
-    here["litres"] = deviated(litres, litres * truck["energy_dev"], share["energy"])
+    here["litres"] = deviated(
+        litres, litres * truck["energy_dev"] * (1 - stop["leg_behind"]), share["energy"]
+    )
 
 
 def work(stop: Row, steps: StepTable, share: Row, here: Row) -> None:
@@ -120,7 +141,7 @@ def leg_kwh(truck: Row, stop: Row, share: Row, minutes: float, extra_kg: float =
     per_km = stop["leg_kwh_per_km"] + extra_kg * truck["kwh_per_km_kg"]
     per_min = stop["leg_kwh_per_min"] + extra_kg * truck["kwh_per_min_kg"]
     kwh = truck["factor"] * max(0.0, stop["leg_km"] * per_km + minutes * per_min)
-    return deviated(kwh, kwh * truck["energy_dev"], share["energy"])
+    return deviated(kwh, kwh * truck["energy_dev"] * (1 - stop["leg_behind"]), share["energy"])
 
 
 def step_span(steps: StepTable, row: int, low: float, high: float) -> tuple[float, float]:
@@ -190,15 +211,19 @@ def cost_parts(truck: Row, stops: Rows, log: Rows) -> tuple[float, float, float,
 
 def measure(truck: Row, stops: Rows, log: Rows, excess: Rows) -> None:
     """By how much each limit is passed. Writes only those that apply, so start `excess` at minus infinity."""
-    _measure_start(truck, log, excess[0])
+    if not stops[0]["is_made"]:
+        _measure_start(truck, log, excess[0])
     for at in range(1, len(stops)):
+        if stops[at]["is_made"]:
+            continue
         if at >= truck["first_away"]:
             _measure_arrival(truck, log[at], excess[at])
         if at < len(stops) - 1:
             _measure_work(truck, stops[at], log[at], excess[at])
-        if truck["weights_deviate"]:
+        if truck["weights_deviate"] and not stops[at - 1]["is_made"]:
             excess[at - 1]["overload"] = stops[at]["leg_load_kg"] + log[at]["extra_kg"] - truck["capacity_kg"]
-    _measure_return(truck, stops[-1], log[-1], excess[-1])
+    if not stops[-1]["is_made"]:
+        _measure_return(truck, stops[-1], log[-1], excess[-1])
 
 
 def _measure_start(truck: Row, log: Rows, excess: Row) -> None:

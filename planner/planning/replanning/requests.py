@@ -1,30 +1,20 @@
-"""What can be asked of a plan: a move, a replan with its sightings, and locks; also as people type them.
+"""What can be asked of a plan: a move, a replan with its sightings, and locks.
 
 A locked route keeps its truck, and its orders in their trips and sequence. A locked order keeps its truck,
 or stays with the carrier, and so does the rest of its consignment.
 """
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from planner.io.numbering import with_numbers
-from planner.io.sheets.typed import read_clock
-from planner.model import InputError, Plan, Route, Settings, Sighting, TruckName, Unserved
-from planner.model.clock import Clock
-from planner.model.faults import quote
+from planner.model import Plan, Route, Settings, Sighting, TruckName, Unserved
 from planner.model.method import Method
-from planner.model.values import Refusal
 from planner.planning.remedies.changes import without_remedy
 
 BY_DRIVERS = (
     "Under the policy threshold the drivers decide where to charge, so a route under way has nothing to "
     "re-plan. That takes a plan with planned or depot-only charging."
 )
-_TRUCK = re.compile(r"(?P<vehicle>.+) (?P<number>[1-9][0-9]{0,5})")
-_CLOCK = re.compile(r"[0-9]{1,2}[:.][0-5][0-9](?: ?\([^()]*\))?")
-_PERCENT = re.compile(r"([0-9]{1,3}(?:\.[0-9]+)?) ?%")
-_SEEN_EXAMPLE = '"C12=10:40,35%", or for a depot or a charger "rigid 2@D1=06:50"'
 
 
 @dataclass(frozen=True)
@@ -121,49 +111,3 @@ def _remedy_breaks(order: Unserved, of_locked_routes: set[str], locked: Collecti
     depots = {route.stops[end].id for route in order.remedy.routes for end in (0, -1)}
     stops = {stop.id for route in order.remedy.routes for stop in route.stops} - depots
     return bool(stops & of_locked_routes or {*of_locked_routes, *locked} & set(order.remedy.skipped or ()))
-
-
-def read_truck(text: str) -> TruckName:
-    if match := _TRUCK.fullmatch(text.strip()):
-        return TruckName(match["vehicle"], int(match["number"]))
-    raise InputError(f'{quote(text)} names no truck. Give its kind and its number, such as "rigid 2".')
-
-
-def read_time(text: str, clock: Clock) -> float:
-    """As the clock shows it. 25:10 is 01:10 the night after, too."""
-    try:
-        if _CLOCK.fullmatch(text.strip()) and (minute := read_clock(text, clock)) is not None:
-            return minute
-    except Refusal as refusal:
-        raise InputError(f"{refusal.cause} {refusal.remedy}") from None
-    raise InputError(f"{quote(text)} is not a time. Write it as 10:40, or as 25:10 for the night after.")
-
-
-def read_seen(plan: Plan, text: str, clock: Clock) -> Seen:
-    """`[TRUCK@]STOP=TIME[,CHARGE%]`"""
-    place, equals, facts = text.rpartition("=")
-    if not equals:
-        raise InputError(f"{quote(text)} has no = in it. Write it as {_SEEN_EXAMPLE}.")
-    time, comma, charge = [*re.split(r"(,)(?![^(]*\))", facts, maxsplit=1), "", ""][:3]  # not that of a date
-    percent = _PERCENT.fullmatch(charge.strip())
-    if comma and not (percent and float(percent[1]) <= 100):
-        raise InputError(f"{quote(charge)} is not a charge level. Give one from 0% to 100%, with the sign.")
-    sighting = Sighting(depart_min=read_time(time, clock), soc=float(percent[1]) / 100 if percent else None)
-    # Of two calls at one charger, the one that was to end nearest to that time.
-    calls = sorted(
-        (
-            abs((route.leave_min if stop.depart_min is None else stop.depart_min) - sighting.depart_min),
-            name,
-            at,
-        )
-        for route in with_numbers(plan.routes)
-        for name in [route.truck_name]
-        for at, stop in enumerate(route.stops[:-1])
-        if place.strip() in (stop.id, f"{name}@{stop.id}")
-    )
-    if not calls:
-        raise InputError(f"No route of the plan calls at {quote(place)}. Write it as {_SEEN_EXAMPLE}.")
-    if len({name for _, name, _ in calls}) > 1:
-        example = quote(f"{calls[0][1]}@{text.strip()}")
-        raise InputError(f"Several trucks call at {quote(place)}. Say which, as in {example}.")
-    return Seen(*calls[0][1:], sighting)

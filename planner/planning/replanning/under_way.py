@@ -2,24 +2,23 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import takewhile
 
 from planner.evaluate import Shift, drive_route
 from planner.evaluate.core.hours import after_break, interrupts_work
-from planner.instance.expansion import DayIndex, last_in_yard
+from planner.instance.expansion import DayIndex
 from planner.instance.start_state import HoursDone, StartState
 from planner.model import Customer, Day, InputError, Plan, Route, Settings, Stop, TruckName, Unserved
 from planner.model.policy import for_expected_day
 from planner.planning.remedies.changes import without_remedy
 from planner.planning.replanning.editor import RouteEditor, Validator, bare
-from planner.planning.replanning.requests import BY_DRIVERS, Replan, Seen, locked_as
+from planner.planning.replanning.requests import BY_DRIVERS, Replan, locked_as
+from planner.planning.replanning.sightings import with_sighting
 from planner.planning.trips import Calls, day_has_trips
 from planner.risk.sets import UNPROTECTED, Protection
 from planner.search import OnwardBooker
 
 _TOO_LATE = "Trucks are under way, so no order changes truck. Replan from the plan before they were seen."
 _MOVE_IT = "Trucks are under way, so a replan adds no order. Move it to a trip that is not loaded yet."
-_ROUNDING_MIN = 0.5  # of the clock times that people read and type
 
 
 def replan_under_way(day: Day, old: Plan, request: Replan, settings: Settings) -> Plan:
@@ -39,7 +38,7 @@ def replan_under_way(day: Day, old: Plan, request: Replan, settings: Settings) -
     for seen in sorted(request.seen, key=lambda seen: seen.stop):
         if seen.truck not in routes:
             raise InputError(f"{seen.truck} has no route in this plan. Name a truck that has one.")
-        routes[seen.truck] = _with_sighting(editor.known, routes[seen.truck], seen)
+        routes[seen.truck] = with_sighting(editor.known, routes[seen.truck], seen, request.now_min)
 
     as_planned = {route.truck_name: route for route in editor.old.routes}
     holding, news = validator.holding(list(routes.values())), {seen.truck for seen in request.seen}
@@ -98,43 +97,6 @@ def loaded_until(known: DayIndex, route: Route, now: float) -> int:
     return next(to_come, len(route.stops) - 1)
 
 
-def _with_sighting(known: DayIndex, route: Route, seen: Seen) -> Route:
-    """It replaces those of later stops, which it shows to have been slips."""
-    truck, stops, at = route.truck_name, route.stops, seen.stop
-    if not 0 <= at < len(stops) - 1:
-        raise InputError(f"{truck} has nothing left to plan after that stop. Name an earlier one.")
-    itinerary = known.expand(route.vehicle, takewhile(lambda stop: stop.id in known.sites, stops[1:-1]))
-    # A truck that is seen leaving a yard where it loads is seen at the gate.
-    at = max([at, *(last_in_yard(itinerary.stays, it.start) for it in itinerary.trips if it.start <= at)])
-    if seen.sighting.soc is not None and not itinerary.truck.vehicle.is_electric:
-        raise InputError(f"{truck} runs on diesel, and has no charge level. Give only the time.")
-    earlier = [(stop.seen.depart_min, f"was seen leaving {stop.id}") for stop in stops[:at] if stop.seen]
-    for minute, event in earlier or [(stops[0].start_min or 0.0, "is loaded")]:
-        if seen.sighting.depart_min < minute:
-            raise InputError(
-                f"{truck} cannot have left {stops[at].id} at {known.day.clock(seen.sighting.depart_min)}: "
-                f"it {event} at {known.day.clock(minute)}. Correct the time."
-            )
-    if seen.sighting.soc is None:
-        _require_time_to_charge(known, route, at, seen.sighting.depart_min)
-    later = (stop.model_copy(update={"seen": None}) for stop in stops[at + 1 :])
-    marked = stops[at].model_copy(update={"seen": seen.sighting})
-    return route.model_copy(update={"stops": (*stops[:at], marked, *later)})
-
-
-def _require_time_to_charge(known: DayIndex, route: Route, at: int, depart_min: float) -> None:
-    """A charge level may be taken to be as planned only if the truck stayed for all its charging."""
-    stops = (*route.stops[:at], *(stop.model_copy(update={"seen": None}) for stop in route.stops[at:]))
-    shift, _ = drive_route(known, route.model_copy(update={"stops": stops}))
-    for visit in shift.visits[: at + 1] if shift else ():
-        if visit.charges and depart_min < visit.end_min - _ROUNDING_MIN:
-            raise InputError(
-                f"{route.truck_name} was to charge at {visit.site.id} until "
-                f"{known.day.clock(visit.end_min)}, so at {known.day.clock(depart_min)} it had less than "
-                "planned. Give its charge level too."
-            )
-
-
 def _refuse_unknown_load(known: DayIndex, route: Route, as_planned: Sequence[Stop], now: float) -> None:
     """For a truck that has left. The day no longer says what a cancelled order weighs, but it is on board.
 
@@ -172,7 +134,7 @@ def booked_onward(
 
     The route's own chargers come first, then any; with the protection of the settings, then without.
     """
-    day, start, made = known.day, _start_state(known, route), last_seen(route) + 1
+    day, start, made = known.day, start_state(known, route), last_seen(route) + 1
     start = start if later is None else replace(start, later=later)
     past, ahead = route.model_copy(update={"stops": route.stops[:made]}), {it.id for it in route.stops[made:]}
     # A yard's chargers share its grid, so they count together.
@@ -186,9 +148,9 @@ def booked_onward(
     return route.model_copy(update={"stops": (*past.stops, *booker.nearest_stops())})
 
 
-def _start_state(known: DayIndex, route: Route) -> StartState:
-    """At the last stop where its truck was seen, by the driving rule."""
-    last = last_seen(route)
+def start_state(known: DayIndex, route: Route, at: int | None = None) -> StartState:
+    """By the driving rule, on leaving that stop, or else the last one that its truck has left."""
+    last = last_seen(route) if at is None else at
     shift, faults = drive_route(known, route)
     if shift is None or any(f.rule in ("shape", "unknown-site") and (f.stop or 0) <= last for f in faults):
         raise InputError(
@@ -233,7 +195,7 @@ def _hours_so_far(shift: Shift, last: int) -> HoursDone:
 
 
 def last_seen(route: Route) -> int:
-    return max((at for at, stop in enumerate(route.stops) if stop.seen), default=0)
+    return max((at for at, stop in enumerate(route.stops) if stop.seen or stop.done), default=0)
 
 
 def rebooked(editor: RouteEditor, truck: TruckName, calls: Calls, others: Sequence[Route]) -> Route:

@@ -18,7 +18,6 @@ from planner.model import Day
 from planner.model.clock import DAY_MIN, Clock
 from planner.reports.checked_plan import CheckedPlan, notes
 from planner.reports.formatting import ALARM, BRAND, MUTED, legible, looks_like_a_formula
-from planner.reports.promises import why_no_promises
 from planner.reports.tables.columns import BILL, ExportColumn, ExportTable, ValueKind, unit_key
 from planner.reports.tables.for_export import PlanTables
 from planner.reports.tables.promises import promises_table
@@ -53,7 +52,7 @@ def workbook(checked: CheckedPlan) -> bytes:
     if bill := checked.bill:
         sheets.append(ExportTable("Bill", BILL, [asdict(part) for part in (*bill.parts, bill.total)]))
     _fill_summary(book.active, checked, tables)
-    if not why_no_promises(checked.plan) and checked.promises.each:
+    if checked.promises.each:
         sheets.append(promises_table(checked))
         _add_note(book.active, sheets[-1].name, checked.promises.words)
     return _saved(book, sheets, checked)

@@ -65,21 +65,22 @@ def holds(outcome: Outcome) -> str:
     return f"Holds on {100 * held // samples or 'fewer than 1'} of 100 simulated days"
 
 
-def odds_in_words(odds: float) -> str:
+def odds_in_words(odds: float, is_under_way: bool = False) -> str:
     """Rounded down. Drawn days never prove that a plan always holds."""
+    holds = "The rest of the day holds" if is_under_way else "Holds"
     if odds > 0.99:
-        return "Holds on more than 99 days of 100."
-    return f"Holds on {floor(100 * odds + 1e-9) or 'fewer than 1'} of 100 days."
+        return f"{holds} on more than 99 days of 100."
+    return f"{holds} on {floor(100 * odds + 1e-9) or 'fewer than 1'} of 100 days."
 
 
 def plan_odds(day: Day, plan: Plan) -> tuple[str, str] | None:
     """A headline and what it rests on. None where there is nothing to say, as for a benchmark."""
-    wanted = plan.settings.odds if plan.settings else None
+    wanted = (plan.protected_settings or plan.settings or Settings()).odds
     if plan.odds is None:
         has_cause = plan.routes and not deviating_kinds(day) and not on_plane(day)
         return ("No odds.", NO_DEVIATIONS) if has_cause else None
     short = f"{against_asked(plan.odds, wanted)} " if wanted and plan.odds < wanted else ""
-    return odds_in_words(plan.odds), f"{short}{DRAWN_DAYS}"
+    return odds_in_words(plan.odds, plan.is_under_way), f"{short}{DRAWN_DAYS}"
 
 
 def against_asked(odds: float, wanted: float | None) -> str:
@@ -160,10 +161,10 @@ def withstands(day: Day, settings: Settings) -> str:
 
 
 def promise(day: Day, plan: Plan) -> tuple[str, str] | None:
-    """A headline, and the sentences under it. None for a plan to odds, whose odds say it all."""
+    """A headline, and the sentences under it. None where the odds say it all: to odds, or under way."""
     if plan.settings and plan.settings.policy == "threshold":
         return _by_drivers(plan.settings)
-    if plan.settings and plan.settings.odds and deviating_kinds(day):
+    if plan.is_under_way or (plan.settings and plan.settings.odds and deviating_kinds(day)):
         return None
     if plan.settings is None or Protection.of(plan.settings).is_expected_day:
         return "nothing to spare", "It keeps every window and reserve only if the day goes as expected."

@@ -1,12 +1,13 @@
 """When work begins at each order of a plan on drawn days, and the narrowest windows that hold together."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import sqrt
 
 import numpy as np
 
-from planner.evaluate.core.records import DELIVER, TOLERANCE
+from planner.evaluate.core.records import TOLERANCE
+from planner.evaluate.rest_of_day import now_of
 from planner.instance.expansion import DayIndex
 from planner.model import Day, Plan, Settings, Stress
 from planner.model.deviations import KINDS, ONE_SIDED
@@ -25,11 +26,13 @@ Windows = tuple[Table, Table]  # from and to, by order
 class Arrivals:
     """Orders are in the sequence of the plan's routes and stops."""
 
-    def __init__(self, day: Day, plan: Plan) -> None:
+    def __init__(self, day: Day, plan: Plan, orders: Iterable[str]) -> None:
         settings = plan.settings or Settings()
         self._day, self._stress = day.with_plugs(settings.plugs), stress_for_plan(day, settings, Stress())
-        self._fleet = FleetArrays(DayIndex(day_for_factors(self._day, self._stress), settings), plan.routes)
-        self._rows = np.flatnonzero(self._fleet.stops["action"] == DELIVER)
+        known = DayIndex(day_for_factors(self._day, self._stress), settings)
+        self._fleet = FleetArrays(known, plan.routes, now_min=now_of(plan))
+        wanted = set(orders)
+        self._rows = np.flatnonzero([call.site.id in wanted for call in self._fleet.calls])
         self.samples = samples_for(day, None)
 
     def on_drawn_days(self, seed: int) -> Table:
@@ -74,7 +77,7 @@ class Arrivals:
     def _starts(self, days: DayBatch) -> Table:
         """A truck whose battery has run flat never comes."""
         results = drive(self._fleet, days).results
-        is_flat = results["arrive_kwh"] < -TOLERANCE
+        is_flat = (results["arrive_kwh"] < -TOLERANCE) & ~self._fleet.stops["is_made"]
         for span in self._fleet.spans:
             is_flat[:, span] = np.logical_or.accumulate(is_flat[:, span], axis=1)
         return np.where(is_flat, np.inf, results["start_min"])[:, self._rows]

@@ -63,13 +63,16 @@ class Diversion:
     notes: list[str] = field(default_factory=list)
 
 
-def chosen_charger(day: Day, report: Report, wanted: str | None) -> Charger | None:
+def chosen_charger(
+    day: Day, report: Report, wanted: str | None, now_min: float | None = None
+) -> Charger | None:
     """The one named, or else the one that gives most energy on the expected day, if the plan uses any."""
     chargers = {charger.id: charger for charger in day.chargers}
     if wanted is None:
         given_kwh: dict[str, float] = defaultdict(float)
         for visit in (visit for shift in report.trips for visit in shift.visits if visit.charges):
-            given_kwh[visit.site.id] += visit.depart_kwh - visit.arrive_kwh
+            if _is_to_come(visit, now_min):
+                given_kwh[visit.site.id] += visit.depart_kwh - visit.arrive_kwh
         return chargers[max(given_kwh, key=given_kwh.__getitem__)] if given_kwh else None
     if wanted not in chargers:
         remedy = (
@@ -80,7 +83,13 @@ def chosen_charger(day: Day, report: Report, wanted: str | None) -> Charger | No
     return chargers[wanted]
 
 
-def divert(day: Day, routes: tuple[Route, ...], report: Report, dead: Charger) -> Diversion:
+def _is_to_come(charge: Visit, now_min: float | None) -> bool:
+    return now_min is None or charge.end_min > now_min
+
+
+def divert(
+    day: Day, routes: tuple[Route, ...], report: Report, dead: Charger, now_min: float | None = None
+) -> Diversion:
     """Where the trucks of a charger that is out of order go instead. They know before they get there.
 
     An identical charger in the same yard honours the booking. Otherwise a truck has lost its booking, and
@@ -93,7 +102,7 @@ def divert(day: Day, routes: tuple[Route, ...], report: Report, dead: Charger) -
         working = known.chargers_for(shift.vehicle.id)
         twins = [charger for charger in working if station_of(charger) == station_of(dead)]
         for at, stop in enumerate(routes[shift.route].stops):
-            if stop.id != dead.id or stop.booking is None:
+            if stop.id != dead.id or stop.booking is None or not _is_to_come(shift.visits[at], now_min):
                 continue
             route = diversion.routes[shift.route]
             if twins:
@@ -112,7 +121,10 @@ def divert(day: Day, routes: tuple[Route, ...], report: Report, dead: Charger) -
     if any(visit.turn_off and visit.site.id == dead.id for visit in _visits_in_any_scenario(report)):
         diversion.notes.append(f"With {dead.label} dead, drivers who would turn off to it choose another.")
     if not diversion.notes:
-        diversion.notes.append(f"The plan does not charge at {dead.label}, so its loss changes nothing.")
+        when = "" if now_min is None else " any more"
+        diversion.notes.append(
+            f"The plan does not charge at {dead.label}{when}, so its loss changes nothing."
+        )
     return diversion
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from planner.instance.expansion import DayIndex
 from planner.instance.scenarios import factors_at
 from planner.model import Day, Route, Settings, Stress
-from planner.model.plan import refuse_under_way
 from planner.risk.simulation.engine import STOPS_PER_BATCH, DayBatch, FleetArrays, drive
 from planner.risk.simulation.kernel import Table
 from planner.risk.simulation.sampling import day_for_factors, deviating_groups, from_levels, stress_for_plan
@@ -23,7 +22,6 @@ class CostResponse:
     """The route is driven on its own, on the days that a simulation draws by default."""
 
     def __init__(self, day: Day, route: Route, settings: Settings) -> None:
-        refuse_under_way(route, "simulated")
         self._stress = stress_for_plan(day, settings, Stress())
         self._fleet = FleetArrays(DayIndex(day_for_factors(day, self._stress), settings), [route])
         self.deviations = sorted(

@@ -21,6 +21,7 @@ from planner.evaluate.core.records import (
     packed,
 )
 from planner.evaluate.course import look_up
+from planner.evaluate.rest_of_day import tabulate_from
 from planner.evaluate.tables import FleetTables, Place, tabulate
 from planner.instance.expansion import DayIndex
 from planner.model import Day, Route, Travel
@@ -33,14 +34,28 @@ LIMIT_RULES = tuple(RULES.get(limit, limit) for limit in EXCESS.names or ())
 
 
 class FleetArrays:
-    """Routes, which must be whole, with a row of `stops` for each stop. `unbooked` places keep no plug."""
+    """Routes, which must be whole, with a row of `stops` for each stop. `unbooked` places keep no plug.
 
-    def __init__(self, known: DayIndex, routes: Sequence[Route], unbooked: Collection[Place] = ()) -> None:
+    Given `now_min`, only the rest of the day deviates; see `tabulate_from`, also for `so_far`.
+    """
+
+    def __init__(
+        self,
+        known: DayIndex,
+        routes: Sequence[Route],
+        unbooked: Collection[Place] = (),
+        now_min: float | None = None,
+        so_far: DayIndex | None = None,
+    ) -> None:
         looked_up = (look_up(known, route, index)[0] for index, route in enumerate(routes))
         self.courses = [course for course in looked_up if course is not None]
         self.calls = [call for course in self.courses for call in course.calls]
         self.unbooked, self.by_threshold = unbooked, known.threshold_and_goal is not None
-        rows = FleetTables(known, ((course, tabulate(known, course)) for course in self.courses), unbooked)
+        tables = (
+            tabulate(known, course) if now_min is None else tabulate_from(known, course, now_min, so_far)
+            for course in self.courses
+        )
+        rows = FleetTables(known, zip(self.courses, tables, strict=True), unbooked)
         self.spans = [slice(route["stops_from"], route["stops_to"]) for route in rows.routes]
         self.routes, self.trucks = packed(rows.routes, ROUTE), packed(rows.trucks, TRUCK)
         self.stops, self.sessions = packed(rows.stops, STOP), packed(rows.sessions, SESSION)
@@ -49,8 +64,8 @@ class FleetArrays:
 
     @property
     def is_leg(self) -> Table:
-        """Of each row: whether a leg ends there. A move within the yard is none."""
-        return (self.stops["leg_km"] > 0) | (self.stops["leg_min"] > 0)
+        """Of each row: whether a leg that is still to come ends there. A move within the yard is none."""
+        return ((self.stops["leg_km"] > 0) | (self.stops["leg_min"] > 0)) & (self.stops["leg_behind"] < 1)
 
 
 class DayBatch(NamedTuple):

@@ -1,4 +1,4 @@
-"""A plan's odds: the share of drawn days on which no route breaks a rule."""
+"""A plan's odds: the share of drawn days on which no route breaks a rule, in what is left of the day."""
 
 from collections.abc import Hashable, Iterator
 from functools import lru_cache
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.evaluate import Violation
+from planner.evaluate.rest_of_day import now_of
 from planner.instance.expansion import DayIndex
 from planner.model import Day, Plan, Route, Settings, Stress
 from planner.model.deviations import KINDS, deviating_kinds
@@ -55,7 +56,7 @@ def _usual_stops(day: Day) -> int:
 
 def with_odds(day: Day, plan: Plan) -> Plan:
     """On the days that `simulate` draws by default, on which no route or margin is ever chosen."""
-    has_odds = deviating_kinds(day) and plan.routes and plan.status != "broken" and not plan.is_under_way
+    has_odds = deviating_kinds(day) and plan.routes and plan.status != "broken"
     odds = odds_of(day, plan, samples_for(day, plan.settings)) if has_odds else None
     return plan.model_copy(update={"odds": odds})
 
@@ -68,7 +69,7 @@ def odds_of(day: Day, plan: Plan, samples: int) -> float:
     # reverse. Drivers under the threshold policy queue for each other.
     size = len(plan.routes) if known.threshold_and_goal else ROUTES_AT_ONCE
     for first in range(0, len(plan.routes), size):
-        fleet = FleetArrays(known, plan.routes[first : first + size])
+        fleet = FleetArrays(known, plan.routes[first : first + size], now_min=now_of(plan))
         sampler, batch = Sampler(day, fleet, Stress()), max(1, STOPS_PER_BATCH // len(fleet.stops))
         for done in range(0, samples, batch):
             failed[done : done + batch] |= _failures(fleet, sampler.next_days(min(batch, samples - done)))
@@ -94,15 +95,15 @@ def _failures(fleet: FleetArrays, days: DayBatch) -> Failures:
 class TrialDays:
     """Drawn days to tune on. A stop meets the same luck on whatever route it is, so routes compare fairly."""
 
-    def __init__(self, known: DayIndex, count: int, seed: int) -> None:
-        self.count, self._known = count, known
+    def __init__(self, known: DayIndex, count: int, seed: int, now_min: float | None = None) -> None:
+        self.count, self._known, self._now_min = count, known, now_min
         self._seed: Hashable = ("trial", seed)  # which no simulation has
         self._luck = {kind: stream(self._seed, kind, WHOLE_FLEET).standard_normal(count) for kind in KINDS}
         self._shares = lru_cache(MOST_SHARES_KEPT // count)(self._drawn)
 
     def failures(self, *routes: Route) -> Failures:
         """The days on which one of these routes breaks a rule."""
-        fleet = FleetArrays(self._known, routes)
+        fleet = FleetArrays(self._known, routes, now_min=self._now_min)
         return _failures(fleet, self.for_fleet(fleet))
 
     def for_fleet(self, fleet: FleetArrays) -> DayBatch:

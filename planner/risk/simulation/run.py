@@ -6,6 +6,7 @@ from pathlib import Path
 
 from planner.evaluate import Report, Violation, check
 from planner.evaluate.plans import COST_UNKNOWN, cost_beside_routes
+from planner.evaluate.rest_of_day import now_of
 from planner.instance.expansion import DayIndex
 from planner.io import write_atomically
 from planner.io.formats import data_json
@@ -33,27 +34,29 @@ def simulate(
     day: Day, plan: Plan, stress: Stress | None = None, on_progress: OnProgress | None = None
 ) -> Outcome:
     """Drives the plan through many days. `on_progress` is told the days done and the days in all."""
-    refuse_under_way(plan, "simulated")
     refuse_trucks_without_consumption(day)
     stress, settings = stress or Stress(), plan.settings or Settings()
     stress = stress_for_plan(day, settings, stress)
     refuse_undrivable(day, settings.policy, adapts=False)
     if stress.hindsight:
         refuse_hindsight(day)
+        refuse_under_way(plan, "planned anew with hindsight", "Simulate it without hindsight")
     day = day.with_plugs(settings.plugs if stress.plugs is None else stress.plugs)
     report = check(day, plan)
     _refuse_strangers(day, plan, report)
     notes = list(_about_the_plan(plan, report, stress))
 
-    dead = chosen_charger(day, report, stress.dead_charger) if stress.bad_day == "dead-charger" else None
+    now_min, loses_charger = now_of(plan), stress.bad_day == "dead-charger"
+    dead = chosen_charger(day, report, stress.dead_charger, now_min) if loses_charger else None
     if dead:
-        today = divert(day, plan.routes, report, dead)
+        today = divert(day, plan.routes, report, dead, now_min)
     else:
         today = Diversion(on_bad_day(day, stress.bad_day), list(plan.routes))
     if stress.bad_day and not dead and today.day == day:
         notes.append(f"The bad day {stress.bad_day} has no effect: the plan has nothing for it to change.")
     known = DayIndex(day_for_factors(today.day, stress), settings)
-    fleet = FleetArrays(known, today.routes, today.unbooked)
+    so_far = DayIndex(day, settings) if now_min is not None and stress.bad_day else None
+    fleet = FleetArrays(known, today.routes, today.unbooked, now_min, so_far)
     sampler = Sampler(day, fleet, stress)
     if plan.routes:
         notes += [*today.notes, *_about_the_days(day, stress, sampler)]
@@ -68,7 +71,7 @@ def simulate(
         samples=days,
         success_rate=tally.successes / days,
         success_interval=wilson(tally.successes, days),
-        assumptions=_assumptions(day, stress, sampler, dead),
+        assumptions=_assumptions(day, stress, sampler, dead, now_min),
         broken={rule: count / days for rule, count in sorted(tally.broken.items()) if count},
         late_by_customer=late_by_customer(fleet, tally),
         trucks=truck_risks(fleet, tally),
@@ -137,9 +140,13 @@ def _place(violation: Violation) -> str:
     return "The plan" if violation.route is None else f"Route {violation.route + 1}{stop}"
 
 
-def _assumptions(day: Day, stress: Stress, sampler: Sampler, dead: Charger | None) -> str:
+def _assumptions(
+    day: Day, stress: Stress, sampler: Sampler, dead: Charger | None, now_min: float | None
+) -> str:
     days = f"{stress.samples:,} {'day' if stress.samples == 1 else 'days'}"
     parts = [f"{days} {_corners(day, stress) if stress.corners_of else _draws(day, stress)}"]
+    if now_min is not None:
+        parts.append(f"from {day.clock(now_min)} on, with what came before as planned or as reported")
     if stress.spread is not None:
         parts.append(f"each leg's energy drawn with a spread of {100 * stress.spread:g}%")
     if incidents := incidents_of(stress):

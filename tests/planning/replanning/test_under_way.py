@@ -40,8 +40,7 @@ def test_a_truck_that_is_late_and_low_charges_later_and_more(options):
     assert (*charger.booking, charger.target_kwh, home.arrive_min) == pytest.approx((210, 275, 70, 345))
     assert new.status == "feasible" and not planner.check(day, new).violations
     assert inherited_settings(new) == inherited_settings(plan)
-    with pytest.raises(InputError, match="under way cannot be simulated"):
-        planner.simulate(day, new)
+    assert planner.simulate(day, new).success_rate == 1
     with pytest.raises(InputError, match="under way cannot be checked against a set"):
         planner.check(day, new, protection=Settings(uncertainty="box"))
 
