@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard import state
+from dashboard.saved import backups
 from dashboard.saved.listing import day_summary, matches, moment, plan_summary, plan_title, settings_facts
 from dashboard.widgets import inputs, markup
 from planner.model.wording import counted
@@ -20,6 +21,7 @@ _PLACE = "saved"
 
 def show() -> None:
     workspace = state.workspace()
+    backups.show(workspace)
     entries = workspace.store.days()
     kept = [entry for entry in entries if entry.deleted_at is None]
     chosen = next((entry for entry in kept if entry.id == state.tab().listed_day), workspace.entry)
@@ -31,9 +33,6 @@ def show() -> None:
         _show_deleted(workspace, [entry for entry in entries if entry.deleted_at is not None])
     with right:
         _show_plans(workspace, chosen)
-    if not workspace.trouble:
-        st.space("small")
-        markup.muted(f"Every edit is saved at once, in {workspace.store.database.path}.")
 
 
 def _show_days(workspace: Workspace, entries: list[DayEntry], chosen: DayEntry) -> None:

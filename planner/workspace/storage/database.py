@@ -83,7 +83,7 @@ class Database:
 
     def _on_disk(self, work: Work[T], writes: bool, patience_s: float) -> T:
         def attempt() -> T:
-            with contextlib.closing(_connect(self.path, patience_s)) as db:
+            with contextlib.closing(connect(self.path, patience_s)) as db:
                 schema.migrate(db)
                 with schema.transaction(db, writes):
                     schema.version_of(db)  # a newer Voltplan may have upgraded it just now
@@ -117,7 +117,7 @@ class Database:
         aside = self.path.with_stem(f"damaged-{time.strftime('%Y%m%d-%H%M%S')}-{uuid4().hex[:6]}")
         with tempfile.TemporaryDirectory(prefix="recovering-", dir=folder) as name:
             sound, copy = Path(name) / "sound.db", Path(name) / "copy.db"
-            with contextlib.closing(_connect(sound, 0)) as db:
+            with contextlib.closing(connect(sound, 0)) as db:
                 report = recovery.recover(self.path, db, copy)
             shutil.copy(self.path, copy)
             with copy.open("r+b") as file:
@@ -132,12 +132,12 @@ class Database:
         self._tell(
             f"The file with your saved days was damaged, and is set aside unchanged as {aside}.\n"
             f"{report.in_words()}\n"
-            f"To use a backup instead, close the dashboard and copy it to {self.path}."
+            "If you have a backup, restore it on the Saved page."
         )
 
     def _is_damaged(self, patience_s: float) -> bool:
         try:
-            with contextlib.closing(_connect(self.path, patience_s)) as db:
+            with contextlib.closing(connect(self.path, patience_s)) as db:
                 return not recovery.is_whole(db)
         except sqlite3.DatabaseError as error:
             if _shows_damage(error):
@@ -148,10 +148,10 @@ class Database:
 
     def _copy_in_memory(self) -> sqlite3.Connection:
         """Of what can be read; otherwise empty."""
-        memory = _connect(":memory:", 0)
+        memory = connect(":memory:", 0)
         with (
             contextlib.suppress(*_FAILURES, UnicodeDecodeError),
-            contextlib.closing(_connect(self.path, RETRY_PATIENCE_S)) as db,
+            contextlib.closing(connect(self.path, RETRY_PATIENCE_S)) as db,
         ):
             if recovery.is_whole(db):
                 with schema.transaction(db, writes=False):
@@ -160,7 +160,7 @@ class Database:
                 schema.migrate(memory)
                 return memory
         memory.close()
-        memory = _connect(":memory:", 0)
+        memory = connect(":memory:", 0)
         schema.migrate(memory)
         return memory
 
@@ -180,7 +180,7 @@ class Database:
         )
 
 
-def _connect(path: Path | str, patience_s: float) -> sqlite3.Connection:
+def connect(path: Path | str, patience_s: float) -> sqlite3.Connection:
     db = sqlite3.connect(path, timeout=patience_s, isolation_level=None, check_same_thread=False)
     db.row_factory = sqlite3.Row
     db.execute("PRAGMA foreign_keys = ON")

@@ -24,7 +24,7 @@ def sql(file, statement, *values):
 @contextlib.contextmanager
 def disk_with(pragma):
     """SQLite's own errors for a full or read-only disk; permissions would not stop a test run as root."""
-    connect = database._connect
+    connect = database.connect
 
     def limited(path, patience_s):
         db = connect(path, patience_s)
@@ -33,7 +33,7 @@ def disk_with(pragma):
         return db
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(database, "_connect", limited)
+        patch.setattr(database, "connect", limited)
         yield
 
 
