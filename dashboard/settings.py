@@ -58,7 +58,7 @@ class SavedChoices:
 
 
 class SettingsForm:
-    """A sample day has choices of its own. All other days share the user's."""
+    """A sample day, and each day started from it, has choices of its own. All other days share the user's."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -93,6 +93,21 @@ class SettingsForm:
             day_id = self.workspace.entry.id
             self._choices_by_day[day_id] = SavedChoices(self.workspace.store, day_id)
             self.settings, self.protection = settings, USUAL_ODDS
+
+    def open_next(self, day: Day) -> None:
+        """As a new day that is planned as the one in hand is, even if that has choices of its own."""
+        with self._lock:
+            old = self._choices
+            self.workspace.open_new(day)
+            if old is not self._users_choices:
+                day_id = self.workspace.entry.id
+                self._choices_by_day[day_id] = SavedChoices(self.workspace.store, day_id)
+                self.settings, self.protection = old.settings, old.protection
+
+    def reload(self) -> None:
+        """After a restore, which may have brought choices where none had been made."""
+        with self._lock:
+            self._users_choices, self._choices_by_day = SavedChoices(self.workspace.store), {}
 
     @property
     def settings(self) -> Settings:

@@ -255,6 +255,7 @@ OTHER_LABELS = {
         for name in ("name", "address")
     },
     **dict.fromkeys(("chargers.power_at_c", "vehicles.power_at_c", "vehicles.consumption_at_c"), -30),
+    "vehicles.given_consumption": {"kwh_per_km": 9, "at_c": -30},
     "vehicles.physics": dict.fromkeys(Physics.model_fields, 0.5) | {"rolling_resistance": 0.05},
     **dict.fromkeys(("vehicles.height_m", "vehicles.width_m", "vehicles.length_m"), 9),
     "travel.measured_for": {"height_m": 1, "width_m": 1, "length_m": 1, "weight_kg": 1},

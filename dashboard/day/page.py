@@ -150,14 +150,14 @@ def _show_tomorrow(workspace: Workspace) -> None:
             new, notes = tomorrow(day, state.widget(date_key), state.widget(keep_key), driven)
             if was_stale:
                 notes.insert(0, "The old day was changed after its plan was made.")
-            workspace.open_new(new)
+            state.settings_form().open_next(new)
             news = workspace.revision, f"Started {new.name}.", notes
             state.of_tab(import_preview.ImportState).news = news
 
     with st.popover("Start tomorrow", key=f"tomorrow-{suffix}"), st.container(width=380):
         markup.muted(
-            "A new day with this one's fleet, depots and chargers. Each truck starts with the charge and at "
-            "the time that this day's plan brings it back. This day stays on the Saved page."
+            "A new day with this one's fleet, depots, chargers and settings. Each truck starts with the "
+            "charge and at the time that this day's plan brings it back. This day stays on the Saved page."
         )
         st.date_input(
             "Date of the new day", next_date(day, datetime.date.today()), key=date_key, format="YYYY-MM-DD"

@@ -30,6 +30,7 @@ class EnergyForm:
     chosen_cycles: list[str] | None = None  # None for the standard ones
     trips: Upload | None = None
     trip_answers: ImportChoices = field(default_factory=ImportChoices)
+    is_asking: bool = False  # whether to replace the fleet's figures by those shown
     applied: tuple[Day, str] | None = None  # the day that the last change made, and what to say of it
 
     @staticmethod
@@ -43,7 +44,7 @@ class EnergyForm:
             self.choose(next(iter(offered)) if electric_part(day).vehicles else f"{_PRESET}tractor")
 
     def choose(self, source: str) -> None:
-        self.source, self.edits = source, {}
+        self.source, self.edits, self.is_asking = source, {}, False
 
     def kind(self, day: Day) -> Vehicle | None:
         return next((kind for kind in day.vehicles if _FLEET + kind.id == self.source), None)
@@ -106,10 +107,12 @@ class EnergyForm:
         cycles = tuple(self.offered_cycles[name] for name in self.cycle_names)
         return fitted(self.edited(day), cycles, self.fit_options(day))
 
-    def with_truck(self, day: Day, ids: Collection[str]) -> Day:
+    def with_truck(self, day: Day, ids: Collection[str], keeps_consumption: bool = False) -> Day:
         """These kinds become the truck shown. Their numbers, costs, hours and charge levels stay."""
         truck = self.edited(day).truck
         energy, body = energy_fields(self.fit(day), self.fit_options(day), truck), body_fields(truck)
+        if keeps_consumption:
+            energy = {"physics": energy["physics"]}
         # A kind without a payload or a curve was only shown with a preset's, and must not be given them.
         own = {name: value for name, value in body.items() if name in self.edits or name == "curb_kg"}
         return _changed(day, {id_: energy | (own if _FLEET + id_ == self.source else body) for id_ in ids})
@@ -117,7 +120,7 @@ class EnergyForm:
 
 def with_calibration(day: Day, kind: Vehicle, result: Calibration, options: FitOptions) -> Day:
     """`options` has the temperature of the trips."""
-    return _changed(day, {kind.id: energy_fields(result, options)})
+    return _changed(day, {kind.id: energy_fields(result, options) | {"given_consumption": None}})
 
 
 def _changed(day: Day, changes: dict[str, dict[str, Any]]) -> Day:

@@ -17,6 +17,7 @@ from planner.energy.trip_logs import TripLog
 from planner.energy.vehicles import charges_as_if_warmer, electric_part, usual_kmh, with_temperature
 from planner.io.sheets.choices import Question
 from planner.io.sheets.opening import MOST_TEXT_BYTES
+from planner.io.sheets.replaced import replaced_figures
 from planner.model import Day, InputError, Vehicle
 from planner.model.temperature import power_share, temperature_of
 from planner.model.wording import counted
@@ -57,6 +58,11 @@ _NEXT_STEP = (
     '"load (kg)". Slow and fast trips, empty and full, give the best result.'
 )
 
+_REPLACES = (
+    "This puts simulated figures in the place of those that you have typed, calibrated or learned. "
+    "A change of temperature does not need it."
+)
+
 _RISKS = {str(risk): f"{100 * risk:g}%" for risk in (0.001, 0.01, 0.025, 0.05, 0.1, 0.2)}
 
 
@@ -91,7 +97,7 @@ def _set_temperature(workspace: Workspace, celsius: float | None) -> None:
         lines = list(change_words(electric_part(before), electric_part(after)))[:_MOST_TOLD]
         if (share := power_share(celsius)) < 1:
             lines.append(f"Trucks charge at {share:.0%} of the rated power.")
-        return "\n".join(lines)
+        return "\n".join(["The day's own figures are scaled, and there is nothing more to apply.", *lines])
 
     _change_day(workspace, lambda day: with_temperature(day, celsius), told)
 
@@ -113,7 +119,7 @@ def _show_temperature(workspace: Workspace) -> None:
             1.0,
             width=220,
             placeholder="Differs by truck",
-            help="Sets what every truck uses, and how much the cold slows charging.",
+            help="Scales what every truck uses, and how fast it charges. Setting it back undoes that.",
         )
 
 
@@ -159,21 +165,48 @@ def _show_apply(workspace: Workspace, preset: Preset) -> None:
     chosen = choice(f"energy-apply-{form.source}", [kind.id] if kind else [])
     chosen = replace(chosen, value=[id_ for id_ in chosen.value if id_ in ids])
 
-    def told(_: Day, after: Day) -> str:
-        caps = (
-            f" {one.id} still charges at {one.power_kw:g} kW at most; change that on the Day page."
-            for one in after.vehicles
-            if one.id in chosen.value and one.power_kw and one.curve and one.power_kw < one.curve[0][1]
-        )
-        return f"Gave {', '.join(chosen.value)} the figures and the consumption shown.{''.join(caps)}"
-
-    def apply() -> None:
-        if _change_day(workspace, lambda day: form.with_truck(day, chosen.value), told) and kind:
-            form.edits = {} if kind.id in chosen.value else form.edits
-
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen.several("Give its masses, battery, charging and consumption to", ids)
-        st.button("Apply to the fleet", on_click=apply, type="primary", disabled=not chosen.value)
+        ask = partial(setattr, form, "is_asking", True)
+        st.button("Apply to the fleet…", on_click=ask, disabled=not chosen.value)
+    if form.is_asking and chosen.value:
+        _ask_to_replace(workspace, chosen.value)
+
+
+def _ask_to_replace(workspace: Workspace, ids: list[str]) -> None:
+    """A simulation must not take the place of what was measured or typed without being seen to."""
+    form, day = state.page_form(EnergyForm), workspace.day
+
+    def apply(keeps_consumption: bool) -> None:
+        def told(_: Day, after: Day) -> str:
+            caps = (
+                f" {one.id} still charges at {one.power_kw:g} kW at most; change that on the Day page."
+                for one in after.vehicles
+                if one.id in ids and one.power_kw and one.curve and one.power_kw < one.curve[0][1]
+            )
+            what = "shown, but for the consumption" if keeps_consumption else "and the consumption shown"
+            return f"Gave {', '.join(ids)} the figures {what}.{''.join(caps)}"
+
+        form.is_asking = False
+        is_done = _change_day(workspace, lambda day: form.with_truck(day, ids, keeps_consumption), told)
+        if is_done and (kind := form.kind(day)) and kind.id in ids:
+            form.edits = {}
+
+    try:
+        replaced = replaced_figures(day, form.with_truck(day, ids))
+        has_more = form.edits or replaced_figures(day, form.with_truck(day, ids, keeps_consumption=True))
+    except InputError as refusal:
+        markup.notice("error", str(refusal))
+        return
+    if replaced:
+        markup.notice("warning", "\n".join([_REPLACES, *replaced]))
+    else:
+        markup.notice("info", "The fleet has this consumption, battery and charging already.")
+    with st.container(horizontal=True):
+        st.button("Replace", on_click=apply, args=(False,))
+        if has_more:
+            st.button("Replace all but the consumption", on_click=apply, args=(True,))
+        st.button("Keep mine", on_click=partial(setattr, form, "is_asking", False), type="primary")
 
 
 def _show_consumption(workspace: Workspace, preset: Preset, result: Fit) -> None:
@@ -342,6 +375,13 @@ def _show_calibration(workspace: Workspace, kind: Vehicle, result: Calibration, 
     markup.verdict("warning" if result.warnings else "good", sentence, facts)
     for warning in result.warnings:
         markup.notice("warning", warning)
+    try:
+        if replaced := replaced_figures(
+            workspace.day, with_calibration(workspace.day, kind, result, options)
+        ):
+            markup.notice("info", f"Applying it replaces figures of {replaced[0]}")
+    except InputError as refusal:
+        markup.notice("error", str(refusal))
     chart, figures = st.columns([3, 2])
     with chart:
         charts.show(trips_figure(result), "trips")

@@ -88,11 +88,28 @@ def _consuming_at(day: Day, temperature_c: float) -> Day:
 
 
 def carried_to(vehicle: Vehicle, temperature_c: float) -> Vehicle:
-    """Its consumption alone."""
+    """Its consumption alone. Carried back, that is exactly what it was."""
     if vehicle.consumption_at_c == temperature_c:
         return vehicle
-    use = coefficients_of(vehicle)
-    if any(use):  # a diesel truck, or a benchmark without energy, stays as it is
-        use = at_temperature(use, truck_of(vehicle), vehicle.consumption_at_c, temperature_c)
-    consumption = vehicle.consumption.replace(**use._asdict())
-    return vehicle.replace(consumption=consumption, consumption_at_c=temperature_c)
+    if not any(coefficients_of(vehicle)):  # a diesel truck, or a benchmark without energy
+        return vehicle.replace(consumption_at_c=temperature_c)
+    truck = truck_of(vehicle)
+    given, given_c = _as_given(vehicle, truck)
+    use = at_temperature(given, truck, given_c, temperature_c)
+    # Long figures are rounded on the way, and a fit to winter trips may have no heating to give up.
+    leads_back = at_temperature(use, truck, temperature_c, given_c) == given
+    return vehicle.replace(
+        consumption=vehicle.consumption.replace(**use._asdict()),
+        consumption_at_c=temperature_c,
+        given_consumption=None if leads_back else given._asdict() | {"at_c": given_c},
+    )
+
+
+def _as_given(vehicle: Vehicle, truck: Truck) -> tuple[Coefficients, float]:
+    """The figures noted count only while the consumption still follows from them, so any edit ends them."""
+    now = coefficients_of(vehicle)
+    if noted := vehicle.given_consumption:
+        given = Coefficients(*(getattr(noted, name) for name in Coefficients._fields))
+        if at_temperature(given, truck, noted.at_c, vehicle.consumption_at_c) == now:
+            return given, noted.at_c
+    return now, vehicle.consumption_at_c

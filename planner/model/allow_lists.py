@@ -34,7 +34,8 @@ LABELS = frozenset({"format", "name", "date", "timezone", "currency", "emissions
         # Setting a temperature or measuring roads reads these, and writes what follows into other fields.
         # What is owned costs the same under any plan.
         "chargers": "name address power_at_c owned_cost_per_day",
-        "vehicles": "power_at_c consumption_at_c physics height_m width_m length_m plates owned_cost_per_day",
+        "vehicles": "power_at_c consumption_at_c given_consumption physics "
+        "height_m width_m length_m plates owned_cost_per_day",
         "travel": "positions source estimated measured_for fitted_to_km",
     }
 )

@@ -222,6 +222,12 @@ class Physics(Record):
     cargo_c: _Cargo = 2
 
 
+class GivenConsumption(Consumption):
+    """A consumption as it was typed or fitted, before the day's temperature was changed."""
+
+    at_c: Temperature = MILD_C
+
+
 class Vehicle(Record):
     """A kind of truck."""
 
@@ -249,6 +255,7 @@ class Vehicle(Record):
     power_at_c: Temperature = MILD_C  # the outside temperature that those two hold for
     consumption: Consumption = Field(description='what the truck uses, such as {"kwh_per_km": 1.1}')
     consumption_at_c: Temperature = MILD_C  # where a change of the outside temperature starts from
+    given_consumption: GivenConsumption | None = None  # where arithmetic alone would not lead back to it
     physics: Physics | None = None  # decides what that change does; left out, the nearest preset's
     energy_dev: Growth = 0
     owned_cost_per_day: Amount = 0  # of each truck, used or not; only the sizing of a fleet counts it

@@ -5,6 +5,7 @@ and chargers fall alike, and charging slows whichever of them binds. A day holds
 for any reader, and each truck and charger notes in `power_at_c` how to get back to its rated power.
 """
 
+from math import isclose
 from typing import TypeVar
 
 from planner.model.day import MILD_C, Charger, Day, Vehicle
@@ -34,12 +35,17 @@ def powered_at(part: Powered, celsius: float) -> Powered:
         return part
 
     def carried(kw: float) -> float:
-        rated_kw = float(f"{kw / power_share(part.power_at_c):.12g}")
-        return float(f"{rated_kw * power_share(celsius):.15g}")
+        return _without_noise(_without_noise(kw / power_share(part.power_at_c)) * power_share(celsius))
 
     power_kw = part.power_kw and carried(part.power_kw)
     curve = part.curve and tuple((soc, carried(kw)) for soc, kw in part.curve)
     return part.model_copy(update={"power_kw": power_kw, "curve": curve, "power_at_c": celsius})
+
+
+def _without_noise(kw: float) -> float:
+    """A figure that is long in its own right keeps its digits, or it would not lead back to a round one."""
+    short = float(f"{kw:.11g}")
+    return short if isclose(short, kw, rel_tol=1e-14) else kw
 
 
 def with_power_at(day: Day, celsius: float) -> Day:

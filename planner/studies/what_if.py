@@ -24,6 +24,7 @@ _PARTS: dict[str, type[Record]] = {
 _SET_BY_TEMPERATURE = "only records what the other figures hold for. Vary temperature instead."
 _INERT = {
     "consumption_at_c": _SET_BY_TEMPERATURE,
+    "given_consumption": _SET_BY_TEMPERATURE,
     "power_at_c": _SET_BY_TEMPERATURE,
     "owned_cost_per_day": "is no part of a plan's cost. Size the fleet instead, with voltplan study fleet.",
     "physics": "only decides what a change of temperature does. Vary temperature or consumption instead.",

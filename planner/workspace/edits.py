@@ -23,7 +23,7 @@ Fields = dict[str, Any]
 
 BATTERY_FIELDS = (  # of a kind of truck: what a diesel one has no use for
     *("battery_kwh", "start_soc", "min_soc", "max_soc", "end_soc", "leftover_price_per_kwh"),
-    *("power_kw", "curve", "power_at_c", "consumption", "consumption_at_c", "physics"),
+    *("power_kw", "curve", "power_at_c", "consumption", "consumption_at_c", "given_consumption", "physics"),
 )
 
 _NO_LOAD: Fields = {"demand_kg": 0, "demand_dev_kg": 0, "demand_units": {}}

@@ -84,3 +84,14 @@ def test_an_uploaded_file_is_kept_only_if_it_fits(tmp_path):
     settings = upload((2, 3, 3))
     assert [str(file) for file in tmp_path.rglob("*.npy")] == [settings.scenario_file]
     assert with_drawn_scenarios(settings) == Settings(policy="threshold", scenarios=20)
+
+
+def test_the_next_day_keeps_a_samples_policy_and_protection_across_a_restart(tmp_path):
+    form, own = form_in(tmp_path), Settings(policy="depot-only")
+    form.open_with_choices(small_day(), own)
+    form.protection = CAUTIOUS
+    form.open_next(small_day(date="2027-01-13"))
+    for one in (form, form_in(tmp_path)):
+        assert (one.day.date, one.settings, one.protection) == ("2027-01-13", own, CAUTIOUS)
+    form.workspace.open_new(small_day())
+    assert (form.settings, form.protection) == (Settings(), USUAL_ODDS)

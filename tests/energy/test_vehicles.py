@@ -44,6 +44,35 @@ def test_no_series_of_temperatures_compounds(truck):
     assert with_temperature(changed, 15) == day
 
 
+@pytest.mark.parametrize("given_c", [15, 3, -8, 30])
+@pytest.mark.parametrize(
+    "use", [{"kwh_per_km": 1.4}, FITTED, {"kwh_per_km": 4 / 3, "kwh_per_min": 1 / 7, "factor": 1.1}]
+)
+def test_figures_given_in_any_weather_come_back_exactly(use, given_c):
+    weather = {"consumption_at_c": given_c, "power_at_c": min(given_c, 15)}
+    day = with_temperature(tiny_day(), given_c)
+    day = changed = day.replace(vehicles=[day.vehicles[0].replace(consumption=use, **LIMITS, **weather)])
+    for celsius in (20, -12, 7.7, 15):
+        changed = load_day(day_json(with_temperature(changed, celsius)).encode(), "day.json")
+    assert with_temperature(changed, given_c) == day
+
+
+def test_a_consumption_typed_later_takes_the_place_of_the_one_noted():
+    warm = carried_to(tiny_day(truck={"consumption_at_c": -8}).vehicles[0], 15)
+    typed = warm.replace(consumption={"kwh_per_km": 2})
+    assert warm.given_consumption and carried_to(typed, -8).consumption.kwh_per_km > 2
+
+
+def test_a_sheet_of_trucks_names_the_figures_that_it_replaces():
+    kind = DAY.vehicles[0].replace(consumption={"kwh_per_km": 1.5}, battery_kwh=400)
+    sheet = f"id,battery_kwh,kwh_per_km\n{kind.id},450,1.14"
+    notes = imported(sheet, DAY.replace(vehicles=[kind]), kind="trucks")[1]
+    assert (
+        f"Replaces figures of {kind.id}: consumption from 1.50 to 1.14 kWh/km (-24%), "
+        "half loaded at 60 km/h; battery from 400 kWh to 450 kWh."
+    ) in notes
+
+
 def test_the_cold_lowers_every_limit_on_charging_and_warmth_raises_none():
     day = tiny_day(truck=LIMITS)
     cold, hot = with_temperature(day, -10), with_temperature(day, 30)

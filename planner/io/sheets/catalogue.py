@@ -363,6 +363,8 @@ _TRUCKS = (
         "On a full battery. It gives the consumption of a row that has none."),
     Field("consumption_at_c", "Consumption holds at", "other", "", in_file=_AT_C,
         text="The outside temperature that the consumption holds for."),
+    Field("given_consumption", "Consumption as given", "other", "", in_file=_AT_C,
+        text="`consumption` before a change of temperature, with `at_c`, the one that it holds for."),
     Field("physics", "Physics", "other", "", text="Decides what a change of temperature does.",
         empty="the nearest preset's",
         in_file="See [the parameters](energy.md#physics). Plans use `consumption`: fit again after a "

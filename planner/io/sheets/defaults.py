@@ -37,7 +37,7 @@ _GROUPS: dict[str, tuple[Sequence[str], Mapping[str, object]]] = {
 }
 # These are taken together or not at all. Without its temperature, a cold day's frost would be added twice.
 _GOES_WITH = {
-    "consumption": ("consumption_at_c", "physics"),
+    "consumption": ("consumption_at_c", "given_consumption", "physics"),
     "price_per_kwh": ("tariff",),
     "power_kw": ("curve",),
 }

@@ -23,6 +23,7 @@ from planner.io.sheets.names import LIST_FIELD, UNIT_FIELDS, DayNames, fields_wi
 from planner.io.sheets.night import with_night_in_use
 from planner.io.sheets.opening import misread_heading
 from planner.io.sheets.outlets import drop_fees, find_yards, on_weekday, with_plugs, with_those_kept
+from planner.io.sheets.replaced import replaced_figures
 from planner.io.sheets.selection import (
     HIDDEN,
     has_only_a_source,
@@ -190,6 +191,7 @@ def merge_into_day(reading: SheetReading) -> tuple[Day, list[str]]:
     day = with_power_at(day, celsius)
     if reading.kind != "orders" and (share := power_share(celsius)) < 1:
         notes.append(f"The day is at {celsius:zg} °C, so the sheet's powers count for {share:.0%}.")
+    notes += [f"Replaces figures of {line}" for line in replaced_figures(reading.day, day)]
     if day.travel.ids is not None and (stale := stale_sites(day)) and not map_to_use_unasked(day):
         notes.append(
             f"Distances are estimated for {len(stale):,} of the sites, until their roads are fetched."

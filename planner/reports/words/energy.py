@@ -114,10 +114,12 @@ def headline(
         "On": f"{cycle.title}, {cycle.mean_kmh:.0f} km/h, {degrees(result.temperature_c)}",
         "Range, fully loaded": f"{summer:,.0f} km in summer, {winter:,.0f} in winter",
     }
-    if now:
-        rates = (_rate(now, cycle.mean_kmh, share) for share in (0, 1))
-        facts["In the day now"] = " to ".join(f"{rate:.2f}" for rate in rates)
-    return f"{empty:.2f} kWh/km empty, {full:.2f} full.", facts
+    if now is None:
+        return f"{empty:.2f} kWh/km empty, {full:.2f} full.", facts
+    facts["By simulation"] = f"{empty:.2f} to {full:.2f}"
+    facts["Simulated range, full"] = facts.pop("Range, fully loaded")
+    empty, full = (_rate(now, cycle.mean_kmh, share) for share in (0, 1))
+    return f"Plans count on {empty:.2f} kWh/km empty, {full:.2f} full.", facts
 
 
 def _rate(vehicle: Vehicle, speed_kmh: float, load_share: float) -> float:

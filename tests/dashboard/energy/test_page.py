@@ -42,7 +42,7 @@ def test_the_temperature_and_an_edited_truck_reach_the_day(app):
     )
     field(app, "energy-motor_efficiency").set_value("0.8").run()
     shown = state.page_form(EnergyForm).fit(state.workspace().day)
-    press(app, "Apply to the fleet")
+    press(press(app, "Apply to the fleet…"), "Replace")
     assert (coefficients_of(truck()), truck().energy_dev) == (shown.consumption, shown.energy_dev)
     assert (truck().physics.motor_efficiency, truck().consumption_at_c) == (0.8, -5)
     assert (truck().capacity_kg, truck().curve, truck().count) == (None, None, 3)
@@ -58,7 +58,7 @@ def test_a_preset_on_a_cycle_of_ones_own(app):
     assert "sheet.csv, 72 km/h" in text(upload(app, sheet("t,v,grad", steady(gradient=0))))
     field(app, "energy-curve").set_value("300").run()
     field(app, "choice-energy-apply-preset:rigid").set_value([MARKUP]).run()
-    assert "still charges at 90 kW at most" in text(press(app, "Apply to the fleet"))
+    assert "still charges at 90 kW at most" in text(press(press(app, "Apply to the fleet…"), "Replace"))
     assert (truck().curb_kg, truck().battery_kwh, truck().curve[1]) == (9_700, 250, (0.8, 180))
 
 
@@ -71,6 +71,26 @@ def test_trips_calibrate_a_kind_and_it_keeps_the_days_temperature(app):
     assert coefficients_of(with_temperature(state.workspace().day, 15).vehicles[0]) == pytest.approx(
         TRUE, 1e-4
     )
+
+
+@pytest.mark.thorough
+def test_a_calibration_is_replaced_only_after_the_change_was_shown(app):
+    field(app, "choice-energy-view").set_value("Your trips").run()
+    assert "Applying it replaces figures of" in text(upload(app, sheet("km,minutes,load,kWh", trip_rows())))
+    press(app, "Apply to the fleet")
+    calibrated = state.workspace().day
+    field(app, "temperature").set_value("0").run()
+    field(app, "choice-energy-view").set_value("Truck").run()
+    assert "consumption from 0.96 to 0.85 kWh/km (-12%)" in text(press(app, "Apply to the fleet…"))
+    press(app, "Keep mine")
+    assert state.workspace().day == with_temperature(calibrated, 0)
+
+    field(app, "energy-battery_kwh").set_value("777").run()
+    press(press(app, "Apply to the fleet…"), "Replace all but the consumption")
+    field(app, "temperature").set_value("15").run()
+    before = calibrated.vehicles[0]
+    assert (truck().battery_kwh, truck().consumption) == (777, before.consumption)
+    assert truck().energy_dev == before.energy_dev
 
 
 def test_the_page_asks_which_trips_and_which_load(app):
