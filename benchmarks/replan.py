@@ -11,7 +11,7 @@ from random import Random
 import planner
 from benchmarks.shared import BOX, EXPECTED_DAY, SHARED, heading, judge
 from planner import Settings
-from planner.planning.replanning.changes import changes_between
+from planner.reports.changes.calls import changes_between
 
 DAYS = ("large-1", "large-2", "large-3")
 PROTECTIONS = {"odds": Settings(), "none": EXPECTED_DAY, "box": BOX}

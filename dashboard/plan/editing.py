@@ -14,9 +14,9 @@ from dashboard.widgets import assurance, inputs, markup
 from planner.model import InputError, Stress, TruckName
 from planner.model.deviations import deviating_kinds
 from planner.model.wording import listed
-from planner.planning.replanning.changes import changes_between, cost_change
 from planner.planning.replanning.requests import BY_DRIVERS, Replan, locked_orders, locked_trucks
 from planner.planning.trips import day_has_trips
+from planner.reports.changes.calls import changes_between, cost_change
 from planner.reports.shifts import trucks_of
 from planner.reports.tables.on_screen import FAULT_HEADINGS, stops_with_faults
 from planner.reports.words.risk import odds_change
@@ -219,7 +219,7 @@ def show_last_change(workspace: Workspace, result: Result) -> None:
         changes = changes_between(result.day, old, new)
         cost = cost_change(old.cost.total, new.cost.total, currency).rstrip(".")
         markup.cards([("info", cost, cost_details(old, new, currency)), _risk(workspace, previous, result)])
-        markup.reasons(changes.headline, (*changes.orders, *changes.trucks), "vp-notes")
+        markup.reasons(changes.headline, (*changes.trucks, *changes.yards, *changes.orders), "vp-notes")
 
 
 def _risk(workspace: Workspace, previous: Result, result: Result) -> markup.Card:

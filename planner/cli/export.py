@@ -42,6 +42,14 @@ def export(
         bool,
         Option("--before-losses", help="For .ocpp.json: limit what is drawn, not what reaches the battery."),
     ] = False,
+    changed_since: Annotated[
+        Path | None,
+        Option(metavar="OLD_PLAN", help="For .html: only the sheets that differ from those of this plan."),
+    ] = None,
+    old_day: Annotated[
+        Path | None,
+        Option(metavar="DAY", help="OLD_PLAN's day, if an order's goods, address or notes have changed."),
+    ] = None,
 ) -> None:
     """Write a plan as drivers' sheets, tables, routes, charging profiles or arrival windows.
 
@@ -53,18 +61,24 @@ def export(
     from planner.reports.words.summary import terminal_verdict
     from planner.roads.road_table import distances_in_words
 
-    check_output(output, day_file, plan_file)
+    check_output(output, day_file, plan_file, changed_since, old_day)
     extension = exports.format_of(output)
     _refuse_idle("--fetch-shapes", fetch_shapes, extension, exports.WITH_MAPS)
     _refuse_idle("--semicolons", semicolons, extension, exports.WITH_SEPARATORS)
     _refuse_idle("--ocpp", ocpp_version is not None, extension, (".ocpp.json",))
     _refuse_idle("--before-losses", before_losses, extension, (".ocpp.json",))
-    checked = checked_plan(day_file, plan_file)
+    _refuse_idle("--changed-since", changed_since is not None, extension, (".html",))
+    if old_day and not changed_since:
+        raise planner.InputError("--old-day is the day of the plan in --changed-since. Name that plan too.")
+    checked = checked_plan(day_file, plan_file, is_for_changed_sheets=changed_since is not None)
     if fetch_shapes or (extension in exports.WITH_MAPS and _has_its_map(checked.day)):
         _fetch_shapes(checked)
     checked = _on_longer_ways(checked)
     if extension in exports.WITH_MAPS:
         checked = checked.with_shapes()
+    if changed_since:
+        _write_changed_sheets(checked, changed_since, old_day, output)
+        return
     if extension == ".ocpp.json":
         version = ocpp.VERSIONS[0] if ocpp_version is None else ocpp_version
         write_atomically(output, ocpp.ocpp_file(checked, version, before_losses))
@@ -82,6 +96,19 @@ def export(
             warn(f"Warning: {warning}")
 
 
+def _write_changed_sheets(checked: "CheckedPlan", old_file: Path, old_day: Path | None, output: Path) -> None:
+    from planner.io import write_atomically
+    from planner.reports.changes.calls import changes_between
+    from planner.reports.exports.printout import html_report
+
+    old, its_day = planner.read_plan(old_file), planner.read_day(old_day) if old_day else None
+    changes = changes_between(checked.day, old, checked.plan, its_day)
+    write_atomically(output, html_report(checked, changes))
+    say(f"Wrote {output}. {changes.headline}")
+    for fault in checked.report.violations:
+        warn(f"Warning: {fault} Its sheet says so.")
+
+
 def _refuse_idle(option: str, given: bool, extension: str, takers: tuple[str, ...]) -> None:
     from planner.model.wording import listed
 
@@ -89,21 +116,21 @@ def _refuse_idle(option: str, given: bool, extension: str, takers: tuple[str, ..
         raise planner.InputError(f"{option} is for {listed(takers)}, not for {extension}. Leave it out.")
 
 
-def checked_plan(day_file: Path, plan_file: Path) -> "CheckedPlan":
+def checked_plan(day_file: Path, plan_file: Path, is_for_changed_sheets: bool = False) -> "CheckedPlan":
     from planner import api
     from planner.cli.summary import violation_lines
-    from planner.reports.checked_plan import CheckedPlan
+    from planner.reports.checked_plan import CheckedPlan, barring_faults
 
     day, plan = planner.read_day(day_file), planner.read_plan(plan_file)
     with options.warnings_told(day, api.rules_for(plan, None, None)):
         report = api.check(day, plan)
-    if report.violations:
+    if barring_faults(plan, report, is_for_changed_sheets):
         refusal = (
             f"\nNothing was written: {plan_file} does not hold on {day_file}. "
             "Name the day that it was made for, or plan this day again with voltplan solve."
         )
         raise planner.InputError("\n".join([*violation_lines(day, plan, report.violations), refusal]))
-    return CheckedPlan(day, plan, report)
+    return CheckedPlan(day, plan, report, is_for_changed_sheets=is_for_changed_sheets)
 
 
 def _fetch_shapes(checked: "CheckedPlan") -> None:

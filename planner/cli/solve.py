@@ -213,13 +213,13 @@ def with_time_left(settings: "Settings", spent_s: float) -> "Settings":
 
 def _tell_changes(day: "Day", old: "Plan", plan: "Plan") -> None:
     from planner.cli.summary import driven, summary, violation_lines
-    from planner.planning.replanning.changes import changes_between, cost_change
+    from planner.reports.changes.calls import changes_between, cost_change
 
     changes = changes_between(day, old, plan)
     report = driven(day, plan)
     say(f"{changes.headline} {cost_change(old.cost.total, plan.cost.total, day.currency)}")
-    for name, words in (*changes.orders, *changes.trucks):
-        say(f"  - {name} {words}")
+    for heading, calls in changes.calls.items():
+        say("\n".join([f"{heading}:", *(f"  - {name} {words}" for name, words in calls)]))
     if plan.protected_settings:
         say("With trucks under way, the plan keeps its margins where it can, but promises no protection.")
     if report.violations:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from planner.evaluate import Report
+from planner.evaluate import Report, Violation
 from planner.model import Customer, Day, InputError, Plan, Route, Settings
 from planner.model.deviations import deviating_kinds, deviations_in_words
 from planner.model.places import Point, points
@@ -38,10 +38,11 @@ class CheckedPlan:
     report: Report  # of `planner.check`, under the plan's own settings
     warning: str = ""  # which every file repeats, such as that the plan is out of date
     shapes: Mapping[int, Sequence[Shape]] = field(default_factory=dict)  # by route
+    is_for_changed_sheets: bool = False
 
     def __post_init__(self) -> None:
-        if self.report.violations:
-            lines = "".join(f"\n  - {violation}" for violation in self.report.violations)
+        if faults := barring_faults(self.plan, self.report, self.is_for_changed_sheets):
+            lines = "".join(f"\n  - {violation}" for violation in faults)
             raise InputError(f"The plan breaks a rule, and is not exported. Plan the day again.{lines}")
 
     @property
@@ -110,6 +111,12 @@ class CheckedPlan:
         blank = dict.fromkeys(_WORST_CASE if self.settings.adaptive else (*_WORST_CASE, "plug_window"))
         stops = tuple(stop.model_copy(update=blank) for stop in route.stops)
         return route.model_copy(update={"stops": stops, "certificate": None})
+
+
+def barring_faults(plan: Plan, report: Report, is_for_changed_sheets: bool) -> list[Violation]:
+    """A truck that was seen late or low may be past keeping the rules. Its driver still needs a sheet."""
+    seen = {at for at, route in enumerate(plan.routes) if any(stop.seen for stop in route.stops)}
+    return [fault for fault in report.violations if not (is_for_changed_sheets and fault.route in seen)]
 
 
 def notes(checked: CheckedPlan) -> dict[str, str]:

@@ -63,6 +63,11 @@ def count(value: float) -> str:
     return f"{value:z,.3f}".rstrip("0").removesuffix(".")
 
 
+def target_percent(soc: float) -> str:
+    """Rounded up: a driver who stops at a lower whole number may come home under the reserve."""
+    return f"{math.ceil(100 * soc - 1e-3)}%"
+
+
 def percent(chance: float) -> str:
     """0% only for never, and 100% only for always."""
     if 0 < chance < 0.001:

@@ -38,6 +38,6 @@ def test_a_dispatcher_breaks_a_route_undoes_it_and_replans(open_dashboard):
     dashboard.choose("Trucks out", "rigid 1")
     page.locator(".vp-title").click()
     dashboard.press("Replan now")
-    expect(page.get_by_text("move from rigid 1 to rigid 2")).to_be_visible(timeout=COMPILE_MS)
+    expect(page.get_by_text("moves from rigid 1 to rigid 2").first).to_be_visible(timeout=COMPILE_MS)
     dashboard.sees("The risk is about the same")
     assert [route.truck for route in dashboard.saved_plan.routes] == [2]

@@ -175,7 +175,7 @@ def test_a_late_order_is_listed_and_the_plan_passes_check(voltplan, folder):
     add_order(folder)
     outcome = voltplan("replan day.json plan.json -o new.json --lock A")
     assert outcome.status == 0
-    assert "No order changes truck" in outcome.out and "N is new, and goes on van 1." in outcome.out
+    assert "van 1 takes on N;" in outcome.out and "N is new, and goes on van 1, at " in outcome.out
     assert [stop.id for stop in read_plan("new.json").routes[0].stops if stop.locked] == ["A"]
     assert voltplan("check day.json new.json").status == 0
     assert voltplan("replan day.json new.json -o free.json --unlock A").status == 0
@@ -199,7 +199,7 @@ def test_the_old_protection_holds_until_another_is_named(voltplan):
 
 def test_a_truck_seen_too_late_gives_a_plan_that_is_marked_and_not_exported(voltplan, folder):
     assert (
-        "van 1 left A at 01:00 with 65%"
+        "van 1 charges to 70% (70 kWh) at F, plug 1, 01:2"
         in voltplan("replan day.json plan.json -o a.json --seen A=1:00,65%").out
     )
     outcome = voltplan("replan day.json a.json -o b.json --seen B=23:50")

@@ -1,5 +1,7 @@
 """On the line, a km takes a minute and a kWh and costs 1."""
 
+import re
+
 import pytest
 
 import planner
@@ -7,10 +9,10 @@ from planner.model import InputError, TruckName
 from planner.planning.fitting import with_what_fits, with_what_pays
 from planner.planning.remedies.changes import remedied
 from planner.planning.remedies.review import with_remedies
-from planner.planning.replanning.changes import changes_between
 from planner.planning.replanning.manual_move import move
 from planner.planning.replanning.requests import Move, locked_orders, with_locks
 from planner.planning.risk_allocation import SAFEST, RiskAllocator
+from planner.reports.changes.calls import changes_between
 from tests.evaluate.tiny import route
 from tests.planning.days import QUICK, appointment, early_order
 from tests.planning.replanning.test_replan import FIRST, SECOND, faults, planned, replanned
@@ -30,7 +32,8 @@ def out(day, plan):
 
 
 def news(day, old, new):
-    return [" ".join(change) for change in changes_between(day, old, new).orders]
+    """Without the times."""
+    return [re.sub(r", at .*", ".", " ".join(call)) for call in changes_between(day, old, new).orders]
 
 
 @pytest.mark.parametrize(("price", "served"), [(51, True), (46, False)])
@@ -74,7 +77,8 @@ def test_skipped_orders_are_taken_back_when_together_they_pay_for_a_truck():
     orders = [{"x_km": 30, "skip_cost": 25}] * 3
     old, day = planned(line_day(orders, vehicles=[{"count": 0}])), line_day(orders)
     new = replanned(day, old)
-    assert news(day, old, new) == ["C1, C2, C3 move from the carrier to T1 1."] and new.cost.total == 60
+    assert news(day, old, new) == [f"C{order} moves from the carrier to T1 1." for order in (1, 2, 3)]
+    assert new.cost.total == 60
 
 
 def test_an_order_no_longer_pays_once_its_neighbour_is_cancelled_but_a_lock_keeps_it():

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import planner
 from planner.model import Sighting
-from planner.planning.replanning.changes import changes_between
 from planner.planning.replanning.manual_move import move
 from planner.planning.replanning.replan import replan
 from planner.planning.replanning.requests import Move, Replan, Seen, inherited_settings
+from planner.reports.changes.calls import changes_between
 from tests.recorded.cases import BOX, BUDGETS, EXPECTED, THRESHOLD, day_of
 
 RECORDS = Path(__file__).with_name("replans.json")
@@ -106,7 +106,7 @@ def outcome(case):
     changes = changes_between(day, old, new)
     return {
         "plan": new.model_dump(mode="json", exclude_none=True),
-        "changes": [changes.headline, *map(" ".join, (*changes.orders, *changes.trucks))],
+        "changes": [changes.headline, *map(" ".join, (*changes.trucks, *changes.yards, *changes.orders))],
     }
 
 

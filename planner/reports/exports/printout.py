@@ -1,6 +1,5 @@
 """One HTML file to print: the summary, a page for each driver, and each yard's plug list."""
 
-import math
 import re
 from base64 import b64encode
 from collections.abc import Sequence
@@ -12,10 +11,21 @@ from markupsafe import Markup
 
 from planner.model import Depot
 from planner.model.clock import Clock
+from planner.reports.changes.calls import Changes
+from planner.reports.changes.sheets import stays_done
 from planner.reports.checked_plan import CheckedPlan, notes
 from planner.reports.exports.gpx import gpx
 from planner.reports.exports.sketches import MapSketch, YardSketch, overview, route_sketch
-from planner.reports.formatting import count, hours, legible, money, power_range, price_in_words, short
+from planner.reports.formatting import (
+    count,
+    hours,
+    legible,
+    money,
+    power_range,
+    price_in_words,
+    short,
+    target_percent,
+)
 from planner.reports.loads import in_unit, shows_loads
 from planner.reports.maps import courses_in_words
 from planner.reports.navigation import link_to, links_along
@@ -41,6 +51,8 @@ class DriverPage:
     links: Sequence[str]
     trips: Sequence[TripView]
     gpx_link: str | None
+    done: int  # how many of its first stops lie behind it
+    faults: Sequence[str]  # of a truck that was seen under way, and can no longer keep the rules
 
 
 @dataclass(frozen=True)
@@ -51,7 +63,8 @@ class YardPage:
     sketch: YardSketch | None
 
 
-def html_report(checked: CheckedPlan) -> bytes:
+def html_report(checked: CheckedPlan, changes: Changes | None = None) -> bytes:
+    """With `changes`, only the sheets that they outdate, behind the list of whom to tell."""
     day, report, tables = checked.day, checked.report, PlanTables(checked)
     with_loads = shows_loads(day)
     pages = [
@@ -60,9 +73,11 @@ def html_report(checked: CheckedPlan) -> bytes:
             facts,
             stops,
             route_sketch(checked, truck),
-            _links(stops),
+            _links(stops[max(0, stays_done(truck, checked.plan.now_min) - 1) :]),
             trips_of(truck),
             _gpx_link(checked, truck) if line.course != "straight" and links_along(stops) else None,
+            stays_done(truck, checked.plan.now_min),
+            [fault.message for fault in report.violations if fault.route == truck.shift.route],
         )
         for truck, facts, stops, line in zip(
             checked.trucks, tables.trucks.rows, tables.stops_by_truck, checked.lines, strict=True
@@ -80,9 +95,20 @@ def html_report(checked: CheckedPlan) -> bytes:
         for depot in day.depots
         if any(charger.depot == depot.id for charger in day.chargers)
     ]
-    page = _templates(day.clock).get_template("report.html")
-    return page.render(
+    news = dict(changes.trucks) if changes else {}
+    sheets = {
+        number: page
+        for number, page in enumerate(pages, start=1)
+        if not (page.truck.route and page.truck.route.broke_down_min is not None)
+        and (changes is None or page.truck.label in news)
+    }
+    template = _templates(day.clock).get_template("revised.html" if changes else "report.html")
+    return template.render(
         checked=checked,
+        changes=changes,
+        news=news,
+        revised=_revised(checked, changes),
+        sheets=sheets,
         date=date_in_words(day),
         day_line=day_line(day),
         verdict=verdict(day, report),
@@ -97,9 +123,16 @@ def html_report(checked: CheckedPlan) -> bytes:
         carrier=tables.carrier.rows,
         with_loads=with_loads,
         has_trips=tables.has_trips,
-        yards=yards,
+        yards=[yard for yard in yards if changes is None or yard.depot.id in changes.yard_sheets],
         is_certified=bool(report.certified),
     ).encode()
+
+
+def _revised(checked: CheckedPlan, changes: Changes | None) -> str:
+    """What tells a sheet from the one that it replaces."""
+    if (now_min := checked.plan.now_min) is not None:
+        return f"Revised at {checked.day.clock(now_min)}"
+    return "Revised" if changes else ""
 
 
 def _links(stops: Sequence[Row]) -> list[str]:
@@ -109,11 +142,6 @@ def _links(stops: Sequence[Row]) -> list[str]:
 def _gpx_link(checked: CheckedPlan, truck: TruckView) -> str:
     """The file is in the link, so that a driver who is sent the page has it too."""
     return f"data:application/gpx+xml;base64,{b64encode(gpx(checked, [truck], with_tracks=False)).decode()}"
-
-
-def _target(soc: float) -> str:
-    """Rounded up: a driver who stops at a lower whole number may come home under the reserve."""
-    return f"{math.ceil(100 * soc - 1e-3)}%"
 
 
 def _unbroken(times: str) -> str:
@@ -137,7 +165,7 @@ def _templates(clock: Clock) -> Environment:
     )
     templates.filters |= {
         "clock": lambda minutes: _unbroken(clock(minutes)),
-        "target": _target,
+        "target": target_percent,
         "hours": hours,
         "price": price_in_words,
         "percent": "{:z.0%}".format,

@@ -10,11 +10,11 @@ from planner import generate
 from planner.model import InputError, Plan, Settings, TruckName
 from planner.planning.remedies.changes import remedied
 from planner.planning.remedies.review import with_remedies
-from planner.planning.replanning.changes import changes_between
 from planner.planning.replanning.manual_move import move
 from planner.planning.replanning.replan import replan
 from planner.planning.replanning.requests import Move, Replan, inherited_settings, with_locks
 from planner.planning.solve import solve
+from planner.reports.changes.calls import changes_between
 from tests.planning.days import QUICK, appointment, early_order
 from tests.search.days import line_day, stop_ids
 
@@ -51,9 +51,8 @@ def test_an_order_moves_to_an_idle_truck_and_the_other_route_is_left_alone():
     edited = move(day, plan, Move("C1", THIRD))
     assert (edited.status, edited.origin, edited.cost.total) == ("feasible", "edited", 120 + 40)
     assert route_with(edited, "C3") == route_with(plan, "C3")
-    assert changes_between(day, plan, edited).orders == (
-        ("C1", f"moves from {route_with(plan, 'C1').truck_name} to T1 3."),
-    )
+    told = dict(changes_between(day, plan, edited).orders)
+    assert told["C1"].startswith(f"moves from {route_with(plan, 'C1').truck_name} to T1 3, at 00:20")
 
 
 def test_a_moved_order_charges_after_the_booking_that_is_there():

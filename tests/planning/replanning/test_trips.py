@@ -4,12 +4,12 @@ import pytest
 
 import planner
 from planner.model import InputError, Settings, Sighting, TruckName
-from planner.planning.replanning.changes import changes_between
 from planner.planning.replanning.manual_move import move
 from planner.planning.replanning.replan import replan
 from planner.planning.replanning.requests import Move, Replan, Seen, inherited_settings, with_locks
 from planner.planning.solve import solve
 from planner.planning.trips import TripPlanner
+from planner.reports.changes.calls import changes_between
 from tests.search.days import line_day, stop_ids
 
 FIRST, SECOND = TruckName("T1", 1), TruckName("T1", 2)
@@ -118,7 +118,7 @@ def test_a_new_order_opens_a_trip_and_a_cancelled_one_takes_a_needless_reload_al
     before = planned(without(day, "C3"))
     fuller = replanned(day, before)
     assert calls(day, fuller) == {FIRST: "C1 C2 D1 C3"}
-    assert "makes 2 trips instead of 1" in changes_between(day, before, fuller).trucks[0][1]
+    assert "makes 1 trip more" in changes_between(day, before, fuller).trucks[0][1]
     assert calls(without(day, "C2"), replanned(without(day, "C2"), fuller)) == {FIRST: "C1 C3"}
 
 
