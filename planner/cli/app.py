@@ -14,6 +14,7 @@ from planner.cli.dashboard import dashboard
 from planner.cli.days import convert, generate, import_, tomorrow
 from planner.cli.energy import energy
 from planner.cli.export import export
+from planner.cli.review import review
 from planner.cli.roads import roads
 from planner.cli.solve import remedy, replan, solve
 from planner.cli.study import study
@@ -28,7 +29,7 @@ app = typer.Typer(
 )
 for command in (
     *(dashboard, import_, roads, solve, replan, remedy, check, simulate, export),
-    *(tomorrow, convert, generate),
+    *(review, tomorrow, convert, generate),
 ):
     app.command(command.__name__.rstrip("_"))(command)
 app.add_typer(study, name="study")

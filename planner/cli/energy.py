@@ -33,20 +33,8 @@ Margin = Annotated[
 energy = Typer(no_args_is_help=True, help="Work out what a truck uses, from physics or from its own trips.")
 
 
-def _sheet_flags(
-    column: Annotated[
-        list[str] | None, Option(metavar="FIELD=HEADING", help="A column that is not found by itself.")
-    ] = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="Of a workbook.")] = None,
-    decimal: Annotated[str | None, Option(metavar="MARK", help="point or comma.")] = None,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as windows-1252.")] = None,
-) -> dict[str, Any]:
-    columns = options.pairs("--column", column, "speed=B")
-    return {"column": columns, "sheet": sheet, "decimal": decimal, "encoding": encoding}
-
-
 @energy.command()
-@flags("reading", _sheet_flags)
+@flags("reading", options.sheet_flags)
 def fit(
     reading: dict[str, Any],
     output: Output = None,
@@ -151,7 +139,7 @@ def _cycles(names: Sequence[str], reading: Mapping[str, Any]) -> Iterator["Cycle
 
 
 @energy.command()
-@flags("reading", _sheet_flags)
+@flags("reading", options.sheet_flags)
 def calibrate(
     trips: Annotated[
         Path, Argument(metavar="TRIPS", help="A sheet of km, minutes, kWh and, if known, load.")

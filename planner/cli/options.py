@@ -15,6 +15,7 @@ import planner
 from planner.cli.terminal import warn
 
 if TYPE_CHECKING:
+    from planner.io.sheets.choices import ImportChoices
     from planner.model import Day, Fault, Settings
 
 Parsed = TypeVar("Parsed")
@@ -26,6 +27,12 @@ DayFile = Annotated[
 DayOutput = Annotated[
     Path | None, Option("--output", "-o", metavar="OUT", help="Where to write the day. Default: print it.")
 ]
+Column = Annotated[
+    list[str] | None, Option(metavar="FIELD=HEADING", help="A column that is not found by itself.")
+]
+SheetName = Annotated[str | None, Option(metavar="NAME", help="Of a workbook.")]
+DecimalMark = Annotated[str | None, Option(metavar="MARK", help="point or comma.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as windows-1252.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random choices.")]
 Plugs = Annotated[int | None, Option(metavar="N", help="Give every working charger this many plugs.")]
 Odds = Annotated[
@@ -242,6 +249,35 @@ def _read_budgets(texts: Sequence[str]) -> tuple[dict[str, float], list["Fault"]
                 remedy = f"Give how many legs or stops of a route may go wrong, such as {kind}=2."
                 faults.append(Fault(f"--budget {kind}", f"{quote(number)} is not a number.", remedy))
     return budgets, faults
+
+
+def sheet_flags(
+    column: Column = None, sheet: SheetName = None, decimal: DecimalMark = None, encoding: Encoding = None
+) -> dict[str, Any]:
+    columns = pairs("--column", column, "speed=B")
+    return {"column": columns, "sheet": sheet, "decimal": decimal, "encoding": encoding}
+
+
+def log_flags(
+    column: Column = None,
+    sheet: SheetName = None,
+    decimal: DecimalMark = None,
+    encoding: Encoding = None,
+    unit: Annotated[list[str] | None, Option(metavar="FIELD=UNIT", help="Such as load_kg=t.")] = None,
+    answer: Annotated[
+        list[str] | None, Option(metavar="TOPIC=ANSWER", help="Such as dates=day-first.")
+    ] = None,
+) -> "ImportChoices":
+    from planner.io.sheets.choices import ImportChoices
+
+    return ImportChoices(
+        column=pairs("--column", column, "stop=C"),
+        unit=pairs("--unit", unit, "load_kg=t"),
+        answer=pairs("--answer", answer, "dates=day-first"),
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
 
 
 def pairs(option: str, texts: list[str] | None, example: str) -> dict[str, str]:

@@ -63,22 +63,32 @@ def read_logs(paths: Iterable[Path | str], day: Day, choices: ImportChoices | No
 def load_logs(
     files: Sequence[tuple[str, bytes]], day: Day, choices: ImportChoices | None = None
 ) -> DrivenLog:
-    """Each file is its name and its content. A shift that several hold counts once, at its fullest."""
-    choices = choices or ImportChoices()
+    """Each file is its name and its content."""
+    return joined([load_log(name, content, day, choices or ImportChoices()) for name, content in files], day)
+
+
+def load_log(name: str, content: bytes, day: Day, choices: ImportChoices) -> DrivenLog:
+    """One file, to be `joined` before it is used."""
     _check_choices(choices)
+    sheet = FigureSheet(content, name, LOG_FIELDS, choices)
+    shifts = _shifts(sheet, day, choices)
+    _refuse_another_fleet(shifts, day)
+    return DrivenLog(tuple(shifts), tuple(sheet.notes))
+
+
+def joined(logs: Sequence[DrivenLog], day: Day) -> DrivenLog:
+    """A shift that several hold counts once, at its fullest."""
     kept: dict[tuple[datetime.date, object], LoggedShift] = {}
     notes, repeats = list[str](), 0
-    for name, content in files:
-        sheet = FigureSheet(content, name, LOG_FIELDS, choices)
-        for shift in _shifts(sheet, day, choices):
+    for log in logs:
+        for shift in log.shifts:
             key = shift.date, (shift.vehicle, shift.number) if shift.number else plain(shift.truck)
             repeats += key in kept
             kept[key] = max(shift, kept.get(key, shift), key=lambda it: len(it.stops))
-        notes += [f"{name}: {note}" if len(files) > 1 else note for note in sheet.notes]
+        notes += [f"{log.shifts[0].file}: {note}" if len(logs) > 1 else note for note in log.notes]
     if repeats:
         notes.append(f"Counted once, though in several logs: {counted(repeats, 'shift')}.")
     shifts = sorted(kept.values(), key=lambda shift: shift.date)
-    _refuse_another_fleet(shifts, day)
     shifts, about_trucks = _with_kinds(shifts, day)
     return DrivenLog(tuple(shifts), (*notes, *about_trucks, *_unknown_sites(shifts)))
 
@@ -251,8 +261,8 @@ def _refuse_another_fleet(shifts: Sequence[LoggedShift], day: Day) -> None:
     if not any(stop.site for shift in shifts for stop in shift.stops):
         example = quote(shifts[0].stops[0].written)
         raise InputError(
-            f"No stop of the log, such as {example}, is a site of the day. Use its ids or names, such as "
-            f"{quote(day.depots[0].id)}, or choose another column with --column stop=HEADING."
+            f"No stop of {shifts[0].file}, such as {example}, is a site of the day. "
+            f"Use its ids or names, such as {quote(day.depots[0].id)}, or add --column stop=HEADING."
         )
 
 

@@ -187,7 +187,7 @@ def test_one_date_that_reads_in_two_ways_is_asked_about():
     [
         ("truck,stop,left\nvan 1,D,06:00", "date: no column was found"),
         ("date,truck,stop\n2027-03-01,van 1,D", "arrived: no column was found"),
-        ("date,truck,stop,left\n2027-03-01,van 1,1,06:00", "No stop of the log"),
+        ("date,truck,stop,left\n2027-03-01,van 1,1,06:00", "No stop of log.csv"),
         ("date,truck,stop,left\nMarch,van 1,D,06:00", 'row 2, column "date": "March" is not a date'),
         ("date,truck,stop,left,load\n2027-03-01,van 1,D,06:00,4", "its values are small"),
     ],
