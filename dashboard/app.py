@@ -53,4 +53,3 @@ with progress.compilation_shown(state.workspace()):
         page.run()
     for module in LOADED_LAST:
         import_module(module)
-state.stop_if_superseded()

@@ -48,7 +48,7 @@ class EditedTable:
 class Tab:
     selected: str | None = None  # a site's id
     moving: bool = False  # the next click on the map moves it
-    map_events: int = 0
+    last_map_event: float = 0  # its time, by the browser's clock
     charts_clicked: int = 0
     days_opened: int = 0
     found: Located | None = None  # by the address search
@@ -123,16 +123,18 @@ def catch_up() -> None:
         this.selected, this.moving, this.listed_day = None, False, None
 
 
-def stop_if_superseded() -> None:
-    """The last thing that a run does. Streamlit stops one that a click has superseded only at its next call.
+def _session() -> Any:  # noqa: ANN401
+    """Streamlit ends a run that a newer click has overtaken at its next use of `st.session_state`.
 
-    A run that ends before that drops the newer run's fragments, whose page would then wait for ever.
+    That would leave a callback undone, or half done, so callbacks use the state that lies behind it.
     """
-    tab()
+    run = get_script_run_ctx(suppress_warning=True)
+    return run.session_state._state if run and not run.has_script_started else st.session_state
 
 
 def tab() -> Tab:
-    return st.session_state.setdefault("tab", Tab())
+    start_widget("tab", Tab())
+    return _session()["tab"]
 
 
 def of_tab(kind: type[Value]) -> Value:
@@ -142,15 +144,17 @@ def of_tab(kind: type[Value]) -> Value:
 
 def widget(key: str) -> Any:  # noqa: ANN401
     """A widget's value, for callbacks; None while it is not on the page."""
-    return st.session_state.get(key)
+    session = _session()
+    return session[key] if key in session else None  # noqa: SIM401  (it has no `get`)
 
 
 def set_widget(key: str, value: object) -> None:
-    st.session_state[key] = value
+    _session()[key] = value
 
 
 def start_widget(key: str, value: object) -> None:
-    st.session_state.setdefault(key, value)
+    if key not in _session():
+        set_widget(key, value)
 
 
 def key_for(name: str, shown: object) -> str:

@@ -69,14 +69,15 @@ class ScriptCall(MacroElement):
 
 def show_map(drawing: Drawing, key: str, on_event: Callable[[MapEvent], None] | None = None) -> None:
     def heard() -> None:
-        sent = state.widget(key) or {}
-        if on_event and "action" in sent:
-            state.tab().map_events += 1
-            on_event(MapEvent(sent["action"], (sent["lat"], sent["lng"]), sent["id"]))
+        tab = state.tab()
+        for sent in (state.widget(key) or {}).get("events", ()):
+            if on_event and sent["time"] > tab.last_map_event:
+                tab.last_map_event = sent["time"]
+                on_event(MapEvent(sent["action"], (sent["lat"], sent["lng"]), sent["id"]))
 
     layer = folium.FeatureGroup()
     # Redrawing after every event puts back a marker whose move was refused.
-    data = {**vars(drawing), "editable": on_event is not None, "events": state.tab().map_events}
+    data = {**vars(drawing), "editable": on_event is not None, "events": state.tab().last_map_event}
     ScriptCall("drawSites", data).add_to(layer)
     st_folium(
         _base_map(drawing.plane),

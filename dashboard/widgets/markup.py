@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Literal
@@ -14,6 +15,7 @@ Tone = Literal["good", "info", "warning", "error"]
 Card = tuple[Tone, str, str]  # with a headline and its small print
 
 _STATIC = Path(__file__).parents[1] / "static"
+_SCRIPTS = ("clicks.js", "map_height.js")
 ICON = str(_STATIC / "icon.svg")
 
 
@@ -23,7 +25,16 @@ class Html(str):
 
 def apply() -> None:
     st.html(_STATIC / "page.css")
+    with st.container(key="scripts"):
+        st.html(_scripts(), unsafe_allow_javascript=True)
     st.logo(str(_STATIC / "logo.svg"), size="large")
+
+
+@cache
+def _scripts() -> str:
+    """They run once in a tab, however often this is drawn. Streamlit drops a script with a tag in it."""
+    blocks = (f"{{\n{(_STATIC / name).read_text(encoding='utf-8')}}}" for name in _SCRIPTS)
+    return f"<script>if (!window.countClicksOnce) {{{''.join(blocks)}}}</script>"
 
 
 def title(text: str, under: str) -> None:

@@ -9,6 +9,17 @@ from playwright.sync_api import expect
 from planner.workspace.storage import Store
 
 COMPILE_MS = 400_000  # the first plan may have to wait for the compiler, on a busy machine
+DOUBLE_CLICK_MS = 520
+# Notes where the mouse is, and where and when it was last released, in the page and in the map's frame.
+FOLLOW_MOUSE = """
+for (const type of ["pointermove", "pointerup"]) {
+  addEventListener(type, (event) => (top[`last_${type}`] = [event.screenX, event.screenY, Date.now()]), true);
+}
+"""
+WAIT_OUT_DOUBLE_CLICK = """(ms) => {
+  const [[x, y], [lastX, lastY, at]] = [window.last_pointermove ?? [], window.last_pointerup ?? []];
+  if (Math.hypot(x - lastX, y - lastY) < 10) return new Promise((go) => setTimeout(go, at + ms - Date.now()));
+}"""
 
 
 class Dashboard:
@@ -16,6 +27,7 @@ class Dashboard:
         self.page, self.store = page, Store(home)
         # While Streamlit replaces a map, the old one lingers for a moment behind the new.
         self.map = page.locator("iframe").first.content_frame
+        page.add_init_script(FOLLOW_MOUSE)
         self.verdict = page.locator(".vp-verdict strong")
         # Chromium's flags already let no other host resolve. `page.route` would switch off its cache.
         self.blocked = []
@@ -41,7 +53,22 @@ class Dashboard:
 
     def press(self, name):
         self.settle()
-        self.button(name).click()
+        self._click(self.button(name))
+
+    def _click(self, element, position=None):
+        """A click of its own: one that came at once on the spot of the last would be half a double click."""
+        element.hover(position=position)
+        self.page.evaluate(WAIT_OUT_DOUBLE_CLICK, DOUBLE_CLICK_MS)
+        element.click(position=position)
+
+    def double_click(self, element, gap_ms, position=None):
+        """As a hand does it: the second click lands on whatever is there by then."""
+        self.settle()
+        self._pause(DOUBLE_CLICK_MS)
+        element.click(position=position)
+        self.page.wait_for_timeout(gap_ms)
+        self.page.mouse.down(click_count=2)
+        self.page.mouse.up(click_count=2)
 
     def pick_tool(self, name):
         self.settle()
@@ -56,7 +83,7 @@ class Dashboard:
 
     def click_map(self, x, y):
         self.settle()
-        self.map.locator("#map_div").click(position={"x": x, "y": y})
+        self._click(self.map.locator("#map_div"), {"x": x, "y": y})
 
     def sees(self, text):
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
@@ -105,7 +132,6 @@ class Dashboard:
         expect(self.verdict).to_contain_text(verdict, timeout=COMPILE_MS)
 
     def waits_for_the_odds(self):
-        """Their arrival draws the page anew, which cancels a download that has just been asked for."""
         self.settle()
         expect(self.page.get_by_text(re.compile(r"Holds on |No odds")).first).to_be_visible(
             timeout=COMPILE_MS

@@ -2,7 +2,7 @@
 
 const CROWDED = 150; // markers in view; beyond this they shrink to dots
 const STACKING = { idle: -500, faded: -400, trip: -200, charger: -100, depot: 500, unserved: 1000, weak: 1500, effect: 1500, selected: 2000 };
-const shown = { drawing: null, view: null, userMoved: false, legend: null };
+const shown = { drawing: null, view: null, userMoved: false, legend: null, events: [] };
 
 function drawSites(layer, drawing) {
   const map = window.map;
@@ -29,6 +29,7 @@ function shrinkIfCrowded(map) {
 }
 
 function prepare(map) {
+  parent.countClicksOnce?.(window);
   map.on("click", (event) => {
     map.scrollWheelZoom.enable();
     report("click", event.latlng);
@@ -110,7 +111,11 @@ function drawLegend(meanings) {
   shown.legend.replaceChildren(...entries);
 }
 
-// The time makes two clicks on one spot two events.
+// Of values that follow each other quickly, Streamlit passes on only the last. So each has all that are unanswered.
 function report(action, { lat, lng }, id = null) {
-  if (shown.drawing.editable) window.Streamlit.setComponentValue({ action, lat, lng, id, time: Date.now() });
+  const { editable, events: answered } = shown.drawing;
+  if (!editable) return;
+  const time = Math.max(Date.now(), answered + 1, ...shown.events.map((event) => event.time + 1));
+  shown.events = [...shown.events.filter((event) => event.time > answered), { action, lat, lng, id, time }];
+  window.Streamlit.setComponentValue({ events: shown.events });
 }

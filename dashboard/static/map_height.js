@@ -1,0 +1,14 @@
+// A map takes the height that the window has left under whatever stands above it. CSS cannot ask for that.
+
+const page = document.querySelector("[data-testid=stMainBlockContainer]");
+
+function noteTopOfMap() {
+  const map = page.querySelector("iframe");
+  if (!map?.offsetParent) return;
+  const top = map.getBoundingClientRect().top - page.getBoundingClientRect().top;
+  document.documentElement.style.setProperty("--map-top", `${Math.ceil(top)}px`);
+}
+
+// What stands above the map can change while the page as a whole keeps its height.
+new ResizeObserver(() => requestAnimationFrame(noteTopOfMap)).observe(page);
+new MutationObserver(() => requestAnimationFrame(noteTopOfMap)).observe(page, { childList: true, subtree: true });
