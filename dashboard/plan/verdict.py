@@ -22,7 +22,14 @@ from planner.model import Stress, Unserved
 from planner.model.deviations import deviating_kinds
 from planner.model.plan import failures
 from planner.reports.formatting import money
-from planner.reports.words.risk import against_asked, basis_of_odds, holds, odds_in_words, promise
+from planner.reports.words.risk import (
+    against_asked,
+    basis_of_odds,
+    holds,
+    odds_in_words,
+    promise,
+    shortfall_words,
+)
 from planner.reports.words.summary import (
     carrier_orders,
     evenness_words,
@@ -83,6 +90,8 @@ def show(workspace: Workspace, result: Result) -> None:
 
 def _other_cards(result: Result, stale: bool) -> list[markup.Card]:
     cards: list[markup.Card] = []
+    if shortfalls := shortfall_words(result.day, result.plan):
+        cards.append(("warning", "Margin was given up", "\n".join(shortfalls)))
     if bill := result.bill:
         cards.append(
             ("good" if bill.saves_money and not stale else "info", bill.headline, "\n".join(bill.yard_words))
@@ -154,8 +163,10 @@ def _tone(result: Result, stale: bool) -> markup.Tone:
     if result.report.violations:
         return "error"
     odds, wanted = result.plan.odds, result.asked.odds
-    if failures(result.day, result.plan) or (
-        odds is not None and tone_of(odds, wanted) in ("warning", "error")
+    if (
+        failures(result.day, result.plan)
+        or result.plan.shortfalls
+        or (odds is not None and tone_of(odds, wanted) in ("warning", "error"))
     ):
         return "warning"
     return "info" if stale or not result.day.customers else "good"

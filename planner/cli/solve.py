@@ -212,7 +212,7 @@ def with_time_left(settings: "Settings", spent_s: float) -> "Settings":
 
 
 def _tell_changes(day: "Day", old: "Plan", plan: "Plan") -> None:
-    from planner.cli.summary import driven, summary, violation_lines
+    from planner.cli.summary import driven, shortfall_lines, summary, violation_lines
     from planner.reports.changes.calls import changes_between, cost_change
 
     changes = changes_between(day, old, plan)
@@ -220,9 +220,9 @@ def _tell_changes(day: "Day", old: "Plan", plan: "Plan") -> None:
     say(f"{changes.headline} {cost_change(old.cost.total, plan.cost.total, day.currency)}")
     for heading, calls in changes.calls.items():
         say("\n".join([f"{heading}:", *(f"  - {name} {words}" for name, words in calls)]))
-    if plan.protected_settings:
-        say("With trucks under way, the plan keeps its margins where it can, but promises no protection.")
     if report.violations:
+        for line in shortfall_lines(day, plan):
+            say(line)
         say("\n" + "\n".join(violation_lines(day, plan, report.violations)))
     else:
         say("\n" + "\n".join(summary(day, plan, report)))

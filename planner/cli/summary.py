@@ -19,7 +19,7 @@ from planner.model.settings import SET_OPTIONS
 from planner.model.wording import counted
 from planner.reports.bill import bill_of
 from planner.reports.shifts import road_stops
-from planner.reports.words.risk import adaptive_effort, plan_odds
+from planner.reports.words.risk import adaptive_effort, plan_odds, shortfall_words
 from planner.reports.words.summary import (
     carrier_orders,
     evenness_in_words,
@@ -49,6 +49,7 @@ def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
     yield terminal_verdict(day, report)
     if said := plan_odds(day, plan):
         yield " ".join(said)
+    yield from shortfall_lines(day, plan)
     if proved := optimality(plan, day.currency):
         yield ". ".join(proved)
     if even := evenness_in_words(plan, day.currency):
@@ -87,6 +88,13 @@ def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
         yield "\nNot served:"
         yield from (f"  - {labels[order.id]}: {order.reason}" for order in failed[:_MOST_LISTED])
         yield from _more(len(failed))
+
+
+def shortfall_lines(day: Day, plan: Plan) -> Iterator[str]:
+    if sentences := shortfall_words(day, plan):
+        yield f"Margin was given up. {' '.join(sentences)}"
+    elif plan.protected_settings and plan.protected_settings.has_set:
+        yield "Under way, the plan keeps the margins of its set where it can, but is no longer proved."
 
 
 def distances(day: Day) -> Iterator[str]:

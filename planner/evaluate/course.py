@@ -11,6 +11,7 @@ from planner.model.clock import Clock
 from planner.model.faults import quote
 from planner.model.wording import amount, counted, listed
 
+_ROUNDING_MIN = 0.5  # of a time that was read from the plan and typed in
 _CHARGING_FIELDS = ("target_kwh", "booking", "plug", "power_kw", "plug_window")
 
 
@@ -44,7 +45,14 @@ class Course:
 
     @property
     def first_away(self) -> int:
-        return self.itinerary.first_away
+        """A truck that was seen to drive off once it was due has left, even if it turns back to charge."""
+        first, dock = self.itinerary.first_away, self.itinerary.stays[0]
+        for at, call in enumerate(self.calls[: first - 1]):
+            if call.stop.seen:
+                loaded_min = (self.calls[0].stop.start_min or 0.0) + dock.service_min
+                if call.stop.seen.depart_min >= max(self.route.leave_min, loaded_min) - _ROUNDING_MIN:
+                    return at + 1
+        return first
 
     @property
     def calls_made(self) -> int:

@@ -252,6 +252,14 @@ class Evenness(Record):
     longest_after_min: Figure = Field(description="the longest shift")
 
 
+class Shortfall(Record):
+    """A truck that has less margin for the rest of the day than was asked for."""
+
+    truck: Annotated[TruckName, pair("[vehicle, number]")] = Field(description="its kind and number")
+    margin: Literal["odds", "set", "reserve"] = Field(description='"odds", "set" or "reserve"')
+    share: Share = Field(description="the share of days on which its route holds, or its lowest charge")
+
+
 class Plan(Record):
     format: Literal["voltplan.plan/1"] = PLAN_FORMAT
     settings: Settings | None = None
@@ -270,6 +278,7 @@ class Plan(Record):
     now_min: Minute | None = None  # the time from which it was last replanned; what had begun by then stays
     # Once the day is under way, `settings` promise no protection, and these keep what it was.
     protected_settings: Settings | None = None
+    shortfalls: tuple[Shortfall, ...] | None = None
 
     @property
     def is_under_way(self) -> bool:

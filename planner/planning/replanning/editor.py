@@ -142,6 +142,7 @@ class Validator:
     known: DayIndex  # with the plugs of the settings
     settings: Settings
     scenarios: Scenarios | None
+    now_min: float | None = None
 
     def holding(self, routes: Sequence[Route]) -> dict[int, tuple[Route, float]]:
         """By their place, the routes that hold together as they are, with what each costs at worst."""
@@ -193,7 +194,11 @@ class Validator:
 
     def _draft(self, routes: Sequence[Route], unserved: Sequence[Unserved]) -> Plan:
         return Plan.model_construct(
-            settings=self.settings, routes=tuple(routes), unserved=tuple(unserved), cost=Cost(total=0)
+            settings=self.settings,
+            routes=tuple(routes),
+            unserved=tuple(unserved),
+            cost=Cost(total=0),
+            now_min=self.now_min,
         )
 
 

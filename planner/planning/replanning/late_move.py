@@ -6,12 +6,12 @@ from math import inf
 from planner.evaluate import drive_route
 from planner.model import Day, InputError, Plan, Route, TruckName
 from planner.planning.replanning.editor import RouteEditor, bare
+from planner.planning.replanning.onward import booked_onward
 from planner.planning.replanning.places import refuse_if_barred, sequences
 from planner.planning.replanning.requests import Move, inherited_settings
+from planner.planning.replanning.so_far import last_seen
 from planner.planning.replanning.under_way import (
-    booked_onward,
     done_by,
-    last_seen,
     latest_report,
     loaded_until,
     plan_under_way,

@@ -3,7 +3,7 @@
 from planner.model import Day, Plan, Settings
 from planner.planning.replanning.editor import RouteEditor
 
-_KEPT = ("trucks_out", "protected_settings")
+_KEPT = ("trucks_out", "protected_settings", "now_min")
 
 
 def rechecked(day: Day, old: Plan) -> Plan:

@@ -1,21 +1,18 @@
 """A plan whose trucks are under way. What is on board stays there; only trips to come may change."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 
-from planner.evaluate import Shift, drive_route
-from planner.evaluate.core.hours import after_break, interrupts_work
 from planner.instance.expansion import DayIndex
-from planner.instance.start_state import HoursDone, StartState
 from planner.model import Customer, Day, InputError, Plan, Route, Settings, Stop, TruckName, Unserved
 from planner.model.policy import for_expected_day
 from planner.planning.remedies.changes import without_remedy
 from planner.planning.replanning.editor import RouteEditor, Validator, bare
+from planner.planning.replanning.onward import booked_onward
 from planner.planning.replanning.requests import BY_DRIVERS, Replan, locked_as
+from planner.planning.replanning.shortfalls import with_shortfalls
 from planner.planning.replanning.sightings import with_sighting
+from planner.planning.replanning.so_far import last_seen
 from planner.planning.trips import Calls, day_has_trips
-from planner.risk.sets import UNPROTECTED, Protection
-from planner.search import OnwardBooker
 
 _TOO_LATE = "Trucks are under way, so no order changes truck. Replan from the plan before they were seen."
 _MOVE_IT = "Trucks are under way, so a replan adds no order. Move it to a trip that is not loaded yet."
@@ -62,13 +59,20 @@ def replan_under_way(day: Day, old: Plan, request: Replan, settings: Settings) -
 
 
 def plan_under_way(
-    editor: RouteEditor, routes: Mapping[TruckName, Route], trucks_out: Sequence[TruckName]
+    editor: RouteEditor,
+    routes: Mapping[TruckName, Route],
+    trucks_out: Sequence[TruckName],
+    unserved: Sequence[Unserved] | None = None,
+    now_min: float | None = None,
 ) -> Plan:
+    """With the odds of the rest of the day. What is not given is as in the old plan."""
     day, old, settings = editor.day, editor.old, editor.settings
-    validator = Validator(editor.known, for_expected_day(settings), None)
+    now_min = old.now_min if now_min is None else now_min
+    validator = Validator(editor.known, for_expected_day(settings), None, now_min)
     served = {stop.id for route in routes.values() for stop in route.stops}
     optional = day.skip_costs
     reasons = {it.id: without_remedy(it) for it in old.unserved if it.cause != "carrier" or it.id in optional}
+    reasons |= {order.id: order for order in unserved or ()}
     too_late = _MOVE_IT if day_has_trips(day) else _TOO_LATE
     unserved = [reasons.get(o) or Unserved(id=o, reason=too_late) for o in editor.labels if o not in served]
     locked = [
@@ -77,7 +81,7 @@ def plan_under_way(
     ]
     margins = settings if settings != validator.settings else None
     changes = {"origin": "replanned", "trucks_out": tuple(trucks_out), "protected_settings": margins}
-    return validator.plan(locked, unserved, old).model_copy(update=changes)
+    return with_shortfalls(day, validator.plan(locked, unserved, old).model_copy(update=changes))
 
 
 def latest_report(routes: Iterable[Route]) -> float:
@@ -123,79 +127,6 @@ def _refuse_unknown_load(known: DayIndex, route: Route, as_planned: Sequence[Sto
             "Without their weight its charging cannot be planned. Put the order back into the day; if the "
             "goods stay on board, the truck uses more than planned, so report its charge level at each stop."
         )
-
-
-def booked_onward(
-    known: DayIndex, route: Route, others: Sequence[Route], settings: Settings, later: Calls | None = None
-) -> Route:
-    """With the same orders in the same sequence, and new times and charging after the last sighting.
-
-    `later` takes the place of the trips that follow the one which the truck was seen on.
-
-    The route's own chargers come first, then any; with the protection of the settings, then without.
-    """
-    day, start, made = known.day, start_state(known, route), last_seen(route) + 1
-    start = start if later is None else replace(start, later=later)
-    past, ahead = route.model_copy(update={"stops": route.stops[:made]}), {it.id for it in route.stops[made:]}
-    # A yard's chargers share its grid, so they count together.
-    places = {charger.depot or charger.id for charger in day.chargers if charger.id in ahead}
-    own = {charger.id for charger in day.chargers if (charger.depot or charger.id) in places}
-    for protection in dict.fromkeys([Protection.for_search(day, settings), UNPROTECTED]):
-        for chargers in (own, {charger.id for charger in day.chargers}):
-            booker = OnwardBooker(known, settings, protection, start, [*others, past], chargers)
-            if stops := booker.stops():
-                return route.model_copy(update={"stops": (*past.stops, *stops)})
-    return route.model_copy(update={"stops": (*past.stops, *booker.nearest_stops())})
-
-
-def start_state(known: DayIndex, route: Route, at: int | None = None) -> StartState:
-    """By the driving rule, on leaving that stop, or else the last one that its truck has left."""
-    last = last_seen(route) if at is None else at
-    shift, faults = drive_route(known, route)
-    if shift is None or any(f.rule in ("shape", "unknown-site") and (f.stop or 0) <= last for f in faults):
-        raise InputError(
-            f"{route.truck_name} is under way, but the day no longer has that truck or a stop that it has "
-            "made. Put them back into the day."
-        )
-    here, *ahead = shift.visits[last:]
-    calls = [visit for visit in ahead[:-1] if visit.kind in ("customer", "depot")]
-    behind = (visit for visit in shift.visits[: last + 1] if visit.trip == here.trip)
-    later = tuple(visit.site.id for visit in calls if visit.trip > here.trip)
-    return StartState(
-        vehicle=route.vehicle,
-        site=here.site.id,
-        minute=here.depart_min,
-        kwh=here.depart_kwh,
-        on_board=tuple(visit.site.id for visit in calls if visit.trip == here.trip),
-        on_duty_min=here.depart_min - shift.leave_min,
-        hours=_hours_so_far(shift, last),
-        collected=tuple(visit.site.id for visit in behind if visit.kind == "customer"),
-        later=tuple(  # a trip whose orders have all been cancelled is not made
-            call for at, call in enumerate(later) if not known.depots.keys() >= set(later[at : at + 2])
-        ),
-        trip=here.trip,
-    )
-
-
-def _hours_so_far(shift: Shift, last: int) -> HoursDone:
-    stint_min = driven_min = unbroken_min = worked_min = rested_min = 0.0
-    has_first_part, counts_work = False, shift.vehicle.breaks == "eu"
-    for visit in shift.visits[: last + 1]:
-        if visit.in_yard:
-            continue
-        stint_min, has_first_part = after_break(stint_min + visit.leg_min, has_first_part, visit.break_min)
-        driven_min += visit.leg_min
-        worked_min += visit.early_work_min + visit.late_work_min
-        if interrupts_work(visit.break_min):
-            unbroken_min, rested_min = visit.late_work_min, rested_min + visit.break_min
-        else:
-            unbroken_min += visit.early_work_min + visit.late_work_min
-    work = counts_work * unbroken_min, counts_work * worked_min
-    return HoursDone(stint_min, driven_min, *work, rested_min, has_first_part)
-
-
-def last_seen(route: Route) -> int:
-    return max((at for at, stop in enumerate(route.stops) if stop.seen or stop.done), default=0)
 
 
 def rebooked(editor: RouteEditor, truck: TruckName, calls: Calls, others: Sequence[Route]) -> Route:

@@ -83,6 +83,23 @@ def plan_odds(day: Day, plan: Plan) -> tuple[str, str] | None:
     return odds_in_words(plan.odds, plan.is_under_way), f"{short}{DRAWN_DAYS}"
 
 
+def shortfall_words(day: Day, plan: Plan) -> list[str]:
+    """For a plan under way: a sentence for each truck that has less margin than was asked for."""
+    reserves, sentences = {vehicle.id: vehicle.min_soc for vehicle in day.vehicles}, []
+    for it in plan.shortfalls or ():
+        if it.margin == "reserve":
+            level = f"goes down to {percent(it.share)}" if it.share else "runs empty"
+            words = f"{level}, under its reserve of {percent(reserves.get(it.truck.vehicle, 0))}."
+        elif it.margin == "set":
+            words = (
+                f"is no longer sure to hold with {withstands(day, plan.protected_settings or Settings())}."
+            )
+        else:
+            words = f"has little to spare: its route {odds_in_words(it.share).lower()}"
+        sentences.append(f"{it.truck} {words}")
+    return sentences
+
+
 def against_asked(odds: float, wanted: float | None) -> str:
     if wanted is None:
         return ""

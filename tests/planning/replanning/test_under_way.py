@@ -6,8 +6,8 @@ import planner
 from planner.evaluate import drive_route
 from planner.instance.expansion import DayIndex
 from planner.model import InputError, Route, Settings, Sighting, Stop
+from planner.planning.replanning.onward import booked_onward
 from planner.planning.replanning.requests import Seen, inherited_settings
-from planner.planning.replanning.under_way import booked_onward
 from planner.planning.solve import solve
 from tests.planning.replanning.test_replan import (
     FIRST,
