@@ -53,6 +53,7 @@ SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "threshold": threshold.run,
     "threshold-80": threshold.run_large,
     "sweep": lambda _: studies.run_sweep(),
+    "monotone": lambda _: studies.run_monotone(),
     "levels": lambda _: studies.run_levels(),
     "information": lambda _: studies.run_information(),
     "exact": lambda _: exact.run(),

@@ -1,5 +1,6 @@
 """Studies beside the tables of Spinelli et al. Their scenarios are not published, so ours are other draws."""
 
+import json
 import os
 import subprocess
 import sys
@@ -12,12 +13,16 @@ import numpy as np
 import pandas as pd
 
 import planner
-from benchmarks.shared import heading
+from benchmarks.shared import SHARED, heading, judge, referee
 from benchmarks.threshold import converted, judged_hours, published
 from planner import studies
+from planner.model.settings import DEFAULT_ODDS
+from planner.reports.words.studies import noise_words
 from planner.studies.scenario_studies import PUBLISHED
 from planner.studies.sweeps import sweep_study
 
+# Minutes, row by row, that two searches of 5 s each found for every row on its own.
+SEARCHED_APART = (1184.05, 1132.09, 1160.98, 1192.97, 1191.81, 1259.21, 1363.63, 1314.40, 1331.23)
 FRESH = studies.Runner(fresh=True)
 LEVELS = ((0.2, 0.8), (0.3, 0.8), (0.4, 0.8), (0.3, 0.7), (0.3, 0.9))
 # Tables F.30 and F.31, for the files that we have: hours at each of LEVELS, on 50 scenarios reduced to 20.
@@ -52,13 +57,43 @@ def run_sweep() -> bool:
             check=True,
         )
         seconds = time.perf_counter() - began
-        for row, cost in enumerate(pd.read_csv(folder / "out.csv")["cost"], start=1):
+        for row, cost in enumerate(costs := pd.read_csv(folder / "out.csv")["cost"], start=1):
             assert (
                 abs(60 * judged_hours(day, planner.read_plan(folder / f"plans/{row}.plan.json")) - cost)
                 < 0.01
             )
     print(f"The command took {seconds:.1f} s, and the referee agrees with every cell.")
-    return seconds <= 60
+    gaps = 100 * (costs / SEARCHED_APART - 1)
+    print(f"Against rows searched apart: {gaps.mean():+.2f}% on average, and at most {gaps.max():+.2f}%.")
+    return bool(seconds <= 15 and gaps.mean() <= 0.1)
+
+
+def run_monotone() -> bool:
+    """Battery against power at 2 s a cell and the default odds. The referee gives every figure."""
+    batteries, powers = ("x0.8", "x0.9", "x1", "x1.25"), ("x0.5", "x1", "x1.5", "x2")
+    day = planner.read_day(SHARED / "days" / "medium-2.json")
+    found = FRESH.run(sweep_study(day, {"battery": batteries, "power": powers}, {"time_limit_s": 2}))
+    ranks, odds = [], []
+    with tempfile.TemporaryDirectory() as name:
+        day_file, plan_file = Path(name) / "day.json", Path(name) / "plan.json"
+        for made, claimed in zip(found.plans, found.table["cost"], strict=True):
+            assert made
+            planner.write_day(made[0], day_file)
+            planner.write_plan(made[1], plan_file)
+            cost = judge(day_file, plan_file)["cost"]
+            assert abs(cost - claimed) < 0.02
+            ranks.append((len(made[1].unserved), round(cost, 2)))
+            odds.append(json.loads(referee("odds", day_file, plan_file).stdout)["odds"])
+    lines = [ranks[first : first + len(powers)] for first in range(0, len(ranks), len(powers))]
+    print(heading("Battery", *(f"Power {power}" for power in powers)))
+    for battery, line in zip(batteries, lines, strict=True):
+        cells = (f"{cost:,.2f}" + f" ({out} out)" * bool(out) for out, cost in line)
+        print(f"| {battery} | {' | '.join(cells)} |")
+    columns = map(list, zip(*lines, strict=True))
+    is_monotone = all(line == sorted(line, reverse=True) for line in (*lines, *columns))
+    print(f"\nIt is {'' if is_monotone else 'not '}monotone. The referee's lowest odds are {min(odds):.3f}.")
+    print(noise_words(found.table, day.currency))
+    return is_monotone and min(odds) >= DEFAULT_ODDS
 
 
 def run_levels() -> bool:

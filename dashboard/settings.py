@@ -78,6 +78,15 @@ class SettingsForm:
         self.workspace.adopt(result)
         self.protect(ProtectionChoice.of(result.settings))
 
+    def adopt_levels(self, threshold: float, goal: float) -> None:
+        """The threshold policy with this Q^T and Q^G, for this day alone: others may not take it."""
+        with self._lock:
+            settings, protection, day_id = self.settings, self._choices.protection, self.workspace.entry.id
+            settings = switched(settings, "threshold").replace(threshold=threshold, goal=goal)
+            own = self._choices_by_day[day_id] = SavedChoices(self.workspace.store, day_id)
+            own.choose_settings(settings)
+            own.choose_protection(protection)
+
     @property
     def _choices(self) -> SavedChoices:
         with self._lock:

@@ -1,15 +1,18 @@
 """The settings that each study takes from the dashboard's, and what a sweep offers to vary."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 from dashboard.settings import as_solved, switched
 from planner.model import Day, InputError, Settings
 from planner.model.allow_lists import refuse_undrivable
 from planner.model.settings import SET_OPTIONS, THRESHOLD_OPTIONS
+from planner.planning.odds import reaches
 from planner.planning.trips import day_has_trips
+from planner.reports.tables.studies import minimised
 from planner.reports.words.summary import has_diesel
-from planner.studies.study import given_options
+from planner.studies.study import Conclusion, given_options
+from planner.studies.what_if import is_parameter
 from planner.workspace.protection import ProtectionChoice
 
 
@@ -78,6 +81,22 @@ def for_sweep(
         budget = _without(options.get("budget") or {}, ["energy"])
         options |= {"energy_set": "ball", "budget": budget or None}
     return given_options(_without(options, varied))
+
+
+def best_levels(
+    findings: Conclusion, varied: Collection[str], is_in_hand: Callable[[Day], bool]
+) -> int | None:
+    """The cheapest row for the day as it is, if the sweep is of Q^T or Q^G and of no other setting.
+
+    A row with lower odds or a smaller spread is cheaper whatever its levels.
+    """
+    if not (others := set(varied) - {"threshold", "goal"}) < set(varied) or not all(
+        map(is_parameter, others)
+    ):
+        return None
+    fits = [bool(made and is_in_hand(made[0]) and reaches(made[1])) for made in findings.plans]
+    costs = minimised(findings.table).where(fits)
+    return int(costs.argmin()) if costs.notna().any() else None
 
 
 def for_policies(day: Day, settings: Settings, protection: ProtectionChoice) -> dict[str, Any]:

@@ -6,17 +6,27 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import state
-from dashboard.compare.options import for_policies, for_scenarios, for_sweep, parameters_of, takes_threshold
+from dashboard.compare.options import (
+    best_levels,
+    for_policies,
+    for_scenarios,
+    for_sweep,
+    parameters_of,
+    takes_threshold,
+)
 from dashboard.maps.canvas import show_map
 from dashboard.maps.drawings import Drawing, MapLine, MapMarker, has_map, plan_drawing
 from dashboard.maps.playback import route_lines
 from dashboard.saved.listing import plan_summary, plan_title
-from dashboard.widgets import charts, markup, studies
+from dashboard.widgets import charts, markup, studies, tables
 from dashboard.widgets.assurance import show_staleness
 from dashboard.widgets.inputs import choice
+from planner.io import load_plan, plan_json
 from planner.model import InputError
 from planner.model.places import points
+from planner.model.policy import levels_of
 from planner.reports.charts.studies import (
+    ALIKE,
     heat_map,
     information_figure,
     side_by_side_figure,
@@ -24,7 +34,7 @@ from planner.reports.charts.studies import (
     stability_figure,
 )
 from planner.reports.shifts import trucks_of
-from planner.reports.tables.studies import plain_value, readable
+from planner.reports.tables.studies import minimised, plain_value, readable
 from planner.reports.words.studies import PUBLISHED_WORDS, information_words, noise_words
 from planner.studies.combinations import read_values
 from planner.studies.scenario_studies import (
@@ -36,7 +46,7 @@ from planner.studies.scenario_studies import (
     stability_study,
 )
 from planner.studies.sobol import DAY_SAMPLES, DEFAULT_S_TO_ODDS, multipliers_study, stops_study
-from planner.studies.study import Study, given_options
+from planner.studies.study import Conclusion, Study, given_options
 from planner.studies.sweeps import DEFAULT_SEEDS, comparison_study, policies_study, sweep_study
 from planner.workspace.result import Result
 from planner.workspace.workspace import Workspace
@@ -56,6 +66,7 @@ def show() -> None:
     if not workspace.day.customers:
         markup.notice("info", "There is nothing to compare yet. Add orders on the Day page.")
         return
+    studies.recall_choices(workspace)
     study = choice("study", "Sweep")
     study.segments("Study", list(STUDIES))
     STUDIES[study.value](workspace)
@@ -63,7 +74,7 @@ def show() -> None:
 
 def _show_sweep(workspace: Workspace) -> None:
     markup.muted(
-        "Plans the day for every combination, on the same scenarios and seeds, for the time under Advanced. "
+        "Plans the day for every combination, on the same scenarios and seeds. Neighbours share their plans. "
         "Write a multiple of the day's own value as x1.5."
     )
     *places, last = st.columns([3, 2, 3, 2, 1])
@@ -92,12 +103,40 @@ def _show_sweep(workspace: Workspace) -> None:
     ]
 
     def clicked(row: int) -> None:
-        studies.open_plan(workspace, findings, row, labels[row])
+        studies.open_plan(workspace, findings, row)
 
-    markup.heading("Expected cost", f"Click a cell to open its plan. {noise_words(table, run.day.currency)}")
+    measure = "Worst cost" if minimised(table).name == "worst_cost" else "Expected cost"
+    markup.heading(
+        measure, f"Click a cell to open its plan. {ALIKE} marks costs that may differ only by chance."
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        markup.muted(noise_words(table, run.day.currency))
+        _offer_levels(workspace, findings, list(titles))
     charts.show_clickable(heat_map(table, titles, run.day.currency), "sweep", clicked)
-    studies.offer_plans(workspace, findings, labels)
+    studies.offer_plans(workspace, findings, labels, _show_routes)
     studies.show_table(run, findings, "sweep")
+
+
+def _offer_levels(workspace: Workspace, findings: Conclusion, varied: list[str]) -> None:
+    row = best_levels(findings, varied, workspace.is_in_hand)
+    if row is None or not (made := findings.plans[row]) or not made[1].settings:
+        return
+    form, levels = state.settings_form(), levels_of(made[1].settings)
+
+    def adopt() -> None:
+        with state.refusals_at("study"):
+            form.adopt_levels(*levels)
+            if not studies.is_under_way(workspace):
+                workspace.open_studied(Result.of(*made))
+
+    words = "Q^T {:g}% and Q^G {:g}%".format(*(100 * level for level in levels))
+    is_in_use = form.settings.policy == "threshold" and levels_of(form.settings) == levels
+    st.button(
+        f"{words} are in use" if is_in_use else f"Adopt {words}",
+        on_click=adopt,
+        disabled=is_in_use,
+        help="The cheapest levels become this day's policy, and their plan its plan unless it is under way.",
+    )
 
 
 def _axis(workspace: Workspace, label: str, default: str, places: list) -> tuple[str, str, str]:
@@ -141,7 +180,7 @@ def _show_policies(workspace: Workspace) -> None:
             noise_words(findings.table, run.day.currency),
         )
         charts.show(side_by_side_figure(findings.table, names), "policies")
-        studies.offer_plans(workspace, findings, names)
+        studies.offer_plans(workspace, findings, names, _show_routes)
         studies.show_table(run, findings, "policies")
 
 
@@ -171,13 +210,9 @@ def _show_saved(workspace: Workspace) -> None:
         charts.show(side_by_side_figure(findings.table, findings.table["plan"].tolist()), "saved")
         for side, place, made in zip(_SIDES, st.columns(2), findings.plans, strict=True):
             if made and has_map(made[0]):
-                result = Result.of(*made)
-                trucks = trucks_of(result.report, result.plan)
                 with place:
                     markup.heading(f"Plan {side}")
-                    show_map(
-                        plan_drawing(result, trucks, range(len(trucks)), route_lines(result)), f"map-{side}"
-                    )
+                    _show_routes(Result.of(*made), f"map-{side}")
         studies.show_table(run, findings, "plans")
 
 
@@ -200,7 +235,7 @@ def _show_information(workspace: Workspace) -> None:
         charts.show(information_figure(row, run.day.currency), "information")
         studies.show_table(run, findings, "information")
         markup.heading("For comparison", PUBLISHED_WORDS)
-        st.dataframe(readable(PUBLISHED), hide_index=True)
+        tables.show(readable(PUBLISHED))
 
 
 def _show_stability(workspace: Workspace) -> None:
@@ -232,14 +267,20 @@ def _show_stops(workspace: Workspace) -> None:
         return
     markup.muted("Each stop's and leg's share in how much the current plan's cost varies from day to day.")
     show_staleness(workspace, result)
-    if done := studies.run(workspace, "stops", lambda: stops_study(result.day, result.plan), result):
+    subject = state.kept(result, "as JSON", lambda: plan_json(result.plan))
+    if done := studies.run(
+        workspace, "stops", lambda: stops_study(result.day, result.plan), subject, result.day
+    ):
         run, findings = done
+        studied = state.kept(
+            run, "plan", lambda: Result.of(run.day, load_plan(run.subject.encode(), "The plan"))
+        )
         top = findings.table.head(_MOST_SHOWN)
         top = top[top["total"] > 0]
         left, right = st.columns([5, 4])
-        if has_map(run.subject.day):
+        if has_map(run.day):
             with left:
-                show_map(_effects_drawing(run.subject, top), "effects-map")
+                show_map(_effects_drawing(studied, top), "effects-map")
         with right:
             charts.show(sobol_figure(top, [_place_in_words(row) for _, row in top.iterrows()]), "stops")
         studies.show_table(run, findings, "stops-and-legs")
@@ -284,6 +325,12 @@ def _show_multipliers(workspace: Workspace) -> None:
         ]
         charts.show(sobol_figure(findings.table, labels), "multipliers")
         studies.show_table(run, findings, "parameters")
+
+
+def _show_routes(result: Result, key: str = "map-of-row") -> None:
+    if has_map(result.day):
+        trucks = trucks_of(result.report, result.plan)
+        show_map(plan_drawing(result, trucks, range(len(trucks)), route_lines(result)), key)
 
 
 def _place_in_words(row: pd.Series) -> str:

@@ -24,7 +24,7 @@ from dashboard.day.importing import (
 )
 from dashboard.day.series_import import SeriesImport
 from dashboard.day.tables import rows_of
-from dashboard.widgets import inputs, markup
+from dashboard.widgets import inputs, markup, tables
 from planner.io.series.choices import KINDS
 from planner.io.series.templates import series_template
 from planner.io.sheets.catalogue import FIELDS
@@ -120,10 +120,10 @@ def show(workspace: Workspace, importing: SheetImport | SeriesImport) -> None:
         _show_addresses(importing, preview)
         if preview.reading and preview.reading.entries:
             markup.heading("What was understood")
-            st.dataframe(understood(preview.reading), hide_index=True)
+            tables.show(understood(preview.reading))
         elif preview.day:
             markup.heading("The day's chargers will be")
-            st.dataframe(rows_of(preview.day, "chargers"), hide_index=True, placeholder="")
+            tables.show(rows_of(preview.day, "chargers"))
         with st.container(gap="xxsmall"):
             for note in preview.notes:
                 if note not in (*preview.left_out, *preview.totals):

@@ -8,7 +8,7 @@ import streamlit as st
 
 import planner
 from dashboard.plan import site
-from dashboard.widgets import charts, inputs, markup
+from dashboard.widgets import charts, inputs, markup, tables
 from planner.evaluate.report import ScenarioDay
 from planner.evaluate.threshold import charger_use
 from planner.io import plan_json
@@ -138,7 +138,7 @@ def _show_certificates(result: Result, charted: Sequence[TruckView]) -> None:
         markup.table(CERTIFICATE_HEADINGS, rows, "vp-certificates")
     if (adaptation := result.plan.adaptation) and adaptation.scenarios:
         markup.heading("Scenarios added", "Days that showed the search to be too hopeful about a route.")
-        st.dataframe(scenarios_table(adaptation, result.day.currency), hide_index=True)
+        tables.show(scenarios_table(adaptation, result.day.currency))
 
 
 def _show_stops_and_file(result: Result, focus: Sequence[TruckView]) -> None:
@@ -161,7 +161,7 @@ def _show_stops(trucks: Sequence[TruckView], with_paperwork: bool) -> None:
     for name in {COLLECT, TAKE_ON, NEEDS, BREAK, POWER, *PAPERWORK} & set(table):
         width_px = _LETTER_PX * (max(int(table[name].str.len().max()), len(name)) + 3)
         columns[name] = {**_COLUMNS.get(name, {}), "width": min(width_px, _WIDEST_PX)}
-    st.dataframe(table, hide_index=True, placeholder="", column_config=columns)
+    tables.show(table, columns)
 
 
 def _show_charge(result: Result, trucks: Sequence[TruckView]) -> None:

@@ -176,7 +176,7 @@ def sweep(
     Vary odds or any other option of solve, budget.KIND, or battery, power, truck_power, plugs, fleet, price,
     fuel_price, max_trips, consumption, service, travel, temperature, together, or a field such as
     vehicles.min_soc. NAME[ID] changes one truck or charger only, and charger[ID]=off,on shows what one is
-    worth. The time limit, 10 s by default, is for each combination.
+    worth. The time limit, 2 to 10 s by default, is for each combination.
     """
     from planner.studies.combinations import read_variations
     from planner.studies.sweeps import sweep_study
@@ -201,7 +201,7 @@ def policies(
     """Plan a day under each of the three charging policies.
 
     Odds apply to all three, sets to planned and depot-only, levels and scenarios to threshold. The time
-    limit, 10 s by default, is for each policy.
+    limit, 2 to 10 s by default, is for each policy.
     """
     from planner.studies.sweeps import policies_study
 

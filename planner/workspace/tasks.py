@@ -9,9 +9,14 @@ from planner.model.progress import StudyProgress
 
 if TYPE_CHECKING:  # studies load pandas and Numba, which the workers of a workspace can do without
     from planner.studies.study import Conclusion, Study
+    from planner.workspace.storage import Store
 
 _STUDY_BUSY = "A study is already running. Wait for it, or press Stop."
 _STUDY_BROKE = "The study ended unexpectedly. Run it again: what was finished is kept."
+_STUDY_CUT_OFF = (
+    "The dashboard was closed while it ran. What was finished is kept, and it goes on from there."
+)
+_NOTHING_LEFT = StudyProgress("running", 0, 0, 0, 0.0)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -33,27 +38,62 @@ class BackgroundTask:
 
 @dataclass(eq=False)
 class StudyRun(BackgroundTask):
-    study: "Study"
+    question: str  # the study's key
+    day_id: str  # of the day that was in hand, with which it is saved
     day: Day
-    subject: Any  # what its picture needs besides the table
+    subject: Any  # JSON: what its picture needs besides the table
     progress: StudyProgress
     stopping: bool = False
-    findings: "Conclusion | None" = None
+    findings: "Conclusion | None" = None  # only once it has finished
 
     def answers(self, study: "Study") -> bool:
-        return [cell.key for cell in study.cells] == [cell.key for cell in self.study.cells]
+        return study.key == self.question
 
 
 @dataclass
 class StudyRuns:
-    runs: dict[str, StudyRun] = field(default_factory=dict)  # by kind
+    """The last finished study of each kind is saved with its day. One that did not finish leaves a note."""
+
+    store: "Store"
+    runs: dict[str, StudyRun] = field(default_factory=dict)  # by kind, the last that was started here
+    _read: dict[str, tuple[str, StudyRun]] = field(
+        default_factory=dict
+    )  # by kind, with what it was read from
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def current(self) -> StudyRun | None:
         return next((run for run in list(self.runs.values()) if run.running), None)
 
-    def start(self, kind: str, study: "Study", day: Day, subject: object, fresh: bool = False) -> StudyRun:
+    def unfinished(self, day_id: str, kind: str) -> str | None:
+        """Why the last one has no results, if it is not running and has none."""
+        run = self.runs.get(kind)
+        return (
+            None if run and run.running and run.day_id == day_id else self.store.recall(_note(day_id, kind))
+        )
+
+    def dismiss_unfinished(self, day_id: str, kind: str) -> None:
+        self.store.remember(_note(day_id, kind), None)
+
+    def finished(self, day_id: str, kind: str) -> StudyRun | None:
+        """The last that did. Raises InputError if it does not read."""
+        from planner.workspace.saved_studies import unpacked
+
+        if (text := self.store.recall(_key(day_id, kind))) is None:
+            return None
+        if kind not in self._read or self._read[kind][0] != text:
+            question, day, subject, findings = unpacked(text)
+            run = StudyRun(question, day_id, day, subject, _NOTHING_LEFT, findings=findings)
+            run.end()
+            self._read[kind] = text, run
+        return self._read[kind][1]
+
+    def has_finished(self, day_id: str, kind: str) -> bool:
+        return self.store.recall(_key(day_id, kind)) is not None
+
+    def start(
+        self, kind: str, study: "Study", day_id: str, day: Day, subject: object, fresh: bool = False
+    ) -> StudyRun:
         from planner.studies import Runner
 
         with self._lock:
@@ -61,8 +101,10 @@ class StudyRuns:
                 if current is self.runs.get(kind) and current.answers(study) and not current.stopping:
                     return current  # a button pressed twice
                 raise InputError(_STUDY_BUSY)
-            run = self.runs[kind] = StudyRun(study, day, subject, Runner(fresh=fresh).forecast(study))
-        threading.Thread(target=_run_study, args=(run, fresh), daemon=True).start()
+            forecast = Runner(fresh=fresh).forecast(study)
+            run = self.runs[kind] = StudyRun(study.key, day_id, day, subject, forecast)
+            self.store.remember(_note(day_id, kind), _STUDY_CUT_OFF)  # in case this process ends first
+        threading.Thread(target=self._run, args=(kind, run, study, fresh), daemon=True).start()
         return run
 
     def stop(self) -> None:
@@ -74,20 +116,31 @@ class StudyRuns:
             run.stopping = True
             run.wait(5)
 
+    def _run(self, kind: str, run: StudyRun, study: "Study", fresh: bool) -> None:
+        from planner.studies import Runner, StudyStopped
+        from planner.workspace.saved_studies import SavedStudy, packed
 
-def _run_study(run: StudyRun, fresh: bool) -> None:
-    from planner.studies import Runner, StudyStopped
+        def on_progress(progress: StudyProgress) -> None:
+            run.progress = progress
 
-    def on_progress(progress: StudyProgress) -> None:
-        run.progress = progress
+        problem: str | None = _STUDY_BROKE
+        try:
+            findings = Runner(fresh=fresh, on_progress=on_progress, should_stop=lambda: run.stopping).run(
+                study
+            )
+            text = packed(SavedStudy(run.question, run.day, run.subject, findings))
+            self.store.remember(_key(run.day_id, kind), text)
+            run.findings, problem, self._read[kind] = findings, None, (text, run)
+        except (InputError, StudyStopped) as refusal:
+            problem = str(refusal)
+        finally:
+            self.store.remember(_note(run.day_id, kind), problem)
+            run.end(problem)
 
-    problem: str | None = _STUDY_BROKE
-    try:
-        run.findings = Runner(fresh=fresh, on_progress=on_progress, should_stop=lambda: run.stopping).run(
-            run.study
-        )
-        problem = None
-    except (InputError, StudyStopped) as refusal:
-        problem = str(refusal)
-    finally:
-        run.end(problem)
+
+def _key(day_id: str, kind: str) -> str:
+    return f"study/{day_id}/{kind}"
+
+
+def _note(day_id: str, kind: str) -> str:
+    return f"{_key(day_id, kind)}/unfinished"

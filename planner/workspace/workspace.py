@@ -31,7 +31,7 @@ class Workspace(OpenDay):
         self._note: SearchMarker | None = None
         self.news += interrupted_searches(folder)
         self.solver, self.simulator = workers
-        self.roads, self.studies = RoadFetcher(self), StudyRuns()
+        self.roads, self.studies = RoadFetcher(self), StudyRuns(self.store)
         self.plan_history = PlanHistory(self, self._start, lambda: self.is_busy)
 
     @property
@@ -68,13 +68,16 @@ class Workspace(OpenDay):
             raise InputError("The day has changed since that plan was made. Compare the odds again.")
         self._keep(entry, result)
 
-    def open_studied(self, result: Result, label: str) -> None:
-        """Saves a study's plan as the current one; with a copy of its day, if that is not the day in hand."""
-        if result.day.model_copy(update={"name": self.day.name}) != self.day:
-            day = result.day.replace(name=f"{result.day.name or 'Day'}, {label}")
-            super().open_new(day)  # with the distances that the plan was made for
-            result = replace(result, day=day)
-        self._keep(self.entry, result)
+    def is_in_hand(self, day: Day) -> bool:
+        """Whatever its name."""
+        return day.model_copy(update={"name": self.day.name}) == self.day
+
+    def open_studied(self, result: Result) -> None:
+        """Saves a study's plan as the current one. Its day becomes the one in hand, as an edit."""
+        day = result.day.model_copy(update={"name": self.day.name})
+        super().change(day)  # with the distances that the plan was made for
+        if not (self.result and self.result.day == day and self.result.plan == result.plan):
+            self._keep(self.entry, replace(result, day=day))
 
     def stop(self) -> None:
         (self.sweep if self.sweep and self.sweep.running else self.solver).stop()

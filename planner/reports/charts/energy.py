@@ -112,8 +112,10 @@ def trips_figure(result: Calibration) -> go.Figure:
 
 def worst_cases_figure(table: "pd.DataFrame", currency: str) -> go.Figure:
     """Against the first row. One that serves fewer orders is red, and its cost is not compared."""
+    from planner.reports.tables.studies import within_noise  # loads pandas
+
     costs, trucks, extra = (
-        table[name].astype(float).to_numpy() for name in ("cost", "routes", "extra_energy")
+        table[name].astype(float).to_numpy() for name in ("worst_cost", "routes", "extra_energy")
     )
     lost = (table["unserved"] - table["unserved"].iloc[0]).astype(int).tolist()
     rises = [0 if fewer > 0 else cost - costs[0] for cost, fewer in zip(costs, lost, strict=True)]
@@ -121,11 +123,13 @@ def worst_cases_figure(table: "pd.DataFrame", currency: str) -> go.Figure:
     def cost_words(row: int) -> str:
         if lost[row] > 0:
             return f"{counted(lost[row], 'order')} not served"
+        if row and within_noise(table, 0, row):
+            return f"{money(costs[row], currency)} (within noise)"
         return money(costs[row], currency) + (f" ({rises[row] / costs[0]:+z.1%})" if row and costs[0] else "")
 
     panels = {
         "Most extra energy on a leg": (extra, [f"{share:+.0%}" for share in extra]),
-        "Rise in cost": (np.array(rises), [cost_words(row) for row in range(len(table))]),
+        "Rise in worst cost": (np.array(rises), [cost_words(row) for row in range(len(table))]),
         "Trucks": (trucks, [f"{number:.0f}" for number in trucks]),
     }
     figure = blank_figure(60 + 1.3 * ROW_PX * len(table))

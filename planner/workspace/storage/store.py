@@ -31,6 +31,13 @@ class _Transaction:
             return json.loads(row["value"]) if row else None
         return None
 
+    def purge_studies(self) -> None:
+        """Those of days that are gone, since a study holds its day."""
+        self._db.execute(
+            "DELETE FROM remembered WHERE key LIKE 'study/%' "
+            "AND NOT EXISTS (SELECT 1 FROM days WHERE key LIKE 'study/' || days.id || '/%')"
+        )
+
     def remember(self, key: str, text: str) -> None:
         self._db.execute("INSERT OR REPLACE INTO remembered VALUES (?, ?)", [key, text])
 
@@ -127,6 +134,7 @@ class Store:
         def purge(tables: _Transaction) -> None:
             tables.plans.purge(before)
             tables.days.purge(before)
+            tables.purge_studies()
 
         self._write(purge)
 

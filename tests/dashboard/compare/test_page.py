@@ -1,12 +1,14 @@
 """Every study of the Compare page is run and drawn."""
 
+import pandas as pd
 import pytest
 
 import planner
 from dashboard import state
-from dashboard.widgets.studies import OUTDATED
+from dashboard.widgets.studies import DAY_CHANGED, OUTDATED
 from planner.model import Settings
 from planner.workspace.result import Result
+from planner.workspace.tasks import StudyRuns
 from tests.dashboard.days import small_day
 from tests.dashboard.driver import field, open_page, press, text
 from tests.reports.test_trips import shuttle_day, shuttle_plan
@@ -41,6 +43,14 @@ def run(app, study):
     (last,) = state.workspace().studies.runs.values()
     last.wait(60)
     assert last.problem is None
+    (kind,) = state.workspace().studies.runs
+    saved = StudyRuns(state.workspace().store).finished(last.day_id, kind)  # as after a restart
+    pd.testing.assert_frame_equal(saved.findings.table, last.findings.table.reset_index(drop=True))
+    assert (saved.day, saved.subject, saved.findings.plans) == (
+        last.day,
+        last.subject,
+        list(last.findings.plans),
+    )
     return last.findings.table, text(app.run())
 
 
@@ -86,13 +96,17 @@ def test_a_sweep_of_odds_beside_budgets_shows_how_often_each_plan_holds(app):
 
 
 @pytest.mark.thorough
-def test_a_plan_for_a_varied_day_opens_with_a_copy_of_it(app):
+def test_a_plan_for_a_varied_day_is_shown_and_nothing_is_saved_until_it_is_used(app):
     field(app, "choice-Rows").set_value("battery")
     field(app, "choice-Columns").set_value("")
     run(app, "Sweep")
     workspace = state.workspace()
-    original = workspace.entry
-    press(app, "Open this plan")
-    assert (workspace.day.name, workspace.day.vehicles[0].battery_kwh) == ("Small day, battery x0.8", 240)
-    assert not workspace.plan_is_stale and workspace.store.entry(original.id) == original
-    assert OUTDATED in text(app)
+    before, day = workspace.store.days(), workspace.day
+    assert "variant of your day" in text(press(app, "Open this plan"))
+    assert workspace.store.days() == before and workspace.day == day
+    press(app, "Use this day and plan")
+    assert (workspace.day.name, workspace.day.vehicles[0].battery_kwh) == (day.name, 240)
+    assert not workspace.plan_is_stale and len(workspace.store.days()) == len(before)
+    assert DAY_CHANGED in text(app.run())
+    workspace.undo()
+    assert workspace.day == day

@@ -106,7 +106,7 @@ def test_the_page_adds_columns_on_request_and_previews_those_of_a_sheet(new_tab)
     upload(app.run(), "lat;lon;Stuks;Requires\n52;5;3;crane, ADR\n")
     select(app, f"Load ({MARKUP})").set_value("Stuks").run()
     (row,) = app.dataframe[0].value.to_dict("records")
-    assert (row[f"Load ({MARKUP})"], row["Needs"]) == ("3", "crane, ADR")
+    assert (row[f"Load ({MARKUP})"], row["Needs"]) == (3, "crane, ADR")
     assert "No truck has &quot;crane&quot;, &quot;ADR&quot;." in text(app)
     press(app, "Replace the orders")
     assert state.workspace().day.customers[0].demand_units == {MARKUP: 3}

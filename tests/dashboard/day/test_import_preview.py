@@ -41,7 +41,7 @@ def test_a_corrected_column_is_previewed_imported_and_remembered(new_tab):
     (row,) = app.dataframe[0].value.to_dict("records")
     assert (row["Order number"], row["Weight (kg)"], row["Time window"]) == (
         "007",
-        "1200.5",
+        1200.5,
         "08:30 - 11:00",
     )
     assert state.workspace().day == small_day()
