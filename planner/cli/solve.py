@@ -214,9 +214,12 @@ def with_time_left(settings: "Settings", spent_s: float) -> "Settings":
 def _tell_changes(day: "Day", old: "Plan", plan: "Plan") -> None:
     from planner.cli.summary import driven, shortfall_lines, summary, violation_lines
     from planner.reports.changes.calls import changes_between, cost_change
+    from planner.reports.words.outlook import outlooks
 
     changes = changes_between(day, old, plan)
     report = driven(day, plan)
+    for outlook in outlooks(day, plan, report, old):
+        say("\n".join([outlook.headline, *(f"  - {detail}" for detail in outlook.details), ""]))
     say(f"{changes.headline} {cost_change(old.cost.total, plan.cost.total, day.currency)}")
     for heading, calls in changes.calls.items():
         say("\n".join([f"{heading}:", *(f"  - {name} {words}" for name, words in calls)]))

@@ -237,7 +237,7 @@ def test_the_plugs_of_the_old_plan_leave_a_dead_charger_dead(voltplan, folder):
         ("--seen A=soon", "is not a time"),
         ("--seen A=9:00,0.4", "is not a charge level"),
         ("--seen Z=9:00", "No route of the plan calls"),
-        ("--seen A=9:00 --seen B=8:00", "was seen leaving A at 09:00"),
+        ("--seen A=9:00 --seen B=8:00", "leaving A (Café Noord) at 09:00"),
         ("--goal 0.5", "--goal"),
     ],
 )

@@ -138,7 +138,7 @@ class _Onward:
 
     def _by_distance(self) -> list[_Reach]:
         """The chargers that it may use and that have not closed, in order of the energy that they take."""
-        roads, reaches = self._known.roads, []
+        roads, reaches = self._known.roads, list[_Reach]()
         chargers = self._known.chargers_for(self._route.vehicle)
         km, _ = roads.legs(roads.index[self._start.site], [roads.index[charger.id] for charger in chargers])
         for far, charger in sorted(zip(km.tolist(), chargers, strict=True), key=lambda pair: pair[0]):

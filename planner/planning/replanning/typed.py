@@ -72,7 +72,7 @@ def read_time(text: str, day: Day, plan: Plan, near_min: float | None = None) ->
     def off_plan(candidate: float) -> float:
         return max(first - candidate, candidate - last, 0)
 
-    others = (clock.days_later(minute, days) for days in (1, -1))
+    others = (clock.days_later(minute, days) for days in ((1, -1) if first < 0 else (1,)))
     return min([minute, *(it for it in others if off_plan(it) <= leeway_min)], key=off_plan)
 
 

@@ -88,8 +88,8 @@ def shortfall_words(day: Day, plan: Plan) -> list[str]:
     reserves, sentences = {vehicle.id: vehicle.min_soc for vehicle in day.vehicles}, []
     for it in plan.shortfalls or ():
         if it.margin == "reserve":
-            level = f"goes down to {percent(it.share)}" if it.share else "runs empty"
-            words = f"{level}, under its reserve of {percent(reserves.get(it.truck.vehicle, 0))}."
+            under = f"under its reserve of {percent(reserves.get(it.truck.vehicle, 0))}"
+            words = f"goes down to {percent(it.share)}, {under}." if it.share else "would run empty."
         elif it.margin == "set":
             words = (
                 f"is no longer sure to hold with {withstands(day, plan.protected_settings or Settings())}."
