@@ -260,6 +260,8 @@ OTHER_LABELS = {
     **dict.fromkeys(("vehicles.height_m", "vehicles.width_m", "vehicles.length_m"), 9),
     "travel.measured_for": {"height_m": 1, "width_m": 1, "length_m": 1, "weight_kg": 1},
     "travel.fitted_to_km": 9,
+    "travel.duration_factor": 9,
+    "learned": {"other_orders": {"times": {"service_min": 900}}, "weight_dev": 9},
     "travel.positions": [[9, 9]] * 3,
     "travel.source": "a ruler",
     "travel.estimated": ["A"],

@@ -1,7 +1,7 @@
 """What was learned: the new day, each figure before and after with its evidence, and what was not."""
 
 import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 from planner.model import Day
@@ -40,16 +40,6 @@ class Outlier:
 
     def __str__(self) -> str:
         return f"{self.file or 'The log'}, row {self.row} ({self.truck}, {self.date}): {self.words}."
-
-
-@dataclass
-class Findings:
-    """Gathered topic by topic."""
-
-    figures: list[Figure] = field(default_factory=list)
-    not_learned: list[str] = field(default_factory=list)
-    outliers: list[Outlier] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ def _paths(names_by_part: Mapping[str, str]) -> frozenset[str]:
 
 
 # These bear on no route, so no solver has to know them.
-LABELS = frozenset({"format", "name", "date", "timezone", "currency", "emissions"}) | _paths(
+LABELS = frozenset({"format", "name", "date", "timezone", "currency", "emissions", "learned"}) | _paths(
     {
         "depots": "name address",
         "customers": "name address reference phone note",
@@ -36,7 +36,7 @@ LABELS = frozenset({"format", "name", "date", "timezone", "currency", "emissions
         "chargers": "name address power_at_c owned_cost_per_day",
         "vehicles": "power_at_c consumption_at_c given_consumption physics "
         "height_m width_m length_m plates owned_cost_per_day",
-        "travel": "positions source estimated measured_for fitted_to_km",
+        "travel": "positions source estimated measured_for duration_factor fitted_to_km",
     }
 )
 

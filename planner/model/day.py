@@ -25,6 +25,7 @@ from planner.model.day_rules import (
     zone_exists,
 )
 from planner.model.faults import Fault, InputError
+from planner.model.learned import Learned
 from planner.model.travel import Travel
 from planner.model.validation import Record, Rule
 from planner.model.values import (
@@ -345,6 +346,7 @@ class Day(Record):
     travel: Travel = Field(description='matrices, or an estimate such as {"circuity": 1.25, "speed_kmh": 55}')
     together: Together = Together()
     emissions: Emissions = Emissions()
+    learned: Learned | None = None
 
     rules = (
         ids_are_unique,

@@ -19,6 +19,7 @@ _ABOUT_MATRICES = {
     "positions": "where matrices were measured",
     "source": "who measured the matrices",
     "estimated": "which rows of the matrices are estimates",
+    "duration_factor": "how much longer legs take than was measured",
     "measured_for": "which truck the matrices were measured for",
 }
 _OF_LEGS = (*ESTIMATE, "fitted_to_km", *MATRICES, *_ABOUT_MATRICES)
@@ -193,6 +194,7 @@ class Travel(Record):
     source: Text | None = None  # who measured the matrices
     estimated: tuple[Id, ...] | None = None  # those of `ids` whose row and column are not measured yet
     measured_for: TruckSize | None = None  # only a map file knows bridges and weight limits
+    duration_factor: Positive | None = None  # learned from logs, and already in `duration_min`
     fitted_to_km: Annotated[float, number(0.1, 1000, "Remove it.")] | None = None  # see roads/estimates.py
 
     rules = (

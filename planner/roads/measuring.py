@@ -19,6 +19,7 @@ from planner.roads.distances import (
     sites_with_a_row,
 )
 from planner.roads.estimates import is_fitted, with_legs_of
+from planner.roads.learned_roads import keeping_learned
 from planner.roads.longer_ways import with_longer_ways
 from planner.roads.monitor import FetchMonitor
 from planner.roads.offline.maps import WHERE_FROM, RoadMap, map_for, remembered_maps
@@ -112,7 +113,7 @@ class _Places:
             }
         )
         measured = self.day.model_copy(update={"travel": with_legs_of(self.day.travel, table)})
-        return measured.replace(travel=carried_over(measured, {}))
+        return keeping_learned(self.day, measured.replace(travel=carried_over(measured, {})))
 
     def remarks(self, day: Day, to_road_m: Mapping[Position, float]) -> list[str]:
         metres = [to_road_m.get(rounded(position), 0) for position in self.positions]

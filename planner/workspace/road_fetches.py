@@ -12,6 +12,7 @@ from planner.model import Day, InputError
 from planner.model.places import on_plane
 from planner.roads.distances import position_of, refuse_plane, sites_with_a_row
 from planner.roads.estimates import with_legs_of
+from planner.roads.learned_roads import keeping_learned
 from planner.roads.longer_ways import with_longer_ways
 from planner.roads.measuring import BadSites, map_or_service, map_to_use_unasked, measure
 from planner.roads.monitor import RESUMES, FetchMonitor, Stopped
@@ -197,6 +198,7 @@ class RoadFetcher:
             if is_same:
                 break
         day = fetch.day.replace(travel=with_legs_of(fetch.day.travel, measured.day.travel))
+        day = keeping_learned(fetch.day, day)
         open_day.change(day, revision)
         fetch.day, fetch.remarks = day, list(measured.remarks)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from planner.io.sheets.catalogue import ADDRESS, COORDINATES, PARTS, day_fields
 from planner.io.sheets.entries import SheetEntry, SheetFindings
+from planner.io.sheets.learned_times import times_of_a_new_site
 from planner.model import Day, Vehicle, usual
 from planner.model.clock import Clock
 from planner.model.faults import quote
@@ -60,6 +61,8 @@ def fill_defaults(entries: Sequence[SheetEntry], findings: SheetFindings, day: D
     for group, new in groups.items():
         names, usuals = _GROUPS[group]
         peers = [record for record in old if _group(record, kind) == group]
+        if group == "order":
+            _take_learned(new, findings, day)
         for name in names:
             donors = old if name in _OF_ANY_TRUCK and not peers else peers
             # Orders go on as the day's old ones were. A new truck or charger copies no lack of caution.
@@ -163,6 +166,16 @@ def _take_usual(entries: Sequence[SheetEntry], name: str, value: object, finding
         entry.fields[name] = value
     if lacking:
         _say_taken(lacking, name, f"{_shown(name, value, findings.clock)}, which is usual", findings)
+
+
+def _take_learned(entries: Sequence[SheetEntry], findings: SheetFindings, day: Day) -> None:
+    """A site's own figures follow once its position is known."""
+    for name, value in times_of_a_new_site(day).items():
+        lacking = _lacking(entries, name)
+        for entry in lacking:
+            entry.fields[name] = value
+        if lacking and value:
+            _say_taken(lacking, name, f"what was learned for each site, and {value:g} for a new one", findings)
 
 
 def _price_fuel(entry: SheetEntry, old: Sequence[_Fields], findings: SheetFindings, day: Day) -> None:

@@ -18,6 +18,7 @@ from planner.io.sheets.entries import SheetEntry, SheetFindings
 from planner.io.sheets.fields import OFFERED, spelling, worth
 from planner.io.sheets.headings import meanings
 from planner.io.sheets.layout import Sheet, select_sheet
+from planner.io.sheets.learned_times import with_learned_times
 from planner.io.sheets.lines import without_repeats
 from planner.io.sheets.names import LIST_FIELD, UNIT_FIELDS, DayNames, fields_with, named_field
 from planner.io.sheets.night import with_night_in_use
@@ -186,7 +187,9 @@ def merge_into_day(reading: SheetReading) -> tuple[Day, list[str]]:
     if reading.kind == "trucks":
         day, about_night = with_night_in_use(reading.day, day)
         notes += about_night
-    notes += consignment_slips(day) if reading.kind == "orders" else ()
+    if reading.kind == "orders":
+        day, about_times = with_learned_times(day)
+        notes += [*about_times, *consignment_slips(day)]
     celsius = power_temperature(reading.day)
     day = with_power_at(day, celsius)
     if reading.kind != "orders" and (share := power_share(celsius)) < 1:
