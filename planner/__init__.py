@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from planner.api import check, simulate, solve
+    from planner.api import check, learn, simulate, solve
     from planner.generator import generate
     from planner.io import read_day, read_plan, write_day, write_plan
     from planner.model import Day, InputError, Plan, Progress, Settings, Stress
@@ -23,6 +23,7 @@ __all__ = [
     "Stress",
     "check",
     "generate",
+    "learn",
     "read_day",
     "read_plan",
     "simulate",
@@ -33,7 +34,7 @@ __all__ = [
 
 # Each is imported on first use, so that a command loads only what it needs.
 _HOMES = {
-    **dict.fromkeys(("check", "simulate", "solve"), "planner.api"),
+    **dict.fromkeys(("check", "learn", "simulate", "solve"), "planner.api"),
     **dict.fromkeys(("read_day", "read_plan", "write_day", "write_plan"), "planner.io"),
     **dict.fromkeys(("Day", "InputError", "Plan", "Progress", "Settings", "Stress"), "planner.model"),
     "generate": "planner.generator",

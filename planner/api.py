@@ -1,7 +1,7 @@
 """The functions of `planner`. They validate again, since `model_copy` can make an invalid record."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,7 +19,7 @@ from planner.model import (
     parse_stress,
 )
 from planner.model.allow_lists import refuse_undrivable
-from planner.model.day import refuse_trucks_without_consumption
+from planner.model.day import MILD_C, refuse_trucks_without_consumption
 from planner.model.deviations import deviating_kinds
 from planner.model.policy import PROTECTION_OPTIONS, overridden, with_policy
 from planner.model.settings import THRESHOLD_OPTIONS
@@ -28,6 +28,7 @@ from planner.planning.checking import check_under
 from planner.risk.options import IdleOptionWarning, idle_options
 
 if TYPE_CHECKING:
+    from planner.learning.result import Learning
     from planner.risk.simulation.outcome import Outcome
 
 
@@ -92,6 +93,20 @@ def simulate(day: Day, plan: Plan, stress: Stress | None = None) -> "Outcome":
     from planner.risk.simulation.run import simulate as run
 
     return run(day, plan, stress)
+
+
+def learn(day: Day, logs: str | Path | Iterable[str | Path], temperature_c: float = MILD_C) -> "Learning":
+    """The day fitted to these logs of driven days, with each figure before and after.
+
+    `temperature_c` is the usual one on the logged days.
+    """
+    day = parse_day(day)
+    from planner.io.logs.reading import read_logs
+    from planner.learning.fitting import learn as fitted
+
+    log = read_logs([logs] if isinstance(logs, str | Path) else logs, day)
+    learning = fitted(day, log, temperature_c)
+    return replace(learning, notes=(*log.notes, *learning.notes))
 
 
 def rules_for(

@@ -14,6 +14,7 @@ from planner.cli.dashboard import dashboard
 from planner.cli.days import convert, generate, import_, tomorrow
 from planner.cli.energy import energy
 from planner.cli.export import export
+from planner.cli.learn import learn
 from planner.cli.review import review
 from planner.cli.roads import roads
 from planner.cli.solve import remedy, replan, solve
@@ -29,7 +30,7 @@ app = typer.Typer(
 )
 for command in (
     *(dashboard, import_, roads, solve, replan, remedy, check, simulate, export),
-    *(review, tomorrow, convert, generate),
+    *(learn, review, tomorrow, convert, generate),
 ):
     app.command(command.__name__.rstrip("_"))(command)
 app.add_typer(study, name="study")

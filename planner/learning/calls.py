@@ -37,12 +37,13 @@ class Call:
     load_kg: float | None = None
     in_yard: bool = False  # before the truck has left
     is_mistimed: bool = False  # the time of that leg was set aside
+    lacks_arrival: bool = False  # so its start stands for that
     has_break: bool = False  # probably
     is_doubtful: bool = False  # one of its times may be mistyped, or may hide a break
 
     @property
     def leg_min(self) -> float | None:
-        return between(self.before and self.before.stop.left_min, self.stop.arrived_min)
+        return between(self.before.stop.left_min, self.stop.arrived_min) if self.before else None
 
     @property
     def leg_words(self) -> str:
@@ -104,10 +105,10 @@ def opens_min(call: Call) -> list[float]:
 def _infer_arrival(call: Call) -> None:
     """Without arrivals, a start that no window held up ends the leg, and the queue counts as driving."""
     started = call.stop.started_min
-    if call.stop.arrived_min is None and started is not None:
-        if all(abs(started - opens) > 1 for opens in opens_min(call)):
-            call.stop = replace(call.stop, arrived_min=started, started_min=None)
-            call.is_doubtful = True
+    if call.stop.arrived_min is not None or started is None:
+        return
+    if all(abs(started - opens) > 1 for opens in opens_min(call)):
+        call.stop, call.lacks_arrival = replace(call.stop, arrived_min=started), True
 
 
 def _add_legs(calls: Sequence[Call], roads: Roads) -> None:

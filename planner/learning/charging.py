@@ -26,6 +26,7 @@ from planner.model.wording import counted
 
 _RESOLUTION = 0.03  # of a stretch. A smaller difference in power goes into the slowdown
 _LEAST_MIN, _LEAST_SOC = 5, 0.05  # a shorter session shows the log's rounding
+_STEADY = 0.01  # stretches that vary by less do not show whether they vary together
 _KIND_PRECISION = 1 / 0.3**2
 _USUAL_SESSION = (0.2, 0.8)
 _PARKED = 4  # a stretch at which the truck must have stood on
@@ -51,7 +52,8 @@ def learn_charging(day: Day, calls: Sequence[Call], temperature_c: float, findin
         if like and trucks and findings.are_enough(own, what, "session", needs):
             spread = Spread(own, _RESOLUTION, [0, *[_KIND_PRECISION] * len(trucks)])
             findings.report(spread, "Charging", what, _outlier_words)
-            findings.varies("charging", spread)
+            if spread.model.within + spread.model.by_date > _STEADY**2:
+                findings.varies("charging", spread)
             groups.append(_Group(where, like, spread, trucks))
     if not groups:
         return day
@@ -66,13 +68,18 @@ def learn_charging(day: Day, calls: Sequence[Call], temperature_c: float, findin
         powers.pop((_kind(old), old.id), None)
         if most_kw(new) != most_kw(typed):
             was = {"typed_kw": typed.power_kw, "typed_curve": typed.curve, "most_kw": most_kw(new)}
-            powers[_kind(old), old.id] = LearnedPower.model_validate({"kind": _kind(old), "id": old.id, **was})
+            powers[_kind(old), old.id] = LearnedPower.model_validate(
+                {"kind": _kind(old), "id": old.id, **was}
+            )
         return powered_at(new, old.power_at_c)
 
     after = day.replace(
-        vehicles=[carried_back(it, trucks[it.id], fitted[it.id]) if it.id in seen else it for it in day.vehicles],
+        vehicles=[
+            carried_back(it, trucks[it.id], fitted[it.id]) if it.id in seen else it for it in day.vehicles
+        ],
         chargers=[
-            carried_back(it, chargers[it.id], limited[it.id]) if it.id in limited else it for it in day.chargers
+            carried_back(it, chargers[it.id], limited[it.id]) if it.id in limited else it
+            for it in day.chargers
         ],
         learned=learned.replace(powers=list(powers.values())),
     )
@@ -84,7 +91,9 @@ def learn_charging(day: Day, calls: Sequence[Call], temperature_c: float, findin
 class _Group:
     """The chargers on the road, or those in the yards."""
 
-    def __init__(self, where: str, chargers: list[Charger], spread: Spread, trucks: dict[str, Vehicle]) -> None:
+    def __init__(
+        self, where: str, chargers: list[Charger], spread: Spread, trucks: dict[str, Vehicle]
+    ) -> None:
         self.where, self.chargers, self.spread, self.trucks = where, chargers, spread, trucks
         self.logged: dict[str, list[Session]] = {}
         for it in spread.kept:
@@ -120,12 +129,17 @@ class _Group:
                 share = brentq(lambda share: excess_min(share) - reached_min, 1, 10)
         charger = _scaled(charger, share, digits=4)
         usual_dev = (usual.YARD_CHARGER if yard_of(charger) else usual.ROAD_CHARGER)["slowdown_dev"]
-        slowdown = max(worst_min / _minutes(fitted, charger, sessions) - 1, self.spread.least_deviation(usual_dev))
+        slowdown = max(
+            worst_min / _minutes(fitted, charger, sessions) - 1, self.spread.least_deviation(usual_dev)
+        )
         return charger.replace(slowdown_dev=round(min(5, slowdown), 3))
 
     def figures(self, before: Day, after: Day) -> Iterator[Figure]:
         """Power is the mean over a charger's sessions, whichever limit binds."""
-        days = [({it.id: it for it in day.vehicles}, {it.id: it for it in day.chargers}) for day in (before, after)]
+        days = [
+            ({it.id: it for it in day.vehicles}, {it.id: it for it in day.chargers})
+            for day in (before, after)
+        ]
         powers, slowdowns = {}, {}
         for charger in self.chargers:
             sessions = self.sessions(charger)
@@ -164,7 +178,11 @@ def _stretches(
 ) -> Iterator[Observation]:
     rounding, depots = soc_rounding(calls), {depot.id: depot for depot in day.depots}
     for call in calls:
-        stop, truck, charger = call.stop, trucks.get(call.shift.vehicle or ""), chargers.get(call.stop.site or "")
+        stop, truck, charger = (
+            call.stop,
+            trucks.get(call.shift.vehicle or ""),
+            chargers.get(call.stop.site or ""),
+        )
         if not truck or not charger or stop.soc_arrived is None or stop.soc_left is None:
             continue
         if depot := depots.get(charger.depot or ""):
@@ -183,7 +201,9 @@ def _stretches(
             soc_min = 60 * truck.battery_kwh / peak_kw(power_steps(truck, charger))
             variance = (ROUNDING_MIN2 + rounding * soc_min**2) / typed_min**2
             is_doubtful = call.is_doubtful or minutes > _PARKED * typed_min
-            yield Observation(call, minutes / typed_min, charger.id, variance, _terms(truck.id, trucks), is_doubtful)
+            yield Observation(
+                call, minutes / typed_min, charger.id, variance, _terms(truck.id, trucks), is_doubtful
+            )
 
 
 def _ended_with_a_break(call: Call, minutes: float) -> bool:

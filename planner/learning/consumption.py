@@ -17,7 +17,10 @@ from planner.model import Customer, Day, Vehicle, usual
 from planner.model.day import Consumption
 
 _RESOLUTION = 0.02  # as a share of a leg's energy
-_LEGS_FOR_A_SHAPE, _GAIN_FOR_A_SHAPE = 60, 25  # twice the log-likelihood that three more coefficients must add
+_LEGS_FOR_A_SHAPE, _GAIN_FOR_A_SHAPE = (
+    60,
+    25,
+)  # twice the log-likelihood that three more coefficients must add
 _STANDING_SOC = 0.03  # the most that a battery loses during a stay
 _IMPLAUSIBLE = 2  # times the median
 
@@ -64,7 +67,9 @@ def _learned(
     findings.report(spread, "Consumption", what, lambda it: _outlier_words(it, vehicle))
     findings.varies("energy", spread)
     trips, evidence = _trips(vehicle, [it.call for it in spread.kept], day), spread.evidence("leg")
-    rates = (100 * it.consumption.factor * float(_kwh(it, trips).sum() / trips.km.sum()) for it in (vehicle, new))
+    rates = (
+        100 * it.consumption.factor * float(_kwh(it, trips).sum() / trips.km.sum()) for it in (vehicle, new)
+    )
     before, after = rates
     deviations = 100 * vehicle.energy_dev, 100 * new.energy_dev
     findings.figures += [

@@ -60,7 +60,9 @@ def _paces(day: Day, legs: Sequence[Call], minutes: Sequence[float]) -> list[Obs
     for call, leg_min in zip(legs, minutes, strict=True):
         assert call.km and call.before
         pace = call.table_min / call.km / (day.travel.duration_factor or 1) if day.travel.ids else 1.0
-        is_doubtful = call.is_doubtful or call.before.is_doubtful or leg_min > call.table_min + _STANDSTILL_MIN
+        is_doubtful = (
+            call.is_doubtful or call.before.is_doubtful or leg_min > call.table_min + _STANDSTILL_MIN
+        )
         road, rounding = (call.before.stop.site, call.stop.site), ROUNDING_MIN2 / call.km**2
         observations.append(Observation(call, leg_min / call.km, road, rounding, (pace,), is_doubtful))
     return observations
@@ -117,7 +119,9 @@ def _report_rush_hours(
             continue
         evidence = f"{counted(int((legs.share_in(span) > 0).sum()), 'leg')} in those hours"
         subject = " to ".join(map(Clock().time, span))
-        findings.figures.append(Figure("Driving", "Rush hour's driving time", subject, "%", before, after, evidence))
+        findings.figures.append(
+            Figure("Driving", "Rush hour's driving time", subject, "%", before, after, evidence)
+        )
     if hours == believed:
         outcome = "nothing speaks against the day's own" if hours else "no hour is slower beyond doubt"
         findings.not_learned.append(f"Rush hours: {outcome}.")

@@ -21,14 +21,18 @@ class Findings:
         if len(observations) >= LEAST_OBSERVATIONS:
             return True
         has = counted(len(observations), noun) if observations else f"no {noun}"
-        self.not_learned.append(f"{what}: the logs have {has} with {needs}, and {LEAST_OBSERVATIONS} are needed.")
+        self.not_learned.append(
+            f"{what}: the logs have {has} with {needs}, and {LEAST_OBSERVATIONS} are needed."
+        )
         return False
 
     def report(self, spread: Spread, topic: Topic, what: str, words: Callable[[Observation], str]) -> None:
         """`words` tell an observation that was set aside."""
         for it in spread.set_aside:
             shift = it.call.shift
-            self.outliers.append(Outlier(topic, shift.date, shift.truck, shift.file, it.call.stop.row, words(it)))
+            self.outliers.append(
+                Outlier(topic, shift.date, shift.truck, shift.file, it.call.stop.row, words(it))
+            )
         if spread.has_trend:
             self.notes.append(f"{what} changed steadily over the dates, so the latest level was taken.")
         if spread.has_heavy_tail:

@@ -42,8 +42,8 @@ def learn(day: Day, log: DrivenLog, temperature_c: float = MILD_C) -> Learning:
     dates = log.dates
     if len(dates) < FEW_DATES:
         findings.notes.append(
-            f"With only {counted(len(dates), 'date')}, deviations are wider than the logs themselves, to allow "
-            "for days unlike these. They narrow as you add dates."
+            f"With only {counted(len(dates), 'date')}, deviations are wider than the logs themselves, to "
+            "allow for days unlike these. They narrow as you add dates."
         )
     if any(it.is_electric and it.consumption_at_c != temperature_c for it in day.vehicles):
         findings.notes.append(

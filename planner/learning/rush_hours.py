@@ -133,7 +133,11 @@ def _supported(cells: _Cells) -> list[Span]:
             more = [*more[1:], cells.best_beside(more[1:]) or more[0]]
         before, fit = cells.fit(spans).misfit, cells.fit(more)
         gain = (before - fit.misfit) * (len(cells) - 3 * len(more)) / max(fit.misfit, 1e-12)
-        if gain < _NEW_T**2 or fit.factors.min() < LEAST_FACTOR or min(map(cells.dates_in, more)) < LEAST_DATES:
+        if (
+            gain < _NEW_T**2
+            or fit.factors.min() < LEAST_FACTOR
+            or min(map(cells.dates_in, more)) < LEAST_DATES
+        ):
             # Beside an evening rush that is not yet known, a morning's seems weak. So try one more.
             if spans or not (second := cells.best_beside(more)):
                 break

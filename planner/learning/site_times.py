@@ -90,7 +90,9 @@ def learn_site_times(day: Day, calls: Sequence[Call], findings: Findings) -> Day
     ):
         _learn(subject, waits, times, findings)
     stays = list(services(calls))
-    _learn(_Subject("Unloading", "Unloading time", "orders", "service", day.customers), stays, times, findings)
+    _learn(
+        _Subject("Unloading", "Unloading time", "orders", "service", day.customers), stays, times, findings
+    )
     _learn(_Subject("Loading", "Loading time", "depots", "service", day.depots), stays, times, findings)
     if not any(times.new.values()):
         return day
@@ -121,7 +123,9 @@ def _learn(subject: _Subject, timed: Sequence[Timed], times: _Times, findings: F
         if (site := call.site) and site.id in typed
     ]
     what = f"{subject.title} at {subject.whose}"
-    needs = "started and left" if subject.kind == "service" else "arrived and started, and no wait for an opening"
+    needs = (
+        "started and left" if subject.kind == "service" else "arrived and started, and no wait for an opening"
+    )
     if not findings.are_enough(observations, what, "usable visit", needs):
         return
     spread = Spread(observations, _RESOLUTION_MIN, (0, _SLOPE_PRECISION))
@@ -129,8 +133,10 @@ def _learn(subject: _Subject, timed: Sequence[Timed], times: _Times, findings: F
         spread,
         subject.topic,
         what,
-        lambda it: f"the {subject.title.lower()} at {it.call.stop.written} was "
-        f"{it.value + it.terms[1] + usual[centre]:.0f} min",
+        lambda it: (
+            f"the {subject.title.lower()} at {it.call.stop.written} was "
+            f"{it.value + it.terms[1] + usual[centre]:.0f} min"
+        ),
     )
 
     def figures(place: Hashable, own: dict[str, float]) -> dict[str, float]:
@@ -139,7 +145,10 @@ def _learn(subject: _Subject, timed: Sequence[Timed], times: _Times, findings: F
         most = max(most, spread.least_deviation(_USUAL_DEV_MIN, place))
         if not spread.count(place) and own[deviation] > usual[deviation]:  # somebody knows this site
             most = max(most, own[deviation])
-        return {centre: round(middle, 1), deviation: round(most, 1) if most >= 0.5 else 0.0}  # a log's rounding
+        return {
+            centre: round(middle, 1),
+            deviation: round(most, 1) if most >= 0.5 else 0.0,
+        }  # a log's rounding
 
     for site in subject.sites:
         old = times.known[site.id]
@@ -164,7 +173,7 @@ def _place(site: Site) -> Hashable:
 
 
 def _clipped_at_zero(found: Range) -> tuple[float, float]:
-    """The centre and deviation that have this mean and this highest value, as a drawn time is never under 0."""
+    """The centre and deviation with this mean and highest value, given that a drawn time stops at 0."""
     mean, high = max(0.0, found.mean), max(0.0, found.high)
     if high <= 2 * mean:
         return mean, high - mean
@@ -184,5 +193,7 @@ def _figures(subject: _Subject, spread: Spread, times: _Times) -> list[Figure]:
             source = "the fleet's figure" if name in times.new[site.id] else "from earlier logs"
             evidence = counted(visits, "visit") if visits else f"no visit: {source}"
             if before != after:
-                figures.append(Figure(subject.topic, title, site.label, "min", before, after, evidence, site.id))
+                figures.append(
+                    Figure(subject.topic, title, site.label, "min", before, after, evidence, site.id)
+                )
     return figures

@@ -83,7 +83,9 @@ class Spread:
         self._below, self._above = np.quantile(scores, [TAIL, 1 - TAIL], method="inverted_cdf")
 
         usual = terms.mean(axis=0)[: len(precisions)]
-        shared = self._by_date + model.doubt(self._terms(usual), None if pooled else int(self.visits.argmax()))
+        shared = self._by_date + model.doubt(
+            self._terms(usual), None if pooled else int(self.visits.argmax())
+        )
         correlation = shared / (shared + self._within + pooled * self._by_group)
         self.together = 2 * sin(pi * correlation / 6)  # of the normals behind uniform shares
 

@@ -24,7 +24,7 @@ def queues(calls: Sequence[Call]) -> Iterator[Timed]:
     appointments = _appointments(calls)
     for call in calls:
         minutes = between(call.stop.arrived_min, call.stop.started_min)
-        if minutes is None or call.site is None or call.in_yard:
+        if minutes is None or call.site is None or call.in_yard or call.lacks_arrival:
             continue
         if isinstance(call.site, Customer) and (call.has_break or _queued_already(call)):
             continue
@@ -40,10 +40,11 @@ def services(calls: Sequence[Call]) -> Iterator[Timed]:
             continue
         if (minutes := between(stop.started_min, stop.left_min)) is not None:
             yield call, minutes
+        elif call.in_yard or call.has_break or _is_early(call, []):
+            continue
         elif (minutes := between(stop.arrived_min, stop.left_min)) is not None:
-            if not (call.in_yard or call.has_break or _is_early(call, [])):
-                queue_min = 0 if isinstance(site, Depot) or _queued_already(call) else site.wait_min
-                yield call, max(0.0, minutes - queue_min)
+            queue_min = 0 if isinstance(site, Depot) or _queued_already(call) else site.wait_min
+            yield call, max(0.0, minutes - queue_min)
 
 
 def _leaves_when_done(call: Call) -> bool:

@@ -20,11 +20,13 @@ def learn_weights(day: Day, calls: Sequence[Call], findings: Findings) -> Day:
     sources = {order.loaded_at for order in day.customers}
     observations = []
     for call in calls:
-        order, dropped = call.site, between(call.stop.load_kg, call.before and call.before.stop.load_kg)
-        if isinstance(order, Customer) and dropped is not None and call.km is not None:
-            if bool(order.demand_kg) != bool(order.pickup_kg) and order.id not in sources:
-                kg = order.demand_kg - order.pickup_kg
-                observations.append(Observation(call, dropped / kg - 1, order.id, 1 / 6 / kg**2))
+        order = call.site
+        if not isinstance(order, Customer) or order.id in sources or not call.before or call.km is None:
+            continue
+        dropped = between(call.stop.load_kg, call.before.stop.load_kg)
+        if dropped is not None and bool(order.demand_kg) != bool(order.pickup_kg):
+            kg = order.demand_kg - order.pickup_kg
+            observations.append(Observation(call, dropped / kg - 1, order.id, 1 / 6 / kg**2))
     what = "The deviation of weights"
     if not day.customers or not findings.are_enough(observations, what, "visit", "a load before and after"):
         return day
@@ -36,7 +38,10 @@ def learn_weights(day: Day, calls: Sequence[Call], findings: Findings) -> Day:
     spread = Spread(observations, _RESOLUTION, pooled=True)
     share = round(min(1, max(0, spread.range_of().high)), 3)  # the ordered weight stays the centre
     findings.report(
-        spread, "Weights", "Weight", lambda it: f"{it.call.stop.written} weighed {1 + it.value:.0%} of its order"
+        spread,
+        "Weights",
+        "Weight",
+        lambda it: f"{it.call.stop.written} weighed {1 + it.value:.0%} of its order",
     )
     findings.varies("demand", spread)
     figures = 100 * max(_OF_WEIGHT.values(day), default=0), 100 * share

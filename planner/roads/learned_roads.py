@@ -59,4 +59,6 @@ def _old_over_new(before: Day, measured: Day) -> tuple[float, float] | None:
     usable = np.isfinite(km) & (km > 0) & (minutes > 0) & (old_km > 0)
     if not usable.any():
         return None
-    return float(old_km[usable].sum() / km[usable].sum()), float(old_min[usable].sum() / minutes[usable].sum())
+    return float(old_km[usable].sum() / km[usable].sum()), float(
+        old_min[usable].sum() / minutes[usable].sum()
+    )

@@ -31,7 +31,8 @@ def with_longer_ways(day: Day, routes: Sequence[Route] = ()) -> tuple[Day, str]:
         if position := position_of(site):
             rows.setdefault(rounded(position), []).append(row_of[site.id])
     km, minutes, changes = travel.distance_km.values.copy(), travel.duration_min.values.copy(), []
-    for (start, end), (way_km, way_min) in lengths:
+    for (start, end), (way_km, measured_min) in lengths:
+        way_min = measured_min * (travel.duration_factor or 1)
         cells, leg = np.ix_(rows[start], rows[end]), (rows[start][0], rows[end][0])
         if way_km > _SAME_ROAD * km[leg] + _SAME_KM or way_min > _SAME_ROAD * minutes[leg] + _SAME_MIN:
             km[cells], minutes[cells] = np.maximum(km[cells], way_km), np.maximum(minutes[cells], way_min)

@@ -10,6 +10,7 @@ from string import digits
 from typing import Any
 
 from planner.energy.vehicles import in_weather_of
+from planner.io.sheets.learned_times import times_of_a_new_site
 from planner.io.sheets.names import as_spelt_in
 from planner.model import Day, Depot, InputError, Site, parse_day, usual
 from planner.model.clock import DAY_MIN
@@ -207,6 +208,7 @@ def _site_defaults(day: Day, part: str) -> dict[str, Any]:
         alike = (order for order in day.customers if order.demand_kg == fields["demand_kg"])
         fields["demand_units"] = next((dict(order.demand_units) for order in alike), {})
         fields["demand_dev_kg"] = _usual_deviation_kg(day, fields["demand_kg"])
+        fields |= times_of_a_new_site(day)
     return fields
 
 

@@ -175,7 +175,9 @@ def _take_learned(entries: Sequence[SheetEntry], findings: SheetFindings, day: D
         for entry in lacking:
             entry.fields[name] = value
         if lacking and value:
-            _say_taken(lacking, name, f"what was learned for each site, and {value:g} for a new one", findings)
+            _say_taken(
+                lacking, name, f"what was learned for each site, and {value:g} for a new one", findings
+            )
 
 
 def _price_fuel(entry: SheetEntry, old: Sequence[_Fields], findings: SheetFindings, day: Day) -> None:
