@@ -5,15 +5,13 @@ from typing import Any
 
 from dashboard.day.columns import TableColumn
 from dashboard.day.extras import units_of
-from dashboard.day.sites import find_address
 from planner.io.sheets.catalogue import day_fields
 from planner.model import Day, Fault, InputError
-from planner.model.faults import quote
-from planner.model.places import on_plane
+from planner.model.values import Refusal
 from planner.workspace.edits import Fields, add_load
+from planner.workspace.typed_places import place_called
 
 ENDS = ("From", "To")
-_PLACE = {"name", "address", "lat", "lon", "x_km", "y_km", "needs", "phone"}  # what an order at a site shares
 
 
 def boxes_of(day: Day, asked: Sequence[str]) -> list[TableColumn]:
@@ -47,14 +45,10 @@ def with_load(
 
 
 def _place(day: Day, end: str, text: str | None) -> Fields:
-    if site := next((site for site in (*day.depots, *day.customers) if site.id == text), None):
-        return site.model_dump(include=_PLACE)
-    if not text or on_plane(day):
-        raise _refusal(end, "is none of the day's sites.", "Choose one.")
-    found = find_address(day, text)
-    if why := found.problem or found.doubt:
-        raise _refusal(end, f"{quote(text)} has no sure position. {why}", "Find address shows all matches.")
-    return {"name": text, "address": text, "lat": found.matches[0].lat, "lon": found.matches[0].lon}
+    try:
+        return place_called(day, text)
+    except Refusal as refusal:
+        raise _refusal(end, refusal.cause, refusal.remedy) from None
 
 
 def _refusal(box: str, cause: str, remedy: str) -> InputError:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import partial
-from statistics import fmean
 
 import streamlit as st
 
@@ -16,9 +15,9 @@ from planner.model.places import Kind, kind_of
 from planner.model.wording import counted
 from planner.reports.words.summary import day_facts, site_facts
 from planner.risk.reach import Diagnosis
-from planner.roads.distances import position_of
-from planner.roads.geocoding import AddressMatch, Located, locate
+from planner.roads.geocoding import AddressMatch
 from planner.workspace import edits
+from planner.workspace.typed_places import find_address
 from planner.workspace.workspace import Workspace
 
 _TOOL = "map-tool"
@@ -180,10 +179,3 @@ def _placed(site_id: str) -> None:
     tab = state.tab()
     tab.selected, tab.moving, tab.found = site_id, False, None
     tab.addresses_placed += 1
-
-
-def find_address(day: Day, text: str) -> Located:
-    """Of places with one name, those near the day's depots come first."""
-    depots = [position for depot in day.depots if (position := position_of(depot))]
-    near = (fmean(lat for lat, _ in depots), fmean(lon for _, lon in depots)) if depots else None
-    return locate([text], near)[0]

@@ -1,5 +1,6 @@
 """What stands above every page: the day's name, the settings, "Plan routes", and how far the solver is."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
@@ -18,6 +19,17 @@ CHANGED_ELSEWHERE = (
 )
 
 
+_UNDER_WAY = (
+    "This day is under way. Plan routes starts again from the morning, as if no truck had left or broken "
+    "down. Undo change brings this plan back."
+)
+
+
+@dataclass
+class _Question:
+    is_open: bool = False  # whether to plan a day under way afresh
+
+
 def show(form: SettingsForm, on_stress_page: bool) -> None:
     """The Stress page shows a new plan, and a sweep of odds, in its own way."""
     workspace = form.workspace
@@ -33,12 +45,21 @@ def show(form: SettingsForm, on_stress_page: bool) -> None:
             advanced.show(form, remarks)
             refused = any(tone == "error" for tone, _ in remarks)
             plan = partial(_plan, form, None if on_stress_page else "Plan")
-            st.button("Plan routes", on_click=plan, type="primary", width=150, disabled=busy or refused)
+            is_under_way = bool(workspace.result and workspace.result.plan.is_under_way)
+            click = partial(_ask, True) if is_under_way else plan
+            st.button("Plan routes", on_click=click, type="primary", width=150, disabled=busy or refused)
         markup.muted(protection.meaning(form), style="vp-muted vp-right")
     with name:
         markup.title(day.name or "Unnamed day", " · ".join([day_line(day), *unusual(form.settings)]))
     with st.container():  # always there, so that what follows keeps its place and the map is not rebuilt
         inputs.show_refusal("header", once=True)
+        if is_under_way and not busy and state.of_tab(_Question).is_open:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                markup.notice("warning", _UNDER_WAY)
+                st.button("Plan from the start", on_click=plan)
+                st.button("Keep this plan", on_click=_ask, args=(False,), type="primary")
+        else:
+            _ask(False)
         for tone, text in remarks:
             if tone != "info":
                 markup.notice(tone, text)
@@ -51,7 +72,12 @@ def show(form: SettingsForm, on_stress_page: bool) -> None:
             markup.notice("info" if failed.stopping else "error", failed.problem or "")
 
 
+def _ask(is_open: bool) -> None:
+    state.of_tab(_Question).is_open = is_open
+
+
 def _plan(form: SettingsForm, then: state.PageName | None) -> None:
+    _ask(False)
     workspace = form.workspace
     workspace.refresh()
     if workspace.changed_by_another:  # it would plan a day that the user has not seen

@@ -6,14 +6,11 @@ from typing import Final, Literal, NamedTuple
 
 from dashboard.settings import SettingsForm
 from planner.instance.consignments import consignment_by_order
-from planner.io.sheets.typed import read_clock, read_number
-from planner.model import Day, InputError, Plan, Sighting, TruckName
-from planner.model.clock import Clock
+from planner.model import Day, InputError, Plan, TruckName
 from planner.model.plan import failures, idle_trucks, to_the_carrier
-from planner.model.values import Refusal
 from planner.planning.remedies.applying import with_remedy_applied
 from planner.planning.remedies.changes import remedy_for
-from planner.planning.replanning.requests import Move, Seen, busy_trucks
+from planner.planning.replanning.requests import Move, busy_trucks
 from planner.reports.loads import highest_fills
 from planner.reports.shifts import StayView, TruckView, trucks_of
 from planner.reports.trips import trips_of
@@ -39,13 +36,13 @@ class AppliedRemedy:
     before: str  # the id of the plan that it was applied to
     revision: int  # of the workspace, once the day was changed
     changed_the_day: bool
-    plan_id: str | None = None  # of the plan that came with the remedy
+    has_plan: bool  # one came with the remedy, as a step that Undo takes back
 
 
 def orders(result: Result) -> dict[str, str]:
     """The failures first, then the carrier's, then truck by truck."""
     day, plan = result.day, result.plan
-    labels = _order_names(day)
+    labels = order_names(day)
     words = {order.id: f"{labels.get(order.id, order.id)} · not served" for order in failures(day, plan)}
     words |= {order.id: f"{labels[order.id]} · with the carrier" for order in to_the_carrier(day, plan)}
     optional = day.skip_costs
@@ -54,7 +51,7 @@ def orders(result: Result) -> dict[str, str]:
     }
 
 
-def _order_names(day: Day) -> dict[str, str]:
+def order_names(day: Day) -> dict[str, str]:
     """With the reference, which is what a customer quotes on the phone."""
     return {order.id: " · ".join(filter(None, [order.label, order.reference])) for order in day.customers}
 
@@ -65,20 +62,21 @@ def lockable_orders(result: Result) -> dict[str, str]:
 
 
 def served_orders(result: Result) -> dict[str, str]:
-    labels = _order_names(result.day)
+    labels = order_names(result.day)
     stops = ((route, stop) for route in result.plan.routes for stop in route.stops if stop.id in labels)
     return {stop.id: f"{labels[stop.id]} · {route.truck_name}" for route, stop in stops}
 
 
 def driving_trucks(plan: Plan) -> dict[TruckName, str]:
-    return {route.truck_name: str(route.truck_name) for route in plan.routes}
+    return {it.truck_name: str(it.truck_name) for it in plan.routes if it.broke_down_min is None}
 
 
 def destinations(result: Result) -> dict[Destination, str]:
     """The carrier if any order is optional, each truck with the room it has, and an idle one of each kind."""
     words: dict[Destination, str] = {CARRIER: "The carrier"} if result.day.skip_costs else {}
     for truck in trucks_of(result.report):
-        route = result.plan.routes[truck.shift.route]
+        if (route := result.plan.routes[truck.shift.route]).broke_down_min is not None:
+            continue
         room = f" · {truck.trip_count} trips" if truck.trip_count > 1 else _room(truck, truck.stays)
         words[route.truck_name] = f"{truck.label}{' · locked' if route.locked else room}"
     return words | {truck: f"{truck} · idle" for truck in idle_trucks(result.day, busy_trucks(result.plan))}
@@ -89,14 +87,14 @@ def _room(truck: TruckView, stays: Sequence[StayView]) -> str:
     return f" · {', '.join(free)} free" if free else ""
 
 
-def _view_of(result: Result, truck: Destination | None) -> TruckView | None:
+def view_of(result: Result, truck: Destination | None) -> TruckView | None:
     views = trucks_of(result.report, result.plan)
     return next((view for view in views if view.route and view.route.truck_name == truck), None)
 
 
 def trips(result: Result, truck: Destination | None) -> dict[TripChoice, str]:
     """Those that it drives, with their room, and then each place for a new one, if it may load once more."""
-    if (view := _view_of(result, truck)) is None or (most := view.shift.vehicle.max_trips) == 1:
+    if (view := view_of(result, truck)) is None or (most := view.shift.vehicle.max_trips) == 1:
         return {}
     words = {
         TripChoice(
@@ -131,7 +129,7 @@ def positions(
     """Among the orders that stay where they are."""
     if trip and trip.is_new:
         return {}
-    view, moved = _view_of(result, truck), {order, *tied_to(result.day, order)}
+    view, moved = view_of(result, truck), {order, *tied_to(result.day, order)}
     others = [
         other.order.label
         for driven in (trips_of(view) if view else ())
@@ -139,43 +137,6 @@ def positions(
         if (trip is None or driven.number == trip.number) and other.order.id not in moved
     ]
     return {0: "First"} | {number: f"After {label}" for number, label in enumerate(others, start=1)}
-
-
-def working_chargers(day: Day) -> dict[str, str]:
-    return {charger.id: charger.label for charger in day.chargers if charger.plugs != 0}
-
-
-def departures(result: Result, truck: TruckName | None) -> dict[int, str]:
-    """The stops that a truck can be seen leaving, by their place in its route."""
-    words = {}
-    if view := _view_of(result, truck):
-        for stay in view.stays:
-            if not stay.drives_off:
-                continue
-            for visit in [view.at_gate] if stay.visit.in_yard else stay.parts:
-                place = "The yard" if visit.in_yard else visit.site.label
-                trip = f", trip {stay.trip}" * (view.trip_count > 1)
-                charge = f", {view.soc(visit.depart_kwh):z.0%}" if view.is_electric else ""
-                if visit.stop is not None:
-                    words[visit.stop] = f"{place}{trip} · {view.clock(visit.depart_min)}{charge}"
-    return words
-
-
-def is_diesel(day: Day, truck: TruckName | None) -> bool:
-    return any(truck and vehicle.id == truck.vehicle and not vehicle.is_electric for vehicle in day.vehicles)
-
-
-def sighting(truck: TruckName, stop: int, time: str, charge: str, clock: Clock) -> Seen:
-    """As they were typed. No charge is the planned one."""
-    try:
-        depart_min, percent = read_clock(time, clock), read_number(charge.strip().removesuffix("%"))
-    except Refusal as refusal:
-        raise InputError(f"{refusal.cause} {refusal.remedy}") from None
-    if depart_min is None:
-        raise InputError("The time is missing. Say when the truck left, such as 10:40.")
-    if percent is not None and not 0 <= percent <= 100:
-        raise InputError(f"{percent:g} is not a charge level. Give one from 0% to 100%.")
-    return Seen(truck, stop, Sighting(depart_min=depart_min, soc=None if percent is None else percent / 100))
 
 
 def apply_remedy(form: SettingsForm, result: Result, order: str) -> AppliedRemedy:
@@ -199,16 +160,15 @@ def apply_remedy(form: SettingsForm, result: Result, order: str) -> AppliedRemed
             form.plan()
     if remedy.odds:
         form.accept_odds(remedy.odds)
-    plan_id = workspace.entry.plan if plan else None
-    return AppliedRemedy(words, before, workspace.revision, workspace.revision != revision, plan_id)
+    return AppliedRemedy(words, before, workspace.revision, workspace.revision != revision, plan is not None)
 
 
 def can_be_taken_back(workspace: Workspace, applied: AppliedRemedy) -> bool:
     """Not once the day or the plan has been edited, or that would be lost."""
     if workspace.revision != applied.revision:
         return False
-    if applied.plan_id:
-        return workspace.entry.plan == applied.plan_id
+    if applied.has_plan:  # whose id changes once the other orders' remedies are worked out again
+        return workspace.plan_history.undo_leads_to == applied.before
     return workspace.entry.plan == applied.before or not workspace.plan_history.can_undo
 
 
@@ -218,8 +178,8 @@ def take_back(workspace: Workspace, applied: AppliedRemedy) -> None:
         raise InputError(BUSY)
     if not can_be_taken_back(workspace, applied):
         raise InputError("The day or its plan has changed since. Use Undo change, or Undo on the Day page.")
-    if applied.plan_id:
-        workspace.plan_history.undo(applied.plan_id)
+    if applied.has_plan:
+        workspace.plan_history.undo(workspace.entry.plan or "")
         return
     if applied.changed_the_day:
         workspace.undo(applied.revision)

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 import planner
+from dashboard import state
 from dashboard.plan import site
 from dashboard.widgets import charts, inputs, markup, tables
 from planner.evaluate.report import ScenarioDay
@@ -15,6 +17,7 @@ from planner.io import plan_json
 from planner.model.policy import levels_of
 from planner.model.wording import counted
 from planner.reports import exports
+from planner.reports.changes.calls import Changes
 from planner.reports.charts.charge import (
     charge_figure,
     charger_use_figure,
@@ -24,10 +27,11 @@ from planner.reports.charts.charge import (
 )
 from planner.reports.charts.load import load_figure
 from planner.reports.charts.schedule import plugs_figure, timeline_figure
-from planner.reports.checked_plan import CheckedPlan
+from planner.reports.checked_plan import CheckedPlan, barring_faults
 from planner.reports.exports import ocpp
 from planner.reports.exports.geojson import why_no_geojson
 from planner.reports.exports.gpx import why_no_gpx
+from planner.reports.exports.printout import html_report
 from planner.reports.formatting import money, percent
 from planner.reports.loads import shows_loads
 from planner.reports.shifts import TruckView
@@ -48,6 +52,7 @@ from planner.reports.tables.on_screen import (
     stops_table,
 )
 from planner.workspace.result import Result
+from planner.workspace.workspace import Workspace
 
 _CHARGE, _LOAD, _CERTIFICATES, _STOPS = "State of charge", "Load", "Certificates", "Stops"
 _SITE = "Yard and bill"
@@ -244,7 +249,8 @@ def show_export(result: Result, stale: bool) -> None:
                 "With semicolons and decimal commas, for Excel in most of Europe", key="export-semicolons"
             )
         with button:
-            make = partial(_file_of, result, extension, stale, semicolons)
+            make: Callable[[], bytes] = partial(_file_of, result, extension, stale, semicolons)
+            make = _handing_out(state.workspace(), make) if extension == ".html" else make
             _export_button(label, result, extension, make, disabled=refusal is not None, width="stretch")
     if ocpp.charges_in_a_yard(result.day):
         _show_profiles(result, stale)
@@ -282,22 +288,52 @@ def _show_profiles(result: Result, stale: bool) -> None:
         )
 
 
-def show_sheets_button(result: Result, stale: bool) -> None:
+def show_sheets_button(workspace: Workspace, result: Result) -> None:
     """Above the map, since it is what most days end with."""
-    make = partial(_file_of, result, ".html", stale, False)
+    make = _handing_out(workspace, partial(_file_of, result, ".html", workspace.plan_is_stale, False))
     _export_button("Sheets to print", result, ".html", make, disabled=bool(result.report.violations))
+
+
+def show_changed_sheets_button(workspace: Workspace, result: Result, changes: Changes) -> None:
+    stale = workspace.plan_is_stale
+
+    def make() -> bytes:
+        return html_report(_checked(result, stale, is_for_changed_sheets=True).with_shapes(), changes)
+
+    is_barred = bool(barring_faults(result.plan, result.report, is_for_changed_sheets=True))
+    _export_button(
+        "Changed sheets", result, ".changes.html", _handing_out(workspace, make), disabled=is_barred
+    )
+
+
+def _handing_out(workspace: Workspace, make: Callable[[], bytes]) -> Callable[[], bytes]:
+    """Drivers hold the plan that was on the page when its sheets were made."""
+    day_id, plan_id = workspace.entry.id, workspace.entry.plan or ""
+
+    def make_and_note() -> bytes:
+        sheets = make()
+        workspace.handouts.hand_out(day_id, plan_id)
+        return sheets
+
+    return make_and_note
 
 
 def _export_button(
     label: str, result: Result, extension: str, make: Callable[[], bytes], **options: object
 ) -> None:
     name = f"{inputs.file_stem(result.day)}.plan{extension}"
-    inputs.download_button(label, make, name, exports.MEDIA_TYPES[extension], **options)
+    inputs.download_button(label, make, name, exports.MEDIA_TYPES[exports.format_of(Path(name))], **options)
 
 
-def _checked(result: Result, stale: bool) -> CheckedPlan:
+def _checked(result: Result, stale: bool, is_for_changed_sheets: bool = False) -> CheckedPlan:
     report = planner.check(result.day, result.plan)  # the page's own covers only the expected day
-    return CheckedPlan(result.day, result.plan, report, _OUT_OF_DATE if stale else "")
+    return CheckedPlan(
+        result.day,
+        result.plan,
+        report,
+        _OUT_OF_DATE if stale else "",
+        is_for_changed_sheets=is_for_changed_sheets,
+    )
 
 
 def _file_of(result: Result, extension: str, stale: bool, semicolons: bool) -> bytes:

@@ -12,7 +12,7 @@ from dashboard.maps.playback import route_lines
 from dashboard.plan import detail as plan_detail
 from dashboard.plan import detail as plan_export
 from dashboard.plan import detail as plan_scenarios
-from dashboard.plan import editing, verdict
+from dashboard.plan import editing, last_change, verdict
 from dashboard.widgets import markup, roads
 from planner.model.places import on_earth
 from planner.reports.loads import highest_load, shows_loads
@@ -42,7 +42,7 @@ def show() -> None:
     left, right = st.columns([5, 3])
     with right:
         with st.container(gap="xsmall"):
-            editing.show_last_change(workspace, result)
+            last_change.show(workspace, result)
         whole, result = result, plan_scenarios.pick_scenario(result)
         trucks, lines = trucks_of(result.report, result.plan), route_lines(result)
         courses = courses_in_words(lines.values())

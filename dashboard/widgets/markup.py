@@ -1,6 +1,7 @@
 """The page's own small parts. They are HTML with everything escaped: Markdown would reword users' names."""
 
 import contextlib
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from html import escape
@@ -35,6 +36,11 @@ def _scripts() -> str:
     """They run once in a tab, however often this is drawn. Streamlit drops a script with a tag in it."""
     blocks = (f"{{\n{(_STATIC / name).read_text(encoding='utf-8')}}}" for name in _SCRIPTS)
     return f"<script>if (!window.countClicksOnce) {{{''.join(blocks)}}}</script>"
+
+
+def plain(text: str) -> str:
+    """For a widget's label, which is Markdown."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
 def title(text: str, under: str) -> None:

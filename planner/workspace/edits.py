@@ -108,6 +108,13 @@ def add_site(day: Day, kind: Kind, point: Point, address: str | None = None) -> 
     return revised(day, parts), site_id
 
 
+def add_order(day: Day, fields: Fields) -> Day:
+    """With these fields over the usual ones."""
+    order = new_record(day, "customers") | fields
+    order["demand_dev_kg"] = _usual_deviation_kg(day, order["demand_kg"] or 0)
+    return revised(day, {"customers": [*records(day, "customers"), order]})
+
+
 def add_load(day: Day, source: Depot | Fields, target: Fields) -> Day:
     """A load from A to B: an order at each end, with these fields over the usual ones. A depot needs none."""
     if isinstance(source, Depot):
@@ -115,9 +122,7 @@ def add_load(day: Day, source: Depot | Fields, target: Fields) -> Day:
     else:
         pickup = new_record(day, "customers") | _NO_LOAD | source
         day, source_id = revised(day, {"customers": [*records(day, "customers"), pickup]}), pickup["id"]
-    order: Fields = new_record(day, "customers") | target | {"loaded_at": source_id}
-    order["demand_dev_kg"] = _usual_deviation_kg(day, order["demand_kg"] or 0)
-    return revised(day, {"customers": [*records(day, "customers"), order]})
+    return add_order(day, target | {"loaded_at": source_id})
 
 
 def with_drive(day: Day, kind: Fields, is_diesel: bool) -> Fields:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from planner.model import Day, InputError, Settings
+from planner.workspace.handouts import Handouts
 from planner.workspace.open_day import OpenDay, Viewer
 from planner.workspace.plan_edits import PlanHistory
 from planner.workspace.processes import BUSY, OddsSweep, OddsTarget, SearchJob, Workers
@@ -33,6 +34,7 @@ class Workspace(OpenDay):
         self.solver, self.simulator = workers
         self.roads, self.studies = RoadFetcher(self), StudyRuns(self.store)
         self.plan_history = PlanHistory(self, self._start, lambda: self.is_busy)
+        self.handouts = Handouts(self)
 
     @property
     def is_busy(self) -> bool:
@@ -123,7 +125,10 @@ class Workspace(OpenDay):
         threading.Thread(target=withdraw_at_end, daemon=True).start()
 
     def _keep(self, entry: DayEntry, result: Result) -> None:
-        self.keep(entry.id, result)
+        if entry.id == self.entry.id and self.result and self.result.plan.is_under_way:
+            self.plan_history.keep_afresh(result)  # it holds what was reported, which no search brings back
+        else:
+            self.keep(entry.id, result)
         if entry.id == self.entry.id:
             self.simulator.cancel(sparing=self.sweep.results if self.sweep else ())
             return

@@ -34,10 +34,14 @@ def test_a_dispatcher_breaks_a_route_undoes_it_and_replans(open_dashboard):
     expect(dashboard.verdict).not_to_contain_text("cannot be driven")
     dashboard.waits_for_the_odds()
 
-    page.get_by_text("Replan", exact=True).click()
+    page.get_by_text("Something has happened", exact=True).click()
+    page.get_by_text("Breakdown", exact=True).click()
     dashboard.choose("Trucks out", "rigid 1")
     page.locator(".vp-title").click()
     dashboard.press("Replan now")
-    expect(page.get_by_text("moves from rigid 1 to rigid 2").first).to_be_visible(timeout=COMPILE_MS)
+    dashboard.sees("The time is missing")
+    page.get_by_text("The day has not begun", exact=True).click()
+    dashboard.press("Replan now")
+    expect(page.get_by_text("On rigid 2: C1 and C2.")).to_be_visible(timeout=COMPILE_MS)
     dashboard.sees("The risk is about the same")
     assert [route.truck for route in dashboard.saved_plan.routes] == [2]

@@ -111,15 +111,15 @@ def test_a_later_trip_is_changed_while_the_truck_is_out(open_dashboard):
     page = dashboard.page
     truck = next(it for it in saved_trucks(dashboard) if it.trip_count > 1)
     first, second = trips_of(truck)[:2]
-    page.get_by_text("Truck under way", exact=True).click()
-    dashboard.sees("It keeps its stops")
+    page.get_by_text("Something has happened", exact=True).click()
+    page.get_by_text("Truck's report", exact=True).click()
     without_stops = page.get_by_role("combobox", name="Has left").element_handle()
     dashboard.choose(re.compile("^Truck$"), re.compile(f"^{truck.label}$"))
     without_stops.wait_for_element_state("hidden")  # the box is drawn anew for the truck
     dashboard.choose("Has left", re.compile("^The yard, trip 1"))
-    page.get_by_role("textbox", name="At", exact=True).fill(truck.clock(first.leave_min))
-    dashboard.press("Update its route")
-    dashboard.sees("The rest of the day keeps every rule")
+    page.get_by_role("textbox", name="The time is", exact=True).fill(truck.clock(first.leave_min))
+    dashboard.press("Replan now")
+    dashboard.until(lambda: dashboard.saved_plan.is_under_way)
 
     def move_it(order):
         dashboard.choose("Order", order.label, typed=order.label)

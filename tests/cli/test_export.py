@@ -148,3 +148,16 @@ def test_arrival_windows(voltplan, folder):
     status, out, _ = voltplan("export day.json plan.json -o a.windows.csv --semicolons")
     assert (status, "An arrival window is when" in out) == (0, True)
     assert b";Promise from;Promise to;" in (folder / "a.windows.csv").read_bytes()
+
+
+def test_only_the_changed_sheets_are_written_even_for_a_truck_that_is_too_late(voltplan, folder):
+    assert voltplan("replan day.json plan.json -o late.json --seen A=24:10").status == 1
+    outcome = voltplan("export day.json late.json -o new.html --changed-since plan.json --old-day day.json")
+    page = (folder / "new.html").read_text("utf-8")
+    assert outcome.status == 0 and "Tell 1 driver" in outcome.out and "Its sheet says so" in outcome.err
+    assert page.count("<small>Done</small>") >= 2 and "Revised" in page and "after D closes" in page
+    assert voltplan("export day.json late.json -o all.html").status == 2
+
+    assert voltplan("export day.json plan.json -o none.html --changed-since plan.json").status == 0
+    assert "Stops of" not in (folder / "none.html").read_text("utf-8")
+    assert "is for .html" in voltplan("export day.json plan.json -o a.csv --changed-since plan.json").err

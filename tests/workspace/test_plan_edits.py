@@ -4,8 +4,10 @@ from planner.model import InputError, Settings, TruckName
 from planner.planning.replanning.replan import revise
 from planner.planning.replanning.requests import Move, Replan, locked_orders
 from planner.planning.solve import solve
+from planner.workspace.edits import add_order
+from planner.workspace.handouts import Handouts
 from planner.workspace.open_day import OpenDay
-from planner.workspace.plan_edits import OUTDATED, OVERTAKEN, STALE, PlanHistory
+from planner.workspace.plan_edits import EDITED_SINCE, OUTDATED, OVERTAKEN, STALE, PlanHistory
 from planner.workspace.result import Result
 from tests.search.days import line_day
 
@@ -109,3 +111,71 @@ def test_a_tab_that_shows_an_older_plan_or_day_changes_nothing(in_hand):
     open_day.change(open_day.day.replace(customers=open_day.day.customers[:1]))
     with pytest.raises(InputError, match=STALE):
         plan_history.move(open_day.entry.plan, Move("C1", IDLE))
+
+
+def test_redo_brings_back_plan_and_day_step_by_step_also_after_a_restart(in_hand, tmp_path):
+    open_day, plan_history = in_hand
+    states = [(open_day.day, open_day.result.plan)]
+    for change in (
+        lambda seen: plan_history.move(seen, Move("C1", IDLE)),
+        lambda seen: plan_history.replan(seen, Replan(), day=add_order(open_day.day, {"x_km": 9, "y_km": 0})),
+        lambda seen: plan_history.lock(seen, [], ["C1"]),
+        lambda seen: plan_history.replan(seen, Replan(), cancelled=["C2"]),
+    ):
+        change(open_day.entry.plan)
+        states.append((open_day.day, open_day.result.plan))
+    assert not plan_history.can_redo
+    for state in reversed(states[:-1]):
+        plan_history.undo(open_day.entry.plan)
+        assert (open_day.day, open_day.result.plan) == state
+
+    open_day, plan_history = opened(tmp_path)
+    for state in states[1:]:
+        plan_history.redo(open_day.entry.plan)
+        assert (open_day.day, open_day.result.plan) == state
+    assert plan_history.can_undo and not plan_history.can_redo
+
+
+def test_a_new_change_ends_redo_even_when_it_is_undone_again(in_hand):
+    open_day, plan_history = in_hand
+    plan_history.move(open_day.entry.plan, Move("C1", IDLE))
+    plan_history.undo(open_day.entry.plan)
+    plan_history.lock(open_day.entry.plan, [], ["C1"])
+    assert not plan_history.can_redo
+    plan_history.undo(open_day.entry.plan)
+    plan_history.redo(open_day.entry.plan)
+    assert locked_orders(open_day.result.plan) == ["C1"] and not plan_history.can_redo
+
+
+@pytest.mark.parametrize("is_edit_undone", [False, True])
+def test_redo_overwrites_no_edit_of_the_day(in_hand, is_edit_undone):
+    open_day, plan_history = in_hand
+    plan_history.replan(open_day.entry.plan, Replan(), cancelled=["C2"])
+    plan_history.undo(open_day.entry.plan)
+    open_day.change(open_day.day.replace(currency="GBP"))
+    if is_edit_undone:
+        open_day.undo()
+    before = open_day.day, open_day.entry.plan
+    with pytest.raises(InputError, match=EDITED_SINCE):
+        plan_history.redo(open_day.entry.plan)
+    assert (open_day.day, open_day.entry.plan) == before
+
+
+def test_the_list_of_changes_starts_from_the_sheets_that_the_drivers_hold(in_hand):
+    open_day, plan_history = in_hand
+    handouts = Handouts(open_day)
+
+    def told():
+        return dict(handouts.changes(open_day.entry.plan, open_day.result).trucks)
+
+    handouts.hand_out(open_day.entry.id, open_day.entry.plan)
+    assert handouts.changes(open_day.entry.plan, open_day.result) is None
+    plan_history.move(open_day.entry.plan, Move("C1", IDLE))
+    plan_history.replan(open_day.entry.plan, Replan(), cancelled=["C2"])
+    assert told()["T1 1"] == "no longer drives, and does not serve C1 or C2."
+
+    before = told()
+    handouts.hand_out(open_day.entry.id, open_day.entry.plan)
+    assert told() == before  # to be phoned through while the printer runs
+    plan_history.undo(open_day.entry.plan)
+    assert list(told()) == ["T1 1"] and told()["T1 1"].startswith("was idle, and now serves C2")

@@ -50,6 +50,8 @@ def changes_between(
 
     `known_starts`, of the list before this one, keeps small shifts from adding up with nobody told.
     """
+    if old.now_min is not None and (new.now_min is None or new.now_min < old.now_min):
+        new = new.model_copy(update={"now_min": old.now_min})  # Undo does not turn the clock back
     before, after = sheets_of(old_day or day, old, old_day is not None), sheets_of(day, new)
     drivers = {truck: for_driver(truck, before, after) for truck in {**before.lines, **after.lines}}
     plugs = {depot.id: list(at_the_plugs(depot, before, after)) for depot in day.depots}

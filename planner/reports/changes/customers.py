@@ -35,12 +35,12 @@ def for_customers(
     news = []
     for order in day.customers:
         was, now = old.get(order.id, Delivery("new")), new.get(order.id, Delivery("out"))
-        if not now.is_done and (words := _words(day, order, was, now)):
+        if not now.is_done and (words := news_for(day, order, was, now)):
             news.append((now.by != "out", not _too_late_by(order, now), order, words))
     return ((order, words) for *_, order, words in sorted(news, key=lambda it: it[:2]))
 
 
-def _words(day: Day, order: Customer, was: Delivery, now: Delivery) -> str:
+def news_for(day: Day, order: Customer, was: Delivery, now: Delivery) -> str:
     if isinstance(now.by, str):
         return "" if was.by == now.by else _off_the_trucks(was.by, now.by)
     when = "" if now.start_min is None else f"at {day.clock(now.start_min)}"

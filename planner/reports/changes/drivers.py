@@ -19,7 +19,14 @@ def for_driver(truck: TruckName, old: PlanSheets, new: PlanSheets) -> str:
         gone = "is out" if truck in new.plan.trucks_out else "no longer drives"
         return f"{gone}{_without(_orders(was))}" if was else ""
     if not was:
-        first = f"{'had finished' if truck in old.lines else 'was idle'}, and now serves {_course(now)}"
+        past = (
+            "was out"
+            if truck in old.plan.trucks_out
+            else "had finished"
+            if truck in old.lines
+            else "was idle"
+        )
+        first = f"{past}, and now {f'serves {_course(now)}' if _orders(now) else 'drives back'}"
         return "; ".join([first, *_in_full(now)]) if now else ""
     before = {line.key: line for line in was}
     pairs = [(before[line.key], line) for line in now if line.key in before]

@@ -6,7 +6,8 @@ import pytest
 
 from dashboard.maps.drawings import day_drawing, plan_drawing, playable_drawing
 from dashboard.maps.playback import playback, route_lines
-from dashboard.plan.changes import TripChoice, departures, move_to, orders, positions, trips
+from dashboard.plan.changes import TripChoice, move_to, orders, positions, trips
+from dashboard.plan.events import departures
 from planner.model import Route, TruckName
 from planner.planning.replanning.requests import Move
 from planner.reports.shifts import trucks_of
