@@ -139,5 +139,5 @@ def _in_words(merged: merging.Merged, name: str) -> str:
     if merged.remembered:
         words.append("The settings, studies and other things remembered that were missing here are back.")
     if merged.differing:
-        words.append("Where you have made other settings or choices here, those stay.")
+        words.append("Where you have other settings or study results here, those stay.")
     return " ".join(words)

@@ -64,7 +64,7 @@ def test_a_consumption_typed_later_takes_the_place_of_the_one_noted():
 
 
 def test_a_sheet_of_trucks_names_the_figures_that_it_replaces():
-    kind = DAY.vehicles[0].replace(consumption={"kwh_per_km": 1.5}, battery_kwh=400)
+    kind = DAY.vehicles[0].replace(consumption={"kwh_per_km": 1.5}, battery_kwh=400, capacity_kg=9000)
     sheet = f"id,battery_kwh,kwh_per_km\n{kind.id},450,1.14"
     notes = imported(sheet, DAY.replace(vehicles=[kind]), kind="trucks")[1]
     assert (

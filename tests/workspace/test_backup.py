@@ -79,6 +79,17 @@ def test_what_was_deleted_or_damaged_comes_back(store):
     assert store.days() == [entry] and store.day(entry) == small_day()
 
 
+def test_a_removed_log_comes_back_but_not_the_note_of_a_study_that_has_finished_since(store):
+    keys = "driven-log/1", "study/fleet/fleet/unfinished"
+    for key in keys:
+        store.remember(key, "then")
+    content = backup(store)
+    for key in keys:
+        store.remember(key, None)
+    restore(store, content, "b.zip")
+    assert list(map(store.recall, keys)) == ["then", None]
+
+
 def test_scenario_files_come_along_and_are_found_in_their_new_place(store, tmp_path):
     old = tmp_path / "old" / "scenarios" / "abc.npy"
     old.parent.mkdir()

@@ -48,13 +48,16 @@ def _consumption_change(old: Vehicle, new: Vehicle) -> Iterator[str]:
     share = f" ({now / was - 1:+z.0%})" if was > 0 and not was_at else ""
     yield (
         f"consumption from {was:.2f}{was_at} to {now:.2f} kWh/km{now_at}{share}, "
-        f"half loaded at {_COMPARED_AT_KMH} km/h"
+        f"{'half loaded' if _payload_kg(new) else 'empty'} at {_COMPARED_AT_KMH} km/h"
     )
 
 
+def _payload_kg(truck: Vehicle) -> float:
+    return truck.capacity_kg if truck.capacity_kg and truck.capacity_kg <= _MOST_PAYLOAD_KG else 0
+
+
 def _kwh_per_km(truck: Vehicle) -> float:
-    use, payload_kg = truck.consumption, truck.capacity_kg or 0
-    mass_kg = truck.curb_kg + (payload_kg / 2 if payload_kg <= _MOST_PAYLOAD_KG else 0)
+    use, mass_kg = truck.consumption, truck.curb_kg + _payload_kg(truck) / 2
     per_min = use.kwh_per_min + use.kwh_per_min_kg * mass_kg
     return use.factor * max(0, use.kwh_per_km + use.kwh_per_km_kg * mass_kg + per_min * 60 / _COMPARED_AT_KMH)
 

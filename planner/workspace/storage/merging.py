@@ -139,13 +139,16 @@ def _add_plan(db: sqlite3.Connection, plan: _Row) -> bool:
 def _add_remembered(
     theirs: sqlite3.Connection, db: sqlite3.Connection, new_ids: Mapping[str, str], merged: Merged
 ) -> None:
-    for row in theirs.execute("SELECT key, value FROM remembered WHERE key != ?", [schema.UPGRADE_NOTE]):
+    query = "SELECT key, value FROM remembered WHERE key != ? AND value != 'null'"
+    for row in theirs.execute(query, [schema.UPGRADE_NOTE]):
         key, value = (_ID.sub(lambda found: new_ids.get(found[0], found[0]), text) for text in row)
-        if here := db.execute("SELECT value FROM remembered WHERE key = ?", [key]).fetchone():
-            merged.differing += here[0] != value
-        else:
-            db.execute("INSERT INTO remembered VALUES (?, ?)", [key, value])
+        here = db.execute("SELECT value FROM remembered WHERE key = ?", [key]).fetchone()
+        # What was removed is null, and comes back; but a study that has since finished must not look stopped.
+        if here is None or (here[0] == "null" and not key.endswith("/unfinished")):
+            db.execute("INSERT OR REPLACE INTO remembered VALUES (?, ?)", [key, value])
             merged.remembered += 1
+        else:
+            merged.differing += here[0] not in (value, "null")
 
 
 def _undeleted(db: sqlite3.Connection, table: str, row_id: str) -> bool:
