@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import threading
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -103,11 +104,12 @@ class SettingsForm:
             self._choices_by_day[day_id] = SavedChoices(self.workspace.store, day_id)
             self.settings, self.protection = settings, USUAL_ODDS
 
-    def open_next(self, day: Day) -> None:
-        """As a new day that is planned as the one in hand is, even if that has choices of its own."""
+    @contextlib.contextmanager
+    def choices_kept(self) -> Iterator[None]:
+        """A day opened inside is planned as the one in hand is, even if that has choices of its own."""
         with self._lock:
             old = self._choices
-            self.workspace.open_new(day)
+            yield
             if old is not self._users_choices:
                 day_id = self.workspace.entry.id
                 self._choices_by_day[day_id] = SavedChoices(self.workspace.store, day_id)

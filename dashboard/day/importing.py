@@ -122,6 +122,13 @@ class SheetImport:
             self.questions = answered | asked
         return self._preview
 
+    def open(self, open_day: OpenDay) -> None:
+        """Fills `tables`, and recalls the choices made for a sheet like it. Raises InputError."""
+        self._open()
+        refuse_a_series(self.tables, self.name, self.choices.kind)
+        self._recall(open_day)
+        self._open()
+
     def choose_column(self, name: str, reference: str) -> None:
         """A column holds one field, so the field that had it lets go. "" is none."""
         others = {
@@ -193,10 +200,7 @@ class SheetImport:
             if self.choices.kind == "chargers" and charger_lists.recognise(self.content):
                 public = charger_lists.import_chargers(day, self.content, self.name, self.choices)
                 return ImportPreview(revision, day=public.day, notes=list(public.notes))
-            self._open()
-            refuse_a_series(self.tables, self.name, self.choices.kind)
-            self._recall(open_day)
-            self._open()
+            self.open(open_day)
             reading = read_sheet(self.tables, self.name, day, self.choices)
         except InputError as error:
             return ImportPreview(

@@ -150,7 +150,8 @@ def _show_tomorrow(workspace: Workspace) -> None:
             new, notes = tomorrow(day, state.widget(date_key), state.widget(keep_key), driven)
             if was_stale:
                 notes.insert(0, "The old day was changed after its plan was made.")
-            state.settings_form().open_next(new)
+            with state.settings_form().choices_kept():
+                workspace.open_new(new)
             news = workspace.revision, f"Started {new.name}.", notes
             state.of_tab(import_preview.ImportState).news = news
 

@@ -79,7 +79,7 @@ def run(
         if unfinished:
             markup.notice("warning", f"{UNFINISHED} {unfinished}")
         if current:
-            _show_progress(workspace, current)
+            show_progress(workspace, current)
         elif study:
             fresh = last is not None and (day_changed or not is_outdated)
 
@@ -103,7 +103,7 @@ def run(
 
 
 @st.fragment(run_every=0.5)
-def _show_progress(workspace: Workspace, run: StudyRun) -> None:
+def show_progress(workspace: Workspace, run: StudyRun) -> None:
     if not run.running:
         st.rerun()
     share = run.progress.done / max(1, run.progress.total)

@@ -1,6 +1,7 @@
 """Work on background threads: what every task has, and studies, which run one at a time."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -8,8 +9,11 @@ from planner.model import Day, InputError
 from planner.model.progress import StudyProgress
 
 if TYPE_CHECKING:  # studies load pandas and Numba, which the workers of a workspace can do without
+    from planner.studies import Runner
     from planner.studies.study import Conclusion, Study
     from planner.workspace.storage import Store
+
+    _Work = Callable[[Runner], None]
 
 _STUDY_BUSY = "A study is already running. Wait for it, or press Stop."
 _STUDY_BROKE = "The study ended unexpectedly. Run it again: what was finished is kept."
@@ -95,16 +99,31 @@ class StudyRuns:
         self, kind: str, study: "Study", day_id: str, day: Day, subject: object, fresh: bool = False
     ) -> StudyRun:
         from planner.studies import Runner
+        from planner.workspace.saved_studies import SavedStudy, packed
 
+        def work(runner: Runner) -> None:
+            findings = runner.run(study)
+            text = packed(SavedStudy(run.question, day, subject, findings))
+            self.store.remember(_key(day_id, kind), text)
+            run.findings, self._read[kind] = findings, (text, run)
+
+        run = StudyRun(study.key, day_id, day, subject, Runner(fresh=fresh).forecast(study))
+        return self.start_work(kind, run, work, fresh)
+
+    def start_work(self, kind: str, run: StudyRun, work: "_Work", fresh: bool) -> StudyRun:
+        """`work` runs the study, and saves what it finds."""
         with self._lock:
             if current := self.current:
-                if current is self.runs.get(kind) and current.answers(study) and not current.stopping:
+                if (
+                    current is self.runs.get(kind)
+                    and current.question == run.question
+                    and not current.stopping
+                ):
                     return current  # a button pressed twice
                 raise InputError(_STUDY_BUSY)
-            forecast = Runner(fresh=fresh).forecast(study)
-            run = self.runs[kind] = StudyRun(study.key, day_id, day, subject, forecast)
-            self.store.remember(_note(day_id, kind), _STUDY_CUT_OFF)  # in case this process ends first
-        threading.Thread(target=self._run, args=(kind, run, study, fresh), daemon=True).start()
+            self.runs[kind] = run
+            self.store.remember(_note(run.day_id, kind), _STUDY_CUT_OFF)  # in case this process ends first
+        threading.Thread(target=self._run, args=(kind, run, work, fresh), daemon=True).start()
         return run
 
     def stop(self) -> None:
@@ -116,21 +135,16 @@ class StudyRuns:
             run.stopping = True
             run.wait(5)
 
-    def _run(self, kind: str, run: StudyRun, study: "Study", fresh: bool) -> None:
+    def _run(self, kind: str, run: StudyRun, work: "_Work", fresh: bool) -> None:
         from planner.studies import Runner, StudyStopped
-        from planner.workspace.saved_studies import SavedStudy, packed
 
         def on_progress(progress: StudyProgress) -> None:
             run.progress = progress
 
         problem: str | None = _STUDY_BROKE
         try:
-            findings = Runner(fresh=fresh, on_progress=on_progress, should_stop=lambda: run.stopping).run(
-                study
-            )
-            text = packed(SavedStudy(run.question, run.day, run.subject, findings))
-            self.store.remember(_key(run.day_id, kind), text)
-            run.findings, problem, self._read[kind] = findings, None, (text, run)
+            work(Runner(fresh=fresh, on_progress=on_progress, should_stop=lambda: run.stopping))
+            problem = None
         except (InputError, StudyStopped) as refusal:
             problem = str(refusal)
         finally:

@@ -81,6 +81,17 @@ class Workspace(OpenDay):
         if not (self.result and self.result.day == day and self.result.plan == result.plan):
             self._keep(self.entry, replace(result, day=day))
 
+    def open_planned(self, result: Result) -> None:
+        """As a day of its own, with the distances that the plan was made for. It is saved only once."""
+        for entry in self.store.days():
+            is_namesake = entry.deleted_at is None and entry.name == result.day.name
+            if is_namesake and self.store.day(entry) == result.day:
+                self.open(entry.id)
+                break
+        else:
+            super().open_new(result.day)
+        self._keep(self.entry, result)
+
     def stop(self) -> None:
         (self.sweep if self.sweep and self.sweep.running else self.solver).stop()
 

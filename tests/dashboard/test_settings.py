@@ -90,7 +90,8 @@ def test_the_next_day_keeps_a_samples_policy_and_protection_across_a_restart(tmp
     form, own = form_in(tmp_path), Settings(policy="depot-only")
     form.open_with_choices(small_day(), own)
     form.protection = CAUTIOUS
-    form.open_next(small_day(date="2027-01-13"))
+    with form.choices_kept():
+        form.workspace.open_new(small_day(date="2027-01-13"))
     for one in (form, form_in(tmp_path)):
         assert (one.day.date, one.settings, one.protection) == ("2027-01-13", own, CAUTIOUS)
     form.workspace.open_new(small_day())
