@@ -11,6 +11,7 @@ from planner.model import InputError, Stress
 from planner.model.deviations import deviating_kinds
 from planner.reports.changes.answers import answers
 from planner.reports.changes.calls import Changes, changes_between, cost_change
+from planner.reports.words.outlook import outlooks
 from planner.reports.words.risk import odds_change
 from planner.reports.words.summary import cost_details
 from planner.workspace.result import Result
@@ -19,8 +20,10 @@ from planner.workspace.workspace import Workspace
 
 def show(workspace: Workspace, result: Result) -> None:
     previous, plan_id = workspace.plan_history.previous, workspace.entry.plan or ""
-    if previous:
-        markup.cards(state.kept(result, ("answers", id(previous)), partial(_answers, previous, result)))
+    step = workspace.plan_history.undo_leads_to
+    if previous and (cards := state.kept(result, ("answers", step), partial(_answers, previous, result))):
+        with st.container(key="answer"):
+            markup.cards(cards)
     handed_out = workspace.handouts.plan_ids
     try:
         changes = state.kept(
@@ -33,7 +36,7 @@ def show(workspace: Workspace, result: Result) -> None:
             _show_calls(workspace, result, changes, is_told=handed_out[-1] == plan_id)
         elif previous and not handed_out:  # nobody has a sheet yet, so this is only for the dispatcher
             compare = partial(changes_between, result.day, previous.plan, result.plan, previous.day)
-            changes = state.kept(result, ("changes", id(previous)), compare)
+            changes = state.kept(result, ("changes", step), compare)
             heading = "What has changed" if changes.calls else "No route has changed."
             markup.reasons(heading, (*changes.orders, *changes.trucks), "vp-notes")
     if previous:
@@ -43,7 +46,11 @@ def show(workspace: Workspace, result: Result) -> None:
 
 
 def _answers(previous: Result, result: Result) -> list[markup.Card]:
-    return [*answers(previous.day, previous.plan, result.day, result.plan)]
+    trucks = outlooks(result.day, result.plan, result.report, previous.plan)
+    return [
+        *answers(previous.day, previous.plan, result.day, result.plan),
+        *((truck.tone, truck.headline, " ".join(truck.details)) for truck in trucks),
+    ]
 
 
 def _show_calls(workspace: Workspace, result: Result, changes: Changes, is_told: bool) -> None:
