@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from planner.api import check, learn, simulate, solve
+    from planner.api import check, learn, replan, simulate, solve
     from planner.generator import generate
     from planner.io import read_day, read_plan, write_day, write_plan
     from planner.model import Day, InputError, Plan, Progress, Settings, Stress
@@ -26,6 +26,7 @@ __all__ = [
     "learn",
     "read_day",
     "read_plan",
+    "replan",
     "simulate",
     "solve",
     "write_day",
@@ -34,7 +35,7 @@ __all__ = [
 
 # Each is imported on first use, so that a command loads only what it needs.
 _HOMES = {
-    **dict.fromkeys(("check", "learn", "simulate", "solve"), "planner.api"),
+    **dict.fromkeys(("check", "learn", "replan", "simulate", "solve"), "planner.api"),
     **dict.fromkeys(("read_day", "read_plan", "write_day", "write_plan"), "planner.io"),
     **dict.fromkeys(("Day", "InputError", "Plan", "Progress", "Settings", "Stress"), "planner.model"),
     "generate": "planner.generator",

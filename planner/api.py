@@ -54,6 +54,39 @@ def solve(
     return run(day, settings, on_progress, should_stop, model_file=model_path, scheduler=scheduler)
 
 
+def replan(
+    day: Day,
+    plan: Plan,
+    settings: Settings | None = None,
+    *,
+    now_min: float | None = None,
+    trucks_out: Iterable[str] = (),
+    late_min: Mapping[str, float] | None = None,
+    seen: Iterable[str] = (),
+) -> Plan:
+    """The plan, fitted to a day that has changed; by default under its own policy and protection.
+
+    What has begun by `now_min` stays, and nothing new starts earlier. Trucks are named as in "rigid 2", and
+    `trucks_out` join those that are out already. `seen` are reports such as "C12=10:40,35%".
+    """
+    from planner.planning.replanning.replan import replan as run
+    from planner.planning.replanning.requests import Delay, Replan, inherited_settings
+    from planner.planning.replanning.typed import read_seen, read_truck
+    from planner.planning.solve import warm_up
+
+    day, plan = parse_day(day), parse_plan(plan)
+    settings = inherited_settings(plan) if settings is None else parse_settings(settings)
+    _warn(day, settings)
+    request = Replan(
+        (*plan.trucks_out, *(read_truck(name, day) for name in trucks_out)),
+        tuple(read_seen(day, plan, text) for text in seen),
+        now_min,
+        tuple(Delay(read_truck(name, day), minutes) for name, minutes in (late_min or {}).items()),
+    )
+    warm_up()
+    return run(day, plan, request, settings)
+
+
 def check(
     day: Day,
     plan: Plan,

@@ -97,7 +97,15 @@ def replan(
     old_file: Annotated[Path, Argument(metavar="OLD_PLAN", help="The plan from before the day changed.")],
     output: Annotated[Path, Option("--output", "-o", metavar="PLAN", help="Where to write the new plan.")],
     chosen: dict[str, Any],
-    out: Annotated[Names, Option(metavar="TRUCK", help='A truck that cannot drive: "rigid 2".')] = None,
+    now: Annotated[
+        str | None, Option(metavar="HH:MM", help="Keep what has begun by then, and start nothing earlier.")
+    ] = None,
+    out: Annotated[
+        Names, Option(metavar="TRUCK", help='A truck that cannot drive, or has broken down: "rigid 2".')
+    ] = None,
+    late: Annotated[
+        Names, Option(metavar="TRUCK=MINUTES", help='A truck that runs late: "rigid 2=30".')
+    ] = None,
     back: Annotated[Names, Option(metavar="TRUCK", help="A truck that was out, and can drive again.")] = None,
     lock: Annotated[Names, Option(metavar="NAME", help="Keep a truck's route, or an order's truck.")] = None,
     unlock: Annotated[Names, Option(metavar="NAME", help="Lift a lock of the old plan.")] = None,
@@ -113,13 +121,18 @@ def replan(
     started = time.monotonic()
     with loading():
         from planner.planning.replanning.requests import Replan
-        from planner.planning.replanning.typed import read_seen
+        from planner.planning.replanning.typed import read_delay, read_seen, read_time
 
     check_output(output, day_file, old_file, chosen.get("scenario_file"))
     day, old = planner.read_day(day_file), planner.read_plan(old_file)
     settings, old = _replan_settings(old, chosen), _relocked(day, old, lock or [], unlock or [])
     sightings = tuple(read_seen(day, old, text) for text in seen or ())
-    request, ctrl_c = Replan(_trucks_out(day, old, out or [], back or []), sightings), CtrlC()
+    delays = tuple(read_delay(text, day) for text in late or ())
+    now_min = None if now is None else read_time(now, day, old)
+    request, ctrl_c = (
+        Replan(_trucks_out(day, old, out or [], back or []), sightings, now_min, delays),
+        CtrlC(),
+    )
     if (settings.threads or 1) > 1:
         warn("Warning: --threads has no effect: replanning uses one thread.")
     options.tell_default_set(day, settings)

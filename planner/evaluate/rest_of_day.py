@@ -32,7 +32,8 @@ def tabulate_from(known: DayIndex, course: Course, now_min: float, so_far: DayIn
     left = (at + 1 for at, here in enumerate(log[:-1]) if here["depart_min"] < now_min)
     made = len(log) if log[-1]["arrive_min"] < now_min else max([course.calls_made, *left])
     for at, (stop, here) in enumerate(zip(tables.stops, log, strict=True)):
-        if at < made:
+        # A truck may stay at a charger that has died since its booking there ended.
+        if at < made or (stop["action"] == records.CHARGE and stop["booked_to_min"] <= now_min):
             if before is not tables:
                 _keep_as_it_was(stop, before.stops[at], here)
             leave_behind(stop)

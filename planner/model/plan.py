@@ -189,6 +189,10 @@ class Route(Record):
     locked: bool = False  # it keeps its truck, and its orders in their sequence
     # Its stops are then those that it had made, and the depot that it is brought back to.
     broke_down_min: Minute | None = None
+    held_until_min: Minute | None = None  # it was reported late in its yard, and cannot leave before this
+    # Orders that were cancelled with their goods on board, and the most that those weigh together.
+    brings_back: tuple[Id, ...] | None = None
+    brings_back_kg: Amount | None = None
 
     rules = (_route_starts_with_loading,)
 

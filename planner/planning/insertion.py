@@ -43,15 +43,15 @@ class Inserter:
         self.trips = TripPlanner(booker.day)
 
     def rebooked(self, tours: Tours, truck: TruckName, calls: Calls) -> Tours | None:
-        if not calls:
+        if not (calls or self._booker.has_begun(truck)):
             return {other: tour for other, tour in tours.items() if other != truck}
-        tour = self._booker.book(truck.vehicle, calls, others(tours, truck))
+        tour = self._booker.for_truck(truck).book(truck.vehicle, calls, others(tours, truck))
         return tours | {truck: tour} if tour else None
 
     def squeezed_in(self, tours: Tours, truck: TruckName, calls: Calls) -> Tours | None:
         """With one truck, or else all that are in the way, charging at another time or place."""
         staying = [tour for other, tour in tours.items() if other in self._unmoved and other != truck]
-        wish = self._booker.book(truck.vehicle, calls, staying)
+        wish = self._booker.for_truck(truck).book(truck.vehicle, calls, staying)
         if wish is None:
             return None
         free = (other for other in tours if other != truck and other not in self._unmoved)
@@ -68,12 +68,12 @@ class Inserter:
     def booked(self, tours: Tours, truck: TruckName, calls: Calls) -> Tours | None:
         return self.rebooked(tours, truck, calls) or self.squeezed_in(tours, truck, calls)
 
-    def remainders(self, vehicle: str, calls: Calls, gone: Collection[str] = ()) -> list[Calls]:
+    def remainders(self, truck: TruckName, calls: Calls, gone: Collection[str] = ()) -> list[Calls]:
         """What is left without these orders: first without its needless reloads too, then with them."""
-        lean = whole = self.trips.without(vehicle, calls, gone)
+        lean = whole = self.trips.without(truck.vehicle, calls, gone)
 
         def cost(calls: Calls) -> float:
-            return self._booker.free_cost(vehicle, calls)
+            return self._booker.for_truck(truck).free_cost(truck.vehicle, calls)
 
         while fewer := min(self.trips.with_a_reload_less(lean), key=cost, default=()):
             if cost(fewer) == inf or cost(fewer) > cost(lean) + FREE:
@@ -82,7 +82,7 @@ class Inserter:
         return list(dict.fromkeys([lean, whole]))
 
     def removed(self, tours: Tours, truck: TruckName, gone: Collection[str]) -> Tours | None:
-        choices = self.remainders(truck.vehicle, tours[truck].calls, gone)
+        choices = self.remainders(truck, tours[truck].calls, gone)
         trials = (self.rebooked(tours, truck, calls) for calls in choices)
         return next((trial for trial in trials if trial is not None), None)
 
@@ -113,7 +113,7 @@ class Inserter:
             if self._is_ruled_out(truck.vehicle, before, order):
                 continue
             for calls in self.trips.places(truck.vehicle, before, order):
-                if (free_cost := self._booker.free_cost(truck.vehicle, calls)) < inf:
+                if (free_cost := self._booker.for_truck(truck).free_cost(truck.vehicle, calls)) < inf:
                     yield free_cost + surcharge - cost, surcharge - cost, truck, calls
 
     def _is_ruled_out(self, vehicle: str, before: Calls, order: str) -> bool:

@@ -68,8 +68,8 @@ class OptionalOrders:
         """What to give up: one optional order, or all, where that may save money; the best first."""
         spare, hopes = tuple(self._spare(truck, tour)), {}
         for gone in [*map(self._inserter.trips.consignment, spare), spare] if spare else ():
-            rest = self._inserter.remainders(tour.vehicle, tour.calls, gone)[0]
-            cost = self._booker.free_cost(tour.vehicle, rest) if rest else 0.0
+            rest = self._inserter.remainders(truck, tour.calls, gone)[0]
+            cost = self._booker.for_truck(truck).free_cost(tour.vehicle, rest) if rest else 0.0
             hopes[gone] = tour.cost - cost - sum(self._prices[order] for order in gone)
         return sorted((gone for gone in hopes if hopes[gone] > FREE), key=lambda gone: -hopes[gone])
 
@@ -117,14 +117,14 @@ class OptionalOrders:
 
     def _saving(self, before: Tours, after: Tours) -> float:
         changed = [truck for truck in before | after if before.get(truck) is not after.get(truck)]
-        return sum(self._net_cost(before.get(truck)) - self._net_cost(after.get(truck)) for truck in changed)
+        return sum(self._net_cost(it, before.get(it)) - self._net_cost(it, after.get(it)) for it in changed)
 
-    def _net_cost(self, tour: Tour | None) -> float:
+    def _net_cost(self, truck: TruckName, tour: Tour | None) -> float:
         """Less what its orders would cost with the carrier."""
         if tour is None:
             return 0.0
         # A kept route of a plan to odds has its expected cost, but what replaces it is priced with a margin.
-        with_margin = self._booker.free_cost(tour.vehicle, tour.calls)
+        with_margin = self._booker.for_truck(truck).free_cost(tour.vehicle, tour.calls)
         cost = max(tour.cost, with_margin) if with_margin < inf else tour.cost
         return cost - sum(self._prices.get(order, 0.0) for order in tour.orders)
 

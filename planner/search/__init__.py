@@ -4,14 +4,14 @@
   routes, and the reasons for the orders left out. A `WarmStart` tries those orders on a changed day, a
   `ColumnPool` recombines the routes of several searches, and `SearchMaster` searches for adaptive plans.
 - To price one route with every plug free: `FixedRoutePricer`. To book it around other routes: `Booker`,
-  or `OnwardBooker` for the rest of a shift that has begun.
+  or `OnwardBooker` for the rest of a shift that has begun. `StartedBooker` compares ways on for such a shift.
 
 Other packages import only these names, which speak of days, routes and ids. `core` is compiled, and the
 modules beside it translate to and from its arrays. They share those through attributes with a leading
 underscore, which nothing outside this package reads. Importing the package loads Numba.
 """
 
-from planner.search.booking import Booker, OnwardBooker, Tour
+from planner.search.booking import Booker, OnwardBooker, Tour, TruckBooker
 from planner.search.budget import Budget, OutOfTimeError
 from planner.search.cluster import Cluster
 from planner.search.column_pool import ColumnPool
@@ -19,6 +19,7 @@ from planner.search.day_search import DaySearch, Proposal, SearchMaster
 from planner.search.engine import load_compiled
 from planner.search.fixed_route import FixedRoutePricer
 from planner.search.solution import SERVED_UNPROTECTED, UNTRIED, Solution, WarmStart
+from planner.search.started import StartedBooker, YardState
 
 __all__ = [
     "SERVED_UNPROTECTED",
@@ -34,7 +35,10 @@ __all__ = [
     "Proposal",
     "SearchMaster",
     "Solution",
+    "StartedBooker",
     "Tour",
+    "TruckBooker",
     "WarmStart",
+    "YardState",
     "load_compiled",
 ]

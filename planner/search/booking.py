@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import product, takewhile
 from math import inf
+from typing import Protocol
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from planner.evaluate.course import look_up
 from planner.instance.expansion import DayIndex
 from planner.instance.scenarios import Scenarios
 from planner.instance.start_state import StartState
-from planner.model import Day, Route, Settings, Stop, Unserved
+from planner.model import Day, Route, Settings, Stop, TruckName, Unserved
 from planner.risk.sets import Protection
 from planner.search.core.moves import NOTICEABLE
 from planner.search.core.plug_calendar import ChargingSession, fill_calendar
@@ -69,6 +70,14 @@ class _Tolerance:
     ends_as_it_should: bool = False  # though the reserve is cut on the way
 
 
+class TruckBooker(Protocol):
+    """What a `Booker` does for one truck."""
+
+    def free_cost(self, vehicle: str, calls: tuple[str, ...], /) -> float: ...
+
+    def book(self, vehicle: str, calls: tuple[str, ...], around: Iterable[Tour], /) -> Tour | None: ...
+
+
 class Booker:
     def __init__(
         self,
@@ -109,6 +118,14 @@ class Booker:
         self._session_type = self._search.best.sessions.dtype
         self._free_costs: dict[tuple[str, tuple[str, ...]], float] = {}
         self._holds_alone = cache(self._pricer.holds_alone)
+
+    def for_truck(self, _truck: TruckName, /) -> TruckBooker:
+        """The trucks of a kind are all alike, until they have begun their day."""
+        return self
+
+    def has_begun(self, _truck: TruckName, /) -> bool:
+        """Such a truck has a route even without any calls."""
+        return False
 
     def free_cost(self, vehicle: str, calls: tuple[str, ...]) -> float:
         """With every plug free, and so the least that booking it can cost."""

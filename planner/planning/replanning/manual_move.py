@@ -7,7 +7,6 @@ from planner.evaluate import drive_route
 from planner.instance.expansion import DayIndex
 from planner.model import Day, Plan, Route, Settings, TruckName, Unserved
 from planner.model.allow_lists import refuse_undrivable
-from planner.model.plan import refuse_under_way
 from planner.planning.insertion import Tours, others
 from planner.planning.replanning.editor import RouteEditor, with_margins
 from planner.planning.replanning.late_move import move_under_way
@@ -15,7 +14,7 @@ from planner.planning.replanning.places import refuse_if_barred, sequences
 from planner.planning.replanning.repair import with_new_remedies
 from planner.planning.replanning.requests import Move
 from planner.planning.risk_allocation import BAREST, USUAL, allocator_for
-from planner.planning.trips import Calls, day_has_trips
+from planner.planning.trips import Calls
 from planner.planning.yard import scheduled_changes
 from planner.risk.sets import odds_to_reach
 from planner.risk.simulation.odds import with_odds
@@ -26,9 +25,8 @@ _REMEDIES_S = 0.5  # for the orders that stay unserved
 
 def move(day: Day, old: Plan, request: Move) -> Plan:
     """`day` is the one that the plan was made for."""
-    if old.is_under_way and day_has_trips(day):
+    if old.is_under_way:
         return move_under_way(day, old, request)
-    refuse_under_way(old, "edited")
     settings = (old.settings or Settings()).replace(even_shifts=False)
     refuse_undrivable(day, settings.policy, settings.adaptive)
     editor = RouteEditor(day, old, settings)
@@ -69,7 +67,7 @@ def _moved(editor: RouteEditor, tours: Tours, request: Move, source: TruckName |
         wanted[truck] = sequences(editor.trips, truck, tours[truck].calls if truck in tours else (), request)
     if source and source != truck:
         moving = editor.trips.consignment(request.order)
-        if all(left := editor.inserter.remainders(source.vehicle, tours[source].calls, moving)):
+        if all(left := editor.inserter.remainders(source, tours[source].calls, moving)):
             wanted[source] = left
     broken = _broken_trucks(editor) - {truck, source}
     rest = {name: tour for name, tour in tours.items() if name not in (truck, source)}

@@ -5,7 +5,6 @@ leg, so that leg and the start of its charging are written here, and the pricer 
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from planner.evaluate import Shift, Violation, drive_route
@@ -18,7 +17,6 @@ from planner.model.deviations import KINDS, deviating_kinds
 from planner.model.settings import DEFAULT_ODDS
 from planner.model.values import LARGEST
 from planner.planning.replanning.so_far import last_seen, start_state
-from planner.planning.trips import Calls
 from planner.risk.sets import UNPROTECTED, Margin, Protection
 from planner.search import OnwardBooker
 
@@ -32,18 +30,14 @@ _TOP_UP_KWH = 0.01  # too little to drive on, so that the pricer decides how muc
 _MAY_SLIP = ("window", "closing", "duty")  # which a phone call can mend
 
 
-def booked_onward(
-    known: DayIndex, route: Route, others: Sequence[Route], settings: Settings, later: Calls | None = None
-) -> Route:
+def booked_onward(known: DayIndex, route: Route, others: Sequence[Route], settings: Settings) -> Route:
     """With new times and charging after the last stop that its truck has left.
-
-    `later` takes the place of the trips that follow the one which it is on.
 
     Margins are given up step by step. If nothing holds, a truck that cannot keep its reserve drives to the
     nearest charger, and keeps it from there on. Being late comes before breaking any other rule.
     """
-    onward = _Onward(known, route, others, settings, later)
-    for protection in _protections(known, settings):
+    onward = _Onward(known, route, others, settings)
+    for protection in protections(known, settings):
         if holding := onward.holding(protection):
             return holding
     late = [Protection.within(_margin(settings, *_LATE))] if deviating_kinds(known.day) else []
@@ -54,10 +48,12 @@ def _margin(settings: Settings, time: int, energy: int) -> Margin:
     return Margin.at_level(settings.odds or DEFAULT_ODDS, time, energy)
 
 
-def _protections(known: DayIndex, settings: Settings) -> Collection[Protection]:
+def protections(known: DayIndex, settings: Settings) -> list[Protection]:
+    """The one that was asked for, and then ever less."""
     asked = Protection.for_search(known.day, settings)
     levels = () if asked.is_expected_day or not deviating_kinds(known.day) else _THINNER
-    return dict.fromkeys([asked, *(Protection.within(_margin(settings, *it)) for it in levels), UNPROTECTED])
+    thinner = (Protection.within(_margin(settings, *it)) for it in levels)
+    return list(dict.fromkeys([asked, *thinner, UNPROTECTED]))
 
 
 def _bad_day(protection: Protection) -> Shares:
@@ -84,12 +80,10 @@ class _Reach(NamedTuple):
 
 
 class _Onward:
-    def __init__(
-        self, known: DayIndex, route: Route, others: Sequence[Route], settings: Settings, later: Calls | None
-    ) -> None:
-        self._known, self._route, self._others, self._later = known, route, others, later
+    def __init__(self, known: DayIndex, route: Route, others: Sequence[Route], settings: Settings) -> None:
+        self._known, self._route, self._others = known, route, others
         self._settings, self._made = settings, last_seen(route) + 1
-        self._start = self._state(route, self._made - 1)
+        self._start = start_state(known, route, self._made - 1)
         self._truck = known.trucks[route.vehicle]
         self._taken = [it for index, other in enumerate(others, 1) for it in bookings_on(known, other, index)]
         self._reaches = self._by_distance()
@@ -167,7 +161,7 @@ class _Onward:
             past = self._with(topped_up.stops[: at + 1])
             # A truck that would otherwise strand charges on the road under any policy.
             settings = self._settings.replace(policy="planned")
-            booker = self._booker(past, self._state(topped_up, at, shares), protection, settings)
+            booker = self._booker(past, start_state(self._known, topped_up, at, shares), protection, settings)
             if not (stops := booker.stops() or (not must_hold and booker.nearest_stops())):
                 return
             joined = self._with((*past.stops[:-1], *_in_one_session(first, stops)))
@@ -186,10 +180,6 @@ class _Onward:
 
     def _with(self, stops: Sequence[Stop]) -> Route:
         return self._route.model_copy(update={"stops": tuple(stops)})
-
-    def _state(self, route: Route, at: int, shares: Shares = EXPECTED_DAY) -> StartState:
-        state = start_state(self._known, route, at, shares)
-        return state if self._later is None else replace(state, later=self._later)
 
     def _booker(
         self,

@@ -7,6 +7,7 @@ weighed against their skip costs. What stays out gets a reason.
 
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from math import inf
 from random import Random
@@ -58,10 +59,16 @@ class ReplanBudget:
         self._seconds = max(limit_s - finishing_s - scheduling_s(day, settings), limit_s / 2)
         self._ends = self._started + limit_s - _FINISHING_S
         self._rounds = inf if settings.iterations is None else settings.iterations
-        self._on_progress, self._should_stop = on_progress, should_stop
+        self.on_progress, self.should_stop = on_progress, should_stop
+
+    def part(self, share: float) -> "ReplanBudget":
+        """The first share of the time."""
+        part = copy(self)
+        part._seconds *= share
+        return part
 
     def has_time(self, share: float = 1.0) -> bool:
-        return time.monotonic() - self._started < share * self._seconds and not self._should_stop()
+        return time.monotonic() - self._started < share * self._seconds and not self.should_stop()
 
     def seconds_left(self) -> float:
         """Once the plan has been validated."""
@@ -71,7 +78,7 @@ class ReplanBudget:
         """Whether another round fits in this share of the time. The figures are of the best plan so far."""
         if (now := time.monotonic()) > self._reported + _REPORT_EVERY_S:
             done = max((now - self._started) / self._seconds, rounds / max(self._rounds, 1))
-            self._on_progress(Progress("searching", min(done, 1), rounds, cost, routes, unserved))
+            self.on_progress(Progress("searching", min(done, 1), rounds, cost, routes, unserved))
             self._reported = now
         return rounds < self._rounds and self.has_time(min(share, 1 - _FOR_REMEDIES) if unserved else share)
 
@@ -125,7 +132,7 @@ def classified(editor: RouteEditor, trucks_out: Collection[TruckName]) -> OldRou
             routes[truck] = route
         else:
             cause = f"{truck} is {'out' if truck in trucks_out else 'not in the fleet'}"
-            _refuse_if_locked(editor, route, cause)
+            refuse_if_locked(editor, route, cause)
             displaced.append(route)
     for route in displaced:
         idle = idle_trucks(editor.day, {*routes, *trucks_out, *editor.locked_trucks})
@@ -176,7 +183,7 @@ def _rebooked(editor: RouteEditor, old_routes: OldRoutes, trucks_out: Collection
         del waiting[truck]
         route = old_routes.failing[truck]
         calls = editor.calls_of(route, truck.vehicle)
-        choices = [calls] if route.locked else inserter.remainders(truck.vehicle, calls)
+        choices = [calls] if route.locked else inserter.remainders(truck, calls)
         choices = [] if editor.trips.incomplete(calls) else choices
         # The others keep their plugs if they can.
         if rebooked := _first(inserter.rebooked(tours | waiting, truck, it) for it in choices):
@@ -201,7 +208,7 @@ def _first(trials: Iterable[Tours | None]) -> Tours | None:
 def _rebuilt(editor: RouteEditor, tours: Tours, route: Route, calls: Calls) -> Tours:
     truck, cause = route.truck_name, "it can no longer be driven that way"
     if route.locked:
-        _refuse_if_locked(editor, route, cause)
+        refuse_if_locked(editor, route, cause)
     orders, prices = editor.orders_of(route), editor.day.skip_costs
     cores = (editor.trips.without(truck.vehicle, calls, gone) for gone in _to_give_up(editor, calls, orders))
     tours = _first(editor.inserter.booked(tours, truck, core) for core in cores if core) or tours
@@ -231,7 +238,7 @@ def _has(tours: Tours, truck: TruckName, order: str) -> bool:
     return truck in tours and order in tours[truck].orders
 
 
-def _refuse_if_locked(editor: RouteEditor, route: Route, cause: str) -> None:
+def refuse_if_locked(editor: RouteEditor, route: Route, cause: str) -> None:
     if route.locked:
         raise InputError(
             f"The route of {route.truck_name} is locked, but {cause}. Unlock it, or undo what has changed."

@@ -9,7 +9,11 @@ from planner.model.day import refuse_trucks_without_consumption
 from planner.model.method import Method
 from planner.model.plan import failures
 from planner.planning.odds import reaches
+from planner.planning.replanning.afresh import REPAIR_SHARE, afresh_if_better, is_a_large_change
+from planner.planning.replanning.day_under_way import from_now_on
 from planner.planning.replanning.editor import RouteEditor, with_margins
+from planner.planning.replanning.events import fleet_at, now_for
+from planner.planning.replanning.from_now import replan_from_now
 from planner.planning.replanning.manual_move import move
 from planner.planning.replanning.repair import (
     NO_ROOM,
@@ -21,7 +25,7 @@ from planner.planning.replanning.repair import (
     without_the_riskiest,
 )
 from planner.planning.replanning.requests import Move, Replan, Request
-from planner.planning.replanning.under_way import replan_under_way
+from planner.planning.replanning.shortfalls import with_shortfalls
 from planner.planning.risk_allocation import BAREST, SAFEST, USUAL, MarginLevel, RiskAllocator, allocator_for
 from planner.planning.trips import day_has_trips
 from planner.planning.yard import scheduled_changes
@@ -60,24 +64,38 @@ def replan(
     refuse_unsolvable(day, settings)
     budget = ReplanBudget(settings, day, on_progress, should_stop)
     trucks_out = tuple(dict.fromkeys(old.trucks_out if request.trucks_out is None else request.trucks_out))
-    if old.is_under_way or request.seen:
-        return replan_under_way(day, old, replace(request, trucks_out=trucks_out), settings)
-    editor = RouteEditor(day, old, settings)
+    editor, now = RouteEditor(day, old, settings), now_for(day, old, request)
     for truck in set(trucks_out).difference(old.trucks_out):
         editor.require(truck)
+    marks = {"origin": "replanned", "trucks_out": trucks_out, "now_min": now}
+    if now is not None:
+        fleet = fleet_at(editor, replace(request, trucks_out=trucks_out), now)
+        if fleet.has_begun:
+            plan = replan_from_now(editor, fleet, now, trucks_out, budget)
+            return with_shortfalls(day, plan.model_copy(update=marks))
+        day = from_now_on(day, now)
+        editor = RouteEditor(day, old, settings)
+    plan = _before_it_begins(editor, trucks_out, budget).model_copy(update={**marks, "now_min": None})
+    return with_new_remedies(day, plan, budget.seconds_left(), should_stop).model_copy(update=marks)
+
+
+def _before_it_begins(editor: RouteEditor, trucks_out: Sequence[TruckName], budget: ReplanBudget) -> Plan:
+    day, settings = editor.day, editor.settings
     old_routes = classified(editor, trucks_out)
+    is_large = is_a_large_change(editor, old_routes)
+    for_repair = budget.part(REPAIR_SHARE) if is_large else budget
     if odds_to_reach(day, settings):
-        plan = _to_odds(editor, old_routes, trucks_out, budget)
+        plan = _to_odds(editor, old_routes, trucks_out, for_repair)
     else:
         repair = _adaptive if settings.adaptive else repaired_plan
-        plan = with_odds(day, repair(editor, old_routes, trucks_out, budget))
+        plan = with_odds(day, repair(editor, old_routes, trucks_out, for_repair))
+    if is_large and (fresh := afresh_if_better(editor, plan, trucks_out, budget)):
+        return fresh
     if plan.status == "broken":
         raise InputError(
             "No change to the old plan was found that can be proved to hold. Plan the day afresh."
         )
-    plan = scheduled_changes(day, old, plan, budget.seconds_left)
-    plan = plan.model_copy(update={"origin": "replanned", "trucks_out": trucks_out})
-    return with_new_remedies(day, plan, budget.seconds_left(), should_stop)
+    return scheduled_changes(day, editor.old, plan, budget.seconds_left)
 
 
 def _completed(day: Day, settings: Settings) -> Settings:

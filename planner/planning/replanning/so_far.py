@@ -30,7 +30,7 @@ def start_state(
         kwh=here.depart_kwh,
         on_board=tuple(visit.site.id for visit in calls if visit.trip == here.trip),
         on_duty_min=here.depart_min - shift.leave_min,
-        hours=_hours_so_far(shift, last),
+        hours=hours_so_far(shift, last),
         collected=tuple(visit.site.id for visit in behind if visit.kind == "customer"),
         later=tuple(  # a trip whose orders have all been cancelled is not made
             call for at, call in enumerate(later) if not known.depots.keys() >= set(later[at : at + 2])
@@ -39,7 +39,7 @@ def start_state(
     )
 
 
-def _hours_so_far(shift: Shift, last: int) -> HoursDone:
+def hours_so_far(shift: Shift, last: int) -> HoursDone:
     stint_min = driven_min = unbroken_min = worked_min = rested_min = 0.0
     has_first_part, counts_work = False, shift.vehicle.breaks == "eu"
     for visit in shift.visits[: last + 1]:

@@ -8,12 +8,13 @@ from planner.io.sheets.typed import read_clock
 from planner.model import Day, InputError, Plan, Route, Sighting, Site, TruckName
 from planner.model.faults import nearest, quote
 from planner.model.values import Refusal
-from planner.planning.replanning.requests import Seen
+from planner.planning.replanning.requests import Delay, Seen
 
 _TRUCK = re.compile(r"(?P<vehicle>.+) (?P<number>[1-9][0-9]{0,5})")
 _NUMBERED = re.compile(r"[ #-]*0*([1-9][0-9]{0,5})")
 _CLOCK = re.compile(r"(?P<hour>[0-9]{1,2})[:.][0-5][0-9](?P<remark> ?\([^()]*\))?")
 _PERCENT = re.compile(r"([0-9]{1,3}(?:[.,][0-9]+)?) ?%")
+_DELAY = re.compile(r"(?P<truck>.+)= *\+?(?P<minutes>[0-9]{1,6}) *(?:min(?:utes?)?)?")
 _SEEN_EXAMPLE = '"C12=10:40,35%", or for a depot or a charger "rigid 2@D1=06:50"'
 _MOST_OFF_PLAN_MIN = 360  # further from the plan than this, a time is not taken to be of another day
 
@@ -80,6 +81,13 @@ def _hours_left(plan: Plan) -> tuple[float, float]:
     """From the first departure, or from now, to the last return."""
     first = min(route.leave_min for route in plan.routes) if plan.now_min is None else plan.now_min
     return first, max(first, *(route.stops[-1].arrive_min or route.leave_min for route in plan.routes))
+
+
+def read_delay(text: str, day: Day) -> Delay:
+    """`TRUCK=MINUTES`"""
+    if not (written := _DELAY.fullmatch(text.strip())):
+        raise InputError(f'{quote(text)} is not a delay. Give the truck and its minutes, as in "rigid 2=30".')
+    return Delay(read_truck(written["truck"], day), float(written["minutes"]))
 
 
 def read_seen(day: Day, plan: Plan, text: str) -> Seen:

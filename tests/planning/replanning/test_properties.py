@@ -28,6 +28,7 @@ from planner.planning.solve import solve
 from planner.planning.trips import TripPlanner
 from planner.risk.simulation.odds import with_odds
 from planner.workspace.edits import delete_site
+from tests.planning.replanning.past import assert_the_past_stays
 from tests.search.days import busy_day, line_day, uncertain_days
 
 pytestmark = [pytest.mark.thorough, pytest.mark.usefixtures("no_time_for_remedies")]
@@ -133,9 +134,9 @@ def a_sighting(random, day, plan):
             replan(day, plan, request, inherited_settings(plan))
         return plan
     new = replan(day, plan, request, inherited_settings(plan))
-    assert orders_by_truck(day, new) == orders_by_truck(day, plan)
+    assert_the_past_stays(day, plan, new)
     (seen,) = (other for other in new.routes if other.truck_name == route.truck_name)
-    assert [stop.depart_min for stop in seen.stops if stop.seen][-1] == minute
+    assert minute in [stop.depart_min for stop in seen.stops if stop.seen]
     return new
 
 

@@ -175,8 +175,7 @@ def test_once_it_has_reloaded_the_goods_are_on_board():
     plan = planned(day)
     gone = replanned(day, plan, seen=seen(plan, "D1", 250))
     assert calls(day, gone) == {FIRST: "C1 C2 D1 C3"} and gone.routes[0].stops[-1].arrive_min == 310
-    with pytest.raises(InputError, match="has left with the goods of C3"):
-        replanned(without(day, "C3"), gone)
+    assert replanned(without(day, "C3"), gone).routes[0].brings_back == ("C3",)
     with pytest.raises(InputError, match="has been loaded for the trip with order C3"):
         move(day, gone, Move("C3", SECOND))
 
@@ -203,9 +202,9 @@ def test_a_load_that_is_not_collected_yet_may_be_cancelled():
     day = day_of(order(10, 1, window=[0, 10]), order(20), order(30, 5, loaded_at="C2"))
     plan = planned(day)
     fewer = without(day, "C2", "C3")
-    assert calls(fewer, replanned(fewer, plan, seen=seen(plan, "C1", 12))) == {FIRST: "C1"}
-    with pytest.raises(InputError, match="has left with the goods of C3"):
-        replanned(without(day, "C3"), plan, seen=seen(plan, "C2", 22))
+    early = replanned(fewer, plan, seen=seen(plan, "C1", 12))
+    assert calls(fewer, early) == {FIRST: "C1"} and early.routes[0].brings_back is None
+    assert replanned(without(day, "C3"), plan, seen=seen(plan, "C2", 22)).routes[0].brings_back == ("C3",)
 
 
 def test_a_diesel_truck_is_seen_without_a_charge_level():

@@ -81,36 +81,29 @@ def test_a_truck_that_leaves_its_charger_early_must_say_what_it_has():
     )
 
 
-@pytest.mark.parametrize(("leaves", "status"), [(0, "broken"), (300, "feasible")])
-def test_a_truck_that_nobody_has_reported_is_rebooked_only_if_it_has_not_left(leaves, status):
+@pytest.mark.parametrize("leaves", [0, 300])
+def test_a_truck_that_nobody_has_reported_charges_elsewhere_when_its_charger_dies(leaves):
     orders = [{"x_km": 10, **LOAD}, {"x_km": 80, "demand_kg": 2}]
     chargers = [{"x_km": 70, "power_kw": 60, "price_per_kwh": price} for price in (1, 2)]
     fleet = [{"capacity_kg": 1}, {"capacity_kg": 2, "leave_window": [leaves, leaves]}]
     day = line_day(orders, chargers, fleet)
     plan, dead = planned(day), day.replace(chargers=[day.chargers[0].replace(plugs=0), day.chargers[1]])
     new = replanned(dead, plan, seen=seen_at(plan, "C1", depart_min=100))
-    assert new.status == status and ("F1" in stop_ids(route_with(new, "C2"))) == (status == "broken")
-    cancelled = replanned(
-        day.replace(customers=day.customers[:1]), plan, seen=seen_at(plan, "C1", depart_min=100)
-    )
-    assert len(cancelled.routes) == 1
+    ahead = {stop.id for stop in route_with(new, "C2").stops if stop.booking and stop.booking[1] > 100}
+    assert (new.status, ahead) == ("feasible", {"F2"})
 
 
 @pytest.mark.parametrize("reported", ["C1", "C3"])
-def test_an_order_whose_goods_are_on_the_road_is_cancelled_only_if_weight_takes_no_energy(reported):
-    """The truck of C1 and C2 has left by 01:00, whether or not it is the one that is reported."""
-
-    def cancelling(consumption):
-        day = two_ways(consumption=consumption, leave_window=[0, 0])
-        day = day.replace(customers=[day.customers[0].replace(window=[0, 20]), *day.customers[1:]])
-        plan = planned(day)
-        seen = Seen(route_with(plan, reported).truck_name, 1, Sighting(depart_min=60))
-        return replanned(day.replace(customers=day.customers[::2]), plan, seen=(seen,))
-
-    with pytest.raises(InputError, match="has left with the goods of C2"):
-        cancelling({"kwh_per_km": 1, "kwh_per_km_kg": 0.1})
-    new = cancelling({"kwh_per_km": 1})
-    assert (new.status, stop_ids(route_with(new, "C1"))) == ("feasible", ["D1", "C1", "D1"])
+def test_the_goods_of_an_order_that_is_cancelled_on_the_road_come_back(reported):
+    """The truck of C1 and C2 has left by then, whether or not it is the one that is reported."""
+    day = two_ways(consumption={"kwh_per_km": 1, "kwh_per_km_kg": 0.1}, leave_window=[0, 0])
+    day = day.replace(customers=[day.customers[0].replace(window=[0, 20]), *day.customers[1:]])
+    plan = planned(day)
+    seen = Seen(route_with(plan, reported).truck_name, 1, Sighting(depart_min=15 if reported == "C1" else 25))
+    new = replanned(day.replace(customers=day.customers[::2]), plan, seen=(seen,))
+    route = route_with(new, "C1")
+    assert (new.status, stop_ids(route), route.brings_back) == ("feasible", ["D1", "C1", "D1"], ("C2",))
+    assert route.brings_back_kg == pytest.approx(day.customers[1].demand_kg)
 
 
 def test_the_last_leg_of_one_truck_is_booked_around_a_whole_fleet():
@@ -212,18 +205,20 @@ def test_a_truck_charges_for_what_it_has_collected_and_passes_a_collection_that_
     assert new.cost.energy == pytest.approx(50.03, abs=0.01)
 
 
-def test_goods_on_board_that_the_day_no_longer_has_are_refused():
+def test_a_truck_charges_for_the_cancelled_goods_that_it_carries():
+    """From C1 it has 50 km to go at 2.5 kWh each, the last 30 with another kg, and 50 kWh."""
     day = collecting({"demand_kg": 500})
     plan = planned(day)
-    seen = seen_at(plan, "C1", depart_min=95)
-    with pytest.raises(InputError, match=r"goods of C2.* room that it may need to collect at C3"):
-        replanned(without(day, "C2"), plan, seen=seen)
-    with pytest.raises(InputError, match="a stop that it has made"):
+    seen = seen_at(plan, "C1", depart_min=95, soc=0.25)
+    new = replanned(without(day, "C2"), plan, seen=seen)
+    (charger,) = (stop for stop in new.routes[0].stops if stop.booking)
+    assert new.status == "feasible" and charger.target_kwh == pytest.approx(75.03, abs=0.01)
+    with pytest.raises(InputError, match=r"has been at C1 .* no longer has that site"):
         replanned(without(day, "C1"), plan, seen=seen)
 
 
-def test_under_way_an_order_that_is_no_longer_optional_is_a_failure():
+def test_under_way_an_order_that_is_no_longer_optional_needs_a_truck():
     day = line_day([{"x_km": 10}, {"x_km": -10, "skip_cost": 1}])
-    plan, required = planned(day), line_day([{"x_km": 10}, {"x_km": -10}])
+    plan, required = planned(day), line_day([{"x_km": 10}, {"x_km": -10}], vehicles=[{"count": 1}])
     (order,) = replanned(required, plan, seen=seen_at(plan, "C1", depart_min=95)).unserved
-    assert order.cause is None and order.reason.startswith("Trucks are under way")
+    assert order.cause == "room" and order.reason.startswith("No truck that is free from now on")
