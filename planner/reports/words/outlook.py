@@ -264,4 +264,4 @@ class _RestOfShift:
             yield "Every order that it has left is still on time."
         back_min, was_min = self._shift.return_min, self._old.stops[-1].arrive_min if self._old else None
         if was_min is not None and abs(back_min - was_min) >= _LEAST_MIN:
-            yield f"It is back at {self._clock(back_min)} instead of {self._clock(was_min)}."
+            yield f"Its shift ends at {self._clock(back_min)} instead of {self._clock(was_min)}."
