@@ -117,7 +117,7 @@ def _show_assurance(workspace: Workspace, result: Result) -> None:
         cards.append(("good" if plan.status == "optimal" else "info", *proved))
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="assurance"):
         markup.cards(cards)
-        if has_odds:
+        if has_odds and not plan.is_under_way:
             st.button("Cost against odds", on_click=cost_against_odds.turn_to, args=(workspace,))
 
 

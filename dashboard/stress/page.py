@@ -54,11 +54,12 @@ def show() -> None:
 
     with st.container():
         show_staleness(workspace, result)
-    _show_views()
+    if not result.plan.is_under_way:  # plans for a whole day are no choice any more, and no fair rivals
+        _show_views()
     stress = _pick_days(workspace, result)
     if stress is None:
         return
-    if state.tab().shows_price:
+    if state.tab().shows_price and not result.plan.is_under_way:
         cost_against_odds.show(workspace, result, stress)
         return
     if not varies(result, stress) and not stress.bad_day:
@@ -97,7 +98,7 @@ def _show_verdict(result: Result, stress: Stress, outcome: Outcome, stale: bool)
         return
     tone = "info" if stale else tone_of(outcome.success_rate, result.asked.odds)
     facts = {
-        "Protection": name_of(result.day, result.settings),
+        "Protection": name_of(result.day, result.asked),
         **outcome_facts(outcome, result.day.currency),
     }
     markup.verdict(
