@@ -37,7 +37,7 @@ _OURS, _LEAFLET = Path(__file__).parent / "static", Path(leaflet.BASE_DIR)
 _SCRIPTS = (
     _LEAFLET / "leaflet.js",
     Path(leaflet_markercluster.BASE_DIR) / "leaflet.markercluster.js",
-    *(_OURS / f"{name}.js" for name in ("ground", "clusters", "drawing", "playback")),
+    *(_OURS / f"{name}.js" for name in ("ground", "clusters", "drawing", "labels", "playback")),
 )
 _STYLES = (_LEAFLET / "leaflet.css", _OURS / "map.css", _OURS / "playback.css")
 

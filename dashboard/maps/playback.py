@@ -4,7 +4,6 @@ Lines follow the roads that are in the cache, and are straight elsewhere.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
@@ -14,7 +13,7 @@ from planner.model import Customer
 from planner.model.clock import DAY_MIN, Clock
 from planner.model.places import Point, points
 from planner.reports.maps import RouteLine, line_of, line_through
-from planner.reports.plugs import plug_holds, yards_first
+from planner.reports.plugs import plugs_in_use
 from planner.reports.shifts import StayView, TruckView, charge_points
 from planner.roads.shapes import road_shapes
 from planner.workspace.result import Result
@@ -49,7 +48,7 @@ class TruckTrack:
 class ChargerTrack:
     label: str
     plugs: int | None  # None for no limit
-    holds: list[tuple[float, float, int]]  # from, to, and the number of the track
+    holds: list[tuple[int, int, int, int]]  # from, to, the number of the track, and that of the plug
 
 
 @dataclass(frozen=True)
@@ -197,15 +196,9 @@ def _between_works(truck: TruckView) -> Iterator[tuple[float, str]]:
 
 
 def _stations(result: Result, trucks: Sequence[TruckView]) -> Iterator[ChargerTrack]:
-    """Those that are used, yards first."""
-    day, holds = result.day.with_plugs(result.settings.plugs), defaultdict(list)
+    """From the rows of the plug chart."""
     places = {truck.number: place for place, truck in enumerate(trucks)}
-    for hold in plug_holds(day, trucks):
-        holds[hold.stay.visit.site.id].append((hold.from_min, hold.to_min, places[hold.truck.number]))
-    for number, truck in enumerate(trucks):
-        for stay in truck.stays:
-            if stay.visit.turn_off:
-                holds[stay.visit.site.id].append((stay.visit.start_min, stay.visit.end_min, number))
-    for charger in yards_first(day):
-        if charger.id in holds:
-            yield ChargerTrack(charger.label, charger.plugs, sorted(holds[charger.id]))
+    rows = plugs_in_use(result.day.with_plugs(result.settings.plugs), trucks)
+    for charger, own in groupby(rows, lambda row: row.charger):
+        holds = [(*hold.minutes, places[hold.truck.number], row.plug) for row in own for hold in row.holds]
+        yield ChargerTrack(charger.label, charger.plugs, sorted(holds))

@@ -26,7 +26,7 @@ from planner.reports.charts.charge import (
     scenarios_figure,
 )
 from planner.reports.charts.load import load_figure
-from planner.reports.charts.schedule import plugs_figure, timeline_figure
+from planner.reports.charts.schedule import plugs_figure, timeline_figure, used_by
 from planner.reports.checked_plan import CheckedPlan, barring_faults
 from planner.reports.exports import ocpp
 from planner.reports.exports.geojson import why_no_geojson
@@ -34,6 +34,7 @@ from planner.reports.exports.gpx import why_no_gpx
 from planner.reports.exports.printout import html_report
 from planner.reports.formatting import money, percent
 from planner.reports.loads import shows_loads
+from planner.reports.plugs import plugs_in_use
 from planner.reports.shifts import TruckView
 from planner.reports.tables.on_screen import (
     BREAK,
@@ -188,9 +189,9 @@ def _show_plugs(result: Result, trucks: Sequence[TruckView], charted: Sequence[T
     moves = " Its charging may move within that time." if result.plan.adaptation else ""
     yards = site.yards_of(result, trucks, charted)
     shown = {yard.depot.id for yard in yards}
-    booked = {visit.site.id for truck in charted for visit in truck.shift.visits if visit.booking}
-    if any(charger.id in booked and charger.depot not in shown for charger in day.chargers):
-        markup.heading("Other plugs" if yards else "Plugs", f"Which truck has booked which plug.{moves}")
+    if any(row.charger.depot not in shown for row in used_by(plugs_in_use(day, trucks), focus)):
+        has = "has which plug in the scenario shown" if result.report.scenarios else "has booked which plug"
+        markup.heading("Other plugs" if yards else "Plugs", f"Which truck {has}.{moves}")
         charts.show_kept(
             result, charted, lambda: plugs_figure(day, trucks, focus, except_yards=shown), "plugs"
         )

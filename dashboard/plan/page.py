@@ -1,6 +1,6 @@
-"""The Plan page: the answer first, then the map with a line for each truck, then the detail."""
+"""The Plan page: the verdict, then the map with the odds and the trucks beside it, then the detail."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 import streamlit as st
@@ -16,11 +16,14 @@ from dashboard.plan import editing, last_change, verdict
 from dashboard.widgets import markup, roads
 from planner.model.places import on_earth
 from planner.reports.loads import highest_load, shows_loads
-from planner.reports.maps import ALL_ROADS, courses_in_words
+from planner.reports.maps import ALL_ROADS, RouteLine, courses_in_words
 from planner.reports.shifts import TruckView, trucks_of
 from planner.reports.words.summary import day_facts, footprint_words, has_diesel
 from planner.roads.shapes import credit_for_shapes
+from planner.workspace.result import Result
 from planner.workspace.workspace import Workspace
+
+_MAP_AND_SIDE = (3, 2)
 
 
 def show() -> None:
@@ -32,31 +35,28 @@ def show() -> None:
         _show_without_plan(workspace, tried)
         return
 
-    with st.container():
-        verdict.show(workspace, result)
-    editing.show(workspace, result)
-    with st.container():
-        editing.show_broken_routes(result)
-    workspace.roads.draw_unasked(result)
-    roads.show_news(result.day, "routes")
-    left, right = st.columns([5, 3])
-    with right:
+    with st.container(gap="xsmall"):  # the map has to fit under this on a laptop
+        with st.container(gap="xxsmall"):
+            verdict.show(workspace, result)
+        editing.show(workspace, result)
+        workspace.roads.draw_unasked(result)
+        roads.show_news(result.day, "routes")
+        left, right = st.columns(_MAP_AND_SIDE)
+    with right.container(gap="xsmall", key="beside-map"):
         with st.container(gap="xsmall"):
             last_change.show(workspace, result)
+            editing.show_broken_routes(result)
+        with st.container(gap="xsmall"):
+            verdict.show_beside_map(workspace, result)
         whole, result = result, plan_scenarios.pick_scenario(result)
         trucks, lines = trucks_of(result.report, result.plan), route_lines(result)
-        courses = courses_in_words(lines.values())
         focus = _pick_trucks(trucks, shows_loads(result.day))
-        roads.show_distances(result.day, courses)
-        if any(line.course != "straight" for line in lines.values()):
-            markup.muted(credit_for_shapes(result.day))
-        if courses not in ("", ALL_ROADS) and on_earth(result.day):
-            roads.show_button("Draw the roads", "routes", partial(workspace.roads.fetch_shapes, result))
     with left:
         if has_map(result.day):
             show_map(playable_drawing(result, trucks, focus, lines), "plan-map")
         if words := unplaced_in_words(result.day):
             markup.notice("info", words)
+        _show_roads(workspace, result, lines.values())
     detail, export = st.tabs(["Charts and stops", "Export"])
     with detail:
         if trucks:
@@ -69,11 +69,20 @@ def show() -> None:
         plan_export.show_export(whole, workspace.plan_is_stale)
 
 
+def _show_roads(workspace: Workspace, result: Result, lines: Collection[RouteLine]) -> None:
+    courses = courses_in_words(lines)
+    roads.show_distances(result.day, courses)
+    if any(line.course != "straight" for line in lines):
+        markup.muted(credit_for_shapes(result.day))
+    if courses not in ("", ALL_ROADS) and on_earth(result.day):
+        roads.show_button("Draw the roads", "routes", partial(workspace.roads.fetch_shapes, result))
+
+
 def _show_without_plan(workspace: Workspace, tried: bool) -> None:
     with st.container():
         if not tried:
             markup.notice("info", "There is no plan yet. Press Plan routes to make one.")
-    left, right = st.columns([5, 3])
+    left, right = st.columns(_MAP_AND_SIDE)
     with right, st.container(border=True):
         markup.facts(day_facts(workspace.day))
     if has_map(workspace.day):

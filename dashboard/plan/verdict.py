@@ -50,7 +50,7 @@ _HINDSIGHT_DAYS = 200  # each is planned anew
 _PLACE = "remedy"
 _PATIENCE_S = 0.3  # a few orders take less, and the page is then drawn only once
 _MOST_BUTTONS, _MOST_LISTED = 20, 200
-_ROWS_WITHOUT_SCROLLING, _HEIGHT_PX = 3, 230
+_ROWS_WITHOUT_SCROLLING, _HEIGHT_PX = 3, 340
 
 
 @dataclass
@@ -59,27 +59,30 @@ class _LastRemedy:
 
 
 def show(workspace: Workspace, result: Result) -> None:
+    """Above the map, and so as short as it can be."""
     day, report, stale = result.day, result.report, workspace.plan_is_stale
     with st.container(horizontal=True, vertical_alignment="center"):
         show_staleness(workspace, result)
         if stale:
             editing.replan_button(workspace)
+    markup.verdict(_tone(result, stale), verdict(day, report), totals(day, report) if report.trips else {})
+    if report.trips and (doubt := doubt_about_distances(day)):
+        markup.muted(f"{doubt} For real roads, use Map file or Fetch roads on the Day page.")
+
+
+def show_beside_map(workspace: Workspace, result: Result) -> None:
+    day, report = result.day, result.report
     with st.container(gap="xsmall"):
-        markup.verdict(
-            _tone(result, stale), verdict(day, report), totals(day, report) if report.trips else {}
-        )
-        if report.trips and (doubt := doubt_about_distances(day)):
-            markup.muted(f"{doubt} For real roads, use Map file or Fetch roads on the Day page.")
         if result.can_be_simulated:
             _show_assurance(workspace, result)
-        if cards := _other_cards(result, stale):
-            markup.cards(cards)
     if not day.customers:
         markup.notice("info", "Add customers on the Day page, then plan again.")
     driven = {shift.route for shift in report.trips}  # their faults are shown at their stops
     if faults := [str(fault) for fault in report.violations if fault.route not in driven]:
         markup.notice("error", "\n".join(faults))
     _show_unserved(workspace, result)
+    if cards := _other_cards(result, workspace.plan_is_stale):
+        markup.cards(cards)
     _show_carrier(result)
     remarks = [f"Planned with {words}." for words in unusual(result.settings, with_levels=False)]
     if result.stopped:
@@ -115,10 +118,12 @@ def _show_assurance(workspace: Workspace, result: Result) -> None:
         cards.append(("info", f"{name}: {promised[0]}", promised[1]))
     if proved := optimality(plan, day.currency):
         cards.append(("good" if plan.status == "optimal" else "info", *proved))
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="assurance"):
+    with st.container(key="assurance"):
         markup.cards(cards)
         if has_odds and not plan.is_under_way:
-            st.button("Cost against odds", on_click=cost_against_odds.turn_to, args=(workspace,))
+            st.button(
+                "Cost against odds", on_click=cost_against_odds.turn_to, args=(workspace,), type="tertiary"
+            )
 
 
 def _odds_cards(workspace: Workspace, result: Result) -> list[markup.Card]:

@@ -20,6 +20,11 @@ class PlugHold:
     from_min: float
     to_min: float
 
+    @property
+    def minutes(self) -> tuple[int, int]:
+        """As a clock shows them, so that a picture agrees with the times that are written beside it."""
+        return round(self.from_min), round(self.to_min)
+
 
 @dataclass(frozen=True)
 class PlugRow:
@@ -49,6 +54,28 @@ def plug_rows(day: Day, trucks: Sequence[TruckView]) -> list[PlugRow]:
         PlugRow(charger, plug, sorted(on_plug, key=lambda hold: hold.from_min))
         for charger in yards_first(day)
         for plug, on_plug in sorted(holds[charger.id].items())
+    ]
+
+
+def plugs_in_use(day: Day, trucks: Sequence[TruckView]) -> list[PlugRow]:
+    """Those that are booked, and those of drivers who turn off unbooked, who each take the first free one."""
+    detours = [
+        PlugHold(truck, stay, stay.visit.start_min, stay.visit.end_min)
+        for truck in trucks
+        for stay in truck.stays
+        if stay.visit.turn_off
+    ]
+    taken: dict[str, list[list[PlugHold]]] = defaultdict(list)
+    for hold in sorted(detours, key=lambda hold: hold.from_min):
+        plugs = taken[hold.stay.visit.site.id]
+        if free := next((holds for holds in plugs if holds[-1].to_min <= hold.from_min), None):
+            free.append(hold)
+        else:
+            plugs.append([hold])
+    return plug_rows(day, trucks) + [
+        PlugRow(charger, plug, holds)
+        for charger in day.chargers
+        for plug, holds in enumerate(taken[charger.id], start=1)
     ]
 
 

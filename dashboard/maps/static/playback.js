@@ -3,7 +3,6 @@
 const PLAYBACK_S = 40; // that a whole day takes at normal speed
 const SPEEDS = [1, 2, 4, 0.5];
 const MOST_PLUGS_DRAWN = 12; // of one charger; more are only counted
-const MOST_LABELLED = 30; // trucks that carry their charge on the map as a number
 const PANEL_PX = 270;
 const player = { playback: null, minute: null, speed: 0, frame: null, parts: null, trucks: [], stations: [] };
 
@@ -42,6 +41,7 @@ function playerControls(map) {
     parts.speed.textContent = `${SPEEDS[player.speed]}×`;
   };
   parts.close.onclick = () => closePlayer(map);
+  map.on("moveend resize", () => spreadTrucks(map, player.trucks));
   parts.bar.append(parts.play, parts.slider, parts.clock, parts.speed, parts.close);
   for (const element of [parts.bar, parts.panel]) {
     L.DomEvent.disableClickPropagation(element).disableScrollPropagation(element);
@@ -101,14 +101,15 @@ function seek(map, minute) {
   setText(player.parts.clock, clockOf(minute));
   player.parts.slider.ariaValueText = clockOf(minute);
   player.trucks.forEach((truck) => moveTruck(truck, minute));
-  player.stations.forEach((station) => fillPlugs(station, minute));
+  player.stations.forEach((station) => fillPlugs(station, Math.round(minute))); // as the clock reads
+  spreadTrucks(map, player.trucks);
 }
 
 function buildStage(map) {
   const { playback, parts } = player;
   const tracks = playback.tracks.filter((track) => !track.faded);
   parts.layer.clearLayers();
-  player.trucks = tracks.map((track) => newTruck(track, tracks.length <= MOST_LABELLED));
+  player.trucks = tracks.map(newTruck);
   player.stations = playback.stations.map(newStation);
   const list = (title, items) => {
     const rows = textElement("div", "", "rows");
@@ -123,23 +124,27 @@ function isElectric(track) {
   return track.levels.length > 0;
 }
 
-function newTruck(track, labelled) {
-  const [badge, row] = [textElement("div", "", `lorry${labelled ? "" : " small"}`), textElement("div", "", "gauge")];
+function newTruck(track) {
+  const [badge, row] = [textElement("div", "", "lorry"), textElement("div", "", "gauge")];
   const [doing, level, number] = [textElement("small", ""), textElement("b", ""), textElement("b", "")];
   const battery = textElement("i", "", "battery");
-  row.append(Object.assign(textElement("span", track.label), { title: track.label }), doing, battery, level);
-  badge.append(number);
-  for (const element of [badge, row]) element.style.setProperty("--truck", track.colour);
+  row.append(textElement("span", track.label), doing, battery, level);
+  badge.append(textElement("span", track.label), number);
+  const leader = textElement("i", "", "leader");
+  for (const element of [badge, leader, row]) element.style.setProperty("--truck", track.colour);
   row.style.setProperty("--reserve", track.reserve);
   for (const element of [badge, row]) element.classList.toggle("diesel", !isElectric(track));
-  const icon = L.divIcon({ className: "site", html: badge, iconSize: [0, 0] });
-  const marker = track.home && L.marker(track.home, { icon, zIndexOffset: 2500, keyboard: false });
-  if (marker) marker.bindTooltip(() => textElement("strong", track.label), { offset: [22, 0] }).addTo(player.parts.layer);
-  return { track, marker, badge, row, doing, level, number, lengths: track.drives.map(({ points }) => lengthsAlong(points)) };
+  const place = (html, zIndexOffset) => {
+    const icon = L.divIcon({ className: "site", html, iconSize: [0, 0] });
+    return L.marker(track.home, { icon, zIndexOffset, keyboard: false }).addTo(player.parts.layer);
+  };
+  const markers = track.home ? [place(badge, 5000), place(leader, 2500)] : []; // no line crosses a name
+  markers[0]?.bindTooltip(() => textElement("strong", track.label));
+  return { track, markers, badge, leader, row, doing, level, number, lengths: track.drives.map(({ points }) => lengthsAlong(points)) };
 }
 
 function moveTruck(truck, minute) {
-  const { track, marker, badge, row } = truck;
+  const { track, markers, badge, leader, row } = truck;
   const soc = isElectric(track) ? levelAt(track.levels, minute) : 0;
   const doing = track.doings.findLast(([from]) => from <= minute)?.[1] ?? "in the yard";
   const percent = isElectric(track) ? `${Math.round(100 * soc)}%` : "diesel";
@@ -148,8 +153,9 @@ function moveTruck(truck, minute) {
     for (const element of [badge, row]) element.style.setProperty("--soc", soc);
   }
   if (doing !== truck.doing.textContent) truck.doing.textContent = badge.dataset.doing = row.dataset.doing = doing;
-  const place = marker && placeAt(truck, minute);
-  if (place && !marker.getLatLng().equals(place)) marker.setLatLng(place);
+  badge.hidden = leader.hidden = doing === "back" || doing === "in the yard";
+  const place = markers.length && placeAt(truck, minute);
+  if (place && !markers[0].getLatLng().equals(place)) markers.forEach((marker) => marker.setLatLng(place));
 }
 
 function levelAt(levels, minute) {
@@ -181,19 +187,19 @@ function newStation(station) {
   const [row, sockets, count] = [textElement("div", "", "station"), textElement("span", "", "sockets"), textElement("b", "")];
   const drawn = station.plugs !== null && station.plugs <= MOST_PLUGS_DRAWN ? station.plugs : 0;
   sockets.append(...Array.from({ length: drawn }, () => textElement("i", "")));
-  row.append(Object.assign(textElement("span", station.label), { title: station.label }), sockets, count);
+  row.append(textElement("span", station.label), sockets, count);
   return { station, row, sockets, count, held: null };
 }
 
 function fillPlugs(view, minute) {
   const { station, row, sockets, count } = view;
-  const held = station.holds.filter(([from, to]) => from <= minute && minute < to).map(([, , track]) => track);
+  const held = station.holds.filter(([from, to]) => from <= minute && minute < to);
   if (String(held) === view.held) return;
   view.held = String(held);
   count.textContent = station.plugs === null ? `${held.length}` : `${held.length} of ${station.plugs}`;
   row.classList.toggle("free", !held.length);
-  [...sockets.children].forEach((socket, plug) => {
-    const track = player.playback.tracks[held[plug]];
+  [...sockets.children].forEach((socket, place) => {
+    const track = player.playback.tracks[held.find(([, , , plug]) => plug === place + 1)?.[2]];
     socket.style.background = track?.colour ?? "";
     socket.title = track?.label ?? "free";
   });

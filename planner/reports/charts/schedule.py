@@ -27,7 +27,7 @@ from planner.reports.formatting import DARK, LIGHT, MUTED
 from planner.reports.plugs import (
     PlugHold,
     PlugRow,
-    plug_rows,
+    plugs_in_use,
 )
 from planner.reports.shifts import TruckView, is_loaded_on_its_plug, work
 
@@ -155,7 +155,7 @@ def plugs_figure(
 ) -> go.Figure:
     """A row for each plug that a truck in `focus` uses, yards first. Other trucks on those plugs are grey."""
     focus = {truck.number for truck in trucks} if focus is None else focus
-    rows = [row for row in used_by(plug_rows(day, trucks), focus) if row.charger.depot not in except_yards]
+    rows = [row for row in used_by(plugs_in_use(day, trucks), focus) if row.charger.depot not in except_yards]
     times = [truck.shift.return_min for truck in trucks]
     times += [truck.shift.visits[0].start_min for truck in trucks]
     times += [time for row in rows for hold in row.holds for time in (hold.from_min, hold.to_min)]
@@ -183,7 +183,7 @@ def plug_traces(
     booked, queued, charging = [], [], []
     for number, row in enumerate(rows):
         for hold in row.holds:
-            bar, visit = _held(number, hold, hold.truck.number in focus), hold.stay.visit
+            bar, visit = _held(number, row.plug, hold, hold.truck.number in focus), hold.stay.visit
             if _has_spare_time(hold) and hold.truck.number in focus:
                 charging += list(_charging(bar, hold))
                 bar = replace(bar, colour=tint(bar.colour, PALE), ink=DARK)
@@ -206,7 +206,7 @@ def plug_traces(
 
 
 def _has_spare_time(hold: PlugHold) -> bool:
-    charging_min = sum(session.visit.end_min - session.visit.start_min for session in hold.stay.sessions)
+    charging_min = sum(part.end_min - part.start_min for part in hold.stay.parts)
     return hold.to_min - hold.from_min - charging_min >= SPARE_MIN
 
 
@@ -228,14 +228,14 @@ def _plug_label(row: PlugRow) -> str:
     return row.label(f"{charger.label} at {charger.depot}" if charger.depot else charger.label)
 
 
-def _held(row: int, hold: PlugHold, in_focus: bool) -> Bar:
+def _held(row: int, plug: int, hold: PlugHold, in_focus: bool) -> Bar:
     truck, visit = hold.truck, hold.stay.visit
     energy = f"{work(truck, visit)}, {visit.charged_kwh:,.0f} kWh"
-    plug = f"Has plug {visit.plug or 1} {hold.truck.clock.span(hold.from_min, hold.to_min)}"
-    hover = (truck.label, energy, plug, *filter(None, [hold.stay.power_words]))
+    held = f"Has plug {plug} {hold.truck.clock.span(hold.from_min, hold.to_min)}"
+    hover = (truck.label, energy, held, *filter(None, [hold.stay.power_words]))
     if not in_focus:
-        return Bar(row, hold.from_min, hold.to_min, FADED, hover, truck.label)
-    return Bar(row, hold.from_min, hold.to_min, truck.colour, hover, truck.label, truck.ink)
+        return Bar(row, *hold.minutes, FADED, hover, truck.label)
+    return Bar(row, *hold.minutes, truck.colour, hover, truck.label, truck.ink)
 
 
 def _charging(held: Bar, hold: PlugHold) -> Iterator[Bar]:

@@ -34,7 +34,7 @@ def test_a_truck_charges_drives_delivers_and_returns():
     )
     doing = [[doing for since, doing in track.doings if since <= at][-1] for at in (30, 75, 95, 110, 130)]
     assert doing == ["charging", "driving", "delivering", "driving", "back"]
-    assert (station.plugs, station.holds) == (1, [pytest.approx((0, 60, 0), abs=1e-3)])
+    assert (station.plugs, station.holds) == (1, [(0, 60, 0, 1)])
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -46,8 +46,8 @@ def test_time_runs_forward_and_no_charger_has_more_trucks_than_plugs(seed):
         for series in (track.levels, track.doings):
             assert (np.diff([minute for minute, _ in series]) >= 0).all()
     for station in day_played.stations:
-        for start, _, _ in station.holds:
-            held = sum(begin <= start + 1e-3 < end for begin, end, _ in station.holds)
+        for start, *_ in station.holds:
+            held = sum(begin <= start + 1e-3 < end for begin, end, *_ in station.holds)
             assert station.plugs is None or held <= station.plugs
 
 
