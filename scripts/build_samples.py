@@ -1,10 +1,13 @@
 """Write the days in sample_instances/: python scripts/build_samples.py"""
 
+from pathlib import Path
+
 from planner.generator import generate
-from planner.io import write_day
+from planner.generator.week import week_offer, week_orders
+from planner.io import day_json, write_day
 from planner.model import Day, usual
 from planner.roads import Roads
-from planner.runtime.bundled import SAMPLES
+from planner.runtime.bundled import SAMPLES, WEEK_OFFER, WEEK_ORDERS
 
 # A file's name, and the kind, seed and title of its day.
 RECIPES = {
@@ -60,6 +63,14 @@ def tight_day(dutch: Day) -> Day:
     return dutch.replace(name="Tight day", customers=(*plain, *odd), chargers=yard, vehicles=fleet)
 
 
+def week_files() -> dict[Path, str]:
+    offer = week_offer()
+    return {WEEK_OFFER: day_json(offer), WEEK_ORDERS: week_orders(offer)}
+
+
 if __name__ == "__main__":
     for file, day in sample_days().items():
         write_day(day, SAMPLES / file)
+    for path, text in week_files().items():
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text, encoding="utf-8", newline="\n")

@@ -14,6 +14,7 @@ from planner.cli.dashboard import dashboard
 from planner.cli.days import convert, generate, import_, tomorrow
 from planner.cli.energy import energy
 from planner.cli.export import export
+from planner.cli.fleet import fleet
 from planner.cli.learn import learn
 from planner.cli.review import review
 from planner.cli.roads import roads
@@ -33,6 +34,7 @@ for command in (
     *(learn, review, tomorrow, convert, generate),
 ):
     app.command(command.__name__.rstrip("_"))(command)
+study.command()(fleet)
 app.add_typer(study, name="study")
 app.add_typer(energy, name="energy")
 

@@ -1,6 +1,7 @@
 """`voltplan study`: its commands, and what each does around its study: files, Ctrl-C and the table."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from planner.model import Day, Plan
+    from planner.studies.runner import Runner
     from planner.studies.study import Conclusion, Study
 
 _MOST_ROWS = 40
@@ -26,6 +28,9 @@ DayFiles = Annotated[list[Path], Argument(metavar="DAY...", help="One or more da
 Seeds = Annotated[int, Option(metavar="N", help="Searches for each row, to show how much is chance.")]
 Plans = Annotated[Path | None, Option(metavar="FOLDER", help="Also write each row's plan and day there.")]
 Samples = Annotated[int, Option(metavar="N", help="Base samples: a power of two.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Processes here. Default: one per core.")]
+Fresh = Annotated[bool, Option("--fresh", help="Take no stored results.")]
 
 study = Typer(no_args_is_help=True, help="Sweep settings, compare plans, and see what matters.")
 
@@ -97,21 +102,26 @@ class StudyCommand:
                 say(f"Row {row}: {remark}")
 
     def _concluded(self, study: "Study") -> "Conclusion":
+        with self.runner() as runner:
+            if (forecast := runner.forecast(study)).stored == forecast.total:
+                warn("These results are stored from an earlier run. --fresh works them out again.")
+            return runner.run(study)
+
+    @contextmanager
+    def runner(self) -> Iterator["Runner"]:
+        """One that shows its progress, and stops at Ctrl-C."""
         from planner.studies import Runner, StudyStopped
 
         ctrl_c = CtrlC(raises=False)
         with study_display() as show, on_ctrl_c(ctrl_c.press):
-            runner = Runner(
-                scheduler=self.scheduler,
-                workers=self.workers,
-                fresh=self.fresh,
-                on_progress=show,
-                should_stop=lambda: ctrl_c.pressed,
-            )
-            if (forecast := runner.forecast(study)).stored == forecast.total:
-                warn("These results are stored from an earlier run. --fresh works them out again.")
             try:
-                return runner.run(study)
+                yield Runner(
+                    scheduler=self.scheduler,
+                    workers=self.workers,
+                    fresh=self.fresh,
+                    on_progress=show,
+                    should_stop=lambda: ctrl_c.pressed,
+                )
             except StudyStopped as stop:
                 warn(str(stop))
                 raise Exit(Status.INTERRUPTED) from None
@@ -121,9 +131,9 @@ def study_flags(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="OUT.csv", help="Write the table.")
     ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    workers: Annotated[int | None, Option(metavar="N", help="Processes here. Default: one per core.")] = None,
-    fresh: Annotated[bool, Option("--fresh", help="Take no stored results.")] = False,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+    fresh: Fresh = False,
 ) -> StudyCommand:
     return StudyCommand(output, scheduler, workers, fresh)
 

@@ -8,3 +8,4 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 
 ASSETS: Path = _ROOT / "assets"
 SAMPLES: Path = _ROOT / "sample_instances"
+WEEK_OFFER, WEEK_ORDERS = SAMPLES / "week" / "offer.json", SAMPLES / "week" / "orders.csv"

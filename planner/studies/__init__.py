@@ -12,6 +12,8 @@ import pandas as pd
 from planner.model import Day, Plan, parse_day, parse_plan
 from planner.model.progress import StudyProgress
 from planner.studies.combinations import Vary
+from planner.studies.fleet.result import FleetSizing
+from planner.studies.fleet.sizing import COLD_C, fleet_study
 from planner.studies.runner import Runner, StudyStopped
 from planner.studies.scenario_studies import DEFAULT_COUNTS, DEFAULT_DRAWS, information_study, stability_study
 from planner.studies.sobol import DAY_SAMPLES, PLAN_SAMPLES, Ranges, multipliers_study, stops_study
@@ -19,11 +21,13 @@ from planner.studies.study import Options, Study
 from planner.studies.sweeps import DEFAULT_SEEDS, comparison_study, policies_study, sweep_study
 
 __all__ = [
+    "FleetSizing",
     "Runner",
     "StudyProgress",
     "StudyStopped",
     "policies",
     "side_by_side",
+    "size_fleet",
     "sobol_of_days",
     "sobol_of_plan",
     "stability",
@@ -95,6 +99,16 @@ def sobol_of_days(
 ) -> pd.DataFrame:
     """A row for each multiplier: service, travel, charging time, consumption and battery."""
     return _table(multipliers_study(_named(days), settings, samples, ranges), runner)
+
+
+def size_fleet(
+    days: _Days, settings: Options = None, *, cold_c: float | None = COLD_C, runner: Runner | None = None
+) -> FleetSizing:
+    """The cheapest trucks and plugs to own for these days. This one study returns no table.
+
+    A time limit is for the whole study. With `cold_c` None, the days are not planned in the cold.
+    """
+    return fleet_study(_named(days), settings, cold_c).run(runner)
 
 
 def _named(days: _Days) -> dict[str, Day]:

@@ -25,7 +25,7 @@ _POLL_S, _STARTING_S, _TRIES = 0.2, 3, 3
 _IDLE_S = 30  # after which the workers of a killed program end by themselves
 _KEPT_S = 90 * 86_400  # since an answer was last used
 _WORKER_LOST = (BrokenExecutor, CancelledError)
-_RESUMES = "What was finished is kept, and the same study goes on from there."
+RESUMES = "What was finished is kept, and the same study goes on from there."
 
 
 class StudyStopped(Exception):
@@ -50,19 +50,24 @@ class Runner:
             raise InputError("A cluster has its own workers. With a scheduler, give no workers or executor.")
 
     def run(self, study: Study) -> Conclusion:
-        cells = _distinct(study)
+        answers, notes = self.answers(study.cells)
+        conclusion = study.conclude(answers)
+        return replace(conclusion, notes=[*conclusion.notes, *notes])
+
+    def answers(self, asked: Sequence[Cell]) -> tuple[list[Answer], list[str]]:
+        """One for each cell, and what there is to say if they could not be stored."""
+        cells = _distinct(asked)
         with closing(_AnswerCache()) as store:
             answers = store.fetch(cells)
             if self.fresh:  # forgotten, or stopping and going on would bring the old answers back
                 store.forget(cell.stored_as(_given(cell, answers)) for cell in cells if cell.key in answers)
                 answers = {}
             _Execution(self, store, cells, answers).finish()
-        conclusion = study.conclude([answers[cell.key] for cell in study.cells])
-        return replace(conclusion, notes=[*conclusion.notes, *filter(None, [store.trouble])])
+        return [answers[cell.key] for cell in asked], [*filter(None, [store.trouble])]
 
     def forecast(self, study: Study) -> StudyProgress:
         """Before it is run here, with nothing started."""
-        cells = _distinct(study)
+        cells = _distinct(study.cells)
         with closing(_AnswerCache()) as store:
             stored = 0 if self.fresh else store.count(cells)
         seconds = _planned_s(cells, self._width(cells))
@@ -84,8 +89,8 @@ class Runner:
         return local_processes(self._width(cells))
 
 
-def _distinct(study: Study) -> list[Cell]:
-    return list({cell.key: cell for cell in study.cells}.values())
+def _distinct(cells: Sequence[Cell]) -> list[Cell]:
+    return list({cell.key: cell for cell in cells}.values())
 
 
 def _is_ready(cell: Cell, answers: Mapping[str, Answer]) -> bool:
@@ -120,7 +125,7 @@ class _Execution:
                 if not tries_left or self._runner.executor or self._runner.scheduler:
                     raise InputError(
                         "The study's workers ended in mid-work, perhaps for lack of memory. "
-                        f"Run it again, with fewer at a time. {_RESUMES}"
+                        f"Run it again, with fewer at a time. {RESUMES}"
                     ) from None
 
     def _work_out_the_rest(self) -> None:
@@ -194,7 +199,7 @@ class _Execution:
 
     def _stop_if_asked(self) -> None:
         if self._runner.should_stop and self._runner.should_stop():
-            raise StudyStopped(f"Stopped at {len(self._answers):,} of {len(self._cells):,}. {_RESUMES}")
+            raise StudyStopped(f"Stopped at {len(self._answers):,} of {len(self._cells):,}. {RESUMES}")
 
 
 class _AnswerCache:
