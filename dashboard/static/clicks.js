@@ -32,19 +32,22 @@ function nameOf(button) {
   return `${holderOf(button)?.className.match(/st-key-\S+/) ?? ""} ${labelOf(button)}`;
 }
 
-function buttonNamed(name) {
+const known = (button) => ({ button, name: nameOf(button) });
+
+// The same button on the page as it is now, unless that cannot be told.
+function findAgain({ button, name }) {
+  if (button.isConnected && nameOf(button) === name) return button;
   const found = [...document.querySelectorAll(BUTTON)].filter((it) => it.offsetParent && nameOf(it) === name);
-  return found.find((it) => !isStale(it)) ?? found[0];
+  return found.length === 1 ? found[0] : null;
 }
 
 // Streamlit marks what it is about to draw again as stale, but only a moment after the click.
-function awaitsAnswer(name) {
-  if (sent?.name !== name || !sent.button.isConnected) return false;
-  return isStale(sent.button) || performance.now() - sent.at < DOUBLE_MS;
+function awaitsAnswer(button) {
+  return sent?.button === button && sent.name === nameOf(button) && (isStale(button) || performance.now() - sent.at < DOUBLE_MS);
 }
 
 function noteSent(button) {
-  const click = (sent = { name: nameOf(button), button, at: performance.now() });
+  const click = (sent = { ...known(button), at: performance.now() });
   const redrawn = new MutationObserver((changes) => {
     if (!changes.some((change) => change.oldValue === "true")) return;
     redrawn.disconnect();
@@ -54,31 +57,27 @@ function noteSent(button) {
 }
 
 // The button of a page that is being redrawn would undo the same step again, or ask for a file that is gone.
-function clickWhenDrawn(name) {
-  const mustWait = (button) => awaitsAnswer(name) || (button && isStale(button));
-  held = held.then(async () => {
-    while (mustWait(buttonNamed(name))) await pause();
-    buttonNamed(name)?.click();
-  });
+async function whenDrawn(wanted) {
+  for (; ; await pause()) {
+    const button = findAgain(wanted);
+    if (button ? !isStale(button) && !awaitsAnswer(button) : !document.querySelector("[data-stale=true]")) return button;
+  }
+}
+
+function clickWhenDrawn(wanted) {
+  held = held.then(async () => (await whenDrawn(wanted))?.click());
 }
 
 // A redraw that begins just after the click takes the file away too.
-async function download(name) {
+async function download(wanted) {
   for (let tries = 0; tries < DOWNLOAD_TRIES; tries++) {
-    while (buttonNamed(name) && isStale(buttonNamed(name))) await pause();
-    const button = buttonNamed(name);
+    const button = await whenDrawn(wanted);
     if (!button || button.disabled) return;
     button.click();
     do await pause();
     while (button.isConnected && button.disabled);
     if (!holderOf(button)?.querySelector("[data-testid=stDownloadButtonError]")) return;
   }
-}
-
-function activate(name) {
-  const button = buttonNamed(name);
-  if (button && isDownload(button)) download(name);
-  else clickWhenDrawn(name);
 }
 
 function drop(event) {
@@ -96,7 +95,8 @@ function onPointerDown(event) {
     follows,
     isSecond: follows && timeOf(event) - press.at < DOUBLE_MS,
     acts: Boolean(target.closest(ACTING)) && !target.closest(STEPPING),
-    name: button && !button.disabled ? nameOf(button) : null,
+    wanted: button && !button.disabled ? known(button) : null,
+    downloads: Boolean(button) && isDownload(button),
     repeats: Boolean(button) && REPEATABLE.test(labelOf(button)),
   };
   if (event.button !== 0) gesture = null;
@@ -118,12 +118,13 @@ function onPointerUp(event) {
   if (!ended) return;
   const isClick = isNear(ended, event);
   if (!ended.isSecond) press = ended.acts && isClick ? { ...ended, at: timeOf(event) } : null;
-  else if (press.repeats && press.name) clickWhenDrawn(press.name);
+  else if (press.repeats && press.wanted) clickWhenDrawn(press.wanted);
   dropIfSecond(event);
+  if (event.pointerType === "touch") return; // a tap's click comes later, on whatever is under the finger
   setTimeout(() => {
     // The button was moved or replaced while it was held down, so the browser saw no click on it.
-    if (ended.name && isClick && !ended.isSecond && !ended.hasClicked) activate(ended.name);
-    if (gesture === ended && event.pointerType !== "touch") gesture = null; // a tap's click comes later
+    if (ended.wanted && isClick && !ended.isSecond && !ended.hasClicked) (ended.downloads ? download : clickWhenDrawn)(ended.wanted);
+    if (gesture === ended) gesture = null;
   });
 }
 
@@ -134,16 +135,15 @@ function onClick(event) {
     gesture.hasClicked = Boolean(button);
   }
   if (!button) return;
-  const name = nameOf(button);
   if (isDownload(button)) {
     if (!event.isTrusted) return;
     drop(event);
-    download(name);
-  } else if (!awaitsAnswer(name)) {
+    download(known(button));
+  } else if (!awaitsAnswer(button)) {
     noteSent(button);
   } else {
     drop(event); // pressed again because nothing has happened yet
-    if (REPEATABLE.test(labelOf(button))) clickWhenDrawn(name);
+    if (REPEATABLE.test(labelOf(button))) clickWhenDrawn(known(button));
   }
 }
 

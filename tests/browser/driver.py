@@ -13,7 +13,9 @@ DOUBLE_CLICK_MS = 520
 # Notes where the mouse is, and where and when it was last released, in the page and in the map's frame.
 FOLLOW_MOUSE = """
 for (const type of ["pointermove", "pointerup"]) {
-  addEventListener(type, (event) => (top[`last_${type}`] = [event.screenX, event.screenY, Date.now()]), true);
+  addEventListener(type, ({ screenX, screenY, x, y }) => {
+    top[`last_${type}`] = [screenX, screenY, Date.now(), x, y];
+  }, true);
 }
 """
 WAIT_OUT_DOUBLE_CLICK = """(ms) => {
@@ -61,12 +63,11 @@ class Dashboard:
         self.page.evaluate(WAIT_OUT_DOUBLE_CLICK, DOUBLE_CLICK_MS)
         element.click(position=position)
 
-    def double_click(self, element, gap_ms, position=None):
-        """As a hand does it: the second click lands on whatever is there by then."""
+    def double_click(self, element, gap, position=None):
+        """The second click lands on whatever is there by then. `gap` is in ms, or a function that waits."""
         self.settle()
-        self._pause(DOUBLE_CLICK_MS)
-        element.click(position=position)
-        self.page.wait_for_timeout(gap_ms)
+        self._click(element, position)
+        gap() if callable(gap) else self.page.wait_for_timeout(gap)
         self.page.mouse.down(click_count=2)
         self.page.mouse.up(click_count=2)
 

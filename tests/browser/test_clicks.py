@@ -8,11 +8,18 @@ from playwright.sync_api import expect
 from planner.model import Settings, parse_day
 from planner.model.plan import failures
 from tests.browser.driver import COMPILE_MS
+from tests.browser.test_laptop import on_a_laptop
 from tests.dashboard.days import small_day
 
 pytestmark = pytest.mark.thorough
 
 GAPS_MS = (0, 150, 400)
+# Where the next button lands depends on the length of the words above it, which this test is not about.
+LAY_UNDER_MOUSE = """(button) => {
+  const [[x, y], box] = [window.last_pointerup.slice(3), button.getBoundingClientRect()];
+  button.style.translate = `${x - box.x - box.width / 2}px ${y - box.y - box.height / 2}px`;
+  Object.assign(button.style, { position: "relative", zIndex: 1000 });
+}"""
 
 
 def customers(dashboard):
@@ -48,23 +55,23 @@ def test_a_double_click_starts_one_tomorrow_and_nothing_under_its_menu(open_dash
     assert len(dashboard.saved_day.customers) == 2
 
 
-def test_a_double_click_applies_one_remedy(open_dashboard):
-    day = small_day()
-    too_early = [day.customers[1].replace(id=f"E{number}", window=(0, 30)) for number in range(4)]
-    day = day.replace(customers=[day.customers[0], *too_early])
-    dashboard = open_dashboard(day, settings=Settings(iterations=3000, threads=1))
-    dashboard.plan("1 of 5 orders served.")
-    for applied, gap_ms in enumerate(GAPS_MS, start=1):
-        dashboard.until(lambda: dashboard.button("Stop").count() == 0)
-        dashboard.waits_for_the_odds()
-        if dashboard.button("Look for changes").count():
-            dashboard.press("Look for changes")
-        expect(dashboard.button("Apply this change").nth(1)).to_be_enabled(timeout=COMPILE_MS)
-        dashboard.double_click(dashboard.button("Apply this change").first, gap_ms)
-        expect(dashboard.verdict).to_contain_text(f"{1 + applied} of 5 orders served.", timeout=COMPILE_MS)
-        expect(dashboard.page.get_by_role("alert")).to_have_count(0)
-    dashboard.settle()
-    assert len(failures(dashboard.saved_day, dashboard.saved_plan)) == 1
+def test_a_double_click_applies_one_remedy_though_the_next_has_taken_its_place(open_dashboard):
+    dashboard = on_a_laptop(open_dashboard, "tight-day")
+    dashboard.go_to("Plan")
+    dashboard.waits_for_the_odds()
+    first = dashboard.button("Apply this change").first
+
+    def next_is_under_the_mouse():
+        expect(dashboard.button("Take it back")).to_be_enabled(timeout=COMPILE_MS)
+        expect(first).to_be_enabled(timeout=COMPILE_MS)
+        dashboard.settle()
+        first.evaluate(LAY_UNDER_MOUSE)
+
+    dashboard.double_click(first, next_is_under_the_mouse)
+    dashboard.go_to("Day")
+    expect(dashboard.button("Undo")).to_be_enabled()
+    assert len(failures(dashboard.saved_day, dashboard.saved_plan)) == 2
+    dashboard.sees("2 orders cannot be served")
 
 
 def test_a_button_that_moves_away_while_it_is_pressed_is_clicked(open_dashboard):
