@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard import state
-from dashboard.day import import_preview, sites, tabs
+from dashboard.day import bad_luck_tab, import_preview, sites, tabs
 from dashboard.maps.drawings import has_map, unplaced_in_words
 from dashboard.widgets import inputs, markup, roads
 from planner.io import day_json, read_day
@@ -47,7 +47,7 @@ def show() -> None:
             sites.show(workspace, impossible)
         if words := unplaced_in_words(day):
             markup.notice("info", words)
-        tabs.show_deviations_summary(day)
+        bad_luck_tab.show_deviations_summary(day)
     with right:
         for place in ("files", "map"):
             inputs.show_refusal(place)
