@@ -58,7 +58,7 @@ def sends_it(dashboard, name):
 
 
 def done_before(plan, minute):
-    stops = ((route, stop) for route in plan.routes for stop in route.stops[:-1])
+    stops = ((route, stop) for route in plan.routes for stop in route.stops[:-1] if route.leave_min < minute)
     return {
         (route.truck_name, it.id, round(it.depart_min, 3)) for route, it in stops if it.depart_min < minute
     }

@@ -16,12 +16,13 @@ class Delivery(NamedTuple):
     by: TruckName | str
     start_min: float | None = None
     is_done: bool = False
+    is_stranded: bool = False  # its truck's battery would run empty
 
 
 def deliveries(sheets: PlanSheets) -> dict[str, Delivery]:
     fates = {it.id: Delivery("carrier" if it.cause == "carrier" else "out") for it in sheets.plan.unserved}
     return fates | {
-        line.id: Delivery(truck, line.start_min, line.is_done)
+        line.id: Delivery(truck, line.start_min, line.is_done, truck in sheets.stranded)
         for truck, lines in sheets.lines.items()
         for line in lines
         if line.kind == "order"
@@ -43,6 +44,10 @@ def for_customers(
 def news_for(day: Day, order: Customer, was: Delivery, now: Delivery) -> str:
     if isinstance(now.by, str):
         return "" if was.by == now.by else _off_the_trucks(was.by, now.by)
+    if now.is_stranded:
+        return "" if was.is_stranded else f"is on {now.by}, which cannot drive on, and has no time yet"
+    if was.is_stranded:
+        was = was._replace(start_min=None)
     when = "" if now.start_min is None else f"at {day.clock(now.start_min)}"
     if was.start_min is not None and when and day.clock(was.start_min) != day.clock(now.start_min or 0):
         when += f" instead of {day.clock(was.start_min)}"
@@ -52,6 +57,8 @@ def news_for(day: Day, order: Customer, was: Delivery, now: Delivery) -> str:
         origin = "the carrier" if was.by == "carrier" else was.by
         news = {"new": f"is new, and goes on {now.by}", "out": f"is now served, by {now.by}"}
         return ", ".join(filter(None, [news.get(str(was.by), f"moves from {origin} to {now.by}"), when]))
+    if was.is_stranded:
+        return f"comes after all, {when}"
     if was.start_min is None or now.start_min is None:
         return ""
     later_min = round(now.start_min) - round(was.start_min)

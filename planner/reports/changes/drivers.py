@@ -15,6 +15,10 @@ def for_driver(truck: TruckName, old: PlanSheets, new: PlanSheets) -> str:
     was, now = still_to_come(old.lines.get(truck, ()), new.lines.get(truck, ()))
     if truck in new.broken_down:
         return "" if truck in old.broken_down else f"has broken down{_without(_orders(was))}"
+    if truck in new.stranded:
+        return "" if truck in old.stranded else "must not drive on, since its battery would run empty"
+    if truck in old.stranded and now:
+        return "; ".join([f"can drive on, and {_next(now)}", *_in_full(now)])
     if truck not in new.lines:
         gone = "is out" if truck in new.plan.trucks_out else "no longer drives"
         return f"{gone}{_without(_orders(was))}" if was else ""
@@ -26,7 +30,7 @@ def for_driver(truck: TruckName, old: PlanSheets, new: PlanSheets) -> str:
             if truck in old.lines
             else "was idle"
         )
-        first = f"{past}, and now {f'serves {_course(now)}' if _orders(now) else 'drives back'}"
+        first = f"{past}, and now {_next(now)}"
         return "; ".join([first, *_in_full(now)]) if now else ""
     before = {line.key: line for line in was}
     pairs = [(before[line.key], line) for line in now if line.key in before]
@@ -52,6 +56,10 @@ def _course(lines: Lines) -> str:
         or (line.kind == "loading" and (line.arrives or line.call > 1 or _orders(lines[:at])))
     )
     return " > ".join(calls)
+
+
+def _next(lines: Lines) -> str:
+    return f"serves {_course(lines)}" if _orders(lines) else "drives back"
 
 
 def _in_full(lines: Lines) -> Iterator[str]:
@@ -83,7 +91,9 @@ def _stops(was: Lines, now: Lines) -> Iterator[str]:
 
 def _orders_changed(pairs: Pairs) -> Iterator[str]:
     for old, new in pairs:
-        if old.goods != new.goods:
+        if old.goods != new.goods and "return" in (old.kind, new.kind):
+            yield f"is to {new.goods}" if new.goods else "brings no goods back"
+        elif old.goods != new.goods:
             yield f"is to {new.goods or 'deliver nothing'} at {new.id}"
         if old.window != new.window:
             yield f"serves {new.id} {f'in its window of {new.window}' if new.window else 'at any time'}"
@@ -118,7 +128,6 @@ def _in_their_places(lines: Lines, field: str) -> list[tuple[str, str]]:
 def _times(pairs: Pairs, added: Lines) -> Iterator[str]:
     """Each loading, the first stop that moves, and the return. The sheet has those in between."""
     yield from (f"loads at {it.id} at {it.starts}" for it in added if it.kind == "loading" and it.starts)
-    yield from (f"reaches {it.id} at {it.arrives}" for it in added if it.kind == "order" and it.arrives)
     moved = []
     for old, new in pairs:
         if new.kind == "return" or old.kind == "return":
@@ -131,6 +140,7 @@ def _times(pairs: Pairs, added: Lines) -> Iterator[str]:
             moved.append(words)
     if moved:
         yield moved[0] + f", with new times at {counted(len(moved) - 1, 'more stop')}" * (len(moved) > 1)
+    yield from (f"reaches {it.id} at {it.arrives}" for it in added if it.kind == "order" and it.arrives)
     back = {line.kind: line.arrives for line in (*added, *(new for _, new in pairs))}.get("return")
     was_back = next((old.arrives for old, _ in pairs if old.kind == "return"), "")
     if back and back != was_back:

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
 
+from planner.evaluate.core.records import TOLERANCE
 from planner.evaluate.plans import drive_plan
 from planner.evaluate.report import Shift, Visit
 from planner.io.numbering import with_numbers
 from planner.model import Charger, Customer, Day, Plan, Route, Settings, Stop, TruckName
 from planner.model.places import addresses, points
 from planner.model.plan import plugs_of
+from planner.model.wording import listed
 from planner.reports.formatting import target_percent
 from planner.reports.loads import collected, delivered, on_board
 from planner.reports.plugs import PlugHold, is_scheduled, plug_holds
@@ -52,6 +54,7 @@ class PlanSheets:
     plan: Plan
     lines: Mapping[TruckName, Sequence[SheetLine]]
     holds: Sequence[PlugHold]
+    stranded: frozenset[TruckName]  # see `runs_empty`
 
     @property
     def broken_down(self) -> set[TruckName]:
@@ -69,7 +72,14 @@ def sheets_of(day: Day, plan: Plan, is_its_day: bool = True) -> PlanSheets:
     reader = _SheetReader(day, plan, holds := plug_holds(day, trucks))
     views = {truck.shift.route: truck for truck in trucks}
     lines = {route.truck_name: reader.lines(route, views.get(at)) for at, route in enumerate(plan.routes)}
-    return PlanSheets(day, plan, lines, holds)
+    stranded = frozenset(it.route.truck_name for it in trucks if it.route and runs_empty(it, plan.now_min))
+    return PlanSheets(day, plan, lines, holds, stranded)
+
+
+def runs_empty(truck: TruckView, now_min: float | None) -> bool:
+    """A truck under way whose battery will not last. Its next stops in the plan are no instructions."""
+    ahead = truck.stays[stays_done(truck, now_min) :] if truck.route and truck.route.is_under_way else []
+    return truck.is_electric and any(stay.visit.arrive_kwh < -TOLERANCE for stay in ahead)
 
 
 def stays_done(truck: TruckView, now_min: float | None) -> int:
@@ -145,6 +155,8 @@ class _SheetReader:
             papers = (*line.papers, site.reference, site.phone, site.note, site.needs)
             is_on_dock = truck.delivers(site) and not truck.source(site)
             line = replace(line, goods=_goods(site), is_on_dock=is_on_dock, papers=papers)
+        if stay.is_return and truck.route and truck.route.brings_back:
+            line = replace(line, goods=f"bring back the goods of {listed(truck.route.brings_back)}")
         if not (self._is_timed or visit.in_yard):
             return replace(line, breaks=stay.break_words)
         fuel = () if truck.is_electric else (round(visit.litres),)

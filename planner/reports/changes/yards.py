@@ -49,11 +49,10 @@ def _plug_stays(depot: Depot, sheets: PlanSheets, now_min: float) -> dict[TruckN
             target = target_percent(hold.truck.soc(stay.stop.target_kwh or 0.0))
             plug = plug_label(charger.label, charger, stay.visit.plug or 1)
             held, booked = clock.span(hold.from_min, hold.to_min), clock.span(*stay.booked)
-            power = (
-                stay.power_lines
-                if stay.power_changes
-                else [f"power {booked}"] * (booked != held) + stay.power_lines
-            )
+            if steps := stay.power_changes:
+                power = [f"{clock.span(start, end)} {words}" for start, end, words in steps if end > now_min]
+            else:
+                power = [f"power {booked}"] * (booked != held) + stay.power_lines
             stays[TruckName(shift.vehicle.id, shift.truck)].append(
                 f"to {target} on {plug}, {held}" + f" ({', '.join(power)})" * bool(power)
             )

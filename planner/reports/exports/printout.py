@@ -12,7 +12,7 @@ from markupsafe import Markup
 from planner.model import Depot
 from planner.model.clock import Clock
 from planner.reports.changes.calls import Changes
-from planner.reports.changes.sheets import stays_done
+from planner.reports.changes.sheets import runs_empty, stays_done
 from planner.reports.checked_plan import CheckedPlan, notes
 from planner.reports.exports.gpx import gpx
 from planner.reports.exports.sketches import MapSketch, YardSketch, overview, route_sketch
@@ -100,6 +100,7 @@ def html_report(checked: CheckedPlan, changes: Changes | None = None) -> bytes:
         number: page
         for number, page in enumerate(pages, start=1)
         if not (page.truck.route and page.truck.route.broke_down_min is not None)
+        and not runs_empty(page.truck, checked.plan.now_min)
         and (changes is None or page.truck.label in news)
     }
     template = _templates(day.clock).get_template("revised.html" if changes else "report.html")

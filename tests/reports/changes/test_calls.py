@@ -5,6 +5,8 @@ from planner.model import Settings, Sighting, TruckName
 from planner.planning.replanning.replan import replan
 from planner.planning.replanning.requests import Replan, Seen, inherited_settings
 from planner.reports.changes.calls import changes_between
+from planner.reports.checked_plan import CheckedPlan
+from planner.reports.exports.printout import html_report
 from tests.search.days import line_day
 
 DASH = "\N{EN DASH}"
@@ -78,3 +80,31 @@ def test_small_delays_add_up_for_a_customer_who_was_not_told(day, plan):
     first, second = late_by(day, plan, 10), late_by(day, plan, 20)
     known = changes_between(day, plan, first).known_starts
     assert "at 02:31 instead of 02:11" in changes_between(day, first, second, day, known).orders[0][1]
+
+
+def test_a_truck_that_would_run_empty_is_told_to_stay_and_gets_no_sheet(day, plan):
+    seen = Seen(TruckName("T1", 1), 2, Sighting(depart_min=121, soc=0.01))
+    low = replan(day, plan, Replan(seen=(seen,)), inherited_settings(plan).replace(iterations=20))
+    changes = changes_between(day, plan, low)
+    assert changes.trucks == (("T1 1", "must not drive on, since its battery would run empty."),)
+    assert changes.orders[0][1].startswith("is on T1 1, which cannot drive on, and has no time yet.")
+    checked = CheckedPlan(day, low, planner.check(day, low), is_for_changed_sheets=True)
+    assert b"Stops of" not in html_report(checked, changes)
+
+    undone = changes_between(day, low, plan)
+    assert undone.trucks[0][1].startswith("can drive on, and serves C2")
+    assert undone.orders[0][1].startswith("comes after all, at 02:11.")
+
+
+def test_a_driver_is_told_to_bring_back_what_is_cancelled(day):
+    day = day.replace(customers=[order.replace(demand_kg=1) for order in day.customers])
+    plan = planner.solve(day, Settings(iterations=20, threads=1))
+    less = day.replace(customers=day.customers[:1])
+    new = replan(less, plan, Replan(now_min=110), inherited_settings(plan).replace(iterations=20))
+    changes = changes_between(less, plan, new)
+    assert changes.trucks[0][1].startswith(
+        "no longer serves C2; now serves C1; is to bring back the goods of C2;"
+    )
+    assert b"<b>Bring back</b> the goods of C2" in html_report(
+        CheckedPlan(less, new, planner.check(less, new))
+    )

@@ -9,7 +9,7 @@ import planner
 from planner.model import InputError, Settings
 from planner.planning.replanning.manual_move import move
 from planner.planning.replanning.replan import replan
-from planner.planning.replanning.requests import Move, Replan, inherited_settings
+from planner.planning.replanning.requests import Delay, Move, Replan, inherited_settings
 from planner.planning.solve import solve
 from planner.reports.changes.calls import changes_between
 from planner.reports.checked_plan import CheckedPlan, barring_faults
@@ -80,15 +80,16 @@ def an_event(random, day, plan):
     route = random.choice(plan.routes)
     now_min = max(plan.now_min or 0, round(random.uniform(route.leave_min, route.stops[-1].arrive_min)))
     out = (*plan.trucks_out, route.truck_name) if random.random() < 0.5 else None
+    delays = () if out else (Delay(route.truck_name, random.choice([3, 40])),)
     settings = inherited_settings(plan).replace(iterations=15)
-    return day, replan(day, plan, Replan(out, now_min=now_min), settings)
+    return day, replan(day, plan, Replan(out, now_min=now_min, delays=delays), settings)
 
 
 def a_move(random, day, plan):
     return day, move(day, plan, Move(random.choice(day.customers).id, random.choice(plan.routes).truck_name))
 
 
-CHANGES = [*[one_instruction_changed] * 8, an_order_reworded, a_move, a_replan, a_truck_seen, an_event]
+CHANGES = [*[one_instruction_changed] * 8, an_order_reworded, a_move, a_replan, a_truck_seen, *[an_event] * 3]
 
 
 @pytest.mark.filterwarnings("ignore:The skip_cost", "ignore:Without any truck")
