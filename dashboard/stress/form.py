@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dashboard.settings import OFFERED_ODDS
+from planner.evaluate.rest_of_day import now_of
 from planner.model import Day, InputError, Settings, Stress, parse_stress
 from planner.model.allow_lists import refuse_hindsight
 from planner.model.deviations import deviating_kinds
@@ -41,10 +42,11 @@ class StressForm:
 
         By default the busiest on the road: without its yard no plan holds, which tells them apart by nothing.
         """
+        now_min = now_of(result.plan)
         kwh = dict.fromkeys((charger.id for charger in result.day.chargers), 0.0)
         for shift in result.report.trips:
             for visit in shift.visits:
-                if visit.charges:
+                if visit.charges and (now_min is None or visit.end_min > now_min):
                     kwh[visit.site.id] += visit.charged_kwh
         if self.dead_charger in kwh:
             return self.dead_charger
@@ -58,7 +60,7 @@ class StressForm:
         hindsight = self.hindsight_for(result)
         options: dict[str, object] = {"samples": self.samples, "seed": self.seed, "hindsight": hindsight}
         if (days := self.days_for(result)) == CORNERS:
-            options |= ProtectionChoice.of(result.settings).options()
+            options |= ProtectionChoice.of(result.asked).options()
             del options["adaptive"], options["odds"]
         else:
             options["distribution"] = None if days == "uniform" else days
@@ -79,11 +81,11 @@ def takes_hindsight(result: Result) -> bool:
         refuse_hindsight(result.day)
     except InputError:
         return False
-    return True
+    return not result.plan.is_under_way
 
 
 def has_corners(result: Result) -> bool:
-    return not Protection.of(result.settings).is_expected_day
+    return not Protection.of(result.asked).is_expected_day
 
 
 def varies(result: Result, stress: Stress) -> bool:

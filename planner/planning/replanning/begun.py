@@ -6,6 +6,8 @@ from typing import NamedTuple
 from planner.instance.expansion import DayIndex
 from planner.model import Charger, Route
 
+_NO_CHARGE = 1e-5  # of the battery, which is rounding
+
 
 class Begun(NamedTuple):
     """Each figure counts the route's first stops."""
@@ -38,17 +40,27 @@ def begun(known: DayIndex, route: Route, now_min: float) -> Begun:
     def loaded(after: int) -> int:
         return next((at for at in reloads if at >= after), last)
 
+    empty = _runs_empty_before(route)
     gone = (
         at + 1
         for at in range(gate, last)
-        if stops[at].seen or stops[at].done or _minute(stops[at].depart_min) < now_min
+        if stops[at].seen or stops[at].done or (at < empty and _minute(stops[at].depart_min) < now_min)
     )
     if not (left := max(gone, default=0)):
         charged = (at + 1 for at in range(1, gate + 1) if stops[at].booking and started(at))
         return Begun(0, max(charged, default=int(started(0))), loaded(1) if started(0) else 0)
-    is_open = left == last or (left in reloads and not started(left))
+    is_open = left in (last, empty) or (left in reloads and not started(left))
     fixed = left if is_open else left + 1
     return Begun(left, fixed, loaded(fixed))
+
+
+def _runs_empty_before(route: Route) -> int:
+    """The stop that its truck does not reach, however late it gets; past the last if there is none."""
+    seen = max((at for at, stop in enumerate(route.stops) if stop.seen), default=0)
+    empty = (
+        at for at, stop in enumerate(route.stops) if at > seen and (stop.arrive_soc or 0.0) < -_NO_CHARGE
+    )
+    return next(empty, len(route.stops))
 
 
 def last_in_own_yard(known: DayIndex, route: Route) -> int:

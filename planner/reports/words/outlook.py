@@ -94,7 +94,8 @@ class _RestOfShift:
         details = [
             *(self._at_charger(charge, about_charge) if charge else ()),
             *map(self._late_words, late),
-            *(f"Order {self._known.sites[it.id].label} is given up. {it.reason}".strip() for it in given_up),
+            *map(self._given_up_words, given_up),
+            *self._handed_over(),
             *(fault.message for fault in self.faults if fault not in told),
             *self._return(on_time=about_charge and not late and not given_up),
         ]
@@ -175,7 +176,9 @@ class _RestOfShift:
                 f"It has {counted(len(orders), 'order')} left: {listed(orders)}. "
                 "Report the truck as out, and the replan looks for other trucks."
             )
-        return TruckOutlook(truck, "error", headline, tuple(details), nearest, range_km)
+        given_up = self._given_up()
+        details += [*self._handed_over(), *map(self._given_up_words, given_up)]
+        return TruckOutlook(truck, "error", headline, tuple(details), nearest, range_km, (), given_up)
 
     def _to_charger(self, charge: ChargerAhead) -> str:
         truck, visit, place = self._truck, charge.visit, charge.charger.label
@@ -258,6 +261,18 @@ class _RestOfShift:
     def _given_up(self) -> tuple[Unserved, ...]:
         had = {stop.id for stop in self._old.stops} if self._old else set()
         return tuple(order for order in self._plan.unserved if order.id in had)
+
+    def _given_up_words(self, order: Unserved) -> str:
+        return f"Order {self._known.sites[order.id].label} is given up. {order.reason}".strip()
+
+    def _handed_over(self) -> Iterator[str]:
+        """Those of its later trips, whose goods were still at the depot."""
+        had = {stop.id for stop in self._old.stops} if self._old else set()
+        for shift in (shift for shift in self._report.trips if shift is not self._shift):
+            if orders := [
+                it.site.label for it in shift.visits if it.kind == "customer" and it.site.id in had
+            ]:
+                yield f"{shift.label} takes over {listed(orders)}."
 
     def _return(self, on_time: bool) -> Iterator[str]:
         if on_time and any(visit.kind == "customer" for visit in self._ahead):

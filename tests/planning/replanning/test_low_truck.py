@@ -110,3 +110,26 @@ def test_a_truck_that_turns_back_to_its_yard_is_not_loaded_again():
     new = replanned(day, old, seen=(read_seen(day, old, f"D1={day.clock(left_min)},50%"),))
     assert (new.status, stop_ids(new.routes[0])) == ("feasible", ["D1", "F1", "C1", "D1"])
     assert new.routes[0].stops[2].arrive_min == pytest.approx(left_min + 30 + 40)
+
+
+def test_a_truck_that_runs_empty_has_delivered_nothing_more_however_late_it_gets():
+    day, stranded, _ = reported("C1=00:40,5%")
+    later = replanned(day, stranded, now_min=600)
+    (outlook,) = outlooks(day, later, planner.check(day, later), stranded)
+    assert (later.status, outlook.range_km) == ("broken", pytest.approx(5))
+    out = replanned(day, stranded, now_min=600, trucks_out=(outlook.truck,))
+    assert (stop_ids(out.routes[0]), [it.id for it in out.unserved]) == (["D1", "C1", "D1"], ["C2"])
+
+
+@pytest.mark.parametrize(("count", "words"), [(2, "T1 2 takes over C2."), (1, "Order C2 is given up.")])
+def test_a_later_trip_goes_to_another_truck_or_is_given_up(count, words):
+    orders = [
+        {"x_km": 20, "window": [0, 20], "demand_kg": 1},
+        {"x_km": 20, "window": [0, 70], "demand_kg": 1},
+    ]
+    truck = {"capacity_kg": 1, "max_trips": 2, "count": count, "cost_fixed": 500}
+    day = line_day(orders, [{"depot": "D1", "power_kw": 20}], [truck])
+    old = planned(day)
+    new = replanned(day, old, seen=(read_seen(day, old, "C1=00:20,25%"),))
+    (outlook,) = outlooks(day, new, planner.check(day, new), old)
+    assert any(detail.startswith(words) for detail in outlook.details)
