@@ -40,7 +40,7 @@ def begun(known: DayIndex, route: Route, now_min: float) -> Begun:
     def loaded(after: int) -> int:
         return next((at for at in reloads if at >= after), last)
 
-    empty = _runs_empty_before(route)
+    empty = runs_empty_before(route)
     gone = (
         at + 1
         for at in range(gate, last)
@@ -54,7 +54,7 @@ def begun(known: DayIndex, route: Route, now_min: float) -> Begun:
     return Begun(left, fixed, loaded(fixed))
 
 
-def _runs_empty_before(route: Route) -> int:
+def runs_empty_before(route: Route) -> int:
     """The stop that its truck does not reach, however late it gets; past the last if there is none."""
     seen = max((at for at, stop in enumerate(route.stops) if stop.seen), default=0)
     empty = (

@@ -14,7 +14,7 @@ from planner.evaluate import Shift, drive_route
 from planner.evaluate.rest_of_day import now_of
 from planner.instance.expansion import DayIndex
 from planner.model import Charger, Day, InputError, Plan, Route, Sighting, Stop, TruckName
-from planner.planning.replanning.begun import Begun, begun, last_in_own_yard
+from planner.planning.replanning.begun import Begun, begun, last_in_own_yard, runs_empty_before
 from planner.planning.replanning.editor import RouteEditor
 from planner.planning.replanning.requests import Delay, Replan
 from planner.planning.replanning.sightings import with_sighting
@@ -185,7 +185,10 @@ def _broken_down(known: DayIndex, route: Route, so_far: Begun, now: float) -> Ro
     """An order that is being unloaded counts as delivered."""
     *stops, end = route.stops
     made = stops[: so_far.left]
-    if so_far.left < len(stops) and (stops[so_far.left].start_min or 0.0) < now:
+    if (
+        so_far.left < min(len(stops), runs_empty_before(route))
+        and (stops[so_far.left].start_min or 0.0) < now
+    ):
         shift, stop = drive_route(known, route)[0], stops[so_far.left]
         made.append(_cut_short(stop, shift, so_far.left, now) if shift and stop.booking else stop)
     route = _done_until(_with_stops(route, [*made, end]), len(made))
