@@ -47,6 +47,8 @@ SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "dispatch": dispatch.run,
     "yard": dispatch.run_yard,
     "replan": replan.run,
+    "from-now": replan.run_from_now,
+    "large-change": replan.run_large_change,
     "budgets": budgets.run,
     "adaptive": adaptive.run,
     "energy-sets": energy_sets.run,

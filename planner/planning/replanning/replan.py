@@ -26,9 +26,9 @@ from planner.planning.replanning.repair import (
 )
 from planner.planning.replanning.requests import Move, Replan, Request
 from planner.planning.replanning.shortfalls import with_shortfalls
+from planner.planning.replanning.yards import with_yards_scheduled
 from planner.planning.risk_allocation import BAREST, SAFEST, USUAL, MarginLevel, RiskAllocator, allocator_for
 from planner.planning.trips import day_has_trips
-from planner.planning.yard import scheduled_changes
 from planner.risk.sets import FULL_MARGIN, odds_to_reach, spelt_out_for
 from planner.risk.simulation.odds import with_odds
 
@@ -72,6 +72,8 @@ def replan(
         fleet = fleet_at(editor, replace(request, trucks_out=trucks_out), now)
         if fleet.has_begun:
             plan = replan_from_now(editor, fleet, now, trucks_out, budget)
+            begun = {*fleet.started, *trucks_out}
+            plan = with_yards_scheduled(editor, plan, budget.seconds_left, from_now_on(day, now), begun)
             return with_shortfalls(day, plan.model_copy(update=marks))
         day = from_now_on(day, now)
         editor = RouteEditor(day, old, settings)
@@ -95,7 +97,7 @@ def _before_it_begins(editor: RouteEditor, trucks_out: Sequence[TruckName], budg
         raise InputError(
             "No change to the old plan was found that can be proved to hold. Plan the day afresh."
         )
-    return scheduled_changes(day, editor.old, plan, budget.seconds_left)
+    return with_yards_scheduled(editor, plan, budget.seconds_left)
 
 
 def _completed(day: Day, settings: Settings) -> Settings:

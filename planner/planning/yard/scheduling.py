@@ -58,22 +58,29 @@ def scheduling_s(day: Day, settings: Settings) -> float:
 
 
 def scheduled(
-    day: Day, plan: Plan, seconds_left: Callable[[], float] = lambda: inf, kept: Collection[int] = ()
+    day: Day,
+    plan: Plan,
+    seconds_left: Callable[[], float] = lambda: inf,
+    kept: Collection[int] = (),
+    from_now: Day | None = None,
 ) -> Plan:
     """The same orders, trucks and departures, under the same protection. The routes in `kept` do not change.
 
     A plan that changes has its odds measured anew, if it had any. It loses the remedies whose routes were
-    booked around the old ones.
+    booked around the old ones. One under way needs the day with its trucks available `from_now`, and all
+    that have begun among the `kept`.
     """
-    settings = plan.settings or Settings()
+    settings = plan.protected_settings or plan.settings or Settings()
     day = day.with_plugs(settings.plugs)
     yards = _yards_to_schedule(day, settings)
-    if not yards or len(kept) == len(plan.routes) or plan.status == "broken" or plan.is_under_way:
+    if not yards or len(kept) == len(plan.routes) or plan.status == "broken":
+        return plan
+    if plan.is_under_way and from_now is None:
         return plan
     judging_s = JUDGING_S_PER_ORDER * len(day.customers) + measuring_s(day, settings)
     if seconds_left() <= judging_s:
         return plan
-    scheduler = _Scheduler(day, plan, settings, kept)
+    scheduler = _Scheduler(day, plan, settings, kept, from_now or day)
     scheduler.load_late(yards)
     for done, depot in enumerate(yards):
         for_others_s = seconds_left() * (1 - 1 / (len(yards) - done)) if seconds_left() < inf else 0.0
@@ -102,9 +109,16 @@ def _less(seconds_left: Callable[[], float], seconds: float) -> float:
 
 
 class _Scheduler:
-    def __init__(self, day: Day, plan: Plan, settings: Settings, kept: Collection[int]) -> None:
+    def __init__(
+        self, day: Day, plan: Plan, settings: Settings, kept: Collection[int], from_now: Day
+    ) -> None:
         self.plan, self._report = plan, drive_plan(day, plan)
-        self._day, self._settings, self._kept, self._known = day, settings, kept, DayIndex(day, settings)
+        self._day, self._settings, self._kept, self._known = (
+            day,
+            settings,
+            kept,
+            DayIndex(from_now.with_plugs(settings.plugs), settings),
+        )
         self._odds, self._failed_days = odds_to_reach(day, settings), dict[tuple[Route, ...], int]()
         self._protected = _protected_day(settings, is_to_odds=bool(self._odds))
 
@@ -187,7 +201,9 @@ class _Scheduler:
         plan = written_down(draft, report)
         if report.violations or any(_plugs(plan.routes[at]) != _plugs(routes[at]) for at in self._kept):
             raise BrokenPlanError(report.violations)
-        return certified(self._day, plan) if self._settings.has_set else plan, report
+        return certified(
+            self._day, plan
+        ) if self._settings.has_set and not plan.is_under_way else plan, report
 
     def _burden(self, plan: Plan, report: Report) -> float:
         """The objective, and the work on the cables at what it is worth."""
@@ -216,7 +232,7 @@ class _Scheduler:
     @cached_property
     def _trial_days(self) -> TrialDays:
         count = min(samples_for(self._day, self._settings), MOST_TRIAL_DAYS)
-        return TrialDays(self._known, count, self._settings.seed)
+        return TrialDays(DayIndex(self._day, self._settings), count, self._settings.seed, self.plan.now_min)
 
 
 def _protected_day(settings: Settings, is_to_odds: bool) -> ProtectedDay:
