@@ -3,7 +3,7 @@
 import pytest
 
 import planner
-from planner.cli.app import main
+from planner.cli import main
 from planner.model import InputError, Settings
 from planner.planning.replanning.requests import Delay, with_locks
 from tests.planning.replanning.test_replan import FIRST, LOAD, SECOND, planned, replanned, route_with
@@ -156,7 +156,10 @@ def test_the_command_takes_a_time_and_a_delay(tmp_path, capsys):
     planner.write_day(with_order(day, **LOAD), files[0])
     planner.write_plan(planned(day), files[1])
     command = ["replan", *files[:2], "-o", files[2], "--now", "00:30", "--late"]
-    assert main([*command, "T1 1=5"]) == 0
+    with pytest.raises(SystemExit, match="0"):
+        main([*command, "T1 1=5"])
     new = planner.read_plan(files[2])
     assert (new.now_min, new.routes[0].stops[-1].arrive_min) == (30, pytest.approx(85))
-    assert main([*command, "T1 1"]) == 2 and "is not a delay" in capsys.readouterr().err
+    with pytest.raises(SystemExit, match="2"):
+        main([*command, "T1 1"])
+    assert "is not a delay" in capsys.readouterr().err
