@@ -16,7 +16,8 @@ def check_under(day: Day, plan: Plan, rules: Settings) -> Report:
     day = day.with_plugs(rules.plugs)
     report = check(day, plan, rules)
     if rules.has_set:
-        refuse_under_way(plan, "checked against a set of days", "Simulate it with that set")
+        if not (plan.settings and plan.settings.has_set):  # or it was replanned before anything had begun
+            refuse_under_way(plan, "checked against a set of days", "Simulate it with that set")
         against_the_set = _as_adaptive if rules.adaptive else _as_static
         report = against_the_set(day, plan, Protection.of(rules), report)
     if plan.status == "broken" and not report.violations:

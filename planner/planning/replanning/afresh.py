@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import count
 
-from planner.model import Plan, Route, TruckName
+from planner.model import Day, Plan, Route, TruckName
 from planner.model.plan import failures, objective
 from planner.planning.odds import reaches
 from planner.planning.remedies.changes import without_remedy
@@ -13,10 +13,9 @@ from planner.planning.replanning.editor import RouteEditor
 from planner.planning.replanning.repair import OldRoutes, ReplanBudget
 from planner.planning.solve import solve
 
-REPAIR_SHARE = 0.25  # of the time
+_AFRESH_SHARE = 0.8  # of the time
 _LARGE_SHARE, _LARGE_ORDERS = 0.2, 6  # of the orders, that need a new place
 _WORTH_CHANGING_ALL = 0.02  # of the cost
-_LEAST_S = 0.2
 
 
 def is_a_large_change(editor: RouteEditor, old_routes: OldRoutes) -> bool:
@@ -29,34 +28,30 @@ def is_a_large_change(editor: RouteEditor, old_routes: OldRoutes) -> bool:
     return len(loose) >= max(_LARGE_ORDERS, _LARGE_SHARE * len(editor.labels))
 
 
-def afresh_if_better(
-    editor: RouteEditor, repaired: Plan, trucks_out: Sequence[TruckName], budget: ReplanBudget
-) -> Plan | None:
-    """If it serves more, or costs clearly less."""
+def planned_afresh(editor: RouteEditor, trucks_out: Sequence[TruckName], budget: ReplanBudget) -> Plan:
     day, settings = editor.day, editor.settings
-    if budget.should_stop():
-        return None
     if settings.time_limit_s is not None:
-        if budget.seconds_left() < _LEAST_S:
-            return None
-        settings = settings.replace(time_limit_s=budget.seconds_left())
+        settings = settings.replace(time_limit_s=_AFRESH_SHARE * settings.time_limit_s)
     out = Counter(truck.vehicle for truck in trucks_out if editor.has(truck))
     kinds = (
         it.model_copy(update={"count": it.count - out[it.id]}) if it.count else it for it in day.vehicles
     )
     smaller = day.model_copy(update={"vehicles": tuple(kinds)})
     fresh = solve(smaller, settings, budget.on_progress, budget.should_stop)
-
-    def rank(plan: Plan, share: float) -> tuple[bool, bool, int, float]:
-        cost = objective(plan) + share * abs(objective(plan))
-        return plan.status == "broken", not reaches(plan), len(failures(day, plan)), cost
-
-    if rank(fresh, _WORTH_CHANGING_ALL) >= rank(repaired, 0.0):
-        return None
     # Its remedies count the trucks as if those that are out did not exist.
     unserved = tuple(map(without_remedy, fresh.unserved))
     routes = _on_the_likeliest_trucks(editor, fresh.routes, trucks_out)
     return fresh.model_copy(update={"routes": routes, "unserved": unserved, "settings": editor.settings})
+
+
+def the_better(day: Day, repaired: Plan, fresh: Plan) -> Plan:
+    """The fresh one only if it serves more, or costs clearly less."""
+
+    def rank(plan: Plan) -> tuple[bool, bool, int, float]:
+        cost = objective(plan) + (plan is fresh) * _WORTH_CHANGING_ALL * abs(objective(plan))
+        return plan.status == "broken", not reaches(plan), len(failures(day, plan)), cost
+
+    return min(repaired, fresh, key=rank)
 
 
 def _on_the_likeliest_trucks(

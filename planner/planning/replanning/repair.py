@@ -7,7 +7,6 @@ weighed against their skip costs. What stays out gets a reason.
 
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from math import inf
 from random import Random
@@ -60,12 +59,6 @@ class ReplanBudget:
         self._ends = self._started + limit_s - _FINISHING_S
         self._rounds = inf if settings.iterations is None else settings.iterations
         self.on_progress, self.should_stop = on_progress, should_stop
-
-    def part(self, share: float) -> "ReplanBudget":
-        """The first share of the time."""
-        part = copy(self)
-        part._seconds *= share
-        return part
 
     def has_time(self, share: float = 1.0) -> bool:
         return time.monotonic() - self._started < share * self._seconds and not self.should_stop()

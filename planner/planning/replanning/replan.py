@@ -9,7 +9,7 @@ from planner.model.day import refuse_trucks_without_consumption
 from planner.model.method import Method
 from planner.model.plan import failures
 from planner.planning.odds import reaches
-from planner.planning.replanning.afresh import REPAIR_SHARE, afresh_if_better, is_a_large_change
+from planner.planning.replanning.afresh import is_a_large_change, planned_afresh, the_better
 from planner.planning.replanning.day_under_way import from_now_on
 from planner.planning.replanning.editor import RouteEditor, with_margins
 from planner.planning.replanning.events import fleet_at, now_for
@@ -84,14 +84,16 @@ def replan(
 def _before_it_begins(editor: RouteEditor, trucks_out: Sequence[TruckName], budget: ReplanBudget) -> Plan:
     day, settings = editor.day, editor.settings
     old_routes = classified(editor, trucks_out)
-    is_large = is_a_large_change(editor, old_routes)
-    for_repair = budget.part(REPAIR_SHARE) if is_large else budget
+    is_large = is_a_large_change(editor, old_routes) and not budget.should_stop()
+    fresh = planned_afresh(editor, trucks_out, budget) if is_large else None
+    if fresh and budget.seconds_left() <= 0 and not failures(day, fresh):
+        return fresh
     if odds_to_reach(day, settings):
-        plan = _to_odds(editor, old_routes, trucks_out, for_repair)
+        plan = _to_odds(editor, old_routes, trucks_out, budget)
     else:
         repair = _adaptive if settings.adaptive else repaired_plan
-        plan = with_odds(day, repair(editor, old_routes, trucks_out, for_repair))
-    if is_large and (fresh := afresh_if_better(editor, plan, trucks_out, budget)):
+        plan = with_odds(day, repair(editor, old_routes, trucks_out, budget))
+    if fresh and the_better(day, plan, fresh) is fresh:
         return fresh
     if plan.status == "broken":
         raise InputError(
