@@ -51,6 +51,7 @@ class Tab:
     last_map_event: float = 0  # its time, by the browser's clock
     charts_clicked: int = 0
     days_opened: int = 0
+    seeks_address: bool = False
     found: Located | None = None  # by the address search
     addresses_placed: int = 0
     uploads: int = 0  # a new key after each one empties an uploader

@@ -135,11 +135,12 @@ def show_address_search(workspace: Workspace) -> None:
     with menu, st.container(width=560):
         with st.form("address", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
             text = st.text_input("Address or town", placeholder="Street and number, town")
-            asked = st.form_submit_button("Look up")
-        if asked:
+            st.form_submit_button("Look up", on_click=_ask_for_address)
+        if tab.seeks_address:
             tab.found = None
             with state.refusals_at("address"), st.spinner("Searching"):
                 tab.found = find_address(workspace.day, text)
+            tab.seeks_address = False
         if refusal := tab.refusals.get("address", tab.found.problem if tab.found else None):
             markup.notice("error", with_the_place_for_keys(refusal))
         if tab.found is None:
@@ -149,6 +150,11 @@ def show_address_search(workspace: Workspace) -> None:
             markup.notice("warning", f"Check the first match. {tab.found.doubt}")
         for number, match in enumerate(tab.found.matches):
             _show_match(workspace, match, number)
+
+
+def _ask_for_address() -> None:
+    """The search is made while the page is drawn, with a spinner, and again if that is cut short."""
+    state.tab().seeks_address = True
 
 
 def _show_match(workspace: Workspace, match: AddressMatch, number: int) -> None:

@@ -134,7 +134,7 @@ class Dashboard:
 
     def waits_for_the_odds(self):
         self.settle()
-        expect(self.page.get_by_text(re.compile(r"Holds on |No odds")).first).to_be_visible(
+        expect(self.page.get_by_text(re.compile(r"[Hh]olds on |No odds")).first).to_be_visible(
             timeout=COMPILE_MS
         )
         expect(self.page.get_by_text("How often does it hold")).to_have_count(0, timeout=COMPILE_MS)

@@ -78,6 +78,8 @@ def test_every_page_opens_from_the_top_bar_and_fits_the_width(open_dashboard):
         expect(page.get_by_role("link", name=name, exact=True)).to_be_in_viewport(ratio=1)
         dashboard.go_to(name)
         dashboard.until(lambda name=name: page.url.endswith(name.lower()) or name == "Day")
+        if name in ("Day", "Plan", "Stress"):
+            shows_whole_map(dashboard)
         expect(page.get_by_role("alert")).to_have_count(0)
         assert page.get_by_test_id("stMain").evaluate("(main) => main.scrollWidth <= main.clientWidth")
         dashboard.screenshot(f"page-{name.lower()}")

@@ -138,7 +138,7 @@ function newTruck(track) {
     const icon = L.divIcon({ className: "site", html, iconSize: [0, 0] });
     return L.marker(track.home, { icon, zIndexOffset, keyboard: false }).addTo(player.parts.layer);
   };
-  const markers = track.home ? [place(badge, 5000), place(leader, 2500)] : []; // no line crosses a name
+  const markers = track.home ? [place(badge, NAME_Z), place(leader, LEADER_Z)] : [];
   markers[0]?.bindTooltip(() => textElement("strong", track.label));
   return { track, markers, badge, leader, row, doing, level, number, lengths: track.drives.map(({ points }) => lengthsAlong(points)) };
 }
