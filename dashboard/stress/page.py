@@ -120,7 +120,7 @@ def _show_weak_stops(result: Result, trucks: list[TruckView], outcome: Outcome) 
         return
     left, right = st.columns([5, 4]) if has_map(result.day) else (None, st.container())
     if left:
-        with left, st.container(key="weak-map"):
+        with left:
             show_map(weak_drawing(result, trucks, weak), "stress-map")
     with right:
         markup.heading("Weakest stops", "The numbers are those on the map." if left else "")
