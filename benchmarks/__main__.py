@@ -21,6 +21,7 @@ from benchmarks import (
     fixed_routes,
     fleet_days,
     fleet_sizing,
+    learning,
     montoya,
     odds,
     plugs,
@@ -41,6 +42,8 @@ from planner.planning.solve import warm_up
 SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "odds": odds.run,
     "legal-hours": odds.run_legal,
+    "learning": learning.run,
+    "learning-worlds": learning.run_worlds,
     "days": days.run,
     "fleet-days": fleet_days.run,
     "fleet-sizing": fleet_sizing.run,

@@ -37,7 +37,7 @@ class Findings:
             self.notes.append(f"{what} changed steadily over the dates, so the latest level was taken.")
         if spread.has_heavy_tail:
             self.notes.append(
-                f"{what} had a long tail, so the deviation reaches as far as 99 of 100 observations did."
+                f"{what} had a long tail, so the deviation reaches as far as all but 1 in 500 would."
             )
 
     def varies(self, kind: str, spread: Spread) -> None:

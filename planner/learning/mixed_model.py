@@ -30,7 +30,7 @@ class MixedModel:
     date_effects: Floats
     group_effects: Floats
     # Henderson's equations with the groups absorbed, for the variance of a prediction.
-    _covariance: Floats
+    _cholesky: tuple[Floats, bool]
     _links: sparse.csr_array
     _group_variances: Floats
 
@@ -41,10 +41,10 @@ class MixedModel:
         """The variance of `mean` as an estimate. Without a group, of the mean over all groups."""
         row = np.concatenate([terms, np.zeros(len(self.date_effects))])
         if group is None:
-            return float(row @ self._covariance @ row)
+            return float(row @ cho_solve(self._cholesky, row))
         own = self._group_variances[group]
         row -= own * self._links[[group]].toarray()[0]
-        return float(own + row @ self._covariance @ row)
+        return float(own + row @ cho_solve(self._cholesky, row))
 
 
 def fit_mixed(
@@ -75,8 +75,7 @@ def fit_mixed(
         shared = by_date / (by_date + within)
         penalty = ((logs[2] - logs[0] - _GROUP_RATIO) / _GROUP_DOUBT) ** 2 - 2 * log(shared * (1 - shared))
         slopes, of_dates = np.split(effects, [terms.shape[1]])
-        covariance = cho_solve(factor, np.eye(len(normal)))
-        model = MixedModel(within, by_date, by_group, slopes, of_dates, of_groups, covariance, links, own)
+        model = MixedModel(within, by_date, by_group, slopes, of_dates, of_groups, factor, links, own)
         return (misfit + volume + penalty) / len(values) ** 0.5, model
 
     start = np.log([0.4, 0.3, 0.2])

@@ -23,6 +23,7 @@ from planner.roads.distances import position_of
 
 _RESOLUTION_MIN, _USUAL_DEV_MIN = 1.5, 10
 _SLOPE_PRECISION = 1 / 0.4**2  # of how far typed differences between sites are true
+_MOST_WIDENING = 3
 _FIELDS = tuple(StayTimes.model_fields)
 
 
@@ -81,7 +82,7 @@ class _Times:
 
 
 def learn_site_times(day: Day, calls: Sequence[Call], findings: Findings) -> Day:
-    times, waits = _Times(day), list(queues(calls))
+    times, waits = _Times(day), queues(calls)
     on_road, in_yard = ([it for it in day.chargers if bool(yard_of(it)) == yard] for yard in (False, True))
     for subject in (
         _Subject("Queues", "Queue", "orders", "wait", day.customers),
@@ -94,6 +95,7 @@ def learn_site_times(day: Day, calls: Sequence[Call], findings: Findings) -> Day
         _Subject("Unloading", "Unloading time", "orders", "service", day.customers), stays, times, findings
     )
     _learn(_Subject("Loading", "Loading time", "depots", "service", day.depots), stays, times, findings)
+    _widen_unseen_loading(day, times, findings)
     if not any(times.new.values()):
         return day
     parts: dict[str, Any] = {
@@ -165,6 +167,23 @@ def _learn(subject: _Subject, timed: Sequence[Timed], times: _Times, findings: F
     if spread.model.within > ROUNDING_MIN2:
         findings.varies(subject.kind, spread)
     findings.figures += _figures(subject, spread, times)
+
+
+def _widen_unseen_loading(day: Day, times: _Times, findings: Findings) -> None:
+    """Logs seldom show loading, yet a yard's bookings rest on it. It was typed no better than unloading."""
+    name = "service_dev_min"
+    orders = [it.id for it in day.customers if name in times.new[it.id] and it.id in times.visited]
+    if not (typed_min := sum(times.typed[it][name] for it in orders)):
+        return
+    ratio = min(_MOST_WIDENING, max(1, sum(times.new[it][name] for it in orders) / typed_min))
+    for depot in day.depots:
+        known, after = times.known[depot.id], round(ratio * times.typed[depot.id][name], 1)
+        if times.new[depot.id] or (known and known.is_visited):
+            continue
+        times.new[depot.id][name] = after
+        if after != depot.service_dev_min:
+            figure = "Loading time, deviation", depot.label, "min", depot.service_dev_min, after
+            findings.figures.append(Figure("Loading", *figure, "widened as for unloading"))
 
 
 def _place(site: Site) -> Hashable:

@@ -5,7 +5,7 @@ the observations leave in doubt, and wherever their tail reaches further.
 """
 
 from collections.abc import Hashable, Sequence
-from math import pi, sin, sqrt
+from math import log, pi, sin, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +18,14 @@ from planner.model.wording import counted
 
 LEAST_OBSERVATIONS = 8
 UNIFORM_REACH = sqrt(3)
-TAIL = 0.01  # the share of observations that may lie above a range
+RARE = 0.01  # far values are set aside only up to this share
+TAIL = 0.002  # may lie above a range. A plan has dozens of stops, and one booking that is overrun breaks it
 FAR = 5  # robust standard deviations
 CONFIDENCE = 0.8  # that a variance is no higher than the one that is planned with
 _PRIOR_COUNT = 2  # what the priors weigh, in observations
 _FEWEST_IN_A_TAIL = 3  # fewer far values are mishaps, however short the log
+_BEYOND_A_TAIL = 2.5  # times its reach
+_UNIFORM_TO_TAIL = (2.3, 2.9)
 _DATES_FOR_A_TREND, _TREND_P = 10, 0.002
 
 
@@ -36,7 +39,7 @@ class Observation(NamedTuple):
 
 
 class Range(NamedTuple):
-    low: float  # for a figure whose planned value is its best case
+    low: float  # no lower than what was seen
     mean: float
     high: float
 
@@ -55,6 +58,7 @@ class Spread:
         *,
         pooled: bool = False,
     ) -> None:
+        self._resolution = resolution
         errors, rare = _outlying(observations, resolution, pooled)
         self.set_aside = [it for it, out in zip(observations, errors | rare, strict=True) if out]
         self.kept = [it for it, out in zip(observations, errors | rare, strict=True) if not out]
@@ -80,7 +84,7 @@ class Spread:
         self._seen = model.within + model.by_date + pooled * model.by_group
         scores = residuals / np.sqrt(self._seen * (1 if pooled else self._scales[groups]) + rounding)
         scores = np.append(scores, [scores.max()] * rare.sum())  # set aside, but they did happen
-        self._below, self._above = np.quantile(scores, [TAIL, 1 - TAIL], method="inverted_cdf")
+        self._below, self._above = float(np.quantile(scores, RARE)), _reach(scores)
 
         usual = terms.mean(axis=0)[: len(precisions)]
         shared = self._by_date + model.doubt(
@@ -91,7 +95,7 @@ class Spread:
 
     @property
     def has_heavy_tail(self) -> bool:
-        return self._above > 2.6  # a normal distribution has 2.33
+        return self._above > 3.5 and self._seen > self._resolution**2  # a normal distribution has 2.9
 
     def evidence(self, noun: str) -> str:
         return f"{counted(len(self.kept), noun)} on {counted(self.date_count, 'date')}"
@@ -107,7 +111,9 @@ class Spread:
         variance += self._by_group if number is None else 0
         mean = self.model.mean(row, number)
         below = min(UNIFORM_REACH, max(0, -self._below)) * sqrt(min(variance, scale * self._seen))
-        return Range(mean - below, mean, mean + max(UNIFORM_REACH, self._above) * sqrt(variance))
+        # Few dates are likely to have missed the bad ones, whatever their variance.
+        above = max(self._above, UNIFORM_REACH * (1 + 1 / self.date_count)) * sqrt(variance)
+        return Range(mean - below, mean, mean + above)
 
     def least_deviation(self, usual: float, group: Hashable = None) -> float:
         """A few observations that are all alike do not show that the figure never varies."""
@@ -123,8 +129,23 @@ def _numbered(keys: Sequence[Hashable]) -> tuple[dict[Hashable, int], Indices]:
 
 
 def _at_most(variance: float, count: int) -> float:
-    freedom = max(0, count - 1) + _PRIOR_COUNT
+    freedom = max(count, _PRIOR_COUNT)
     return variance * freedom / chdtri(freedom, CONFIDENCE)
+
+
+def _reach(scores: Floats) -> float:
+    """How many standard deviations above the mean only `TAIL` of the values lie.
+
+    The highest tenth is taken to fall off exponentially. That gives about 2.1 for uniform values, which
+    truly end at √3, so it counts in full only once it is clearly more.
+    """
+    count = max(_FEWEST_IN_A_TAIL, len(scores) // 10)
+    start, *highest = np.sort(scores)[-count - 1 :]
+    excess = float(np.mean(highest) - start)
+    reach = start + excess * log(max(1, count / len(scores) / TAIL))
+    reach = min(reach, highest[-1] + excess * log(max(1, 1 / len(scores) / TAIL)))
+    trusted = np.interp(reach, _UNIFORM_TO_TAIL, (0, 1))
+    return float(max(np.quantile(scores, 1 - RARE), trusted * reach + (1 - trusted) * UNIFORM_REACH))
 
 
 def _has_trend(days: Indices, model: MixedModel) -> bool:
@@ -150,8 +171,11 @@ def _outlying(
     scores = residuals / np.sqrt(scales**2 + [it.rounding for it in observations])
     errors = (scores < -FAR) | ((scores > FAR) & [it.is_doubtful for it in observations])
     others = np.sort(scores[~errors])
-    limit = others[-min(len(others), max(_FEWEST_IN_A_TAIL, int(TAIL * len(others)) + 1))]
-    return errors, ~errors & (scores > max(FAR, limit))
+    limit = others[-min(len(others), max(_FEWEST_IN_A_TAIL, int(RARE * len(others)) + 1))]
+    limit = max(FAR, limit)
+    # Values that go on from a tail belong to it, however few they are.
+    limit = max(limit, _BEYOND_A_TAIL * _reach(np.minimum(others, limit)))
+    return errors, ~errors & (scores > limit)
 
 
 def _robust_deviation(residuals: Floats) -> float:

@@ -3,7 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from planner.learning.calls import Call, between, opens_min
+import numpy as np
+
+from planner.learning.calls import BREAKS_MIN, Call, between, opens_min
 from planner.model import Customer, Depot
 from planner.model.places import yard_of
 
@@ -16,12 +18,12 @@ def is_doubtful(call: Call, minutes: float) -> bool:
     return call.is_doubtful or minutes > _ALL_DAY_MIN
 
 
-def queues(calls: Sequence[Call]) -> Iterator[Timed]:
+def queues(calls: Sequence[Call]) -> list[Timed]:
     """Waiting for a window or a booking is no queue, and neither is a break.
 
     Trucks that came early are left out whether they waited or not: the rest would be the long queues.
     """
-    appointments = _appointments(calls)
+    appointments, found = _appointments(calls), []
     for call in calls:
         minutes = between(call.stop.arrived_min, call.stop.started_min)
         if minutes is None or call.site is None or call.in_yard or call.lacks_arrival:
@@ -29,7 +31,15 @@ def queues(calls: Sequence[Call]) -> Iterator[Timed]:
         if isinstance(call.site, Customer) and (call.has_break or _queued_already(call)):
             continue
         if not _is_early(call, appointments[call.site.id]):
-            yield call, minutes
+            found.append((call, minutes))
+    usual_min = float(np.quantile([minutes for _, minutes in found if minutes < BREAKS_MIN[-1]] or 0, 0.99))
+    return [it for it in found if not _looks_like_a_break(*it, usual_min)]
+
+
+def _looks_like_a_break(call: Call, minutes: float, queue_min: float) -> bool:
+    """Drivers also rest where they need not. That shows as a long break and a usual queue."""
+    may_rest = isinstance(call.site, Customer) and call.vehicle is not None and call.vehicle.takes_breaks
+    return may_rest and any(-1 <= minutes - it <= queue_min + 1 for it in BREAKS_MIN[:2])
 
 
 def services(calls: Sequence[Call]) -> Iterator[Timed]:

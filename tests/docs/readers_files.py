@@ -6,8 +6,10 @@ from random import Random
 
 import planner
 from planner.evaluate import finish
+from planner.io.logs.writing import as_csv
 from planner.model import Route
 from tests.docs.pages import ROOT
+from tests.learning.small_world import believed, log
 
 
 def montoya_instance():
@@ -42,4 +44,14 @@ def plan_under_way():
     planner.write_plan(finish(day, routes, [], planner.Settings()), "plan.json")
 
 
-READERS_FILES = {"analyst.md": montoya_instance, "energy.md": trips, "plans.md": plan_under_way}
+def logged_days():
+    planner.write_day(believed(), "day.json")
+    Path("log.csv").write_text(as_csv(log(10), believed()))
+
+
+READERS_FILES = {
+    "learning.md": logged_days,
+    "analyst.md": montoya_instance,
+    "energy.md": trips,
+    "plans.md": plan_under_way,
+}
