@@ -179,7 +179,7 @@ def assumptions(days: Days, offer: Offer, settings: Settings, cold_c: float | No
     if not offer.trucks.all():
         yield (
             "The grid connection is a depot's highest draw on any day, its own load included, with the "
-            "charging spread as flat as the routes and the plugs allow. That takes chargers that can be "
+            "charging spread as flat as the departures and the plugs allow. That takes chargers that can be "
             "throttled, and may buy dearer hours. Plans keep to the days' grid limits, and a larger "
             "connection has no price here."
         )

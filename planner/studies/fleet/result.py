@@ -45,7 +45,7 @@ class FleetOption:
 class GridNeed:
     """A depot's highest draw on any day, its own load included."""
 
-    needed_kw: float  # with the charging spread as flat as the routes allow
+    needed_kw: float  # with the charging spread as flat as the departures allow
     planned_kw: float  # as the plans book it
     limit_kw: float | None  # the highest `grid_limit_kw` that the days state
     day: str  # that needs the most

@@ -1,0 +1,172 @@
+from dataclasses import replace
+from itertools import product
+from statistics import fmean
+
+import pytest
+
+import planner
+from planner import InputError, Settings
+from planner.model.plan import failures
+from planner.studies import StudyStopped, size_fleet
+from planner.studies.fleet.offer import with_fleet
+from planner.studies.fleet.sizing import fleet_study
+from tests.studies.fleet.weeks import QUICK, at_km, offer_day, random_week
+
+pytestmark = pytest.mark.usefixtures("no_time_for_remedies")
+
+# Two orders at 50 km are one round of 100 km, at 20 by battery or 100 by diesel. A plug has time for one.
+WEEK = {"slow": offer_day(at_km(50, 50)), "busy": offer_day(at_km(50, 50, -50, -50))}
+
+
+def fleet_of(option):
+    return *option.counts.values(), *option.plugs.values()
+
+
+@pytest.fixture
+def size(runner):
+    def run(days, settings=(), cold_c=None):
+        sizing = size_fleet(days, QUICK | dict(settings), cold_c=cold_c, runner=runner)
+        for name, (_, plan) in sizing.plans.items():
+            day = with_fleet(days[name], sizing.cheapest.counts, sizing.cheapest.plugs)
+            assert not planner.check(day, plan).violations
+        return sizing
+
+    return run
+
+
+def test_a_week_by_hand(size):
+    sizing = size(WEEK)
+    steps = {fleet_of(it.option): it.option.cost_per_day for it in sizing.steps}
+    assert steps == pytest.approx({(0, 2, 0): 60 + 150, (1, 1, 1): 100 + 70, (2, 0, 2): 140 + 30})
+    assert [it.option.co2_kg_per_day for it in sizing.steps] == pytest.approx([240, 104, 36])
+    assert [it.cost_per_day for it in sizing.options] == sorted(it.cost_per_day for it in sizing.options)
+    assert fleet_of(sizing.cheapest) == (1, 1, 1) and sizing.cheapest_step.binding_day == "busy"
+    assert "With one F less, the orders weigh more" in sizing.cheapest_step.binding_reason
+    assert "With a plug of Y less, the best plan found leaves 2 orders" in sizing.cheapest_step.binding_reason
+
+
+def test_the_grid_connection_is_that_of_charging_spread_over_the_night(size):
+    site, at_five = {"site_load_kw": 7, "grid_limit_kw": 400}, {"leave_window": [300, 300]}
+    day = offer_day(at_km(50, 50), electric=at_five, plug={"power_kw": 150}, depot=site)
+    need = size({"day": day}).cheapest_step.grid["D"]
+    assert need.needed_kw == pytest.approx(7 + 100 / 5, rel=0.03) and need.planned_kw > 30 and need.limit_kw == 400
+
+
+def test_the_cold_takes_a_diesel_truck_where_the_battery_no_longer_lasts(size):
+    day = offer_day(at_km(70, 70), electric={"curb_kg": 9000}, plug={"power_kw": 100})
+    cold = size({"day": day}, cold_c=-20).cold_week
+    assert (fleet_of(cold.chosen), cold.chosen.unserved) == ((1, 0, 1), 2)
+    assert (fleet_of(cold.needed), cold.needed.unserved) == ((1, 1, 1), 0)
+
+
+def test_no_limit_on_trucks_or_plugs(size):
+    unlimited = {"electric": {"count": None}, "diesel": {"count": 0}, "plug": {"plugs": None}}
+    assert fleet_of(size({"day": offer_day(at_km(50, 50, -50, -50), **unlimited)}).cheapest) == (2, 0, 2)
+
+
+def test_without_prices_the_fleet_is_what_the_cheapest_plans_use(size):
+    free = {"owned_cost_per_day": 0}
+    sizing = size({"day": offer_day(at_km(50, 50), electric=free, diesel=free, plug=free)})
+    assert fleet_of(sizing.cheapest) == (1, 0, 1) and "Nothing has an owned_cost_per_day" in sizing.notes[0]
+
+
+def test_a_day_uses_no_more_than_it_lists(size):
+    day = WEEK["slow"]
+    sizing = size({"both": day, "no diesel": day.replace(vehicles=day.vehicles[:1]), "idle": offer_day([])})
+    assert fleet_of(sizing.cheapest) == (1, 0, 1)
+    sizing = size({"both": day, "no yard": day.replace(chargers=[])})
+    assert fleet_of(sizing.cheapest) == (0, 1, 0)
+
+
+def test_an_order_that_no_truck_can_take_does_not_swell_the_fleet(size):
+    sizing = size({"day": offer_day([*at_km(50, 50), {"x_km": 5, "demand_kg": 900}])})
+    assert (fleet_of(sizing.cheapest), sizing.cheapest.unserved) == ((1, 0, 1), 1)
+    assert "Unserved on day: C2" in sizing.notes[1]
+
+
+def test_a_carrier_can_be_cheaper_than_any_truck(size):
+    sizing = size({"day": offer_day([{"x_km": 5, "skip_cost": 25}])})
+    assert (fleet_of(sizing.cheapest), sizing.cheapest.cost_per_day) == ((0, 0, 0), 25)
+
+
+def test_each_depot_gets_its_own_trucks_plugs_and_grid(size):
+    day = offer_day(at_km(50, 50, 950, 950), diesel={"count": 0})
+    day = day.replace(
+        depots=[*day.depots, {"id": "G", "x_km": 1000, "y_km": 0}],
+        chargers=[*day.chargers, day.chargers[0].replace(id="Z", depot="G")],
+        vehicles=[*day.vehicles, day.vehicles[0].replace(id="H", depot="G")],
+    )
+    step = size({"day": day}).cheapest_step
+    assert fleet_of(step.option) == (1, 0, 1, 1, 1) and list(step.grid) == ["D", "G"]
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"policy": "depot-only"},
+        {"policy": "threshold", "threshold": 0.1},
+        {"uncertainty": None},
+        {"uncertainty": "box", "energy_set": "box"},
+        {"uncertainty": "box", "adaptive": True},
+        {"solver": "exact", "iterations": None},
+        {"plugs": 3},
+    ],
+    ids=str,
+)
+def test_every_way_to_plan(size, settings, few_drawn_days):
+    day = offer_day(at_km(50, 50, -50, -50), electric={"energy_dev": 0.1}, plug={"power_kw": 35})
+    day = day.replace(vehicles=day.vehicles[:1], travel=day.travel.replace(dev_min_per_km=0.1))
+    assert fleet_of(size({"day": day}, settings).cheapest) == (2, 2)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("seed", range(4))
+def test_the_answer_is_that_of_trying_every_fleet(size, seed):
+    days, costs = random_week(seed), {}
+    prices = [it.owned_cost_per_day for it in (*days["day 0"].vehicles, *days["day 0"].chargers)]
+    for fleet in product(range(4), range(3), range(3)):
+        own = [with_fleet(day, {"E": fleet[0], "F": fleet[1]}, {"Y": fleet[2]}) for day in days.values()]
+        plans = [planner.solve(day, Settings(**QUICK, threads=1)) for day in own]
+        if not any(map(failures, own, plans)):
+            owning = sum(price * number for price, number in zip(prices, fleet, strict=True))
+            costs[fleet] = owning + fmean(plan.cost.total for plan in plans)
+    sizing = size(days)
+    assert fleet_of(sizing.cheapest) == min(costs, key=costs.get)
+    assert sizing.cheapest.cost_per_day == pytest.approx(min(costs.values()))
+    for option in (step.option for step in sizing.steps):
+        rivals = [cost for fleet, cost in costs.items() if fleet[0] == option.electric_trucks]
+        assert option.cost_per_day == pytest.approx(min(rivals))
+    assert sizing.searches < 36 * len(days) * 2 / 3
+
+
+@pytest.mark.thorough
+def test_a_stopped_study_resumes_and_repeats_no_search(runner):
+    seen, settings = [], {"uncertainty": "none", "time_limit_s": 1}
+    study = fleet_study({"slow": WEEK["slow"]}, settings, None)
+    stopping = replace(runner, on_progress=seen.append, should_stop=lambda: seen[-1].done >= 3)
+    with pytest.raises(StudyStopped, match="goes on from there"):
+        study.run(stopping)
+    kept, resumed = seen[-1].done, study.run(replace(runner, on_progress=seen.append))
+    assert kept <= seen[-1].stored < seen[-1].done == seen[-1].total == resumed.searches
+    again = study.run(replace(runner, on_progress=seen.append, workers=1))
+    assert again.steps == resumed.steps and seen[-1].stored == again.searches
+    assert any("raised to the least, 20 s" in note for note in again.notes)
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [
+        (offer_day([], electric={"owned_cost_per_day": 61}), "is 60 in slow and 61 in other"),
+        (offer_day([]).replace(currency="CHF"), "is EUR in slow and CHF in other"),
+        (offer_day([], plug={"id": "R", "depot": None, "x_km": 1, "y_km": 1}), "only plugs in a yard"),
+    ],
+)
+def test_an_offer_that_is_not_one_is_refused(other, words):
+    with pytest.raises(InputError, match=words):
+        fleet_study({"slow": WEEK["slow"], "other": other})
+
+
+def test_a_day_that_the_policy_cannot_take_is_named():
+    with pytest.raises(InputError, match="slow: The threshold policy cannot take"):
+        fleet_study(WEEK, {"policy": "threshold"})
