@@ -117,6 +117,9 @@ class FleetSearch:
         lower, upper = self._bounds(rivals, Effort.CONFIRMING)
         return self._trials(rivals[_is_open(lower, upper, to_beat)], Effort.CONFIRMING)
 
+    def to_confirm_steps(self) -> list[Trial]:
+        return self._trials(self._usable(fleet for fleet, _ in self.steps().values()), Effort.CONFIRMING)
+
     def _is_possible(self, fleet: Fleet) -> bool:
         return not any(self.evidence.shortage(day, fleet) for day in self.evidence.days)
 

@@ -209,6 +209,11 @@ class _Sizing:
             lambda: search.to_confirm() or search.to_descend() or search.to_electrify(),
             partial(self._has_time, 1.0, CONFIRMING_TIMES),
         )
+        if self._study.limit_s is not None:
+            go_on(
+                lambda: search.to_descend() or search.to_confirm_steps(),
+                partial(self._has_time, 1.0, CONFIRMING_TIMES),
+            )
         return not search.to_descend()
 
     def _has_time(self, share: float, searches_long: int = 1) -> bool:

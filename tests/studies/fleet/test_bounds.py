@@ -20,6 +20,7 @@ def test_load_equipment_and_time():
     assert "unloading" in shortages(slow, 0, 1, 0)[0] and not shortages(slow, 0, 2, 0)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("kind", ["supermarket", "haulier", "national"])
 def test_no_fleet_that_has_a_plan_is_ruled_out(kind):
     day = planner.generate(kind, seed=1, customers=16)

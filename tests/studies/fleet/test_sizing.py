@@ -49,7 +49,11 @@ def test_the_grid_connection_is_that_of_charging_spread_over_the_night(size):
     site, at_five = {"site_load_kw": 7, "grid_limit_kw": 400}, {"leave_window": [300, 300]}
     day = offer_day(at_km(50, 50), electric=at_five, plug={"power_kw": 150}, depot=site)
     need = size({"day": day}).cheapest_step.grid["D"]
-    assert need.needed_kw == pytest.approx(7 + 100 / 5, rel=0.03) and need.planned_kw > 30 and need.limit_kw == 400
+    assert (
+        need.needed_kw == pytest.approx(7 + 100 / 5, rel=0.03)
+        and need.planned_kw > 30
+        and need.limit_kw == 400
+    )
 
 
 def test_the_cold_takes_a_diesel_truck_where_the_battery_no_longer_lasts(size):
@@ -123,21 +127,22 @@ def test_every_way_to_plan(size, settings, few_drawn_days):
 @pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(4))
 def test_the_answer_is_that_of_trying_every_fleet(size, seed):
-    days, costs = random_week(seed), {}
+    days, costs, ample = random_week(seed), {}, {"iterations": 1500}
     prices = [it.owned_cost_per_day for it in (*days["day 0"].vehicles, *days["day 0"].chargers)]
-    for fleet in product(range(4), range(3), range(3)):
+    fleets = [it for it in product(range(4), range(3), range(3)) if it[2] <= it[0]]  # no plug without a truck
+    for fleet in fleets:
         own = [with_fleet(day, {"E": fleet[0], "F": fleet[1]}, {"Y": fleet[2]}) for day in days.values()]
-        plans = [planner.solve(day, Settings(**QUICK, threads=1)) for day in own]
+        plans = [planner.solve(day, Settings(**QUICK | ample, threads=1)) for day in own]
         if not any(map(failures, own, plans)):
             owning = sum(price * number for price, number in zip(prices, fleet, strict=True))
             costs[fleet] = owning + fmean(plan.cost.total for plan in plans)
-    sizing = size(days)
+    sizing = size(days, ample)
     assert fleet_of(sizing.cheapest) == min(costs, key=costs.get)
     assert sizing.cheapest.cost_per_day == pytest.approx(min(costs.values()))
     for option in (step.option for step in sizing.steps):
         rivals = [cost for fleet, cost in costs.items() if fleet[0] == option.electric_trucks]
         assert option.cost_per_day == pytest.approx(min(rivals))
-    assert sizing.searches < 36 * len(days) * 2 / 3
+    assert sizing.searches < len(fleets) * len(days) * 2 / 3
 
 
 @pytest.mark.thorough
