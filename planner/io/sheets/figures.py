@@ -221,7 +221,8 @@ class _FigureColumns:
             total = TOTAL.match(first)
             is_total = total and not total["rest"].strip(" :")
             is_remark = first.startswith("# ") or (FOOTER.match(first) and not any(row.cells[1:]))
-            (others if is_total or is_remark or row.cells in above else data).append(row)
+            is_ruled = not any(map(str.isalnum, "".join(row.cells)))
+            (others if is_total or is_remark or is_ruled or row.cells in above else data).append(row)
         return data, others
 
 

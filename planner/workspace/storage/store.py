@@ -38,6 +38,10 @@ class _Transaction:
             "AND NOT EXISTS (SELECT 1 FROM days WHERE key LIKE 'study/' || days.id || '/%')"
         )
 
+    def recall_all(self, prefix: str) -> dict[str, Any]:
+        rows = self._db.execute("SELECT key FROM remembered WHERE instr(key, ?) = 1", [prefix]).fetchall()
+        return {key: self.recall(key) for (key,) in rows}
+
     def remember(self, key: str, text: str) -> None:
         self._db.execute("INSERT OR REPLACE INTO remembered VALUES (?, ?)", [key, text])
 
@@ -144,6 +148,10 @@ class Store:
 
     def recall(self, key: str) -> Any:  # noqa: ANN401
         return self._read(lambda tables: tables.recall(key))
+
+    def recall_all(self, prefix: str) -> dict[str, Any]:
+        """By key, of those that start so."""
+        return self._read(lambda tables: tables.recall_all(prefix))
 
     def _change(self, day_id: str, change: Callable[[DayRows], None]) -> DayEntry:
         def changed(tables: _Transaction) -> DayEntry:
