@@ -59,7 +59,10 @@ def _show_calls(workspace: Workspace, result: Result, changes: Changes, is_told:
         return
     heading = "These changes have been handed out." if is_told else changes.headline
     markup.reasons(heading, [call for calls in changes.calls.values() for call in calls], "vp-notes vp-calls")
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        with st.popover("Whole list"), st.container(width=760):
+            for who, calls in changes.calls.items():
+                markup.reasons(who, calls, "vp-all-calls")
         detail.show_changed_sheets_button(workspace, result, changes)
         st.button(
             "All are told",

@@ -41,10 +41,11 @@ class Handouts:
         last = self._recalled(day_id)[-1:]
         if last and last[0].plan == plan_id:
             return
-        known: dict[str, float] = {}
-        with contextlib.suppress(InputError):
-            known = dict(self._since(last[0], self._open_day.result_of(plan_id)).known_starts) if last else {}
-        self._open_day.remember(_key(day_id), [*last, _Handout(plan_id, known)])
+        try:
+            known = self._since(last[0], self._open_day.result_of(plan_id)).known_starts if last else {}
+        except InputError:  # the earlier plan is gone
+            last, known = [], {}
+        self._open_day.remember(_key(day_id), [*last, _Handout(plan_id, dict(known))])
 
     def _since(self, handout: _Handout, result: Result) -> Changes:
         try:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import dropwhile
 from typing import NamedTuple
 
-from planner.model import Day, InputError, Plan, TruckName
+from planner.model import Day, InputError, Plan, Stop, TruckName
 from planner.model.plan import failures
 from planner.planning.remedies.changes import without_remedy
 from planner.planning.replanning.requests import Move, Replan, Request, inherited_settings, with_locks
@@ -93,7 +93,7 @@ class PlanHistory:
         if request.now_min is not None and not self._handouts.plan_ids:  # trucks drive by some plan
             self._handouts.hand_out(self._open_day.entry.id, seen)
         day = day or self._open_day.day
-        cancelled = [*cancelled, *_needless_calls(day, result.plan, cancelled)]
+        cancelled = [*cancelled, *_needless_calls(day, result.plan, cancelled, request.now_min)]
         return self._begin(seen, result, request, _after(day, cancelled, dead))
 
     def find_remedies(self, seen: str) -> SearchJob:
@@ -236,11 +236,14 @@ class PlanHistory:
         return []
 
 
-def _needless_calls(day: Day, plan: Plan, cancelled: Collection[str]) -> list[str]:
+def _needless_calls(day: Day, plan: Plan, cancelled: Collection[str], now_min: float | None) -> list[str]:
     """Those that no truck has made yet, and that were only there to take on the cancelled loads."""
-    backwards = (
-        dropwhile(lambda stop: not (stop.seen or stop.done), reversed(route.stops)) for route in plan.routes
-    )
+
+    def is_ahead(stop: Stop) -> bool:
+        has_begun = now_min is not None and stop.start_min is not None and stop.start_min < now_min
+        return not (stop.seen or stop.done or has_begun)
+
+    backwards = (dropwhile(is_ahead, reversed(route.stops)) for route in plan.routes)
     made = {stop.id for stops in backwards for stop in stops}
     sources = {order.loaded_at for order in day.customers if order.id in cancelled}
     sources -= {order.loaded_at for order in day.customers if order.id not in cancelled}

@@ -179,3 +179,14 @@ def test_the_list_of_changes_starts_from_the_sheets_that_the_drivers_hold(in_han
     assert told() == before  # to be phoned through while the printer runs
     plan_history.undo(open_day.entry.plan)
     assert list(told()) == ["T1 1"] and told()["T1 1"].startswith("was idle, and now serves C2")
+
+
+def test_a_call_that_has_been_made_by_now_stays_when_its_load_is_cancelled(tmp_path):
+    orders = [{"x_km": 20}, {"x_km": 40, "demand_kg": 1, "loaded_at": "C1"}]
+    day = line_day(orders, vehicles=[{"leave_window": [0, 0]}])
+    open_day, plan_history = opened(tmp_path)
+    open_day.open_new(day)
+    open_day.keep(open_day.entry.id, Result.of(day, solve(day, Settings(iterations=50, threads=1))))
+    plan_history.replan(open_day.entry.plan, Replan(now_min=25), cancelled=["C2"])
+    assert [order.id for order in open_day.day.customers] == ["C1"]
+    assert open_day.result.plan.routes[0].brings_back == ("C2",)

@@ -11,9 +11,11 @@ from planner.evaluate.plans import drive_plan
 from planner.evaluate.report import Shift, Visit
 from planner.io.numbering import with_numbers
 from planner.model import Charger, Customer, Day, Plan, Route, Settings, Stop, TruckName
+from planner.model.clock import Clock
 from planner.model.places import addresses, points
 from planner.model.plan import plugs_of
 from planner.model.wording import listed
+from planner.reports.breaks import Break
 from planner.reports.formatting import target_percent
 from planner.reports.loads import collected, delivered, on_board
 from planner.reports.plugs import PlugHold, is_scheduled, plug_holds
@@ -167,7 +169,7 @@ class _SheetReader:
             starts="" if stay.is_return else clock(visit.start_min),
             leaves=clock(visit.depart_min) if stay.drives_off else "",
             charge=f"{truck.soc(visit.arrive_kwh):z.0%}" if truck.is_electric else "",
-            breaks=" and ".join(f"{rest.words} from {clock(rest.start_min)}" for rest in stay.breaks),
+            breaks=" and ".join(_break_words(rest, clock) for rest in stay.breaks),
             figures=(*line.figures, *((round(visit.leg_km), *fuel) if stay.drives_in else ())),
         )
 
@@ -187,6 +189,14 @@ class _SheetReader:
         booked = clock.span(stay.sessions[0].from_min, stay.sessions[-1].to_min)
         kept = [f"with the plug kept {clock.span(*stay.booked)}"] if stay.stop.plug_window else []
         return ", ".join([words, booked, *stay.power_lines, *kept])
+
+
+def _break_words(rest: Break, clock: Clock) -> str:
+    return (
+        f"{rest.minutes} min"
+        + f" ({rest.counts_as})" * bool(rest.counts_as)
+        + f" from {clock(rest.start_min)}"
+    )
 
 
 def _goods(order: Customer) -> str:

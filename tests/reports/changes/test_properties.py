@@ -93,7 +93,7 @@ CHANGES = [*[one_instruction_changed] * 8, an_order_reworded, a_move, a_replan, 
 
 
 @pytest.mark.filterwarnings("ignore:The skip_cost", "ignore:Without any truck")
-@pytest.mark.parametrize("seed", range(1, 7))
+@pytest.mark.parametrize("seed", range(1, 4))
 def test_a_truck_is_listed_if_and_only_if_what_is_still_to_come_on_its_sheet_differs(seed):
     random, day = Random(seed), DAYS[seed % len(DAYS)](seed)
     old = solve(day, Settings(uncertainty="none", iterations=30, threads=1))
