@@ -95,6 +95,15 @@ def soc_rounding(calls: Sequence[Call]) -> float:
     return (0.01 if np.allclose(levels, levels.round()) else 0.001) ** 2 / 6
 
 
+def is_scheduled(day: Day, charger: Charger) -> bool:
+    """Whether it stands in a yard where sessions are put off and throttled on purpose."""
+    depot = next((it for it in day.depots if it.id == charger.depot), None)
+    if depot is None:
+        return False
+    is_priced = bool(depot.peak_price_per_kw or charger.tariff)
+    return is_priced or depot.grid_limit_kw is not None or depot.loading == "while_charging"
+
+
 def opens_min(call: Call) -> list[float]:
     if isinstance(call.site, Customer):
         return [opens for opens, _ in call.site.all_windows]

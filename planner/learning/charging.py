@@ -13,7 +13,15 @@ from scipy.optimize import brentq
 
 from planner.evaluate.core.shift import charging_min
 from planner.instance.trucks import peak_kw, power_steps
-from planner.learning.calls import BREAKS_MIN, ROUNDING_MIN2, Call, between, opens_min, soc_rounding
+from planner.learning.calls import (
+    BREAKS_MIN,
+    ROUNDING_MIN2,
+    Call,
+    between,
+    is_scheduled,
+    opens_min,
+    soc_rounding,
+)
 from planner.learning.evidence import Findings
 from planner.learning.result import Figure
 from planner.learning.spread import Observation, Range, Spread
@@ -176,7 +184,7 @@ def _at_its_best(truck: Vehicle, groups: Sequence[_Group]) -> Vehicle:
 def _stretches(
     day: Day, calls: Sequence[Call], trucks: dict[str, Vehicle], chargers: dict[str, Charger]
 ) -> Iterator[Observation]:
-    rounding, depots = soc_rounding(calls), {depot.id: depot for depot in day.depots}
+    rounding = soc_rounding(calls)
     for call in calls:
         stop, truck, charger = (
             call.stop,
@@ -185,11 +193,8 @@ def _stretches(
         )
         if not truck or not charger or stop.soc_arrived is None or stop.soc_left is None:
             continue
-        if depot := depots.get(charger.depot or ""):
-            is_managed = depot.grid_limit_kw is not None or depot.peak_price_per_kw or charger.tariff
-            is_last = call.in_yard and not (call.after and call.after.in_yard)
-            if is_managed or is_last or depot.loading == "while_charging":
-                continue  # throttled, or it stayed until it was loaded or due to leave
+        if is_scheduled(day, charger) or (call.in_yard and not (call.after and call.after.in_yard)):
+            continue  # throttled, or it stayed until it was loaded or due to leave
         minutes = between(stop.started_min, stop.left_min)
         if minutes is None and (stay_min := between(stop.arrived_min, stop.left_min)) is not None:
             is_open = all((stop.arrived_min or 0) >= opens for opens in opens_min(call))

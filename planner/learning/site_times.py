@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from planner.learning.calls import ROUNDING_MIN2, Call
+from planner.learning.calls import ROUNDING_MIN2, Call, is_scheduled
 from planner.learning.evidence import Findings
 from planner.learning.result import Figure, Topic
 from planner.learning.spread import Observation, Range, Spread
@@ -82,7 +82,8 @@ class _Times:
 
 
 def learn_site_times(day: Day, calls: Sequence[Call], findings: Findings) -> Day:
-    times, waits = _Times(day), queues(calls)
+    times, scheduled = _Times(day), {it.id for it in day.chargers if is_scheduled(day, it)}
+    waits = [(call, minutes) for call, minutes in queues(calls) if call.stop.site not in scheduled]
     on_road, in_yard = ([it for it in day.chargers if bool(yard_of(it)) == yard] for yard in (False, True))
     for subject in (
         _Subject("Queues", "Queue", "orders", "wait", day.customers),
@@ -126,7 +127,9 @@ def _learn(subject: _Subject, timed: Sequence[Timed], times: _Times, findings: F
     ]
     what = f"{subject.title} at {subject.whose}"
     needs = (
-        "started and left" if subject.kind == "service" else "arrived and started, and no wait for an opening"
+        "started and left"
+        if subject.kind == "service"
+        else "arrived and started, and no wait for a window or booking"
     )
     if not findings.are_enough(observations, what, "usable visit", needs):
         return

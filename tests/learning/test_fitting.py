@@ -106,6 +106,14 @@ def test_waiting_for_a_window_and_breaks_are_no_queue():
     assert all(it.wait_min == approx(6, abs=1.5) and it.wait_dev_min < 7 for it in day.customers)
 
 
+@pytest.mark.parametrize(("grid_limit_kw", "wait_min"), [(None, 20), (900, 0)])
+def test_waiting_in_a_managed_yard_is_no_queue(grid_limit_kw, wait_min):
+    day = changed(believed(), "depots", grid_limit_kw=grid_limit_kw)
+    day = changed(day, "chargers", "F0", depot="D", lat=None, lon=None)
+    learned = learned_in(changed(day, "chargers", "F0", wait_min=20), day, count=10).day
+    assert learned.chargers[0].wait_min == approx(wait_min, abs=1)
+
+
 def test_a_queue_that_is_often_empty_is_recovered():
     order = learned_in(changed(truth(), "customers", wait_min=0, wait_dev_min=10)).day.customers[1]
     assert order.wait_min < 2 and order.wait_min + order.wait_dev_min == approx(11, abs=1.5)
