@@ -9,7 +9,8 @@ from math import inf
 
 from planner.instance.expansion import DayIndex
 from planner.instance.start_state import StartState
-from planner.model import Route, Settings
+from planner.instance.trucks import TruckKind
+from planner.model import Route, Settings, Vehicle
 from planner.risk.sets import Protection
 from planner.search.booking import Booker, Tour
 from planner.search.packed_start import ANCHOR, PackedStart
@@ -26,6 +27,13 @@ class YardState:
     kwh: float
     loaded_min: float | None  # when its loading ends; None if that has not begun
     held_until_min: float = -inf  # it cannot leave any earlier
+
+    def as_vehicle(self, truck: TruckKind) -> Vehicle:
+        """One that comes into the yard at that minute with that charge, and has yet to be loaded."""
+        level = {"start_soc": self.kwh / truck.vehicle.battery_kwh} if truck.vehicle.is_electric else {}
+        window = max(truck.earliest_leave_min, self.held_until_min), truck.latest_leave_min
+        hours = {"available_min": self.minute, "leave_window": window}
+        return truck.vehicle.model_copy(update={**hours, **level, "count": 1})
 
 
 class StartedBooker:
@@ -49,24 +57,20 @@ class StartedBooker:
         cls, known: DayIndex, settings: Settings, protection: Protection, state: YardState
     ) -> "StartedBooker":
         truck, day = known.trucks[state.vehicle], known.day
-        level = {"start_soc": state.kwh / truck.vehicle.battery_kwh} if truck.vehicle.is_electric else {}
-        vehicle = truck.vehicle.model_copy(update={"available_min": state.minute, **level})
-        earliest_min = max(truck.earliest_leave_min, state.held_until_min)
-        vehicle = vehicle.model_copy(update={"leave_window": (earliest_min, truck.latest_leave_min)})
         chargers = day.chargers
         if state.loaded_min is not None and truck.loads_last:  # its charging in the yard is over
             chargers = tuple(
                 it.model_copy(update={"needs": (_NOT_LOADED,)}) if it.depot == truck.depot.id else it
                 for it in chargers
             )
-        its_part = {"vehicles": (vehicle,), "chargers": chargers}
+        its_part = {"vehicles": (state.as_vehicle(truck),), "chargers": chargers}
         booker = Booker(day.model_copy(update=its_part), settings, protection=protection)
         if state.loaded_min is not None:
             kind, ready_min = booker._problem.kinds[0], max(state.minute, state.loaded_min)
             kind.loads_first = kind.loads_last = False
             kind.loading_min = kind.loading_after_min = 0.0
             kind.charge_from = kind.plug_from = state.minute if truck.loads_alongside else ready_min
-            kind.leave_from, kind.count = max(earliest_min, ready_min), 1
+            kind.leave_from, kind.count = max(truck.earliest_leave_min, state.held_until_min, ready_min), 1
         return cls(booker, state.vehicle, ())
 
     def knows(self, calls: Collection[str]) -> bool:

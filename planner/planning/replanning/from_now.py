@@ -11,6 +11,7 @@ from functools import partial
 from planner.evaluate.plans import drive_plan
 from planner.model import InputError, Plan, TruckName, Unserved
 from planner.model.plan import failures, instructions_of
+from planner.planning.replanning.afresh import is_a_large_change, the_better, unloaded_afresh
 from planner.planning.replanning.day_under_way import UnderWayEditor
 from planner.planning.replanning.editor import RouteEditor
 from planner.planning.replanning.events import Fleet
@@ -27,6 +28,8 @@ from planner.planning.replanning.ways_on import WaysOn
 from planner.risk.sets import FULL_MARGIN, Protection, odds_to_reach
 from planner.risk.simulation.odds import with_odds
 
+_THINNER_TRIED = 2  # margins, for orders that find no place with the usual one
+_ODDS_FOR_A_PROMISE = 0.8  # the least that is accepted, to serve an order that the old plan served
 _WAYS_ON_SHARE = 0.4  # of the time, after which no truck makes way for another to keep its margin
 NO_TRUCK_FREE = (
     "No truck that is free from now on has the room and the time for it, beside what has begun and what is "
@@ -60,17 +63,32 @@ class _Replanner:
         self._promised = {order for route in editor.old.routes for order in editor.orders_of(route)}
 
     def best(self) -> Plan:
+        editor = self._editor(self._fleet, self._with(self._fleet), self._protections[0])
+        old_routes = classified(editor, [*self._out, *editor.closed, *self._fleet.staying])
+        is_large = is_a_large_change(editor, old_routes) and not self._budget.should_stop()
+        if not (
+            is_large and (fleet := unloaded_afresh(editor, self._fleet, self._now, self._out, self._budget))
+        ):
+            return self._from(self._fleet)
+        fresh = self._from(fleet)
+        if self._budget.seconds_left() <= 0 and fresh.status != "broken" and not failures(self._day, fresh):
+            return fresh
+        return the_better(self._day, self._from(self._fleet), fresh)
+
+    def _from(self, fleet: Fleet) -> Plan:
         """Margin comes before keeping an order on its truck, unless the order then finds no other."""
-        fleet = self._with_ways_on(keeps_orders=False)
-        plan, given_up = self._filled(fleet), self._served(self._fleet) - self._served(fleet)
+        mended = self._with_ways_on(fleet, keeps_orders=False)
+        plan, given_up = self._filled(mended), self._served(fleet) - self._served(mended)
         if given_up.intersection(order.id for order in failures(self._day, plan)):
-            plan = min(plan, self._filled(self._with_ways_on(keeps_orders=True)), key=self._rank)
+            fuller = self._filled(self._with_ways_on(fleet, keeps_orders=True))
+            is_safe = (fuller.odds or 0.0) >= min(plan.odds or 0.0, _ODDS_FOR_A_PROMISE)
+            plan = fuller if is_safe and self._rank(fuller) < self._rank(plan) else plan
         return plan
 
-    def _with_ways_on(self, *, keeps_orders: bool) -> Fleet:
-        editors = [self._editor(self._fleet, self._with(self._fleet), it) for it in self._protections]
+    def _with_ways_on(self, fleet: Fleet, *, keeps_orders: bool) -> Fleet:
+        editors = [self._editor(fleet, self._with(fleet), it) for it in self._protections]
         has_time = partial(self._budget.has_time, _WAYS_ON_SHARE)
-        return WaysOn(editors, self._fleet, has_time, keeps_orders=keeps_orders).fleet()
+        return WaysOn(editors, fleet, has_time, keeps_orders=keeps_orders).fleet()
 
     def _filled(self, fleet: Fleet) -> Plan:
         """With a place for each order that can have one."""
@@ -82,18 +100,19 @@ class _Replanner:
             if self._rank(safer) <= self._rank(plan) and (safer.odds or 0.0) > (plan.odds or 0.0):
                 plan = safer
         were_out = {order.id for order in failures(self._day, self._asked.old)}
-        for protection in dict.fromkeys([*self._protections[2::2], *self._protections[1:][-1:]]):
+        for protection in self._protections[1:-1][:_THINNER_TRIED]:
             out = {it.id for it in failures(self._day, plan) if it.cause != "breakdown"} - were_out
-            is_hopeless = not (out & self._promised or wanted) or self._budget.should_stop()
-            if not out or is_hopeless:
+            if not (out if wanted else out & self._promised) or self._budget.should_stop():
                 break
-            if not self._budget.has_time() and protection != self._protections[-1]:
-                continue
             fuller = self._repaired(fleet, plan, protection, 0.85)
-            keeps_odds = wanted and (fuller.odds or 0.0) >= min(wanted, plan.odds or 0.0)
             # A new order is worth no risk to those that customers have been promised.
             keeps_a_promise = self._rank(fuller)[:2] < self._rank(plan)[:2]
-            if self._rank(fuller) < self._rank(plan) and (keeps_odds or keeps_a_promise):
+            least = min(wanted or 1.0, plan.odds or 0.0, _ODDS_FOR_A_PROMISE if keeps_a_promise else 1.0)
+            if (
+                self._rank(fuller) < self._rank(plan)
+                and (wanted or keeps_a_promise)
+                and (fuller.odds or 0.0) >= least
+            ):
                 plan = fuller
         return plan
 

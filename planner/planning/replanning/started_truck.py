@@ -14,7 +14,7 @@ from planner.evaluate import Shift, Visit, drive_route
 from planner.evaluate.driving import Shares
 from planner.instance.expansion import DayIndex
 from planner.instance.start_state import StartState
-from planner.model import Charger, Customer, Route, Settings
+from planner.model import Charger, Customer, Route, Settings, Vehicle
 from planner.model.places import yard_of
 from planner.model.values import LARGEST
 from planner.planning.replanning.begun import Begun
@@ -112,12 +112,12 @@ class StartedTruck:
     def instructions(self, tour: OnwardTour) -> Route:
         assert tour.onward
         booker, onward = tour.onward
-        return self._continued(booker.way_on(onward))
+        return self.continued(booker.way_on(onward))
 
     def nearest_route(self, calls: Calls, around: Sequence[Tour]) -> Route:
         """As `Booker.nearest_route`, for calls that it `allows`."""
         ahead = self._ahead(calls) or ()
-        return self._continued(self._booker_for(ahead).nearest_way_on(ahead, [self._rest.past, *around]))
+        return self.continued(self._booker_for(ahead).nearest_way_on(ahead, [self._rest.past, *around]))
 
     def holds(self, route: Route) -> bool:
         """On its own and under the protection, with any cancelled goods that it carries."""
@@ -248,6 +248,12 @@ class StartedTruck:
             )
         return self._booker
 
+    def as_vehicle(self) -> Vehicle:
+        """For a truck that has not been loaded."""
+        shift, _ = drive_route(self._rest.protected, self._route, self._rest.shares)
+        assert shift
+        return self._in_the_yard(shift).as_vehicle(self._known.trucks[self._route.vehicle])
+
     def _in_the_yard(self, shift: Shift) -> YardState:
         dock, *sessions = shift.visits[: self._begun.fixed]
         ends = (max(it.end_min, it.start_min + it.break_min) for it in sessions)
@@ -287,12 +293,12 @@ class StartedTruck:
             loaded_min=dock.end_min if is_docked else -inf,
         )
 
-    def _continued(self, way_on: Route) -> Route:
+    def continued(self, way_on: Route) -> Route:
+        """What it has begun, and then this."""
         begun, route = self._begun, self._route
         past, (first, *others) = route.stops[: begun.fixed], way_on.stops
         if not begun.has_left:
-            sessions = (stop for stop in past[1:] if stop.booking)
-            stops = (past[0] if begun.loaded else first, *sessions, *others)
+            stops = (past[0] if begun.loaded else first, *past[1:], *others)
             return route.model_copy(update={"stops": stops, "leave_min": way_on.leave_min})
         if self._pause_min and others:
             first = first.model_copy(update={"break_min": self._pause_min + (first.break_min or 0.0)})

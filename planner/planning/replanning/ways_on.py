@@ -33,9 +33,9 @@ class WaysOn:
         *,
         keeps_orders: bool,
     ) -> None:
-        """The `editors` have ever less margin. If it `keeps_orders`, all of that goes before an order."""
+        """The `editors` have ever less margin. If it `keeps_orders`, nearly all goes before an order."""
         self._editors, self._fleet, self._has_time = editors, fleet, has_time
-        fair = len(editors) if keeps_orders else min(_FAIR_MARGINS, max(1, len(editors) - 1))
+        fair = min(len(editors) if keeps_orders else _FAIR_MARGINS, max(1, len(editors) - 1))
         self._stages = editors[:fair], editors[fair:]
 
     def fleet(self) -> Fleet:
@@ -83,7 +83,8 @@ class WaysOn:
         started, is_locked = first.booker.started[truck], truck in first.locked_trucks
         whole, *fewer = [started.planned] if is_locked else _ever_fewer(first, started, truck)
         ready = [route for route in (as_it_is, self._from_its_sighting(routes, truck)) if route]
-        for stage in self._stages:
+        # One that has nothing on board had better stay at home than go without any margin.
+        for stage in self._stages[: 2 if self._fleet.started[truck].loaded or is_locked else 1]:
             for editor in stage:
                 if route := next(filter(editor.booker.started[truck].holds, ready), None):
                     return {truck: route}

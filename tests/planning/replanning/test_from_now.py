@@ -121,24 +121,31 @@ def test_before_anything_has_begun_the_plan_keeps_its_proof():
     assert new.now_min == 50 and new.worst_cost is not None and not new.unserved
 
 
-def test_after_a_large_change_the_day_is_planned_afresh():
+@pytest.mark.parametrize("now_min", [None, 10])
+def test_after_a_large_change_the_day_is_planned_afresh(now_min):
     """The old routes cross the depot, and would each take two more orders for nothing."""
     orders = [
         {"id": f"{side}{n}", "x_km": km, **LOAD} for side, km in (("E", 50), ("W", -50)) for n in range(6)
     ]
     day = line_day(orders, vehicles=[TRUCK | {"count": 4, "capacity_kg": 6}])
+    loadings = 100, 100, 0, 0  # at 00:10 the two that are out have left, and the others are not loaded yet
     plan = planned(day)
     routes = [
         plan.routes[0].replace(
-            truck=n + 1, stops=[{"id": "D1", "start_min": 0}, *({"id": it} for it in ids), {"id": "D1"}]
+            truck=n + 1,
+            leave_min=loadings[n],
+            stops=[{"id": "D1", "start_min": loadings[n]}, *({"id": it} for it in ids), {"id": "D1"}],
         )
         for n, ids in enumerate(
             [["E0", "W0"], ["E1", "W1"], ["E2", "E3", "E4", "E5"], ["W2", "W3", "W4", "W5"]]
         )
     ]
     out = tuple(route.truck_name for route in routes[2:])
-    new = planner.replan(day, plan.replace(routes=routes), Settings(iterations=1), trucks_out=map(str, out))
-    assert new.cost.total == plan.cost.total and {it.truck_name for it in new.routes} == {FIRST, SECOND}
+    new = planner.replan(
+        day, plan.replace(routes=routes), Settings(iterations=1), now_min=now_min, trucks_out=map(str, out)
+    )
+    sides = {it.truck_name: {stop.id[0] for stop in it.stops[1:-1]} for it in new.routes[:2]}
+    assert not new.unserved and sides.keys() == {FIRST, SECOND} and sorted(map(len, sides.values())) == [1, 1]
 
 
 def test_after_new_prices_a_truck_charges_when_it_is_cheap_now():
