@@ -25,9 +25,10 @@ from planner.planning.replanning.repair import (
 )
 from planner.planning.replanning.requests import BY_DRIVERS
 from planner.planning.replanning.ways_on import WaysOn
-from planner.risk.sets import FULL_MARGIN, Protection, odds_to_reach
+from planner.risk.sets import Margin, Protection, odds_to_reach
 from planner.risk.simulation.odds import with_odds
 
+_SAFER_LEVELS = (0, 1)  # of margin, for a plan that falls short of its odds; 0 is the full one
 _THINNER_TRIED = 2  # margins, for orders that find no place with the usual one
 _ODDS_FOR_A_PROMISE = 0.8  # the least that is accepted, to serve an order that the old plan served
 _WAYS_ON_SHARE = 0.4  # of the time, after which no truck makes way for another to keep its margin
@@ -95,8 +96,17 @@ class _Replanner:
         wanted, mended = odds_to_reach(self._day, self._asked.settings), self._with(fleet)
         plan = self._repaired(fleet, mended, self._protections[0], 0.55)
         is_changed = set(map(instructions_of, plan.routes)) != set(map(instructions_of, mended.routes))
-        if wanted and (plan.odds or 0.0) < wanted and is_changed and self._budget.has_time():
-            safer = self._repaired(fleet, mended, Protection.within(FULL_MARGIN), 0.7)
+        for level in _SAFER_LEVELS if is_changed else ():
+            if (
+                not wanted
+                or plan.status == "broken"
+                or (plan.odds or 0.0) >= wanted
+                or self._budget.should_stop()
+            ):
+                break
+            safer = self._repaired(
+                fleet, mended, Protection.within(Margin.at_level(wanted, level, level)), 0.7
+            )
             if self._rank(safer) <= self._rank(plan) and (safer.odds or 0.0) > (plan.odds or 0.0):
                 plan = safer
         were_out = {order.id for order in failures(self._day, self._asked.old)}
@@ -125,7 +135,9 @@ class _Replanner:
         if before and before.cause == "breakdown":
             return before
         if truck := self._fleet.lost.get(order.id):
-            reason = f"It was on {truck}, which broke down, and no other truck can take it. {order.reason}"
+            reason = (
+                f"It was given to {truck}, which broke down, and no other truck can take it. {order.reason}"
+            )
             return order.model_copy(update={"reason": reason, "cause": "breakdown"})
         return order
 
