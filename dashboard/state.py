@@ -11,11 +11,11 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NoReturn, TypeVar
 from uuid import uuid4
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.scriptrunner import RerunData, RerunException, get_script_run_ctx
 
 from dashboard.settings import SettingsForm
 from planner.model import Day, InputError
@@ -122,6 +122,20 @@ def catch_up() -> None:
         this.viewer.day_id = shared.entry.id
         this.days_opened += 1
         this.selected, this.moving, this.listed_day = None, False, None
+
+
+def redraw() -> NoReturn:
+    """Instead of `st.rerun`, which merges with a waiting click, and drops the page that it asks for."""
+    run = get_script_run_ctx()
+    assert run
+    raise RerunException(
+        RerunData(
+            query_string=run.query_string,
+            page_script_hash=run.page_script_hash,
+            cached_message_hashes=run.cached_message_hashes,
+            context_info=run.context_info,
+        )
+    )
 
 
 def _session() -> Any:  # noqa: ANN401

@@ -24,7 +24,7 @@ from planner.workspace.workspace import Workspace
 def show(workspace: Workspace, result: Result) -> None:
     if job := workspace.plan_history.renew_remedies():
         job.wait(controls.PATIENCE_S)
-        st.rerun()
+        state.redraw()
     _show_tools(workspace, result, workspace.entry.plan or "", (workspace.job, workspace.revision))
 
 
@@ -34,7 +34,7 @@ def _show_tools(
 ) -> None:
     """Filling in a form draws only this part again. The rest of the page follows once something is done."""
     if (seen, drawn_with) != (workspace.entry.plan or "", (workspace.job, workspace.revision)):
-        st.rerun()
+        state.redraw()
     tools = {event_form.TITLE: event_form.show, "Move an order": _move, "Lock": _lock}
     history = workspace.plan_history
     controls.close_if_answered()

@@ -65,7 +65,7 @@ def simulate(
 @st.fragment(run_every=0.4)
 def _watch(simulations: Sequence[SimulationJob]) -> None:
     if not all(simulation.running for simulation in simulations):
-        st.rerun()
+        state.redraw()
 
 
 def status(workspace: Workspace, simulation: SimulationJob) -> str:

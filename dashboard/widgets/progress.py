@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 import streamlit as st
 
+from dashboard import state
 from dashboard.widgets import markup
 from planner.model.wording import counted
 from planner.reports.formatting import money
@@ -34,7 +35,7 @@ def compilation_shown(workspace: Workspace) -> Iterator[None]:
 @st.fragment(run_every=1)
 def _show_compilation(workspace: Workspace) -> None:
     if not workspace.solver.is_warming:
-        st.rerun()  # which ends the polling
+        state.redraw()  # which ends the polling
     # A search that waits for it shows the same share and words, with its Stop button.
     if (compilation := workspace.solver.compilation) and not workspace.is_busy:
         markup.quiet_bar(compilation.share_done, _compilation_in_words(compilation))
@@ -52,7 +53,7 @@ def _compilation_in_words(compilation: Compilation) -> str:
 def show_job(workspace: Workspace) -> None:
     job = workspace.job
     if job is None or not job.running:
-        st.rerun()
+        state.redraw()
     share, words = _status(job, workspace.solver.compilation)
     bar(share, _whose(workspace) + words, workspace.stop, job.stopping)
 
@@ -61,7 +62,7 @@ def show_job(workspace: Workspace) -> None:
 def show_sweep(workspace: Workspace, sweep: OddsSweep, drawn: int | None = None) -> None:
     """`drawn` is how many of its plans the page shows, if it shows them."""
     if not sweep.running or drawn not in (None, len(sweep.results)):
-        st.rerun()
+        state.redraw()
     words = f"Comparing odds: {len(sweep.results)} of {len(sweep.targets)} planned."
     if (target := sweep.current) and (job := workspace.solver.job):
         words += f" Now {target.name.lower()}. {_status(job, workspace.solver.compilation)[1]}"

@@ -54,7 +54,7 @@ def show_news(day: Day, unit: Unit) -> None:
         if fetch and fetch.running:
             _show_progress(fetch)
         elif _day_in_hand(unit) is not day:
-            st.rerun()  # the fetch ended while this page was being drawn, and nothing else would show it
+            state.redraw()  # the fetch ended while this page was being drawn, and nothing else would show it
         elif fetch and fetch.unit == unit and fetch.day == day and not refusal:
             if fetch.good_news:
                 markup.notice("good", fetch.good_news)
@@ -83,7 +83,7 @@ def _day_in_hand(unit: Unit) -> Day:
 @st.fragment(run_every=0.4)
 def _show_progress(fetch: RoadFetch) -> None:
     if not fetch.running:
-        st.rerun()
+        state.redraw()
     progress.bar(fetch.share_done, fetch.status, fetch.stop.set, fetch.stop.is_set(), "Stop fetching")
 
 

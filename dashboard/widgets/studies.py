@@ -105,7 +105,7 @@ def run(
 @st.fragment(run_every=0.5)
 def show_progress(workspace: Workspace, run: StudyRun) -> None:
     if not run.running:
-        st.rerun()
+        state.redraw()
     share = run.progress.done / max(1, run.progress.total)
     progress.bar(share, progress_words(run.progress), workspace.studies.stop, run.stopping)
 
@@ -171,7 +171,7 @@ def _show_plan(
     workspace: Workspace, findings: Conclusion, result: Result, label: str, show_map: _ShowMap
 ) -> None:
     if state.of_tab(_Opened).findings is not findings:  # a button in a dialog draws only the dialog again
-        st.rerun()
+        state.redraw()
     markup.muted(label)
     markup.verdict(
         "warning" if failures(result.day, result.plan) else "info", verdict(result.day, result.report), {}
