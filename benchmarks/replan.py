@@ -87,8 +87,8 @@ def run_from_now(seeds: Sequence[int]) -> bool:
 
 
 def _with_an_order(day: Day, random: Random) -> Day:
-    sources = {order.loaded_at for order in day.customers}
-    like = random.choice([it for it in day.customers if not it.loaded_at and it.id not in sources])
+    sources, orders = {it.loaded_at for it in day.customers}, {it.id for it in day.customers}
+    like = random.choice([it for it in day.customers if it.loaded_at not in orders and it.id not in sources])
     late = like.replace(id="late", window=(NOW_MIN, NOW_MIN + 480), windows=None, skip_cost=None)
     return day.replace(customers=[*day.customers, late])
 
