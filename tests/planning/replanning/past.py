@@ -13,6 +13,9 @@ def assert_the_past_stays(day, old, new, reported=None):
     assert sorted([*placed, *(order.id for order in new.unserved)]) == sorted(orders)
     if reported is None:
         reported = {it for it, route in before.items() if it in routes and _seen(route) != _seen(routes[it])}
+    # Nor are they of one that was to run empty, and so never came to its later stops.
+    stranded = (it for it, was in before.items() if any((stop.arrive_soc or 0) < 0 for stop in was.stops))
+    reported = {*reported, *stranded}
     for truck, was in before.items():
         if truck not in reported and not _seen(was):
             _assert_begun_stays(day, was, routes.get(truck), now, truck in new.trucks_out)
