@@ -8,7 +8,7 @@
 | `text` | After an example, its lines must be in what that printed; `...` stands for anything |
 
 Only the effort differs from a reader's run: every search has `ITERATIONS` on one thread, odds rest on
-the fewest days, and studies run in threads.
+the fewest days, studies run in threads, and a fleet study does only what it must.
 Whatever asks for roads gets them from the stand-in.
 """
 
@@ -51,6 +51,7 @@ def short_searches(monkeypatch, studies_in_threads):
         return spelt_out(day, settings)
 
     monkeypatch.setattr(solving, "_with_defaults", shortened)
+    monkeypatch.setattr("planner.studies.fleet.sizing.FleetStudy.limit_s", 1.0)
     monkeypatch.setattr("planner.risk.simulation.odds.MOST_STOP_DAYS", 0)
 
 

@@ -52,6 +52,7 @@ class Evidence:
         self.requirements = [requirements(day, offer) for day in days.values()]
         self.available = np.array([offer.available_on(day) for day in days.values()])
         self._orders = [len(day.customers) for day in days.values()]
+        self._least_shortfall = [(True, orders) for orders in self._orders]
         self._exact = ~offer.trucks & plugs_matter
 
     def add(self, day: int, fleet: Fleet, effort: Effort, plan: DayPlan) -> None:
@@ -59,6 +60,7 @@ class Evidence:
             [*self.plans[day], plan], key=lambda it: (it.shortfall, round(it.cost, 4), sum(it.uses))
         )
         self.searched[day][fleet] = max(effort, self.searched[day].get(fleet, effort))
+        self._least_shortfall[day] = (self.best(day, self.offer.whole) or self.plans[day][0]).shortfall
 
     def best(self, day: int, fleet: Fleet) -> DayPlan | None:
         """It may leave orders unserved."""
@@ -66,8 +68,8 @@ class Evidence:
         return self.plans[day][int(fits.argmax())] if fits.any() else None
 
     def serves(self, day: int, plan: DayPlan | None) -> bool:
-        """As many orders as any plan does, which is all of them unless the whole offer falls short."""
-        return plan is not None and plan.shortfall == self.plans[day][0].shortfall
+        """As many orders as the whole offer does, which is all of them unless that falls short."""
+        return plan is not None and plan.shortfall <= self._least_shortfall[day]
 
     def upper(self, fleets: Fleets) -> Costs:
         return np.column_stack([self._cheapest(day, fleets)[0] for day in self.days])
@@ -108,7 +110,7 @@ class Evidence:
 
     def _is_whole(self, day: int) -> bool:
         """Whether serving the day means serving all of it, which the requirements assume."""
-        return bool(self.plans[day]) and not self.plans[day][0].unserved
+        return not self._least_shortfall[day][1]
 
     def _contains(self, larger: Fleets, smaller: Fleets) -> NDArray[np.bool_]:
         spare = larger[:, None, :] - smaller[None, :, :]

@@ -265,15 +265,18 @@ class _Sizing:
                 Trial(day, fleet, effort) for day, it in plans if it.shortfall > mild.plans[day][0].shortfall
             ]
 
-        needed, planned = best, []
+        needed, planned, short = best, [], list[Trial]()
         if best not in options:
             planned.append(best)
             cold.run(search.to_settle([best]))
             if self._has_time_for(CONFIRMING_TIMES * len(again := falling_short(best, Effort.CONFIRMING))):
                 cold.run(again)
-            cold.run(short := falling_short(offer.whole, Effort.SCREENING))
             others = len(fleets) - len(options) - 1
-            if short:
+            if short := falling_short(offer.whole, Effort.SCREENING):
+                cold.run(short)
+                cold.run(
+                    [it for it in search.to_settle([offer.whole]) if not evidence.best(it.day, it.fleet)]
+                )
                 has_time = partial(self._has_time_for, 4 + min(others, 4) * len(study.days))
                 cold.go_on(partial(search.to_descend, [best]), has_time)
         for fleet in sorted({*fleets} - {*options, best}, key=lambda it: -offer.electric_in(it)):
@@ -281,7 +284,7 @@ class _Sizing:
                 planned.append(fleet)
                 cold.run(trials)
         options |= {it: findings.option_of(study.cold_days, evidence, it) for it in planned}
-        if best in planned and not np.isfinite(evidence.upper(evidence.rows([best]))).all():
+        if short and not np.isfinite(evidence.upper(evidence.rows([best]))).all():
             needed = search.cheapest()
         with_additions = (
             options[best] if needed == best else findings.option_of(study.cold_days, evidence, needed)

@@ -30,6 +30,7 @@ from planner.studies.searches import figures_of, prepare
 from planner.studies.study import Answer, Case
 
 PEAK_PRICE_PER_KW = 100  # so high that no tariff weighs against a lower peak
+LEAST_SCHEDULING_S = 3  # a schedule that is cut short would overstate the grid connection
 
 Numbers = Mapping[str, int]
 
@@ -91,7 +92,7 @@ def flattened(case: Case, counts: Numbers, plugs: Numbers, text: str) -> Answer:
         day = day.model_copy(update={"depots": tuple(depots)})
         priced = finish(day, plan.routes, plan.unserved, settings.model_copy(update={"solver": "search"}))
         priced = certified(day, priced) if settings.has_set else priced.model_copy(update={"odds": plan.odds})
-        ends = time.time() + (case.settings.time_limit_s or inf)
+        ends = time.time() + max(LEAST_SCHEDULING_S, case.settings.time_limit_s or inf)
         flat = peaks_kw(day, scheduled(day, priced, lambda: ends - time.time()))
     peaks = {depot: [kw, min(kw, flat[depot])] for depot, kw in planned.items()}
     return {"peaks": peaks, "span": [began, time.time()]}

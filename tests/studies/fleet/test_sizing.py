@@ -63,6 +63,14 @@ def test_the_cold_takes_a_diesel_truck_where_the_battery_no_longer_lasts(size):
     assert (fleet_of(cold.needed), cold.needed.unserved) == ((1, 1, 1), 0)
 
 
+def test_the_cold_where_drivers_choose_their_chargers(size):
+    truck = {"electric": {"curb_kg": 9000}, "plug": {"power_kw": 100}}
+    days = {"far": offer_day(at_km(70, 70), **truck), "near": offer_day(at_km(5), **truck)}
+    days = {name: day.replace(vehicles=day.vehicles[:1]) for name, day in days.items()}
+    cold = size(days, {"policy": "threshold", "threshold": 0.01}, cold_c=-20).cold_week
+    assert [it.unserved for it in cold.needed.days] == [2, 0] and cold.needed == cold.chosen
+
+
 def test_no_limit_on_trucks_or_plugs(size):
     unlimited = {"electric": {"count": None}, "diesel": {"count": 0}, "plug": {"plugs": None}}
     assert fleet_of(size({"day": offer_day(at_km(50, 50, -50, -50), **unlimited)}).cheapest) == (2, 0, 2)
