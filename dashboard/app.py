@@ -53,3 +53,4 @@ with progress.compilation_shown(state.workspace()):
         page.run()
     for module in LOADED_LAST:
         import_module(module)
+state.stop_if_superseded()

@@ -68,6 +68,7 @@ class Tab:
     forms: dict[str, tuple[object, str]] = field(default_factory=dict)  # see `key_for`
     picked: dict[str, str] = field(default_factory=dict)  # whose values each form shows
     refusals: dict[str, str] = field(default_factory=dict)  # by the part of the page that shows each
+    acting: threading.RLock = field(default_factory=threading.RLock)  # held while a click is carried out
     parts: dict[type, Any] = field(default_factory=dict)  # see `of_tab`
 
 
@@ -115,13 +116,22 @@ def _calling_viewer() -> Viewer | None:
 def catch_up() -> None:
     """Before a page is drawn, and so after the callbacks, which are held to what the tab showed."""
     shared, this = workspace(), tab()
-    shared.refresh()
+    with this.acting:  # the callback of an overtaken run may still be at work
+        shared.refresh()
     this.was_outdated = shared.changed_by_another
     this.viewer.revision = shared.revision
     if this.viewer.day_id != shared.entry.id:
         this.viewer.day_id = shared.entry.id
         this.days_opened += 1
         this.selected, this.moving, this.listed_day = None, False, None
+
+
+def stop_if_superseded() -> None:
+    """The last thing that a run does. Streamlit stops one that a click has superseded only at its next call.
+
+    A run that ends before that drops the newer run's fragments, whose page would then wait for ever.
+    """
+    tab()
 
 
 def redraw() -> NoReturn:
@@ -198,11 +208,12 @@ def key_showing(name: str, value: object) -> str:
 @contextlib.contextmanager
 def refusals_at(place: str) -> Iterator[None]:
     """Bad input inside becomes a message for that part of the page, until the user's next action."""
-    tab().refusals.clear()
-    try:
-        yield
-    except Exception as error:
-        tab().refusals[place] = error_in_words(error)
+    with tab().acting:
+        tab().refusals.clear()
+        try:
+            yield
+        except Exception as error:
+            tab().refusals[place] = error_in_words(error)
 
 
 def kept(source: object, key: Hashable, make: Callable[[], Value]) -> Value:

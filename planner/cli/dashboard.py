@@ -95,8 +95,6 @@ def command(app: Path, port: int, *, opens_browser: bool) -> list[str]:
             "fileWatcherType": "none",
             "maxUploadSize": MOST_BYTES // 1_000_000,
         },
-        # A fast rerun abandons the run before it, and with that a click that it has not dealt with yet.
-        "runner": {"fastReruns": False},
         "browser": {"gatherUsageStats": False, "serverAddress": ADDRESS},
         "client": {
             "toolbarMode": "minimal",

@@ -68,10 +68,8 @@ def test_a_double_click_applies_one_remedy_though_the_next_has_taken_its_place(o
         first.evaluate(LAY_UNDER_MOUSE)
 
     dashboard.double_click(first, next_is_under_the_mouse)
-    dashboard.go_to("Day")
-    expect(dashboard.button("Undo")).to_be_enabled()
-    assert len(failures(dashboard.saved_day, dashboard.saved_plan)) == 2
-    dashboard.sees("2 orders cannot be served")
+    dashboard.press("Take it back")  # which takes back only the last
+    dashboard.until(lambda: len(failures(dashboard.saved_day, dashboard.saved_plan)) == 3)
 
 
 def test_a_button_that_moves_away_while_it_is_pressed_is_clicked(open_dashboard):
@@ -81,6 +79,8 @@ def test_a_button_that_moves_away_while_it_is_pressed_is_clicked(open_dashboard)
     dashboard.press("Plan routes")
     expect(page.get_by_text("Best so far")).to_be_visible(timeout=COMPILE_MS)
     dashboard.go_to("Day")
+    expect(dashboard.button("Delete")).to_be_visible()
+    dashboard.settle()
     dashboard.button("Delete").hover()
     page.mouse.down()
     dashboard.button("Stop").dispatch_event("click")
@@ -101,11 +101,15 @@ def test_neither_an_edit_nor_a_download_is_lost_in_a_redraw(open_dashboard):
         """(button) => {
           button.click();
           const tool = [...document.querySelectorAll("button")].find((it) => it.textContent === "Add depot");
-          setTimeout(() => tool.click(), 2);
-          const redrawing = (go) => new MutationObserver(go).observe(document.body, {
-            subtree: true, attributeFilter: ["data-stale"],
+          const app = document.querySelector("[data-testid=stApp]");
+          return new Promise((go) => {
+            const begun = new MutationObserver(() => {
+              if (app.dataset.testScriptState === "rerunRequested") return;
+              begun.disconnect();
+              go(tool.click());
+            });
+            begun.observe(app, { attributeFilter: ["data-test-script-state"] });
           });
-          return new Promise((go) => redrawing(() => go()));
         }"""
     )
     with page.expect_download() as download:

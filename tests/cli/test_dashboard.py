@@ -53,7 +53,6 @@ def test_the_server_is_private_quiet_and_themed(folder):
         "server.port": 9000,
         "server.headless": True,
         "browser.gatherUsageStats": False,
-        "runner.fastReruns": False,
         "client.toolbarMode": "minimal",
         "theme.base": "light",
         "theme.colors": ["a", "b"],

@@ -1,9 +1,11 @@
 """The pages without a browser, for what needs no map."""
 
+import importlib
 import os
 import signal
 
 import pytest
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard import state
 from dashboard.header.controls import CHANGED_ELSEWHERE
@@ -13,6 +15,24 @@ from planner.model import Settings
 from planner.workspace.processes import SOLVER_DIED, Compilation, SolverProcess
 from tests.dashboard.days import small_day
 from tests.dashboard.driver import field, open_tab, press, text
+
+
+@pytest.mark.parametrize("superseded", [False, True])
+def test_a_run_superseded_in_its_last_step_spares_the_next_runs_fragments(new_tab, monkeypatch, superseded):
+    """Otherwise a click while the last pages load leaves progress bars and odds waiting for ever."""
+    dropped = []
+
+    def load(name, *more, real=importlib.import_module):
+        if name == "dashboard.energy.page":
+            run = get_script_run_ctx()
+            monkeypatch.setattr(run.fragment_storage, "clear", lambda **_: dropped.append(True))
+            if superseded:
+                run.script_requests.request_stop()
+        return real(name, *more)
+
+    monkeypatch.setattr(importlib, "import_module", load)
+    new_tab()
+    assert bool(dropped) != superseded
 
 
 @pytest.mark.thorough
