@@ -51,7 +51,8 @@ def short_searches(monkeypatch, studies_in_threads):
         return spelt_out(day, settings)
 
     monkeypatch.setattr(solving, "_with_defaults", shortened)
-    monkeypatch.setattr("planner.studies.fleet.sizing.FleetStudy.limit_s", 1.0)
+    least_limit = property(lambda study: None if study.settings.iterations else 1.0)
+    monkeypatch.setattr("planner.studies.fleet.sizing.FleetStudy.limit_s", least_limit)
     monkeypatch.setattr("planner.risk.simulation.odds.MOST_STOP_DAYS", 0)
 
 

@@ -148,7 +148,7 @@ def assumptions(days: Days, offer: Offer, settings: Settings, cold_c: float | No
     yield (
         f"The fleet is sized for {counted(len(days), 'day')} of {_span(orders)} orders: "
         f"{first_few(list(days))}. "
-        "Each weighs the same, and days that are not among them cost nothing, owning included."
+        "Each weighs the same, and owning is counted for these days only."
     )
     yield "No truck is kept spare for repairs, and a driver is there for every truck."
     yield "Each day starts with the charge that it states, however the day before it ended."
