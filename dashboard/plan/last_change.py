@@ -58,11 +58,8 @@ def _show_calls(workspace: Workspace, result: Result, changes: Changes, is_told:
         markup.muted("The sheets that were handed out still hold, so nobody needs to be told.")
         return
     heading = "These changes have been handed out." if is_told else changes.headline
-    markup.reasons(heading, [call for calls in changes.calls.values() for call in calls], "vp-notes vp-calls")
+    markup.muted(heading)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        with st.popover("Whole list"), st.container(width=760):
-            for who, calls in changes.calls.items():
-                markup.reasons(who, calls, "vp-all-calls")
         detail.show_changed_sheets_button(workspace, result, changes)
         st.button(
             "All are told",
@@ -71,6 +68,9 @@ def _show_calls(workspace: Workspace, result: Result, changes: Changes, is_told:
             disabled=is_told,
             help="The next list then starts from this plan. Downloading the sheets does the same.",
         )
+        is_whole = st.toggle("Whole list", key="whole-list")
+    calls = [call for group in changes.calls.values() for call in group]
+    markup.reasons("", calls, "vp-notes vp-calls" + " vp-whole" * is_whole)
 
 
 def _risk(workspace: Workspace, previous: Result, result: Result) -> list[markup.Card]:

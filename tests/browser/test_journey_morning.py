@@ -159,10 +159,9 @@ def prints_the_changed_sheets(dashboard, morning, changed, broken):
     untouched = {str(route.truck_name) for route in plan.routes} - listed.keys()
     assert changed <= listed.keys() and untouched
 
-    dashboard.press("Whole list")
-    expect(dashboard.page.locator(".vp-all-calls").first.locator("strong")).to_have_text(list(listed))
+    dashboard.page.get_by_text("Whole list", exact=True).click()
+    expect(dashboard.page.locator(".vp-whole strong")).to_contain_text([*listed, "Amersfoort"])
     dashboard.screenshot("morning-4-calls")
-    dashboard.page.keyboard.press("Escape")
 
     expect(dashboard.button("Changed sheets")).to_be_in_viewport()
     content = dashboard.fetch("Changed sheets").decode()
