@@ -26,7 +26,7 @@ from planner.workspace.processes import shared_workers
 from planner.workspace.workspace import Workspace
 
 Value = TypeVar("Value")
-PageName = Literal["Day", "Plan", "Stress", "Compare", "Energy", "Learn", "Saved", "Samples"]
+PageName = Literal["Day", "Plan", "Stress", "Compare", "Fleet", "Energy", "Learn", "Saved", "Samples"]
 
 _MOST_KEPT = 24
 _kept: OrderedDict[Hashable, tuple[object, Any]] = OrderedDict()

@@ -69,6 +69,9 @@ def fleet(
     plans: Annotated[
         Path | None, Option(metavar="FOLDER", help="Write the cheapest fleet's plan for each day there.")
     ] = None,
+    report: Annotated[
+        Path | None, Option(metavar="FILE.html", help="Write a report for the board, to read or print.")
+    ] = None,
     orders: Annotated[
         Path | None, Option(metavar="SHEET", help="Orders of several dates: a day for each, like DAY.")
     ] = None,
@@ -85,6 +88,7 @@ def fleet(
     days, and at least 20 s.
     """
     from planner.io import write_atomically
+    from planner.studies.board.report import board_report
     from planner.studies.fleet.sizing import fleet_study
 
     if orders:
@@ -98,6 +102,7 @@ def fleet(
         study = fleet_study(days, settings, None if no_cold else cold)  # type: ignore[arg-type]
     sources = [*day_files, *filter(None, [orders])]
     check_output(output, *sources)
+    _check_report(report, [*sources, *filter(None, [output])])
     files = {name: plans / (f"{name}.json" if orders else name) for name in days} if plans else {}
     day_copies = {name: file.parent / _DAYS_FOLDER / file.name for name, file in files.items() if orders}
     _refuse_overwriting([*files.values(), *day_copies.values()], [*sources, *filter(None, [output])])
@@ -105,13 +110,25 @@ def fleet(
         sizing = study.run(runner)
     if output:
         write_atomically(output, sizing.as_json())
+    if report:
+        write_atomically(report, board_report(sizing))
     for name, file in files.items():
         planner.write_plan(sizing.plans[name][1], file)
     for name, file in day_copies.items():
         planner.write_day(sizing.plans[name][0], file)
-    say("\n".join([*_summary(sizing), *(f"Wrote {path}." for path in (output, plans) if path)]))
+    say("\n".join([*_summary(sizing), *(f"Wrote {path}." for path in (output, report, plans) if path)]))
     if sizing.cheapest.unserved:
         raise Exit(Status.UNSERVED)
+
+
+def _check_report(report: Path | None, others: Sequence[Path]) -> None:
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise planner.InputError(
+            f"--report {report} has to end in .html. For a PDF, print that file from a browser."
+        )
+    if report and report.resolve() in {other.resolve() for other in others}:
+        raise planner.InputError(f"--report would overwrite {report}. Give it another name.")
+    check_output(report)
 
 
 def _by_name(files: Sequence[Path]) -> dict[str, Path]:

@@ -43,7 +43,7 @@ class BackgroundTask:
 @dataclass(eq=False)
 class StudyRun(BackgroundTask):
     question: str  # the study's key
-    day_id: str  # of the day that was in hand, with which it is saved
+    day_id: str  # of the day that was in hand, with which it is saved; empty for a study of many days
     day: Day
     subject: Any  # JSON: what its picture needs besides the table
     progress: StudyProgress
@@ -153,7 +153,8 @@ class StudyRuns:
 
 
 def _key(day_id: str, kind: str) -> str:
-    return f"study/{day_id}/{kind}"
+    """Those under `study/` go when their day does."""
+    return f"study/{day_id}/{kind}" if day_id else kind
 
 
 def _note(day_id: str, kind: str) -> str:

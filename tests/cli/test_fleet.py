@@ -26,7 +26,8 @@ def test_days_with_one_file_name_each_get_their_plan(voltplan, folder):
 
 def test_too_small_an_offer_is_written_and_exits_with_3(voltplan, folder):
     write_day(offer_day(at_km(1, 2, 3), electric={"count": 0}, diesel={"count": 1}), folder / "day.json")
-    assert voltplan(f"study fleet day.json -o out.json --plans plans {QUICK}").status == 3
+    assert voltplan(f"study fleet day.json -o out.json --plans plans --report r.html {QUICK}").status == 3
+    assert "It leaves 1 of the 3 orders of 1 day unserved" in (folder / "r.html").read_text("utf-8")
     assert json.loads((folder / "out.json").read_text())["options"][0]["unserved"] == 1
     assert voltplan("check day.json plans/day.json").status == 0
 
@@ -43,6 +44,8 @@ def test_days_from_a_sheet_are_written_beside_their_plans(voltplan, folder):
     ("words", "message"),
     [
         ("--plans .", "--plans would overwrite day.json"),
+        ("--report board.pdf", "has to end in .html"),
+        ("--report r.html -o r.html", "--report would overwrite"),
         ("-o day.json", "would be lost"),
         ("./day.json", "named twice"),
         ("--decimal comma", "Add --orders"),

@@ -42,13 +42,14 @@ def test_the_recommendation_is_set_against_diesel_alone_all_electric_and_the_col
     assert findings.headline == "Own 2 electric trucks and 1 diesel truck, with 2 plugs."
     assert words(findings.reasons) == (
         "That is 2 x e, 1 x d and 2 plugs at Y. It is the cheapest fleet found for the 40 orders of 2 days. "
+        "Under bad luck, the weakest day's plan holds on 95 days of 100. "
         "Diesel alone would cost EUR 100 a day more, and emit 300 kg more CO2. "
         "Going all electric, with 4 trucks, would cost EUR 50 a day more, and save 200 kg of CO2: "
         "EUR 250 for each tonne. "
         "In a week at -10 °C, this fleet leaves 3 orders unserved. Adding 1 x d serves them all."
     )
     grid, binding, *_ = findings.details
-    assert "needs 120 kW, which is more than its connection of 100 kW" in words(grid.sentences)
+    assert "needs at least 120 kW, which is more than its connection of 100 kW" in words(grid.sentences)
     assert [row["Needed"] for row in grid.rows] == ["0 kW", "120 kW", "240 kW"]
     assert (findings.steps.marked, grid.marked, binding.marked) == (1, 1, 1)
     assert binding.rows[0]["Holds on"] == "95 days of 100"
@@ -58,9 +59,18 @@ def test_a_fleet_that_leaves_orders_out_says_so_first_and_a_single_step_is_drawn
     only = option(0, 2, 900, 500, unserved=4)
     alone = replace(sizing(), options=(only,), steps=(Step(only, {}, "Mon", "Full.", None),), cold_week=None)
     findings = findings_of(alone)
-    assert not findings.is_complete and "leaves 4 of the 40 orders" in findings.reasons[0]
+    assert not findings.is_sound and "leaves 4 of the 40 orders" in findings.reasons[0]
     assert [section.title for section in findings.details] == ["The day that binds: Mon"]
     assert board_report(alone).count(b"<circle") == 1
+
+
+def test_a_fleet_whose_plans_seldom_hold_is_not_recommended_without_a_warning():
+    best = option(2, 1, 1000, 300)
+    best = replace(best, days=(best.days[0], replace(best.days[1], odds=0.004)))
+    findings = findings_of(replace(sizing(), options=(best,), steps=(Step(best, {}, "Mon", "Full.", None),)))
+    assert (
+        not findings.is_sound and "holds on 0 days of 100. Size the fleet for higher" in findings.reasons[1]
+    )
 
 
 def test_the_chart_puts_dearer_higher_and_cleaner_further_left():

@@ -80,7 +80,7 @@ def test_what_was_deleted_or_damaged_comes_back(store):
 
 
 def test_a_removed_log_comes_back_but_not_the_note_of_a_study_that_has_finished_since(store):
-    keys = "driven-log/1", "study/fleet/fleet/unfinished"
+    keys = "driven-log/1", "fleet/unfinished"
     for key in keys:
         store.remember(key, "then")
     content = backup(store)

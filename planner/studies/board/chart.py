@@ -23,7 +23,7 @@ class _Axis:
     @classmethod
     def over(cls, values: Sequence[float], start: float, end: float) -> "_Axis":
         """Wide enough that a difference of no account does not fill the chart."""
-        room = max(0.12 * (max(values) - min(values)), 0.02 * max(map(abs, values)), 2)
+        room = max(0.17 * (max(values) - min(values)), 0.02 * max(map(abs, values)), 2)
         return cls(min(values) - room, max(values) + room, start, end)
 
     @property
@@ -61,7 +61,7 @@ def cost_against_co2(sizing: FleetSizing) -> str:
         parts.append(f'<circle cx="{at_x}" cy="{at_y}" r="{_RADIUS}" fill="{fill}" stroke="{colour}"/>')
         parts.append(_text(at_x, at_y + 4, str(option.electric_trucks), colour=ink))
         if remark := "recommended" if option == best else "serves fewer" * (colour == ALARM):
-            parts.append(_text(at_x, at_y - _RADIUS - 6, remark, colour=colour))
+            parts.append(_text(at_x, at_y + _RADIUS + 13, remark, colour=colour))  # dearer ones lie above
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" font-size="12" '
         f'font-family="Helvetica, Arial, sans-serif" aria-label="Cost against CO2">{"".join(parts)}</svg>'

@@ -8,6 +8,7 @@ from planner.reports.formatting import CENT, degrees, money, money_parts
 from planner.studies.fleet.result import ColdWeek, DayFigures, FleetOption, FleetSizing, GridNeed, Step
 
 _MOST_RUNNERS_UP = 5
+_POOR_ODDS = 0.5
 _LEAST_CO2_KG = 0.5  # a day; a smaller difference would read as none
 
 Row = Mapping[str, str]  # by heading
@@ -25,7 +26,7 @@ class Section:
 @dataclass(frozen=True)
 class Findings:
     headline: str
-    is_complete: bool  # whether the fleet serves every order that must be served
+    is_sound: bool  # whether the fleet serves every order that must be served, on most days
     facts: dict[str, str]
     reasons: list[str]
     steps: Section
@@ -45,11 +46,11 @@ def findings_of(sizing: FleetSizing) -> Findings:
         "Electric km": f"{best.electric_share:.0%}",
     }
     if best.electric_trucks and step.grid:
-        facts["Grid connection"] = " + ".join(_kw(need.needed_kw) for need in step.grid.values())
+        facts["Grid, at least"] = " + ".join(_kw(need.needed_kw) for need in step.grid.values())
     details = (_grid(sizing), _binding(sizing), _cold(sizing), _runners_up(sizing))
     return Findings(
         f"Own {_fleet(best)}.",
-        not best.unserved,
+        not best.unserved and all(day.odds is None or day.odds >= _POOR_ODDS for day in best.days),
         facts,
         list(_reasons(sizing)),
         _steps(sizing),
@@ -94,6 +95,9 @@ def _reasons(sizing: FleetSizing) -> Iterator[str]:
         )
     else:
         yield f"{what} It is the cheapest fleet found for the {orders} of {days}."
+    if odds := [day.odds for day in best.days if day.odds is not None]:
+        warning = " Size the fleet for higher odds before you rely on it." * (min(odds) < _POOR_ODDS)
+        yield f"Under bad luck, the weakest day's plan holds on {_days_of_100(min(odds))}.{warning}"
     if handed := sum(day.to_the_carrier for day in best.days):
         yield f"It hands {counted(handed, 'order')} to a carrier, whose price is in the cost."
     alike = [step.option for step in sizing.steps if step.option.unserved == best.unserved]
@@ -105,7 +109,7 @@ def _reasons(sizing: FleetSizing) -> Iterator[str]:
 
 
 def _compared(other: FleetOption, best: FleetOption, currency: str) -> str:
-    extra, co2_kg = other.cost_per_day - best.cost_per_day, other.co2_kg_per_day - best.co2_kg_per_day
+    extra, co2_kg = _dearer_by(other, best), other.co2_kg_per_day - best.co2_kg_per_day
     if not other.electric_trucks:
         subject = "Diesel alone"
     elif not other.diesel_trucks and best.diesel_trucks:
@@ -119,6 +123,12 @@ def _compared(other: FleetOption, best: FleetOption, currency: str) -> str:
         return f"{subject} would cost {costs}, and emit {_kg(co2_kg)} more CO2."
     price = f": {_price_of_a_tonne(other, best, currency)} for each tonne" * (extra >= CENT)
     return f"{subject} would cost {costs}, and save {_kg(-co2_kg)} of CO2{price}."
+
+
+def _dearer_by(other: FleetOption, best: FleetOption) -> float:
+    """The difference of the two costs as `money` shows them."""
+    digits = 0 if best.cost_per_day >= 100 else 2
+    return round(other.cost_per_day, digits) - round(best.cost_per_day, digits)
 
 
 def _price_of_a_tonne(other: FleetOption, best: FleetOption, currency: str) -> str:
@@ -157,7 +167,7 @@ def _extra(option: FleetOption, sizing: FleetSizing) -> str:
     best = sizing.cheapest
     if option == best:
         return "recommended"
-    return money(option.cost_per_day - best.cost_per_day, sizing.currency, best.cost_per_day)
+    return money(_dearer_by(option, best), sizing.currency, best.cost_per_day)
 
 
 def _grid(sizing: FleetSizing) -> Section | None:
@@ -188,11 +198,13 @@ def _grid(sizing: FleetSizing) -> Section | None:
 
 
 def _need_in_words(depot: str, need: GridNeed) -> str:
-    words = f"With the recommended fleet, {depot} needs {_kw(need.needed_kw)}"
+    words = f"With the recommended fleet, {depot} needs at least {_kw(need.needed_kw)}"
+    planned = f" The costs are for plans that draw up to {_kw(need.planned_kw)}."
+    planned *= round(need.planned_kw) > round(need.needed_kw)
     if need.limit_kw is None:
-        return f"{words}. The days state no limit for it, so check that against its connection."
+        return f"{words}.{planned} The days state no limit for it, so check its connection."
     side = "within" if round(need.needed_kw) <= round(need.limit_kw) else "more than"
-    return f"{words}, which is {side} its connection of {_kw(need.limit_kw)}."
+    return f"{words}, which is {side} its connection of {_kw(need.limit_kw)}.{planned}"
 
 
 def _binding(sizing: FleetSizing) -> Section:
@@ -206,7 +218,7 @@ def _binding(sizing: FleetSizing) -> Section:
             "Trucks used": _trucks(day.counts),
             "Running cost": money(day.cost, sizing.currency),
             "CO2": _kg(day.co2_kg),
-            "Holds on": "" if day.odds is None else f"{int(100 * day.odds + 1e-9)} days of 100",
+            "Holds on": "" if day.odds is None else _days_of_100(day.odds),
             "To a carrier": _count(day.to_the_carrier),
             "Not served": _count(day.unserved),
         }
@@ -306,6 +318,11 @@ def _filled(rows: list[Row]) -> list[Row]:
     """Without the columns that are empty throughout."""
     used = {heading for row in rows for heading, cell in row.items() if cell}
     return [{heading: cell for heading, cell in row.items() if heading in used} for row in rows]
+
+
+def _days_of_100(odds: float) -> str:
+    """Rounded down, as the Plan page has them."""
+    return f"{counted(int(100 * odds + 1e-9), 'day')} of 100"
 
 
 def _count(orders: int) -> str:

@@ -1,0 +1,1 @@
+"""The Fleet page: which trucks and plugs to own, for many days."""
