@@ -16,9 +16,11 @@ pytestmark = pytest.mark.thorough
 GAPS_MS = (0, 150, 400)
 # Where the next button lands depends on the length of the words above it, which this test is not about.
 LAY_UNDER_MOUSE = """(button) => {
-  const [[x, y], box] = [window.last_pointerup.slice(3), button.getBoundingClientRect()];
-  button.style.translate = `${x - box.x - box.width / 2}px ${y - box.y - box.height / 2}px`;
-  Object.assign(button.style, { position: "relative", zIndex: 1000 });
+  const [x, y] = window.last_pointerup.slice(3);
+  const place = { left: `${x - 40}px`, top: `${y - 15}px`, width: "140px" };
+  Object.assign(button.style, { position: "fixed", zIndex: 1000, ...place });
+  button.addEventListener("click", () => (window.secondRemedy = true));
+  return button.contains(document.elementFromPoint(x, y));
 }"""
 
 
@@ -65,11 +67,11 @@ def test_a_double_click_applies_one_remedy_though_the_next_has_taken_its_place(o
         expect(dashboard.button("Take it back")).to_be_enabled(timeout=COMPILE_MS)
         expect(first).to_be_enabled(timeout=COMPILE_MS)
         dashboard.settle()
-        first.evaluate(LAY_UNDER_MOUSE)
+        assert first.evaluate(LAY_UNDER_MOUSE)
 
     dashboard.double_click(first, next_is_under_the_mouse)
-    dashboard.press("Take it back")  # which takes back only the last
-    dashboard.until(lambda: len(failures(dashboard.saved_day, dashboard.saved_plan)) == 3)
+    assert not dashboard.page.evaluate("window.secondRemedy")
+    assert len(failures(dashboard.saved_day, dashboard.saved_plan)) == 2
 
 
 def test_a_button_that_moves_away_while_it_is_pressed_is_clicked(open_dashboard):
