@@ -18,6 +18,7 @@ from benchmarks import (
     energy_sets,
     estimates,
     exact,
+    first_plan,
     fixed_routes,
     fleet_days,
     fleet_sizing,
@@ -41,6 +42,8 @@ from planner.planning.solve import warm_up
 
 SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "odds": odds.run,
+    "first-plan": first_plan.run,
+    "stopping": first_plan.run_stopping,
     "legal-hours": odds.run_legal,
     "learning": learning.run,
     "learning-worlds": learning.run_worlds,

@@ -13,7 +13,6 @@ from planner.model import Day, InputError, Settings, parse_settings
 from planner.model.policy import levels_of, overridden, with_policy
 from planner.model.settings import (
     DEFAULT_ODDS,
-    DEFAULT_TIME_LIMIT_S,
     THRESHOLD_OPTIONS,
     UNCERTAINTY_KINDS,
     USUAL_SCENARIOS,
@@ -192,10 +191,6 @@ class SettingsForm:
         """A choice that comes to one of the levels is that level."""
         choice = with_starting_budgets(self.day, choice, self.typed_protection)
         self.protection = level_of(self.day, choice) or choice
-
-    @property
-    def search_s(self) -> float:
-        return self.settings.time_limit_s or DEFAULT_TIME_LIMIT_S
 
     def protected_settings(self) -> Settings:
         """Raises InputError for a setting or a choice that cannot be used."""

@@ -40,18 +40,22 @@ def solve(
     *,
     model_file: str | Path | None = None,
     scheduler: str | None = None,
+    on_plan: Callable[[Plan], None] | None = None,
 ) -> Plan:
     """The best plan found within the settings' limit, or until `should_stop` is true or Ctrl-C is pressed.
 
     The exact solver writes its model to `model_file`, an `.lp` or `.mps`. With the address of a Dask
-    `scheduler`, its workers search too, and the routes of all are assembled.
+    `scheduler`, its workers search too, and the routes of all are assembled. `on_plan` gets the best
+    plan so far now and then, which is provisional: it has passed the driving rule on the expected day only.
     """
     day, settings = parse_day(day), parse_settings({} if settings is None else settings)
     _warn(day, settings)
     from planner.planning.solve import solve as run
 
     model_path = Path(model_file) if model_file else None
-    return run(day, settings, on_progress, should_stop, model_file=model_path, scheduler=scheduler)
+    return run(
+        day, settings, on_progress, should_stop, model_file=model_path, scheduler=scheduler, on_plan=on_plan
+    )
 
 
 def replan(

@@ -53,8 +53,13 @@ def show(form: SettingsForm, remarks: Sequence[tuple[markup.Tone, str]]) -> None
             _show_method(form)
 
 
+def _without_limit(form: SettingsForm) -> str:
+    settings = form.best_guess_settings().replace(time_limit_s=None)
+    return f"{'while it gains, up to ' * settings.ends_by_itself}{settings.longest_s:g}"
+
+
 def _show_search(form: SettingsForm) -> None:
-    values = {**dict(form.settings), "time_limit_s": form.search_s, **form.refused_settings}
+    values = {**dict(form.settings), **form.refused_settings}
 
     def setting(name: str) -> BoundInput:
         return BoundInput(name, values[name], partial(form.choose_setting, name))
@@ -74,6 +79,7 @@ def _show_search(form: SettingsForm) -> None:
         setting("time_limit_s").number(
             "Search for (seconds)",
             5.0,
+            placeholder=_without_limit(form),
             help="A longer search may find a cheaper plan. Stop keeps the best so far.",
         )
         setting("seed").number("Seed", 1, help="Another seed searches another way.")

@@ -12,7 +12,7 @@ from dashboard.maps.playback import route_lines
 from dashboard.plan import detail as plan_detail
 from dashboard.plan import detail as plan_export
 from dashboard.plan import detail as plan_scenarios
-from dashboard.plan import editing, last_change, verdict
+from dashboard.plan import editing, last_change, provisional, verdict
 from dashboard.widgets import markup, roads
 from planner.model.places import on_earth
 from planner.reports.loads import highest_load, shows_loads
@@ -29,6 +29,9 @@ _MAP_AND_SIDE = (3, 2)
 def show() -> None:
     workspace = state.workspace()
     result, job = workspace.result, workspace.job
+    if job and job.running and not job.change and workspace.is_in_hand(job.day):
+        provisional.show(job, _MAP_AND_SIDE)
+        return
     # Then the header has the news, and the plan of some earlier day would only distract from it.
     tried = bool(job and not job.change and (job.running or workspace.failed_job))
     if result is None or (tried and workspace.plan_is_stale):

@@ -3,7 +3,6 @@
 import datetime
 
 from planner.model import Settings
-from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.model.wording import counted
 from planner.reports.formatting import money
 from planner.reports.words.risk import odds_in_words
@@ -65,7 +64,9 @@ def settings_facts(settings: Settings) -> dict[str, str]:
     """Every option that the plan was made with."""
     options = settings.model_dump(exclude_none=True)
     if settings.iterations is None:
-        options.setdefault("time_limit_s", DEFAULT_TIME_LIMIT_S)
+        options.setdefault(
+            "time_limit_s", "while it gained" if settings.ends_by_itself else settings.longest_s
+        )
     return {
         _TITLES.get(name, name.capitalize().replace("_", " ")): _in_words(value)
         for name, value in options.items()

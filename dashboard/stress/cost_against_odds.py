@@ -119,7 +119,7 @@ def _show_next_step(workspace: Workspace, sweep: OddsSweep | None) -> None:
         problems = dict.fromkeys(target.problem for target in sweep.targets if target.problem)
         words = " ".join(["Not all odds were planned in full.", *problems])
     form = state.settings_form()
-    seconds = form.search_s * len(targets_for(form.day, form.settings))
+    seconds = form.settings.longest_s * len(targets_for(form.day, form.settings))
     with st.container(horizontal=True, vertical_alignment="center"):
         markup.notice(tone, f"{words} It takes up to {seconds:g} s, and your plan stays as it is.")
         st.button(

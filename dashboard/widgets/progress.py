@@ -95,16 +95,18 @@ def _status(job: SearchJob, compilation: Compilation | None) -> tuple[float, str
         return progress.share_done, "Stopping, with the best plan so far."
     if progress.cost is None:
         return progress.share_done, "Looking for a first plan."
-    best = f"{counted(progress.routes, 'truck')}, {money(progress.cost, job.day.currency)}"
-    if not Protection.of(job.settings).is_expected_day:
+    is_protected = not Protection.of(job.settings).is_expected_day
+    if job.best_plan and not is_protected and progress.bound is None:
+        progress = progress.showing(job.day, job.best_plan)
+    best = f"{counted(progress.routes, 'truck')}, {money(progress.cost or 0.0, job.day.currency)}"
+    if is_protected:
         best += " at worst"
-    elif odds_to_reach(job.day, job.settings):
-        # The first plan reports the cost of a bad day, and later ones that of the expected.
-        best += " or less"
+    elif odds_to_reach(job.day, job.settings) and not job.best_plan:
+        best += " or less"  # the search's own cost is that of a bad day
     if progress.unserved:
         best += f", {counted(progress.unserved, 'order')} not served"
     if progress.bound is not None:
-        gap = gap_words(progress.cost, progress.bound)
+        gap = gap_words(progress.cost or 0.0, progress.bound)
         return (
             progress.share_done,
             f"Proving. Best so far: {best}, within {gap} of the best possible. Stop keeps it.",

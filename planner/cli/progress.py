@@ -126,7 +126,7 @@ def _best_so_far(progress: "Progress", currency: str) -> str:
         return ""
     unserved = f", {progress.unserved:,} unserved" if progress.unserved else ""
     bound = "" if progress.bound is None else f", and none under {progress.bound:,.0f}"
-    return f"{counted(progress.routes, 'truck')}, {currency} {progress.cost:,.0f}{unserved}{bound}"
+    return f"so far {counted(progress.routes, 'truck')}, {currency} {progress.cost:,.0f}{unserved}{bound}"
 
 
 @contextmanager

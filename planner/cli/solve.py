@@ -1,7 +1,9 @@
 """The commands that make a plan: `solve` from nothing, and `replan` and `remedy` from an old one."""
 
+import sys
 import time
 import warnings
+from collections import deque
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -41,8 +43,9 @@ def solve(
         Option(metavar="ADDRESS", help="Also search on this Dask cluster, and assemble all routes."),
     ] = None,
 ) -> None:
-    """Plan routes and charging for a day, by default in 10 seconds, to hold on 95 days of 100.
+    """Plan routes and charging for a day, by default to hold on 95 days of 100.
 
+    Without a limit, the search ends when it no longer gains, and after 20 seconds at most.
     Ctrl-C ends the search and writes the best plan so far. Exits with 3 if orders stay unserved, other
     than those that go to the carrier.
     """
@@ -82,9 +85,19 @@ def _solved(
     with loading():
         from planner import api
 
-    with warnings.catch_warnings(record=True) as caught, watching(day.currency, ctrl_c) as on_progress:
+    best: deque[Plan] = deque(maxlen=1)
+    is_watched = sys.stderr.isatty() and not (
+        settings.has_set or settings.needs_a_set
+    )  # or the worst cost is shown
+    with warnings.catch_warnings(record=True) as caught, watching(day.currency, ctrl_c) as show:
         plan = api.solve(
-            day, settings, on_progress, lambda: ctrl_c.pressed, model_file=model_file, scheduler=scheduler
+            day,
+            settings,
+            lambda progress: show(progress.showing(day, best[0]) if best else progress),
+            lambda: ctrl_c.pressed,
+            model_file=model_file,
+            scheduler=scheduler,
+            on_plan=best.append if is_watched else None,
         )
     for warning in caught:
         warn(f"Warning: {warning.message}")

@@ -1,7 +1,12 @@
 """What a running solve reports."""
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, repeat
+from typing import Literal, NamedTuple, Self
+
+from planner.model.day import Day
+from planner.model.plan import Plan, failures
 
 
 class LostSearchWarning(UserWarning):
@@ -30,6 +35,26 @@ class Progress:
     current_cost: float | None = None  # of the plan that the search is at, if that serves as many orders
     removals: tuple[OperatorRecord, ...] = ()
     repairs: tuple[OperatorRecord, ...] = ()
+    is_hurried: bool = False  # the limit leaves a plan to odds too few rounds to find its margins
+
+    def showing(self, day: Day, plan: Plan) -> Self:
+        """With the figures of a provisional plan, whose cost is that of the expected day."""
+        return replace(self, cost=plan.cost.total, routes=len(plan.routes), unserved=len(failures(day, plan)))
+
+    def with_operators_of(self, earlier: "Progress") -> Self:
+        """Added to its own."""
+        removals, repairs = (
+            _together(earlier.removals, self.removals),
+            _together(earlier.repairs, self.repairs),
+        )
+        return replace(self, removals=removals, repairs=repairs)
+
+
+def _together(*records: Sequence[OperatorRecord]) -> tuple[OperatorRecord, ...]:
+    counts: dict[str, list[int]] = {}
+    for name, *more in chain(*records):
+        counts[name] = [a + b for a, b in zip(counts.get(name, repeat(0)), more, strict=False)]
+    return tuple(OperatorRecord(name, *sums) for name, sums in counts.items())
 
 
 @dataclass(frozen=True)

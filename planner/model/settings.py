@@ -11,7 +11,8 @@ from planner.model.method import Acceptance, Removals, Repairs, Weights
 from planner.model.validation import Draft, Finding, Record
 from planner.model.values import Id, Soc, number, whole
 
-DEFAULT_TIME_LIMIT_S = 10.0
+DEFAULT_TIME_LIMIT_S = 10.0  # where a solve does not end by itself
+LONGEST_DEFAULT_S = 20.0  # where it does
 DEFAULT_ODDS = 0.95
 DEFAULT_RISK, DEFAULT_CORRELATION = 0.05, 0.9
 DEFAULT_DEMAND_SHARE = 0.5
@@ -226,7 +227,7 @@ class Settings(Record):
     energy_set: EnergySet | None = None
     solver: Solver = "search"
     seed: Seed = 0
-    time_limit_s: Seconds | None = None  # at most one of this and `iterations`; neither is the default limit
+    time_limit_s: Seconds | None = None  # at most one of this and `iterations`; see `ends_by_itself`
     iterations: Iterations | None = None  # per thread
     threads: Threads | None = None  # None is one per core
     plugs: Plugs | None = None  # overrides every charger's; None keeps the day's
@@ -269,6 +270,17 @@ class Settings(Record):
         if self.names_a_set or self.needs_a_set:
             return None
         return self.odds or DEFAULT_ODDS
+
+    @property
+    def ends_by_itself(self) -> bool:
+        """Without a limit, the plain search ends when more time no longer gains."""
+        has_limit = self.time_limit_s is not None or self.iterations is not None
+        return not (has_limit or self.needs_a_set or self.even_shifts)
+
+    @property
+    def longest_s(self) -> float:
+        """That a solve takes, unless it counts iterations."""
+        return self.time_limit_s or (LONGEST_DEFAULT_S if self.ends_by_itself else DEFAULT_TIME_LIMIT_S)
 
     @property
     def needs_a_set(self) -> bool:

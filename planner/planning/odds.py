@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, count, repeat
+from itertools import count
 from math import ceil, inf, sqrt
 
 import numpy as np
@@ -20,9 +20,9 @@ from planner.evaluate import finish
 from planner.model import Plan, Progress, Unserved
 from planner.model.plan import idle_trucks
 from planner.model.policy import with_full_margin
-from planner.model.progress import OperatorRecord
 from planner.planning.fitting import with_what_fits, with_what_pays
 from planner.planning.insertion import FREE, in_order, left_out
+from planner.planning.provisional import ProvisionalPlans
 from planner.planning.risk_allocation import (
     BAREST,
     SAFEST,
@@ -36,15 +36,21 @@ from planner.risk.simulation.odds import samples_for, with_odds
 from planner.search import Budget, Cluster, ColumnPool, DaySearch, OutOfTimeError, Solution, Tour
 
 MOST_ROUNDS, ITERATIONS_PER_ORDER = 8, 200  # the second is what makes one more round worth its while
+USUAL_ROUNDS = 2  # at least
 THINNEST_LEVEL, FINEST_STEP = 5, 0.25
 # A first guess at what a round takes besides searching, and the least that it then searches, against that.
-WEIGHING_S, WEIGHING_S_PER_ORDER, PACKINGS_PER_ROUND, LEAST_SEARCH = 0.05, 0.004, 6, 0.6
+WEIGHING_S, WEIGHING_S_PER_ORDER, PACKINGS_PER_ROUND, LEAST_SEARCH = 0.05, 0.0015, 5, 0.6
+LONGEST_PAUSE_S = (
+    0.2  # of the garbage collector, which can make one packing seem many times slower than it is
+)
 # The searching of the first plan and of the first round, against that of a later round.
 FIRST_WEIGHT, MAIN_WEIGHT = 0.5, 3.0
 FIRST_WEIGHT_WITH_CLUSTER = 8.0  # whose searches join only the first search
 KEPT_RISK = 0.5  # of what is allowed, on the routes that outlast a round that failed
 RECOMBINING = 0.15  # of a time limit
 LAST_STEPS, LAST_STEPS_WHILE_OUT = 0.07, 0.25  # of a time limit, for what follows the rounds
+# Recombining and polishing gain more than a further round, so under a short limit they get a larger share.
+CLOSING_S_PER_ORDER, MOST_CLOSING = 0.0035, 0.2  # for each of the two
 WORTH_OF_ODDS = 0.004  # of a plan's cost: about what polishing saves with all the days that may fail
 POOL_SIZES = (600, 1500, 1500, 3000)  # the coldest routes, at each try
 FOR_REMEDIES = 0.08  # of a time limit, while orders are out
@@ -60,9 +66,13 @@ def plan_to_odds(
     report: Callable[[Progress], None],
     cluster: Cluster | None,
     starts: Sequence[Plan] = (),
+    provisional: ProvisionalPlans | None = None,
 ) -> Plan:
     """Raises `OutOfTimeError` if the search cannot even start."""
-    day, rounds = allocator.day, _Rounds(allocator, budget, report, has_cluster=cluster is not None)
+    day, rounds = (
+        allocator.day,
+        _Rounds(allocator, budget, report, provisional, has_cluster=cluster is not None),
+    )
     if cluster:
         settings = with_full_margin(allocator.settings)
         cluster.start(day, settings, allocator.scenarios, rounds.first_budget)
@@ -131,25 +141,37 @@ def reaches(plan: Plan) -> bool:
 
 class _Rounds:
     def __init__(
-        self, allocator: RiskAllocator, budget: Budget, report: Callable[[Progress], None], has_cluster: bool
+        self,
+        allocator: RiskAllocator,
+        budget: Budget,
+        report: Callable[[Progress], None],
+        provisional: ProvisionalPlans | None,
+        has_cluster: bool,
     ) -> None:
         self._allocator, self._budget, self._report = allocator, budget, report
-        self._day, self._settings = allocator.day, allocator.settings
+        self._day, self._settings, self._provisional = allocator.day, allocator.settings, provisional
         self.found: list[Allocation] = []  # the plans that reach the odds, the best first
         self._first = self._search(SAFEST)
         self.packing_s, orders = time.monotonic() - budget.started, len(self._day.customers)
+        if budget.iterations is None and self.packing_s < LONGEST_PAUSE_S:
+            began = time.monotonic()
+            allocator.booker(SAFEST)  # which is needed later, and packs as much
+            self.packing_s = min(self.packing_s, time.monotonic() - began)
         self._weighing_s = WEIGHING_S + WEIGHING_S_PER_ORDER * orders + PACKINGS_PER_ROUND * self.packing_s
         self._iterations = 0  # per thread
         self._pool, self._pooled_levels = ColumnPool(self._day), list[MarginLevel]()
         self._recombines = allocator.scenarios is None and self._settings.assembly is not False
         self.progress = self._earlier = Progress("searching", unserved=self._day.required_count)
+        self._has_rounds = True  # until it is known that none fits
         weight = FIRST_WEIGHT_WITH_CLUSTER if has_cluster else FIRST_WEIGHT
-        rounds = (
-            self._affordable(MOST_ROUNDS, weight + MAIN_WEIGHT - 1) if orders and allocator.allowed else 0
-        )
+        rounds = 0
+        if orders and allocator.allowed:  # one round gains so much that it may search for less than the least
+            rounds = self._affordable(MOST_ROUNDS, weight + MAIN_WEIGHT - 1) or self._affordable(1, weight)
+        self._has_rounds = rounds > 0
         self.first_budget = self._part(weight / (weight + MAIN_WEIGHT + rounds - 1) if rounds else 1, rounds)
         self._most_rounds = MOST_ROUNDS if rounds and budget.iterations is None else rounds
         self._recombines &= self._most_rounds > 1
+        self._is_hurried = bool(orders and allocator.allowed) and rounds < USUAL_ROUNDS
 
     def run(self, cluster: Cluster | None, starts: Sequence[Plan]) -> Solution:
         """Returns the first solution, which knows why orders do not fit with the full margin.
@@ -229,7 +251,7 @@ class _Rounds:
         return self._budget.seconds_left() > self._kept_back_s and not self._budget.is_stopped
 
     def _seconds_for_rounds(self) -> float:
-        recombining_s = RECOMBINING * self._budget.seconds if self._recombines else 0.0
+        recombining_s = self._closing_s(RECOMBINING) if self._recombines else 0.0
         return self._budget.seconds_left() - self._kept_back_s - recombining_s
 
     def _affordable(self, most: int, reserved: float = 0.0) -> int:
@@ -246,7 +268,11 @@ class _Rounds:
         if self._budget.iterations is not None:
             return 0.0
         is_out = self.found and self.found[0].unserved
-        return (LAST_STEPS_WHILE_OUT if is_out else LAST_STEPS) * self._budget.seconds
+        return self._closing_s(LAST_STEPS_WHILE_OUT if is_out else LAST_STEPS)
+
+    def _closing_s(self, share: float) -> float:
+        seconds, wanted_s = self._budget.seconds, CLOSING_S_PER_ORDER * len(self._day.customers)
+        return max(share * seconds, min(wanted_s, MOST_CLOSING * seconds) if self._has_rounds else 0.0)
 
     def _part(self, share: float, rounds_left: int) -> Budget:
         """This share of what is left for searching, once so many rounds have been weighed."""
@@ -270,19 +296,12 @@ class _Rounds:
         if self.found:  # the search's own cost is that of a bad day
             (unserved, cost), routes = self.found[0].rank, len(self.found[0].choices)
             progress = replace(progress, cost=cost, routes=routes, unserved=unserved, current_cost=None)
-        removals = _together(self._earlier.removals, progress.removals)
-        progress = replace(
-            progress, removals=removals, repairs=_together(self._earlier.repairs, progress.repairs)
-        )
-        self.progress = progress
-        self._report(progress)
-
-
-def _together(*records: Sequence[OperatorRecord]) -> tuple[OperatorRecord, ...]:
-    counts: dict[str, list[int]] = {}
-    for name, *more in chain(*records):
-        counts[name] = [a + b for a, b in zip(counts.get(name, repeat(0)), more, strict=False)]
-    return tuple(OperatorRecord(name, *sums) for name, sums in counts.items())
+        self.progress = replace(progress.with_operators_of(self._earlier), is_hurried=self._is_hurried)
+        if self._provisional:  # a round's own routes may miss the odds, and then Stop would not keep them
+            self._provisional.offer_routes(
+                lambda: self.found[0].routes if self.found else self._first.so_far()
+            )
+        self._report(self.progress)
 
 
 def recombined(

@@ -15,6 +15,7 @@ from planner.planning.even_shifts import ShiftEvener
 from planner.planning.insertion import left_out
 from planner.planning.late_loading import plain_yards
 from planner.planning.odds import FOR_REMEDIES, plan_to_odds
+from planner.planning.provisional import ProvisionalPlans
 from planner.planning.remedies.changes import advice_of, records_of, without_remedy
 from planner.planning.remedies.diagnosis import explained
 from planner.planning.remedies.review import borne_out, with_remedies
@@ -24,7 +25,7 @@ from planner.planning.yard import scheduled, scheduling_s
 from planner.risk.certificates import certified
 from planner.risk.sets import odds_to_reach
 from planner.risk.simulation.engine import warm_up as warm_up_simulation
-from planner.risk.simulation.odds import measuring_s
+from planner.risk.simulation.odds import measuring_s, measuring_threads
 from planner.runtime.ctrl_c import on_ctrl_c
 from planner.search import UNTRIED, Budget, Cluster, DaySearch, OutOfTimeError, SearchMaster
 
@@ -47,11 +48,12 @@ def plan_by_search(
     started: float,
     cluster: Cluster | None = None,
     starts: Sequence[Plan] = (),
+    provisional: ProvisionalPlans | None = None,
 ) -> Plan:
     """The time limit counts from `started`. Only a plan to odds has its odds measured."""
     seconds = _search_seconds(day, settings, scenarios) - (time.monotonic() - started)
     budget = Budget(max(seconds, LEAST_S), settings.iterations)
-    run = _SearchRun(day, settings, scenarios, budget, on_progress, should_stop, cluster, starts)
+    run = _SearchRun(day, settings, scenarios, budget, on_progress, should_stop, cluster, starts, provisional)
     with on_ctrl_c(budget.stop):
         run.report(Progress("searching", unserved=day.required_count))
         try:
@@ -69,7 +71,9 @@ def _search_seconds(day: Day, settings: Settings, scenarios: Scenarios | None) -
     if settings.has_set and not settings.adaptive:  # an adaptive plan's proofs are part of its search
         finishing_s += CERTIFYING_S_PER_ORDER * len(day.customers)
     if odds_to_reach(day, settings):
-        finishing_s += SLACK_S_PER_ORDER * len(day.customers) + measuring_s(day, settings)  # for a second try
+        finishing_s += SLACK_S_PER_ORDER * len(day.customers)
+        if scenarios is not None or measuring_threads(settings) == 1:  # two threads need only half the time
+            finishing_s += measuring_s(day, settings)  # for a second try
     if scenarios is not None:
         finishing_s += drives * DRIVING_S_PER_ORDER_AND_SCENARIO * len(day.customers) * len(scenarios)
     return max(settings.time_limit_s - finishing_s - scheduling_s(day, settings), settings.time_limit_s / 2)
@@ -98,6 +102,7 @@ class _SearchRun:
     should_stop: Callable[[], bool]
     cluster: Cluster | None
     starts: Sequence[Plan] = ()
+    provisional: ProvisionalPlans | None = None
     is_final: bool = True  # or its plan is only a start, whose yards are not worth scheduling
 
     def report(self, progress: Progress) -> None:
@@ -132,7 +137,7 @@ class _SearchRun:
 
     def to_odds(self) -> Plan:
         allocator = allocator_for(self.day, self.settings, self.scenarios)
-        plan = plan_to_odds(allocator, self.budget, self.report, self.cluster, self.starts)
+        plan = plan_to_odds(allocator, self.budget, self.report, self.cluster, self.starts, self.provisional)
         return self._with_remedies(self._scheduled(plan), allocator)
 
     def _scheduled(self, plan: Plan) -> Plan:
@@ -172,7 +177,13 @@ class _SearchRun:
         day, settings, scenarios, budget = self.day, self.settings, self.scenarios, self.budget
         if self.cluster:
             self.cluster.start(day, settings, scenarios, budget)
-        search = DaySearch(day, settings, scenarios, budget, self.report)
+
+        def report(progress: Progress) -> None:
+            if self.provisional:
+                self.provisional.offer_routes(search.so_far)
+            self.report(progress)
+
+        search = DaySearch(day, settings, scenarios, budget, report)
         can_queue = scenarios is not None and drivers_can_queue(DayIndex(day, settings))
         searching = budget.less(QUEUEING_S_PER_ORDER * len(day.customers)) if can_queue else budget
         rebooking_s = REBOOKING_S + PACKINGS_TO_REBOOK * (time.monotonic() - budget.started)

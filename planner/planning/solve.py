@@ -4,7 +4,6 @@ import os
 import time
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from functools import partial
 from pathlib import Path
 
 from planner.instance.scenarios import Scenarios, scenarios_for
@@ -14,6 +13,8 @@ from planner.model.day import refuse_trucks_without_consumption
 from planner.model.deviations import deviating_kinds
 from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.planning.late_loading import with_late_loading
+from planner.planning.passes import Report, plan_in_passes
+from planner.planning.provisional import ProvisionalPlans
 from planner.planning.searching import plan_by_search
 from planner.risk.sets import odds_to_reach, spelt_out_for
 from planner.risk.simulation.engine import warm_up as warm_up_simulation
@@ -35,15 +36,16 @@ def solve(
     model_file: Path | None = None,
     scheduler: str | None = None,
     starts: Sequence[Plan] = (),
+    on_plan: Callable[[Plan], None] | None = None,
 ) -> Plan:
     """The best plan found within the limit, or until `should_stop` is true or Ctrl-C is pressed.
 
     Under the threshold policy, `scenarios` take the place of those of the settings. Studies use that; such a
     plan's settings do not say what it was made for. They also give `starts`, which are plans for variants
-    of the day: the plain search goes on from the one that does best here.
+    of the day: the plain search goes on from the one that does best here. `on_plan` gets provisional plans.
     """
     refuse_trucks_without_consumption(day)
-    settings = _with_defaults(day, settings or Settings())
+    settings = _with_defaults(day, settings or Settings(), has_cluster=scheduler is not None)
     day = day.with_plugs(settings.plugs)
     if scheduler is not None:
         _refuse_scheduler(settings)
@@ -60,24 +62,38 @@ def solve(
         started = time.monotonic()
         if settings.policy == "threshold" and scenarios is None:
             scenarios = scenarios_for(day, settings)
+        provisional = ProvisionalPlans(day, settings, scenarios, on_plan) if on_plan else None
+
+        def finished(plan: Plan) -> Plan:
+            plan = with_late_loading(day, plan, scenarios)
+            return plan if odds_to_reach(day, settings) else with_odds(day, plan)
+
+        def search(
+            settings: Settings, report: Report, is_stopped: Callable[[], bool], starts: Sequence[Plan] = ()
+        ) -> Plan:
+            settings, now = _with_defaults(day, settings), time.monotonic()
+            return plan_by_search(
+                day, settings, scenarios, report, is_stopped, now, None, starts, provisional
+            )
+
+        def one_pass(limit_s: float, report: Report, is_stopped: Callable[[], bool]) -> Plan:
+            plan = finished(search(settings.replace(time_limit_s=limit_s), report, is_stopped, starts))
+            if provisional:
+                provisional.offer(plan)
+            return plan.model_copy(update={"settings": settings})
+
+        if settings.ends_by_itself:
+            return plan_in_passes(day, one_pass, report, is_stopped)
         if settings.solver == "exact":
-            start, began = partial(_start_for_proof, day, scenarios), started - measuring_s(day, settings)
-            plan = solve_exactly(day, settings, scenarios, start, report, is_stopped, began, model_file)
-        else:
-            plan = plan_by_search(day, settings, scenarios, report, is_stopped, started, cluster, starts)
-        plan = with_late_loading(day, plan, scenarios)
-        return plan if odds_to_reach(day, settings) else with_odds(day, plan)
-
-
-def _start_for_proof(
-    day: Day,
-    scenarios: Scenarios | None,
-    settings: Settings,
-    report: Callable[[Progress], None],
-    should_stop: Callable[[], bool],
-) -> Plan:
-    settings = _with_defaults(day, settings)
-    return plan_by_search(day, settings, scenarios, report, should_stop, time.monotonic())
+            began = started - measuring_s(day, settings)
+            return finished(
+                solve_exactly(day, settings, scenarios, search, report, is_stopped, began, model_file)
+            )
+        return finished(
+            plan_by_search(
+                day, settings, scenarios, report, is_stopped, started, cluster, starts, provisional
+            )
+        )
 
 
 def warm_up(on_progress: Callable[[Progress], None] | None = None, for_odds: bool = True) -> None:
@@ -110,11 +126,11 @@ def _refuse_scheduler(settings: Settings) -> None:
         )
 
 
-def _with_defaults(day: Day, settings: Settings) -> Settings:
+def _with_defaults(day: Day, settings: Settings, has_cluster: bool = False) -> Settings:
     """Spelt out, so that the plan says how to repeat it."""
     settings = spelt_out_for(day, settings).replace(
         threads=settings.threads or min(cores(), MOST_DEFAULT_THREADS)
     )
-    if settings.iterations is None and settings.time_limit_s is None:
-        return settings.replace(time_limit_s=DEFAULT_TIME_LIMIT_S)
-    return settings
+    if settings.iterations is not None or (settings.ends_by_itself and not has_cluster):
+        return settings
+    return settings.replace(time_limit_s=settings.time_limit_s or DEFAULT_TIME_LIMIT_S)

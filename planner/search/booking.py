@@ -15,7 +15,7 @@ from planner.evaluate.course import look_up
 from planner.instance.expansion import DayIndex
 from planner.instance.scenarios import Scenarios
 from planner.instance.start_state import StartState
-from planner.model import Day, Route, Settings, Stop, TruckName, Unserved
+from planner.model import Day, Depot, Route, Settings, Stop, TruckName, Unserved
 from planner.risk.sets import Protection
 from planner.search.core.moves import NOTICEABLE
 from planner.search.core.plug_calendar import ChargingSession, fill_calendar
@@ -29,7 +29,7 @@ from planner.search.packed_start import ANCHOR, DOCK, ORIGIN, PackedStart
 from planner.search.packing import problem_of
 from planner.search.solution import Solution
 from planner.search.stations import chargers_by_station
-from planner.search.unpacking import best_routes
+from planner.search.unpacking import best_routes, protected_depots
 
 # What `nearest_route` may tolerate.
 LATE_MIN = (0, 5, 15, 30, 60, 120, 240, 10_000)
@@ -188,7 +188,9 @@ class Booker:
             if unpadded and unpadded.cost <= tour.cost + NOTICEABLE:
                 return self._unpadded.instructions(unpadded)
         self._write(self._search.best, [(tour, tour.choice)])
-        return best_routes(self.day, self._search, self._protection, self._groups, self._site_ids)[0]
+        return best_routes(
+            self.day, self._search, self._protection, self._groups, self._site_ids, self._protected_depots
+        )[0]
 
     def nearest_route(self, vehicle: str, calls: tuple[str, ...], around: Sequence[Tour]) -> Route:
         """Instructions for a route that cannot hold, as near to holding as can be. The driving rule then has
@@ -261,6 +263,10 @@ class Booker:
         on_grid = (ours["start"] < theirs["end"]) & (theirs["start"] < ours["end"]) & (ours["kw"] > 0)
         in_yard = (our_yards != NOBODY) & (our_yards == yards[theirs["station"]])
         return bool((on_plug & (ours["station"] == theirs["station"]) | on_grid & in_yard).any())
+
+    @cached_property
+    def _protected_depots(self) -> dict[str, Depot]:
+        return protected_depots(self.day, self._protection)
 
     @cached_property
     def _unpadded(self) -> "Booker | None":

@@ -18,7 +18,7 @@ from planner.search.engine import REPORT_EVERY_S, Engine
 from planner.search.packing import problem_of
 from planner.search.solution import Solution
 from planner.search.stations import chargers_by_station
-from planner.search.unpacking import route_order
+from planner.search.unpacking import best_routes, route_order
 
 
 class DaySearch:
@@ -45,6 +45,10 @@ class DaySearch:
     @property
     def best(self) -> Solution:
         return Solution(self._day, self._settings, self._scenarios, self._protection, self._engine.leader)
+
+    def so_far(self) -> list[Route]:
+        """For `report` to ask while the search runs. There are no routes until there is a first plan."""
+        return best_routes(self._day, self._engine.best_so_far(), self._protection)
 
     @property
     def iterations(self) -> int:

@@ -2,10 +2,11 @@
 which share their best plan between stages.
 """
 
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil, inf
 
@@ -19,7 +20,7 @@ from planner.search.budget import Budget
 from planner.search.core.operator_selection import Operator
 from planner.search.core.plug_calendar import ChargingSession
 from planner.search.core.problem import NOBODY, Problem
-from planner.search.core.routes import LinkedRoute, Snapshot
+from planner.search.core.routes import LinkedRoute, Snapshot, new_snapshot
 from planner.search.core.state import Search, new_search
 from planner.search.core.structs import StructArray
 from planner.search.core.tasks import (
@@ -125,6 +126,8 @@ class Engine:
         self.searches = [new_search(problem, seed, thread, method) for thread in threads]
         self.leader = self.searches[0]
         self._report, self._method = report, method
+        self._copy, self._copying = new_snapshot(self.leader.fleet), threading.Lock()
+        self._copy.contents.cost = inf
 
     @property
     def is_built(self) -> bool:
@@ -169,6 +172,19 @@ class Engine:
     def progress(self, budget: Budget) -> Progress:
         return _progress_of(self.searches, _leader(self.searches), budget)
 
+    def best_so_far(self) -> Search:
+        """To read while the threads run, whose own best plans may be half written."""
+        best = new_snapshot(self.leader.fleet)
+        with self._copying:
+            best.copy_from(self._copy)
+        return replace(self.leader, best=best)
+
+    def _copy_if_better(self, search: Search) -> None:
+        """On the search's own thread, between two slices."""
+        with self._copying:
+            if search.best.rank() < self._copy.rank():
+                self._copy.copy_from(search.best)
+
     def _run(self, stages: Iterable[_Stage], budget: Budget, remote: RemoteResults | None = None) -> None:
         for stage in stages:
             results = self._gather(budget, remote) if stage.assembles else ()
@@ -196,7 +212,7 @@ class Engine:
             part = budget.part(share + ASSEMBLY_BY * (stage.until - share), 0)
             routes = [result.routes for result in results]
             assemble(search, routes, lambda: 0.0 if part.is_stopped else part.seconds_left())
-        _run_stage(search, budget, stage, leg_cost)
+        _run_stage(search, budget, stage, leg_cost, self._copy_if_better)
 
     def _on_all_threads(self, work: Callable[[Search], None], budget: Budget) -> None:
         with ThreadPoolExecutor(len(self.searches)) as pool:
@@ -352,7 +368,9 @@ def _build(search: Search, budget: Budget) -> None:
     search.run.fewest_routes = _fewest_routes(search)
 
 
-def _run_stage(search: Search, budget: Budget, stage: _Stage, leg_cost: float) -> None:
+def _run_stage(
+    search: Search, budget: Budget, stage: _Stage, leg_cost: float, on_slice: Callable[[Search], None]
+) -> None:
     run, first_share = search.run, budget.share_spent(search.run.iterations)
     if stage.from_best:
         perform(search, RESUME_BEST, 1)
@@ -361,6 +379,7 @@ def _run_stage(search: Search, budget: Budget, stage: _Stage, leg_cost: float) -
     run.heat, run.cooling, run.premium = 1.0, 1 / max(1, steps), stage.premium
 
     def has_time() -> bool:
+        on_slice(search)
         share = budget.share_spent(search.run.iterations)
         if budget.iterations is not None:
             return share < 1

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from math import inf
@@ -31,19 +31,24 @@ def route_order(best: Snapshot) -> list[int]:
     return np.lexsort((routes.leave_min, routes.kind)).tolist()
 
 
+def protected_depots(day: Day, protection: Protection) -> dict[str, Depot]:
+    yards = day.model_copy(update={"customers": (), "chargers": (), "vehicles": ()})
+    return {it.id: it for it in padded(protection.shrunk(yards), Padding.of(day, protection)).depots}
+
+
 def best_routes(
     day: Day,
     search: Search,
     protection: Protection = UNPROTECTED,
     stations: Groups | None = None,
     site_ids: Sequence[str] = (),
+    depots: Mapping[str, Depot] | None = None,
 ) -> list[Route]:
-    """In `route_order`. `stations` spare it grouping the chargers; `site_ids` replace those of the day.
+    """In `route_order`. `stations` and `depots` spare it work; `site_ids` replace those of the day.
 
     They are validated once they are in a plan: most are only tried.
     """
-    yards = day.model_copy(update={"customers": (), "chargers": (), "vehicles": ()})
-    depots = {it.id: it for it in padded(protection.shrunk(yards), Padding.of(day, protection)).depots}
+    depots = depots or protected_depots(day, protection)
     best, problem, site_ids = search.best, search.problem, site_ids or [site.id for site in day.sites]
     chargers = assign_chargers(day, search, stations)
     has_windows = {order.id for order in day.customers if order.windows}

@@ -20,7 +20,7 @@ from planner.planning.replanning.requests import Request
 from planner.risk.simulation.outcome import Outcome
 from planner.workspace.result import Result
 from planner.workspace.tasks import BackgroundTask
-from planner.workspace.worker import READY, STOP, Find
+from planner.workspace.worker import READY, STOP, Find, Provisional
 
 BUSY = "A plan is already being made. Wait for it, or press Stop."
 CANCELLED = "Stopped before the search had begun, so there is no new plan."
@@ -146,6 +146,16 @@ class SearchJob(BackgroundTask):
     trail: list[Progress] = field(default_factory=list)  # the search's reports, thinned on a long one
     stopping: bool = False
     change: tuple[Plan, Request | Find] | None = None  # to make to a plan, instead of planning from nothing
+    best_plan: Plan | None = None  # so far
+    _checked: Result | None = None
+
+    @property
+    def provisional(self) -> Result | None:
+        """The best plan so far. It is driven again only for a page that shows it."""
+        plan, checked = self.best_plan, self._checked
+        if plan and not (checked and checked.plan is plan):
+            checked = self._checked = Result.of(self.day, plan)
+        return checked
 
     def note(self, progress: Progress) -> None:
         self.progress = progress
@@ -190,6 +200,8 @@ class SolverProcess(_WorkerProcess):
             return
         if isinstance(answer, Progress):
             job.note(answer)
+        elif isinstance(answer, Provisional):
+            job.best_plan = answer.plan
         elif isinstance(answer, Plan):
             job.on_result(Result.of(job.day, answer, stopped=job.stopping))
             job.end()

@@ -8,7 +8,6 @@ from planner.evaluate.report import Report, ScenarioDay
 from planner.model import Day, Plan, Settings
 from planner.model.plan import plugs_of
 from planner.model.policy import spelt_out
-from planner.model.settings import DEFAULT_TIME_LIMIT_S
 from planner.planning.checking import check_under
 from planner.reports.bill import Bill, bill_of
 
@@ -50,6 +49,6 @@ class Result:
     def answers(self, day: Day, settings: Settings) -> bool:
         """Whether a solve would only do this again. A plan spells out the defaults that it took."""
         asked = spelt_out(settings).replace(threads=settings.threads or self.settings.threads)
-        if asked.iterations is None:
-            asked = asked.replace(time_limit_s=asked.time_limit_s or DEFAULT_TIME_LIMIT_S)
+        if asked.iterations is None and not asked.ends_by_itself:
+            asked = asked.replace(time_limit_s=asked.longest_s)
         return not (self.stopped or self.plan.origin) and asked == self.settings and day == self.day

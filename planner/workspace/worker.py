@@ -1,10 +1,12 @@
 """A worker's own process. It reads pickled requests from its parent and answers on standard output.
 
 A request is a tuple of arguments for the work, or `STOP`.
-An answer is `READY` (once), a `Progress` or a share done, what the work returns, or an `InputError`.
+An answer is `READY` (once), a `Progress` or a share done, a `Provisional` plan, what the work returns, or an
+`InputError`.
 The work is imported late, so that the parent never loads compiled code.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -13,9 +15,9 @@ import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO, Literal, NamedTuple
 
-from planner.model import InputError
+from planner.model import InputError, Plan
 
 READY, STOP = "ready", "stop"
 Find = Literal["remedies"]  # in the place of a change to a plan
@@ -23,6 +25,10 @@ Find = Literal["remedies"]  # in the place of a change to a plan
 Requests = queue.SimpleQueue[tuple[tuple[Any, ...], threading.Event]]
 Answer = Callable[[object], None]
 Work = Callable[[tuple[Any, ...], threading.Event], object]
+
+
+class Provisional(NamedTuple):
+    plan: Plan
 
 
 def _solver(answer: Answer) -> Work:
@@ -37,7 +43,7 @@ def _solver(answer: Answer) -> Work:
             return with_remedies(day, change[0], REVIEW_S, stop.is_set)
         if change:
             return revise(day, change[0], change[1], settings, answer, stop.is_set)
-        return solve(day, settings, answer, stop.is_set)
+        return solve(day, settings, answer, stop.is_set, on_plan=lambda plan: answer(Provisional(plan)))
 
     warm_up(answer)
     return work
@@ -74,6 +80,7 @@ def serve(role: str) -> None:
     threading.Thread(target=_listen, args=(from_parent, requests), daemon=True).start()
     try:
         work = ROLES[role](answer)
+        gc.freeze()  # or each full collection would walk all of Numba's objects, in mid-search
         answer(READY)
         while True:
             try:

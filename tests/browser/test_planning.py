@@ -45,9 +45,15 @@ def test_stop_keeps_a_plan_even_after_a_refresh(open_dashboard):
     dashboard.press("Plan routes")
     expect(dashboard.page.get_by_text("Best so far")).to_be_visible(timeout=COMPILE_MS)
     dashboard.page.reload()
+    dashboard.sees("Provisional: the best plan so far.")
+    expect(dashboard.map.locator("path.route").first).to_be_attached()
+    expect(dashboard.map.locator(".town").nth(10)).to_be_attached()
+    expect(dashboard.verdict).to_have_count(0)
+    dashboard.screenshot("provisional")
     dashboard.button("Stop").click()
     expect(dashboard.verdict).to_contain_text("orders served.")
     dashboard.sees("The search was stopped early")
+    expect(dashboard.page.get_by_text("Provisional")).to_have_count(0)
     expect(dashboard.map.locator("path.route").first).to_be_attached()
 
 

@@ -79,7 +79,8 @@ def test_a_limit_too_short_for_a_first_plan_says_so():
 
 def test_the_plan_records_the_defaults_that_were_used():
     settings = solve(line_day([])).settings
-    assert settings.time_limit_s == 10 and settings.threads >= 1
+    assert settings.ends_by_itself and settings.threads >= 1
+    assert solve(line_day([]), Settings(even_shifts=True)).settings.time_limit_s == 10
 
 
 @pytest.mark.thorough

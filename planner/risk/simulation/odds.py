@@ -1,6 +1,7 @@
 """A plan's odds: the share of drawn days on which no route breaks a rule, in what is left of the day."""
 
 from collections.abc import Hashable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from math import inf, sqrt
 
@@ -35,6 +36,7 @@ MOST_STOP_DAYS = 2_000_000  # which is the usual number of days for a plan of 20
 AMPLE_LIMIT_S, S_PER_STOP_DAY = 2.0, 1.5e-7
 CLAIM_ERRORS = 4  # standard errors, by which a claim from other draws may be too high
 ROUTES_AT_ONCE = 8
+MOST_THREADS = 2  # that measure; more would mostly wait for the interpreter
 MOST_SHARES_KEPT = 16_000_000  # 64 MB
 
 
@@ -48,6 +50,10 @@ def samples_for(day: Day, settings: Settings | None) -> int:
 def measuring_s(day: Day, settings: Settings) -> float:
     """About how long `with_odds` takes."""
     return S_PER_STOP_DAY * _usual_stops(day) * samples_for(day, settings) if deviating_kinds(day) else 0.0
+
+
+def measuring_threads(settings: Settings | None) -> int:
+    return min((settings and settings.threads) or 1, MOST_THREADS)
 
 
 def _usual_stops(day: Day) -> int:
@@ -64,15 +70,22 @@ def with_odds(day: Day, plan: Plan) -> Plan:
 def odds_of(day: Day, plan: Plan, samples: int) -> float:
     """For a plan that passes the driving rule."""
     day = day.with_plugs(plugs_of(plan))
-    known, failed = DayIndex(day, plan.settings), np.zeros(samples, dtype=np.bool_)
+    known, threads = DayIndex(day, plan.settings), measuring_threads(plan.settings)
     # Booked trucks meet only once one has failed, and a few routes on many days are drawn faster than the
     # reverse. Drivers under the threshold policy queue for each other.
     size = len(plan.routes) if known.threshold_and_goal else ROUTES_AT_ONCE
-    for first in range(0, len(plan.routes), size):
-        fleet = FleetArrays(known, plan.routes[first : first + size], now_min=now_of(plan))
+    fleets = (
+        FleetArrays(known, plan.routes[first : first + size], now_min=now_of(plan))
+        for first in range(0, len(plan.routes), size)
+    )
+
+    def failures(fleet: FleetArrays) -> Failures:
         sampler, batch = Sampler(day, fleet, Stress()), max(1, STOPS_PER_BATCH // len(fleet.stops))
-        for done in range(0, samples, batch):
-            failed[done : done + batch] |= _failures(fleet, sampler.next_days(min(batch, samples - done)))
+        counts = (min(batch, samples - done) for done in range(0, samples, batch))
+        return np.concatenate([_failures(fleet, sampler.next_days(count)) for count in counts])
+
+    with ThreadPoolExecutor(threads) as pool:
+        failed = np.any(list(pool.map(failures, fleets)), axis=0)
     return (samples - int(failed.sum())) / samples
 
 
