@@ -17,7 +17,7 @@ from planner.workspace.result import Result
 
 PROVISIONAL = (
     "Provisional: the best plan so far. It keeps every rule on the expected day. "
-    "Stop finishes this plan or a better one, and then you can change it and hand it out."
+    "Its cost may still move when it is finished. Then you can change it and hand it out."
 )
 
 

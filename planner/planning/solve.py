@@ -45,7 +45,9 @@ def solve(
     of the day: the plain search goes on from the one that does best here. `on_plan` gets provisional plans.
     """
     refuse_trucks_without_consumption(day)
-    settings = _with_defaults(day, settings or Settings(), has_cluster=scheduler is not None)
+    settings = _with_defaults(day, settings or Settings())
+    if scheduler is not None and settings.ends_by_itself:  # a cluster runs one search, of a known length
+        settings = settings.replace(time_limit_s=DEFAULT_TIME_LIMIT_S)
     day = day.with_plugs(settings.plugs)
     if scheduler is not None:
         _refuse_scheduler(settings)
@@ -126,11 +128,11 @@ def _refuse_scheduler(settings: Settings) -> None:
         )
 
 
-def _with_defaults(day: Day, settings: Settings, has_cluster: bool = False) -> Settings:
+def _with_defaults(day: Day, settings: Settings) -> Settings:
     """Spelt out, so that the plan says how to repeat it."""
     settings = spelt_out_for(day, settings).replace(
         threads=settings.threads or min(cores(), MOST_DEFAULT_THREADS)
     )
-    if settings.iterations is not None or (settings.ends_by_itself and not has_cluster):
+    if settings.iterations is not None or settings.ends_by_itself:
         return settings
     return settings.replace(time_limit_s=settings.time_limit_s or DEFAULT_TIME_LIMIT_S)
