@@ -188,7 +188,8 @@ def _grid(sizing: FleetSizing) -> Section | None:
     chosen = sizing.cheapest_step
     return Section(
         "The grid connection",
-        [_need_in_words(depot, need) for depot, need in chosen.grid.items()],
+        [_need_in_words(depot, need) for depot, need in chosen.grid.items() if chosen.option.electric_trucks]
+        or ["The recommended fleet has no electric truck, so it draws nothing from the grid."],
         _filled(rows),
         next((at for at, (step, *_) in enumerate(needs) if step is chosen), None),
         "Needed is the depot's highest draw, its own load included, with charging spread as flat as the "
