@@ -35,7 +35,7 @@ class Progress:
     current_cost: float | None = None  # of the plan that the search is at, if that serves as many orders
     removals: tuple[OperatorRecord, ...] = ()
     repairs: tuple[OperatorRecord, ...] = ()
-    is_hurried: bool = False  # the limit leaves a plan to odds too few rounds to find its margins
+    is_hurried: bool = False  # the rounds of a plan to odds have not yet found how thin its margins can be
 
     def showing(self, day: Day, plan: Plan) -> Self:
         """With the figures of a provisional plan, whose cost is that of the expected day."""

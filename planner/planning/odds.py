@@ -36,7 +36,6 @@ from planner.risk.simulation.odds import samples_for, with_odds
 from planner.search import Budget, Cluster, ColumnPool, DaySearch, OutOfTimeError, Solution, Tour
 
 MOST_ROUNDS, ITERATIONS_PER_ORDER = 8, 200  # the second is what makes one more round worth its while
-USUAL_ROUNDS = 2  # at least
 THINNEST_LEVEL, FINEST_STEP = 5, 0.25
 # A first guess at what a round takes besides searching, and the least that it then searches, against that.
 WEIGHING_S, WEIGHING_S_PER_ORDER, PACKINGS_PER_ROUND, LEAST_SEARCH = 0.05, 0.0015, 5, 0.6
@@ -171,7 +170,7 @@ class _Rounds:
         self.first_budget = self._part(weight / (weight + MAIN_WEIGHT + rounds - 1) if rounds else 1, rounds)
         self._most_rounds = MOST_ROUNDS if rounds and budget.iterations is None else rounds
         self._recombines &= self._most_rounds > 1
-        self._is_hurried = bool(orders and allocator.allowed) and rounds < USUAL_ROUNDS
+        self._is_hurried = bool(orders and allocator.allowed)  # until the margins are as thin as they get
 
     def run(self, cluster: Cluster | None, starts: Sequence[Plan]) -> Solution:
         """Returns the first solution, which knows why orders do not fit with the full margin.
@@ -194,6 +193,8 @@ class _Rounds:
                 part, weight = self._part(weight / (weight + left - 1), left), 1.0
                 last, holds = self._round(last, MarginLevel(level, max(level - 1, level / 2)), part, starts)
                 starts = ()
+                if level >= THINNEST_LEVEL or most == 1 or (not holds and self._has_time()):
+                    self._is_hurried, self.progress = False, replace(self.progress, is_hurried=False)
                 reached, failed = (level, failed) if holds else (min(reached, level - FINEST_STEP), level)
                 level = max(FINEST_STEP, min(reached + 1, (reached + failed) / 2, THINNEST_LEVEL))
                 failed = failed if failed - reached > FINEST_STEP else inf  # other routes may fare better

@@ -85,7 +85,7 @@ def solve(
             return plan.model_copy(update={"settings": settings})
 
         if settings.ends_by_itself:
-            return plan_in_passes(day, one_pass, report, is_stopped)
+            return plan_in_passes(day, bool(odds_to_reach(day, settings)), one_pass, report, is_stopped)
         if settings.solver == "exact":
             began = started - measuring_s(day, settings)
             return finished(

@@ -8,7 +8,7 @@ from planner.risk.simulation.odds import samples_for
 from tests.planning.days import appointment
 
 DAY = appointment()
-SHORT = short_limits(len(DAY.customers))
+SHORT = short_limits(len(DAY.customers), to_odds=False)
 
 
 def plan(cost, out=0, odds=None):
@@ -18,17 +18,21 @@ def plan(cost, out=0, odds=None):
     )
 
 
-def passes(*plans, hurried=0, stop_in=None):
+def passes(*plans, hurried=0, stop_in=None, iterations=10):
     """The plan that is returned, the limits that were given, and the reports."""
     limits, reports = [], []
 
     def one_pass(limit_s, report, _is_stopped):
         limits.append(limit_s)
         found = plans[len(limits) - 1]
-        report(Progress("searching", 1.0, 10, found.cost.total, is_hurried=len(limits) <= hurried))
+        report(Progress("searching", 1.0, iterations, found.cost.total, is_hurried=len(limits) <= hurried))
         return found
 
-    return plan_in_passes(DAY, one_pass, reports.append, lambda: len(limits) == stop_in), limits, reports
+    return (
+        plan_in_passes(DAY, False, one_pass, reports.append, lambda: len(limits) == stop_in),
+        limits,
+        reports,
+    )
 
 
 def test_it_ends_when_two_passes_agree_and_returns_the_cheaper():
@@ -47,6 +51,12 @@ def test_passes_without_time_for_their_margins_do_not_end_it():
     assert len(passes(*[plan(1000)] * 5, hurried=2)[1]) == 3
 
 
+def test_one_pass_is_enough_where_it_has_ample_iterations_and_found_its_margins():
+    ample = 600 * len(DAY.customers) ** 2
+    assert len(passes(plan(1000), iterations=ample)[1]) == 1
+    assert len(passes(plan(1000), plan(900), iterations=ample, hurried=1)[1]) == 2
+
+
 def test_orders_that_are_out_get_more_time_and_the_latest_remedies():
     plans = [plan(1000, out=1) for _ in range(5)]
     best, limits, _ = passes(*plans)
@@ -62,6 +72,6 @@ def test_stop_keeps_an_earlier_pass_that_serves_more_or_reaches_the_odds(worse):
 def test_every_pass_measures_its_odds_on_the_days_that_a_check_draws():
     for orders in range(200):
         day = DAY.model_copy(update={"customers": DAY.customers[:1] * orders})
-        limits = short_limits(orders)
+        limits = short_limits(orders, to_odds=False)
         assert sum(limits) <= 10 and bool(limits) == (orders <= 151)
         assert {samples_for(day, Settings(time_limit_s=it)) for it in limits} <= {samples_for(day, None)}
