@@ -88,12 +88,13 @@ class _EventForm:
         for number, unit in enumerate(units):
             st.text_input(markup.plain(unit.capitalize()), key=f"late-unit-{number}", width=90)
         st.text_input(events.WINDOW, key="late-window", placeholder="Any time, or 13-16", width=170)
+        st.checkbox(events.PICKUP, key="late-pickup", help="The goods are collected there, for the depot.")
 
         def send(now_min: float | None) -> SearchJob:
             counts = {unit: _typed(f"late-unit-{number}") for number, unit in enumerate(units)}
             typed = state.widget("late-where"), _typed("late-weight"), _typed("late-window")
             before, measured = self._workspace.day, list[Day]()
-            day = events.with_late_order(before, *typed, counts)
+            day = events.with_late_order(before, *typed, counts, bool(state.widget("late-pickup")))
             self._workspace.roads.saved_with_roads(day, measured.append, before)
             return self._replan(Replan(now_min=now_min), day=measured[0])
 

@@ -16,6 +16,7 @@ from planner.workspace.result import Result
 from planner.workspace.typed_places import place_called
 
 WHERE, WEIGHT, WINDOW = "Deliver to", "Weight (kg)", "Deliver between"
+PICKUP = "It is a pickup"
 NO_TIME = "The time is missing. Say what time it is, such as 10:00, so that what has begun stays as it is."
 
 
@@ -98,7 +99,9 @@ def units_of(day: Day) -> list[str]:
     return sorted(DayNames.of(day, "trucks").units)
 
 
-def with_late_order(day: Day, where: str | None, weight: str, window: str, units: Mapping[str, str]) -> Day:
+def with_late_order(
+    day: Day, where: str | None, weight: str, window: str, units: Mapping[str, str], is_pickup: bool = False
+) -> Day:
     """From the form's boxes as they were typed. Every box that is wrong is named."""
     fields, faults = day_fields("customers"), []
 
@@ -109,10 +112,11 @@ def with_late_order(day: Day, where: str | None, weight: str, window: str, units
             faults.append(Fault(box, refusal.cause, refusal.remedy))
             return None
 
-    order = {"demand_kg": read(WEIGHT, "demand_kg", weight), "window": read(WINDOW, "window", window)}
-    counts = {unit: read(unit.capitalize(), "demand_units", text) for unit, text in units.items()}
+    of_kg, of_units = ("pickup_kg", "pickup_units") if is_pickup else ("demand_kg", "demand_units")
+    order = {of_kg: read(WEIGHT, of_kg, weight), "window": read(WINDOW, "window", window)}
+    counts = {unit: read(unit.capitalize(), of_units, text) for unit, text in units.items()}
     if not weight.strip():
-        faults.append(Fault(WEIGHT, "is empty.", "Say how much is delivered."))
+        faults.append(Fault(WEIGHT, "is empty.", "Say how much it weighs."))
     if units and not any(map(str.strip, units.values())):
         faults.append(Fault(next(iter(units)).capitalize(), "is empty.", "Say how much room it takes, or 0."))
     try:
@@ -121,4 +125,5 @@ def with_late_order(day: Day, where: str | None, weight: str, window: str, units
         faults.append(Fault(WHERE, refusal.cause, refusal.remedy))
     if faults:
         raise InputError.listing("The late order", faults)
-    return add_order(day, order | {"demand_units": {unit: it for unit, it in counts.items() if it}})
+    nothing = {"demand_kg": 0, "demand_units": {}}
+    return add_order(day, nothing | order | {of_units: {unit: it for unit, it in counts.items() if it}})

@@ -125,6 +125,10 @@ def replan(
     seen: Annotated[
         Names, Option(metavar="STOP=TIME[,SOC]", help='How a truck under way left a stop: "C12=10:40,35%".')
     ] = None,
+    old_day_file: Annotated[
+        Path | None,
+        Option("--old-day", metavar="DAY", help="The old plan's day, to list changed goods and notes too."),
+    ] = None,
 ) -> None:
     """Fit a plan to a day that has changed: keep the locks, change little, and list what changed.
 
@@ -136,8 +140,9 @@ def replan(
         from planner.planning.replanning.requests import Replan
         from planner.planning.replanning.typed import read_delay, read_seen, read_time
 
-    check_output(output, day_file, old_file, chosen.get("scenario_file"))
+    check_output(output, day_file, old_file, old_day_file, chosen.get("scenario_file"))
     day, old = planner.read_day(day_file), planner.read_plan(old_file)
+    old_day = planner.read_day(old_day_file) if old_day_file else None
     settings, old = _replan_settings(old, chosen), _relocked(day, old, lock or [], unlock or [])
     sightings = tuple(read_seen(day, old, text) for text in seen or ())
     delays = tuple(read_delay(text, day) for text in late or ())
@@ -152,7 +157,7 @@ def replan(
     with options.warnings_told(day, settings), on_ctrl_c(ctrl_c.press):
         plan = _replanned(day, old, request, settings, ctrl_c, started)
         planner.write_plan(plan, output)
-        _tell_changes(day, old, plan)
+        _tell_changes(day, old, plan, old_day)
     say(f"\nWrote {output}.")
     if plan.status == "broken":
         warn(_BROKEN)
@@ -237,12 +242,12 @@ def with_time_left(settings: "Settings", spent_s: float) -> "Settings":
     return settings.replace(time_limit_s=round(seconds, 1))
 
 
-def _tell_changes(day: "Day", old: "Plan", plan: "Plan") -> None:
+def _tell_changes(day: "Day", old: "Plan", plan: "Plan", old_day: "Day | None") -> None:
     from planner.cli.summary import driven, shortfall_lines, summary, violation_lines
     from planner.reports.changes.calls import changes_between, cost_change
     from planner.reports.words.outlook import outlooks
 
-    changes = changes_between(day, old, plan)
+    changes = changes_between(day, old, plan, old_day)
     report = driven(day, plan)
     for outlook in outlooks(day, plan, report, old):
         say("\n".join([outlook.headline, *(f"  - {detail}" for detail in outlook.details), ""]))

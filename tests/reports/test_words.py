@@ -59,7 +59,7 @@ def test_some_served(day, plan):
 
 def test_a_broken_plan_says_so_first_and_its_own_cost_is_not_believed(day, plan):
     words = verdict(day, check(day, plan.replace(cost={"total": 1})))
-    assert words.startswith("This plan cannot be driven: 1 broken rule.")
+    assert words.startswith("This plan cannot be driven: 1 broken rule. 3 of 3 orders on our trucks.")
     assert words.endswith("EUR 170.")
 
 

@@ -79,7 +79,7 @@ class UnderWayEditor(RouteEditor):
         among the `started` any more, stay as they are."""
         super().__init__(day, old, settings)
         self.validator = Validator(self.known, for_expected_day(settings), None, now)
-        self._fleet, self._now, self._booked_with = fleet, now, protection
+        self._fleet, self.now, self._booked_with = fleet, now, protection
         self._sequence = [route.truck_name for route in self.old.routes]
         self.closed = {
             route.truck_name: route
@@ -102,7 +102,7 @@ class UnderWayEditor(RouteEditor):
     def booker(self) -> FleetBooker:
         started = {it: begun for it, begun in self._fleet.started.items() if it not in self.closed}
         fleet = replace(self._fleet, started=started)
-        return FleetBooker(self, fleet, self._now, self._booked_with, self.closed.values())
+        return FleetBooker(self, fleet, self.now, self._booked_with, self.closed.values())
 
     @cached_property
     def inserter(self) -> Inserter:

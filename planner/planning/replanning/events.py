@@ -31,6 +31,7 @@ class Fleet:
     routes: dict[TruckName, Route] = field(default_factory=dict)
     started: dict[TruckName, Begun] = field(default_factory=dict)  # those that have begun, and can go on
     disturbed: set[TruckName] = field(default_factory=set)  # of these, the ones to which something happened
+    relieved: set[TruckName] = field(default_factory=set)  # of these, the ones that have lost a stop
     closed: set[TruckName] = field(default_factory=set)  # and those that can be given no other route
     staying: set[TruckName] = field(default_factory=set)  # they have begun, but have lost their route
     lost: dict[str, TruckName] = field(default_factory=dict)  # the orders that a breakdown leaves undelivered
@@ -80,6 +81,7 @@ def fleet_at(editor: RouteEditor, request: Replan, now: float) -> Fleet:
                     "day, and report it as out if it has broken down."
                 )
             news = _without_cancelled(known, route, so_far, as_planned[truck])
+            fleet.relieved |= {truck} if news is not route else set()
             news = _timed(known, news) if truck in seen or news is not route else news
             news = _delayed(known, news, delays[truck], now) if truck in delays else news
             is_reported = truck in seen or truck in delays

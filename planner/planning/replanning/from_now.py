@@ -29,7 +29,7 @@ from planner.risk.sets import Margin, Protection, odds_to_reach
 from planner.risk.simulation.odds import with_odds
 
 _SAFER_LEVELS = (0, 1)  # of margin, for a plan that falls short of its odds; 0 is the full one
-_THINNER_TRIED = 2  # margins, for orders that find no place with the usual one
+_LAST_ATTEMPT_SHARE = 0.85  # of the time, after which no further attempt is begun
 _ODDS_FOR_A_PROMISE = 0.8  # the least that is accepted, to serve an order that the old plan served
 _WAYS_ON_SHARE = 0.4  # of the time, after which no truck makes way for another to keep its margin
 NO_TRUCK_FREE = (
@@ -80,7 +80,7 @@ class _Replanner:
         """Margin comes before keeping an order on its truck, unless the order then finds no other."""
         mended = self._with_ways_on(fleet, keeps_orders=False)
         plan, given_up = self._filled(mended), self._served(fleet) - self._served(mended)
-        if given_up.intersection(order.id for order in failures(self._day, plan)):
+        if given_up.intersection(order.id for order in failures(self._day, plan)) and self._has_time():
             fuller = self._filled(self._with_ways_on(fleet, keeps_orders=True))
             is_safe = (fuller.odds or 0.0) >= min(plan.odds or 0.0, _ODDS_FOR_A_PROMISE)
             plan = fuller if is_safe and self._rank(fuller) < self._rank(plan) else plan
@@ -97,12 +97,7 @@ class _Replanner:
         plan = self._repaired(fleet, mended, self._protections[0], 0.55)
         is_changed = set(map(instructions_of, plan.routes)) != set(map(instructions_of, mended.routes))
         for level in _SAFER_LEVELS if is_changed else ():
-            if (
-                not wanted
-                or plan.status == "broken"
-                or (plan.odds or 0.0) >= wanted
-                or self._budget.should_stop()
-            ):
+            if not wanted or plan.status == "broken" or (plan.odds or 0.0) >= wanted or not self._has_time():
                 break
             safer = self._repaired(
                 fleet, mended, Protection.within(Margin.at_level(wanted, level, level)), 0.7
@@ -110,11 +105,11 @@ class _Replanner:
             if self._rank(safer) <= self._rank(plan) and (safer.odds or 0.0) > (plan.odds or 0.0):
                 plan = safer
         were_out = {order.id for order in failures(self._day, self._asked.old)}
-        for protection in self._protections[1:-1][:_THINNER_TRIED]:
+        for protection in self._protections[1:-1]:
             out = {it.id for it in failures(self._day, plan) if it.cause != "breakdown"} - were_out
-            if not (out if wanted else out & self._promised) or self._budget.should_stop():
+            if not (out if wanted else out & self._promised) or not self._has_time():
                 break
-            fuller = self._repaired(fleet, plan, protection, 0.85)
+            fuller = self._repaired(fleet, plan, protection, _LAST_ATTEMPT_SHARE)
             # A new order is worth no risk to those that customers have been promised.
             keeps_a_promise = self._rank(fuller)[:2] < self._rank(plan)[:2]
             least = min(wanted or 1.0, plan.odds or 0.0, _ODDS_FOR_A_PROMISE if keeps_a_promise else 1.0)
@@ -140,6 +135,9 @@ class _Replanner:
             )
             return order.model_copy(update={"reason": reason, "cause": "breakdown"})
         return order
+
+    def _has_time(self) -> bool:
+        return self._budget.has_time(_LAST_ATTEMPT_SHARE)
 
     def _editor(self, fleet: Fleet, old: Plan, protection: Protection) -> UnderWayEditor:
         return UnderWayEditor(self._day, old, self._asked.settings, fleet, self._now, protection)

@@ -5,7 +5,8 @@ leg, so that leg and the start of its charging are written here, and the pricer 
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
+from itertools import islice
+from typing import NamedTuple, TypeGuard
 
 from planner.evaluate import Shift, Violation, drive_route
 from planner.evaluate.bookings import Booking, bookings_on, clashes
@@ -18,11 +19,14 @@ from planner.model.settings import DEFAULT_ODDS
 from planner.model.values import LARGEST
 from planner.planning.replanning.so_far import last_seen, start_state
 from planner.risk.sets import UNPROTECTED, Margin, Protection
+from planner.risk.simulation.odds import TrialDays
 from planner.search import OnwardBooker
 
 # Places in `MARGIN_LEVELS`, for time and for energy. Time goes first: a late truck still gets there.
 _THINNER = ((4, 2), (4, 4), (6, 2), (6, 4))
 _LATE = (7, 2)  # a truck that is late anyway still keeps its margin of energy
+_FROM_A_CHARGER = ((7, 4), _LATE, (6, 2), (4, 2))  # tried before the margin that was asked for
+_TRIAL_DAYS, _WORTH_REBOOKING = 1000, 0.02  # the second is a gain in the route's odds
 _CHARGERS_TRIED, _SLOTS_TRIED = 3, 6
 _AS_NEAR = 0.01  # of the battery: a charger that takes so little more than the nearest may be the better one
 _AS_LATE_MIN = 30  # a smaller gain in lateness is not worth the margin of energy
@@ -42,6 +46,34 @@ def booked_onward(known: DayIndex, route: Route, others: Sequence[Route], settin
             return holding
     late = [Protection.within(_margin(settings, *_LATE))] if deviating_kinds(known.day) else []
     return min((it for each in (*late, UNPROTECTED) for it in onward.nearest(each)), key=onward.harm)
+
+
+def with_margin_regained(
+    known: DayIndex, route: Route, made: int, others: Sequence[Route], settings: Settings, now: float
+) -> Route:
+    """For a route that holds, but lacks its margin. Its first `made` stops stay.
+
+    One tight leg or window is no reason to go without margin for the rest of the day. So the route is booked
+    anew from each charger on, and whatever holds on the most days is kept.
+    """
+    asked = Protection.for_search(known.day, settings)
+    if asked.is_expected_day or not deviating_kinds(known.day):
+        return route
+    margins = [*(Protection.within(_margin(settings, *it)) for it in _FROM_A_CHARGER), asked]
+    days = TrialDays(known, _TRIAL_DAYS, settings.seed, now)
+    risk, at = days.failures(route).mean(), made
+    while at < len(route.stops) and risk > _WORTH_REBOOKING:
+        for trial in _Onward(known, route, others, settings, at).safer(margins, may_turn_off=at == made):
+            if (its_risk := days.failures(trial).mean()) < risk - _WORTH_REBOOKING:
+                route, risk = trial, its_risk
+        at += 1
+        while at < len(route.stops) and not is_public(known.sites[route.stops[at].id]):
+            at += 1
+    return route
+
+
+def is_public(site: object) -> TypeGuard[Charger]:
+    return isinstance(site, Charger) and site.depot is None
 
 
 def _margin(settings: Settings, time: int, energy: int) -> Margin:
@@ -80,9 +112,12 @@ class _Reach(NamedTuple):
 
 
 class _Onward:
-    def __init__(self, known: DayIndex, route: Route, others: Sequence[Route], settings: Settings) -> None:
+    def __init__(
+        self, known: DayIndex, route: Route, others: Sequence[Route], settings: Settings, made: int = 0
+    ) -> None:
+        """The first `made` stops stay, and at least those that the truck has left."""
         self._known, self._route, self._others = known, route, others
-        self._settings, self._made = settings, last_seen(route) + 1
+        self._settings, self._made = settings, max(made, last_seen(route) + 1)
         self._start = start_state(known, route, self._made - 1)
         self._truck = known.trucks[route.vehicle]
         self._taken = [it for index, other in enumerate(others, 1) for it in bookings_on(known, other, index)]
@@ -104,6 +139,23 @@ class _Onward:
                 if reach.arrive_kwh >= self._truck.reserve_kwh and (route := next(by_nearest, None)):
                     return None if self._judged(route)[1] else route
         return None
+
+    def safer(self, margins: Sequence[Protection], *, may_turn_off: bool) -> Iterator[Route]:
+        """Ways on that hold, with a margin from the charger that comes next, or from one that is near."""
+        following = self._known.sites[self._route.stops[self._made].id]
+        near = (it.charger for it in self._reaches[:_CHARGERS_TRIED] if may_turn_off)
+        chargers = {it.id: it for it in (following, *near) if is_public(it)}
+        past = self._with(self._route.stops[: self._made])
+        for protection in margins:
+            found = []
+            if may_turn_off and (
+                stops := self._booker(past, self._start, protection, self._settings).stops()
+            ):
+                found.append(self._with((*past.stops, *stops)))
+            elif self._settings.policy == "planned":
+                for charger in chargers.values():
+                    found += islice(self._by_way_of(charger, protection, must_hold=True), 1)
+            yield from (route for route in found if not self._judged(route)[1])
 
     def nearest(self, protection: Protection) -> Iterator[Route]:
         past = self._with(self._route.stops[: self._made])

@@ -11,10 +11,11 @@ from itertools import takewhile
 from math import inf
 
 from planner.evaluate import Shift, Visit, drive_route
+from planner.evaluate.core.records import TOLERANCE
 from planner.evaluate.driving import Shares
 from planner.instance.expansion import DayIndex
 from planner.instance.start_state import StartState
-from planner.model import Charger, Customer, Route, Settings, Vehicle
+from planner.model import Charger, Customer, Route, Settings, Stop, Vehicle
 from planner.model.places import yard_of
 from planner.model.values import LARGEST
 from planner.planning.replanning.begun import Begun
@@ -121,6 +122,9 @@ class StartedTruck:
 
     def holds(self, route: Route) -> bool:
         """On its own and under the protection, with any cancelled goods that it carries."""
+        ahead = (stop.id for stop in route.stops[self._begun.fixed :])
+        if self._is_overloaded(self._orders(takewhile(lambda it: it not in self._known.depots, ahead))):
+            return False
         return not drive_route(self._as_laden(self._rest.protected), route, self._rest.shares)[1]
 
     @cached_property
@@ -169,7 +173,18 @@ class StartedTruck:
         # Nobody knows how much room the goods of a cancelled order take.
         if new and (self._route.brings_back or any(map(self._needs_a_depot, new))):
             return None
-        return ahead if self.goods.issubset(trip) else None
+        return ahead if self.goods.issubset(trip) and not self._is_overloaded(trip) else None
+
+    def _is_overloaded(self, trip: Calls) -> bool:
+        """Whether the pickups on the rest of this trip are too heavy beside its cancelled goods."""
+        if not (kg := self._route.brings_back_kg) or self.goods.issuperset(trip):
+            return False
+        *made, end = *self._route.stops[: self._begun.fixed], self._route.stops[-1]
+        stops = (*made, *(Stop(id=order) for order in trip), end)
+        shift, _ = drive_route(self._known, self._route.model_copy(update={"stops": stops}))
+        assert shift
+        room_kg = self._known.trucks[self._route.vehicle].capacity_kg - kg
+        return any(visit.load_kg > room_kg + TOLERANCE for visit in shift.visits[len(made) :])
 
     @cached_property
     def _depot(self) -> str | None:

@@ -15,7 +15,7 @@ from planner.planning.insertion import Tours, others, written_down
 from planner.planning.replanning.day_under_way import UnderWayEditor
 from planner.planning.replanning.editor import bare
 from planner.planning.replanning.events import Fleet
-from planner.planning.replanning.onward import booked_onward
+from planner.planning.replanning.onward import booked_onward, is_public, with_margin_regained
 from planner.planning.replanning.repair import refuse_if_locked
 from planner.planning.replanning.started_truck import StartedTruck
 from planner.planning.trips import Calls
@@ -45,14 +45,18 @@ class WaysOn:
         holding -= {truck for truck in fleet.started if self._has_loose_ends(truck)}
         stuck, staying = set[TruckName](), set[TruckName]()
         for truck, started in first.booker.started.items():
-            if truck in holding and (truck not in fleet.disturbed or started.holds(routes[truck])):
+            holds = truck in holding and (truck not in fleet.disturbed or started.holds(routes[truck]))
+            if holds and not self._may_charge_less(truck):
                 continue
             as_it_is = routes[truck] if truck in holding else None
             holding.discard(truck)
             settled = holding - first.closed.keys()
             tours = {it: first.booker.keep(route) for it, route in routes.items() if it in settled}
-            if found := self._way_on(routes, tours, truck, as_it_is):
+            if holds:
+                routes |= self._booked(first, tours, truck, [started.planned]) or {}
+            elif found := self._way_on(routes, tours, truck, as_it_is):
                 routes |= found
+                routes[truck] = self._with_margin_regained(routes, truck)
             elif fleet.started[truck].loaded:
                 routes[truck] = self._nearest(routes, tours, truck)
                 stuck.add(truck)
@@ -66,6 +70,12 @@ class WaysOn:
         return replace(
             fleet, routes=routes, started=started_now, closed=stuck, staying=fleet.staying | staying
         )
+
+    def _may_charge_less(self, truck: TruckName) -> bool:
+        """Or it would still drive to a charger for the sake of an order that was cancelled."""
+        ahead = self._fleet.routes[truck].stops[self._fleet.started[truck].fixed :]
+        sites = self._editors[0].known.sites
+        return truck in self._fleet.relieved and any(is_public(sites[stop.id]) for stop in ahead)
 
     def _has_loose_ends(self, truck: TruckName) -> bool:
         """Half of a consignment, or a reload to come for which no order is left."""
@@ -96,6 +106,18 @@ class WaysOn:
                 if found := self._booked(editor, tours, truck, fewer):
                     return found
         return None
+
+    def _with_margin_regained(self, routes: dict[TruckName, Route], truck: TruckName) -> Route:
+        """A truck that was seen is what the replan is about, so there is always time for it."""
+        editor, begun, route = self._editors[0], self._fleet.started[truck], routes[truck]
+        started, is_seen = editor.booker.started[truck], route.stops[begun.fixed - 1].seen
+        if not begun.has_left or not (is_seen or self._has_time()) or started.holds(route):
+            return route
+        # One that is on its way to a depot goes there.
+        made = begun.fixed if is_seen else max(begun.fixed, begun.left + 1)
+        around = [other for name, other in routes.items() if name != truck]
+        safer = with_margin_regained(started.its_day, bare(route), made, around, editor.settings, editor.now)
+        return safer if 0 in editor.validator.holding([safer, *around]) else route
 
     def _from_its_sighting(self, routes: dict[TruckName, Route], truck: TruckName) -> Route | None:
         """For a truck that goes on from where it was seen: the same calls, if these can be driven."""

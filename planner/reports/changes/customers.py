@@ -20,7 +20,11 @@ class Delivery(NamedTuple):
 
 
 def deliveries(sheets: PlanSheets) -> dict[str, Delivery]:
-    fates = {it.id: Delivery("carrier" if it.cause == "carrier" else "out") for it in sheets.plan.unserved}
+    optional = sheets.day.skip_costs  # a plan from elsewhere may give no cause
+    fates = {
+        it.id: Delivery("carrier" if it.cause == "carrier" or (not it.cause and it.id in optional) else "out")
+        for it in sheets.plan.unserved
+    }
     return fates | {
         line.id: Delivery(truck, line.start_min, line.is_done, truck in sheets.stranded)
         for truck, lines in sheets.lines.items()

@@ -220,13 +220,13 @@ class _RestOfShift:
                 f"Other trucks have booked the plugs, so it waits "
                 f"{visit.start_min - visit.arrive_min:,.0f} min for its own."
             )
-        target = ceil(
-            100 * (visit.depart_kwh - TOLERANCE) / self._shift.vehicle.battery_kwh
-        )  # as drivers read
-        yield (
-            f"It charges {'there' if is_named else f'at {visit.site.label}'} to "
-            f"{target}%, from {self._clock.from_to(visit.start_min, visit.end_min)}."
-        )
+        kwh = self._plan.routes[self._shift.route].stops[visit.stop or 0].target_kwh or visit.depart_kwh
+        target = ceil(100 * (kwh - TOLERANCE) / self._shift.vehicle.battery_kwh)  # as drivers read
+        where, clock = "there" if is_named else f"at {visit.site.label}", self._clock
+        if clock(visit.start_min) == clock(visit.end_min):
+            yield f"It tops up {where} at {clock(visit.start_min)}, if it has less than {target}%."
+        else:
+            yield f"It charges {where} to {target}%, from {clock.from_to(visit.start_min, visit.end_min)}."
         nearest = self._nearest() if is_named and visit is self._ahead[0] else None
         if nearest and round(nearest.km) < round(charge.km):
             yield (

@@ -152,6 +152,8 @@ def _served(day: Day, report: Report, carrier_price: str) -> str:
             f"{served:,} of {counted(orders, 'order')} on our trucks, "
             f"{handed:,} to the carrier for {carrier_price}{f', {failed:,} not served' if failed else ''}."
         )
+    if report.violations:  # whether they are served is what is in doubt
+        return f"{served:,} of {counted(orders, 'order')} on our trucks."
     if served < orders:
         return f"{served:,} of {counted(orders, 'order')} served."
     return f"All {orders:,} orders served." if orders > 1 else "The one order is served."

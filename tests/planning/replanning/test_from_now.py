@@ -5,6 +5,8 @@ import pytest
 import planner
 from planner.cli import main
 from planner.model import InputError, Settings
+from planner.planning.replanning import from_now
+from planner.planning.replanning.repair import ReplanBudget, repaired_plan
 from planner.planning.replanning.requests import Delay, with_locks
 from tests.planning.replanning.test_replan import FIRST, LOAD, SECOND, planned, replanned, route_with
 from tests.search.days import line_day, stop_ids
@@ -170,3 +172,43 @@ def test_the_command_takes_a_time_and_a_delay(tmp_path, capsys):
     with pytest.raises(SystemExit, match="2"):
         main([*command, "T1 1"])
     assert "is not a delay" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("pickup_kg", "truck"), [(40, FIRST), (41, SECOND)])
+def test_a_pickup_that_does_not_fit_beside_cancelled_goods_goes_to_another_truck(pickup_kg, truck):
+    orders = [
+        {"x_km": 20, "window": [20, 20], "demand_kg": 10},
+        {"x_km": 30, "window": [30, 30], "demand_kg": 60},
+        {"x_km": 40, "window": [40, 200], "pickup_kg": pickup_kg},
+    ]
+    use = {"kwh_per_km": 1, "kwh_per_km_kg": 0.01}
+    day = line_day(orders, vehicles=[TRUCK | {"capacity_kg": 100, "consumption": use}])
+    new = replanned(day.replace(customers=day.customers[::2]), planned(day), now_min=10)
+    assert new.routes[0].brings_back_kg == pytest.approx(60, abs=0.01)
+    assert (new.status, route_with(new, "C3").truck_name) == ("feasible", truck)
+
+
+def test_with_the_old_day_the_command_lists_a_changed_note(tmp_path, capsys):
+    day = eastward()
+    files = [str(tmp_path / f"{name}.json") for name in ("day", "old", "new", "old-day")]
+    noted = day.customers[1].replace(note="Ring twice")
+    planner.write_day(day.replace(customers=[day.customers[0], noted]), files[0])
+    planner.write_plan(planned(day), files[1])
+    planner.write_day(day, files[3])
+    for options, words in ([], "Nobody needs to be told."), (["--old-day", files[3]], "Tell 1 driver."):
+        with pytest.raises(SystemExit, match="0"):
+            main(["replan", *files[:2], "-o", files[2], "--now", "00:10", *options])
+        assert words in capsys.readouterr().out
+
+
+def test_once_the_time_is_up_no_further_margin_is_tried(monkeypatch):
+    day = eastward(count=1)
+    day = day.replace(travel=day.travel.replace(dev_min_per_km=0.01))
+    day = day.replace(customers=[it.replace(window=(0, 100)) for it in day.customers])
+    plan, attempts = planned(day), []
+    monkeypatch.setattr(from_now, "repaired_plan", lambda *it: attempts.append(it) or repaired_plan(*it))
+    for has_time, expected in (True, 5), (False, 1):
+        monkeypatch.setattr(ReplanBudget, "has_time", lambda *_, answer=has_time: answer)
+        attempts.clear()
+        new = replanned(with_order(day, **LOAD), plan, now_min=plan.routes[0].leave_min + 10)
+        assert (len(attempts), [order.id for order in new.unserved]) == (expected, ["N"])

@@ -133,3 +133,23 @@ def test_a_later_trip_goes_to_another_truck_or_is_given_up(count, words):
     new = replanned(day, old, seen=(read_seen(day, old, "C1=00:20,25%"),))
     (outlook,) = outlooks(day, new, planner.check(day, new), old)
     assert any(detail.startswith(words) for detail in outlook.details)
+
+
+def test_a_leg_without_margin_costs_no_margin_after_the_charger():
+    """F2 is too far to be reached with a margin, and the nearer F1 is too slow for C2's window."""
+    orders = [ORDERS[0], {"x_km": 20, "window": [50, 75]}]
+    chargers = [NEAR | {"power_kw": 10}, FAR | {"power_kw": 600}]
+    day = line_day(orders, chargers, [TRUCK | {"energy_dev": 0.1}])
+    old = planned(day)
+    new = replanned(day, old, seen=(read_seen(day, old, "C1=00:40,26%"),))
+    (route,) = new.routes
+    assert stop_ids(route)[2] == "F2" and route.stops[-1].arrive_soc > 0.115 and new.odds > 0.8
+
+
+def test_a_session_that_only_a_bad_day_needs_has_no_times():
+    day, new, _ = reported("C1=00:40,30%")
+    (route,) = new.routes
+    first = route.stops[1].replace(seen=Sighting(depart_min=40, soc=0.55))
+    fuller = new.replace(routes=[route.replace(stops=[route.stops[0], first, *route.stops[2:]])])
+    (outlook,) = outlooks(day, fuller, planner.check(day, fuller), planned(day))
+    assert "It tops up there at 00:55, if it has less than 35%." in outlook.details

@@ -99,9 +99,10 @@ def a_replan(random, day, plan):
         case "late" if day.travel.ids is None and customers[at].x_km is not None:
             customers.append(customers[at].replace(id=f"N{random.random()}", x_km=random.uniform(-80, 80)))
         case "cancelled":
-            del customers[at]
+            customers = list(delete_site(day, customers[at].id).customers)  # with the loads that it gives
         case "changed":
-            customers[at] = customers[at].replace(window=(opens := random.randrange(400, 800), opens + 60))
+            opens = random.randrange(400, 800)
+            customers[at] = customers[at].replace(window=(opens, opens + 60), windows=None)
         case "out":
             out += tuple(route.truck_name for route in plan.routes[:1])
         case "dead" if chargers:

@@ -108,3 +108,11 @@ def test_a_driver_is_told_to_bring_back_what_is_cancelled(day):
     assert b"<b>Bring back</b> the goods of C2" in html_report(
         CheckedPlan(less, new, planner.check(less, new))
     )
+
+
+def test_an_optional_order_that_a_plan_from_elsewhere_leaves_out_was_with_the_carrier(day):
+    far = day.customers[0].replace(id="far", x_km=900, skip_cost=5)
+    day = day.replace(customers=[*day.customers, far])
+    plan = planner.solve(day, Settings(iterations=20, threads=1))
+    foreign = plan.replace(unserved=[{"id": "far"}])
+    assert changes_between(day, foreign, plan).headline == "Nobody needs to be told."
