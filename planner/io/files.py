@@ -55,15 +55,17 @@ def not_text(name: str, error: UnicodeDecodeError) -> InputError:
     )
 
 
-def write_atomically(path: str | Path, content: str | bytes) -> None:
-    path, data = Path(path), content.encode() if isinstance(content, str) else content
+def write_atomically(path: str | Path, content: str | bytes | Iterator[str]) -> None:
+    path, pieces = Path(path), [content] if isinstance(content, str | bytes) else content
+    data = (piece.encode() if isinstance(piece, str) else piece for piece in pieces)
     with _explained(path):
         if _is_stream(path):
-            path.write_bytes(data)
+            with path.open("wb") as file:
+                file.writelines(data)
             return
         with _scratch_beside(path) as (scratch, target):
             with scratch.open("wb") as file:
-                file.write(data)
+                file.writelines(data)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

@@ -8,12 +8,14 @@ import json
 import logging
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import chain
 from pathlib import Path, PurePath
 from typing import TypeVar
 
 from planner.io import evrp, li_lim, montoya, schneider, solomon, vroom, vrplib
 from planner.io.files import not_text, read_bytes, refuse_too_large, write_atomically
+from planner.io.large_tables import without_large_tables
 from planner.io.numbering import with_numbers
 from planner.model import (
     Consumption,
@@ -104,7 +106,7 @@ def day_json(day: Day) -> str:
 
 def write_day(day: Day, path: str | Path) -> None:
     # Parsed again because `model_copy` skips validation, and a file that we write must open.
-    write_atomically(path, day_json(parse_day(day)))
+    write_atomically(path, _pieces(_as_data(parse_day(day), _ALWAYS_IN_A_DAY)))
 
 
 def read_plan(path: str | Path) -> Plan:
@@ -133,7 +135,7 @@ def write_plan(plan: Plan, path: str | Path) -> None:
 
 def data_json(data: dict[str, object]) -> str:
     """Plain data, laid out as days and plans are."""
-    return _laid_out(_as_data(data, ()), "") + "\n"
+    return "".join(_pieces(_as_data(data, ())))
 
 
 def _start_of(content: bytes) -> str:
@@ -175,10 +177,12 @@ class _WithRepeats(dict[str, object]):
 
 
 def _json_data(content: bytes, name: str) -> tuple[object, list[Fault]]:
-    any_repeats = False
+    any_repeats, (rest, tables) = False, without_large_tables(content)
 
     def build(pairs: list[tuple[str, object]]) -> dict[str, object]:
         nonlocal any_repeats
+        if tables:
+            pairs = [(key, tables.get(it, it) if isinstance(it, str) else it) for key, it in pairs]
         if len(fields := dict(pairs)) == len(pairs):
             return fields
         any_repeats, marked = True, _WithRepeats(fields)
@@ -186,7 +190,12 @@ def _json_data(content: bytes, name: str) -> tuple[object, list[Fault]]:
         return marked
 
     try:
-        data = json.loads(content, object_pairs_hook=build)
+        try:
+            data = json.loads(rest, object_pairs_hook=build)
+        except ValueError:
+            if tables:  # for the fault's place in the file itself, without keeping a float for each cell
+                json.loads(content, parse_float=bool)
+            raise
         repeats = list(_repeats(data, ())) if any_repeats else []
     except json.JSONDecodeError as error:
         raise InputError(f"{name} is not valid JSON:", [_syntax_fault(error)]) from None
@@ -233,7 +242,7 @@ def _syntax_fault(error: json.JSONDecodeError) -> Fault:
 
 def _record_json(record: Record, always: Collection[str]) -> str:
     """Fields at their default are left out, except those named. Equal records give equal text."""
-    return _laid_out(_as_data(record, always), "") + "\n"
+    return "".join(_pieces(_as_data(record, always)))
 
 
 def _as_data(value: object, always: Collection[str]) -> object:
@@ -261,19 +270,32 @@ def _only_stands_in(record: Record, name: str) -> bool:
     return name in stand_ins and getattr(record, name) == stand_ins[name]
 
 
-def _laid_out(value: object, indent: str) -> str:
+def _pieces(data: object) -> Iterator[str]:
+    """The text of a file, which for a large day is too long to copy again and again."""
+    yield from _laid_out(data, "")
+    yield "\n"
+
+
+def _laid_out(value: object, indent: str) -> Iterator[str]:
     inner = indent + "  "
+    lines: Iterable[Iterable[str]]
     if isinstance(value, Matrix):
-        lines = [json.dumps(row, separators=(",", ":")) for row in value.rows()]
+        lines = ([json.dumps(row, separators=(",", ":"))] for row in value.each_row())
     elif isinstance(value, list) and _has_lines(value):
-        lines = [_laid_out(item, inner) for item in value]
+        lines = (_laid_out(item, inner) for item in value)
     elif isinstance(value, dict) and (not indent or any(map(_has_lines, value.values()))):
-        lines = [f'"{name}": {_laid_out(field, inner)}' for name, field in value.items()]
+        lines = (chain([f'"{name}": '], _laid_out(field, inner)) for name, field in value.items())
     else:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+        yield json.dumps(value, ensure_ascii=False, allow_nan=False)
+        return
     opens, closes = "{}" if isinstance(value, dict) else "[]"
-    body = f",\n{inner}".join(lines)
-    return f"{opens}\n{inner}{body}\n{indent}{closes}" if lines else opens + closes
+    yield opens
+    comma = ""
+    for line in lines:
+        yield f"{comma}\n{inner}"
+        yield from line
+        comma = ","
+    yield f"\n{indent}{closes}" if comma else closes
 
 
 def _has_lines(value: object) -> bool:

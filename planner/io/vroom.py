@@ -128,7 +128,7 @@ def _road_faults(problem: Input, calls: Sequence[_Call]) -> Iterator[Fault]:
         yield Fault(
             "matrices", "has costs, and Voltplan prices a leg by its time and length.", "Remove costs."
         )
-    if roads and roads.distances and roads.distances.values.shape != roads.durations.values.shape:
+    if roads and roads.distances and roads.distances.shape != roads.durations.shape:
         yield Fault(
             "matrices", "has distances and durations of different sizes.", "Give both a row for each place."
         )
@@ -139,7 +139,7 @@ def _road_faults(problem: Input, calls: Sequence[_Call]) -> Iterator[Fault]:
     for path, (position, row) in places:
         if roads is None and position is None:
             yield Fault(path, "is missing, and there are no matrices.", "Give [lon, lat].")
-        elif roads and (row is None or row >= len(roads.durations.values)):
+        elif roads and (row is None or row >= roads.durations.shape[0]):
             yield Fault(f"{path}_index", "names no row of the matrices.", "Give its row, counting from 0.")
 
 
@@ -268,7 +268,7 @@ class _Conversion:
         rows = np.array([row for _, row in places.values()], dtype=np.intp)
 
         def legs(table: Matrix) -> NDArray[np.float64]:
-            return np.where(rows[:, None] == rows, 0, table.values[np.ix_(rows, rows)])
+            return np.where(rows[:, None] == rows, 0, table.at(np.ix_(rows, rows)))
 
         minutes = legs(self.roads.durations) / 60
         km = legs(self.roads.distances) / 1000 if self.roads.distances else minutes * USUAL_SPEED_KMH / 60

@@ -18,6 +18,7 @@ from planner.model.day import (
     parse_day,
 )
 from planner.model.faults import Fault, InputError
+from planner.model.matrix import Matrix
 from planner.model.plan import (
     Adaptation,
     AddedScenario,
@@ -38,7 +39,7 @@ from planner.model.plan import (
 from planner.model.progress import Progress
 from planner.model.settings import Budgets, Settings, parse_settings
 from planner.model.stress import Stress, parse_stress
-from planner.model.travel import Matrix, Travel
+from planner.model.travel import Travel
 
 __all__ = [
     "Adaptation",

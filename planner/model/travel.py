@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from pydantic_core import core_schema
 
 from planner.model.faults import quote
+from planner.model.matrix import Matrix, as_matrix
 from planner.model.validation import Draft, Finding, Record
-from planner.model.values import LARGEST, Amount, Id, Position, Positive, Refusal, Rush, Text, number
+from planner.model.values import LARGEST, Amount, Id, Position, Positive, Rush, Text, number
 
 ESTIMATE = ("circuity", "speed_kmh")
 _TABLES = ("distance_km", "duration_min")
@@ -24,86 +23,6 @@ _ABOUT_MATRICES = {
 }
 _OF_LEGS = (*ESTIMATE, "fitted_to_km", *MATRICES, *_ABOUT_MATRICES)
 _MOST_CELLS_NAMED = 5
-_CELL_REMEDY = "Give a number, or null where there is no road."
-
-
-class Matrix:
-    """A read-only square table in which NaN is "no road". An array, as it may hold 25 million cells."""
-
-    def __init__(self, rows: ArrayLike) -> None:
-        values = np.array(rows, dtype=np.float64)
-        self.values: NDArray[np.float64] = values.reshape(0, 0) if values.shape == (0,) else values
-        self.values.flags.writeable = False
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Matrix) and np.array_equal(self.values, other.values, equal_nan=True)
-
-    def __hash__(self) -> int:
-        return hash(self.values.shape)
-
-    def __repr__(self) -> str:
-        return f"Matrix({' by '.join(map(str, self.values.shape))})"
-
-    def rows(self) -> list[list[float | None]]:
-        cells = self.values.astype(object)
-        cells[np.isnan(self.values)] = None
-        return cells.tolist()
-
-    @classmethod
-    def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:  # noqa: ANN401
-        return core_schema.no_info_plain_validator_function(
-            as_matrix, serialization=core_schema.plain_serializer_function_ser_schema(cls.rows)
-        )
-
-
-def as_matrix(table: object) -> Matrix:
-    """From a file's rows, where null is no road, or from an array, where NaN is."""
-    if isinstance(table, list | tuple):
-        table = _from_rows(table)
-    elif isinstance(table, np.ndarray) and table.dtype.kind in "fiu":
-        table = Matrix(table)
-    if not isinstance(table, Matrix):
-        raise Refusal(f"is {quote(table)}, not a table of numbers.", "Write a list of rows.")
-    shape = table.values.shape
-    if len(shape) != 2 or shape[0] != shape[1]:
-        raise Refusal(f"is {' by '.join(map(str, shape))}, not square.", "Give a row and a column per id.")
-    return table
-
-
-def _from_rows(rows: list[Any] | tuple[Any, ...]) -> Matrix:
-    rows = [row.tolist() if isinstance(row, np.ndarray) else row for row in rows]
-    wrong = [n for n, row in enumerate(rows) if not isinstance(row, list | tuple) or len(row) != len(rows)]
-    if wrong:
-        raise Refusal(
-            f"has {len(rows):,} rows, but row [{wrong[0]}] is {quote(rows[wrong[0]])}{_and_more(wrong)}.",
-            "Make it square, with a row and a column per id.",
-        )
-    # Whole rows are screened by type first, as a test per cell would take many seconds on a large table.
-    suspects = [n for n, row in enumerate(rows) if not set(map(type, row)) <= {float, int, type(None)}]
-    _refuse_cells(rows, suspects)
-    try:
-        matrix = Matrix(rows)
-    except OverflowError:
-        raise Refusal("holds a number too large to use.", _CELL_REMEDY) from None
-    gaps = np.isnan(matrix.values).sum(axis=1)
-    _refuse_cells(rows, [int(n) for n in np.flatnonzero(gaps) if rows[n].count(None) != gaps[n]])
-    return matrix
-
-
-def _refuse_cells(rows: list[Any], suspects: list[int]) -> None:
-    wrong = [(n, m) for n in suspects for m, cell in enumerate(rows[n]) if not _is_cell(cell)]
-    if wrong:
-        n, m = wrong[0]
-        raise Refusal(f"cell [{n}][{m}] is {quote(rows[n][m])}{_and_more(wrong)}.", _CELL_REMEDY)
-
-
-def _is_cell(cell: object) -> bool:
-    is_number = isinstance(cell, int | float | np.integer | np.floating) and not isinstance(cell, bool)
-    return cell is None or (is_number and cell == cell)
-
-
-def _and_more(wrong: list[Any]) -> str:
-    return f", and {len(wrong) - 1:,} more are wrong" if len(wrong) > 1 else ""
 
 
 def _estimate_or_matrices(travel: Draft) -> Iterator[Finding]:
@@ -145,7 +64,7 @@ def _tables_fit_ids(travel: Draft) -> Iterator[Finding]:
         return
     for name in (*_TABLES, "positions"):
         if (table := travel.get(name)) is not None:
-            rows = len(getattr(table, "values", table))
+            rows = table.shape[0] if isinstance(table, Matrix) else len(table)
             if rows != len(ids):
                 cause = f"has {rows:,} rows for {len(ids):,} ids."
                 yield travel.finding(name, cause, "Give one row per id, in the order of ids.")
@@ -156,21 +75,39 @@ def _cells_are_legs(travel: Draft) -> Iterator[Finding]:
     for name in _TABLES:
         if (table := travel.get(name)) is None:
             continue
-        cells = as_matrix(table).values
-        diagonal = np.eye(len(cells), dtype=bool)
-        for wrong, remedy in (
-            (diagonal & (cells != 0), "The way from a site to itself is 0."),
-            (~diagonal & ((cells < 0) | (cells > LARGEST)), "Give 0 to 1e9, or null where there is no road."),
+        matrix = as_matrix(table)
+        size = matrix.shape[0]
+        for (spots, count), remedy in (
+            (_wrong_diagonal(matrix), "The way from a site to itself is 0."),
+            (_wrong_legs(matrix), "Give 0 to 1e9, or null where there is no road."),
         ):
-            spots = np.flatnonzero(wrong)
-            for spot in spots[:_MOST_CELLS_NAMED]:
-                row, column = divmod(int(spot), len(cells))
-                value = None if np.isnan(cells[row, column]) else float(cells[row, column])
-                leg = f"from {quote(ids[row])} to {quote(ids[column])} " if len(ids) == len(cells) else ""
+            for row, column in spots[:_MOST_CELLS_NAMED]:
+                value = None if np.isnan(cell := matrix.at((row, column))) else float(cell)
+                leg = f"from {quote(ids[row])} to {quote(ids[column])} " if len(ids) == size else ""
                 yield Finding((*travel.location, name, row, column), f"{leg}is {quote(value)}.", remedy)
-            if len(spots) > _MOST_CELLS_NAMED:
-                more = len(spots) - _MOST_CELLS_NAMED
-                yield travel.finding(name, f"has {more:,} more cells like those.", remedy)
+            if count > _MOST_CELLS_NAMED:
+                yield travel.finding(
+                    name, f"has {count - _MOST_CELLS_NAMED:,} more cells like those.", remedy
+                )
+
+
+def _wrong_diagonal(matrix: Matrix) -> tuple[list[tuple[int, int]], int]:
+    rows = np.flatnonzero(matrix.at(np.diag_indices(matrix.shape[0])) != 0).tolist()
+    return [(row, row) for row in rows], len(rows)
+
+
+def _wrong_legs(matrix: Matrix) -> tuple[list[tuple[int, int]], int]:
+    """At least the first few, and how many there are."""
+    spots, count = [], 0
+    for first, cells in matrix.blocks():
+        wrong = (cells < 0) | (cells > LARGEST)
+        np.fill_diagonal(wrong[:, first:], False)
+        if found := int(np.count_nonzero(wrong)):
+            spots += [
+                (first + row, column) for row, column in np.argwhere(wrong)[:_MOST_CELLS_NAMED].tolist()
+            ]
+            count += found
+    return spots, count
 
 
 class TruckSize(Record):
@@ -216,7 +153,7 @@ class Travel(Record):
             return self
         rows = [*range(len(self.ids)), *[self.ids.index(site)] * len(others)]
         changes: dict[str, object] = {"ids": (*self.ids, *others)}
-        changes |= {name: Matrix(getattr(self, name).values[np.ix_(rows, rows)]) for name in _TABLES}
+        changes |= {name: Matrix(getattr(self, name).at(np.ix_(rows, rows))) for name in _TABLES}
         if self.positions:
             changes["positions"] = tuple(self.positions[row] for row in rows)
         if self.estimated and site in self.estimated:

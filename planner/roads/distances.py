@@ -4,7 +4,7 @@ A position is in the order that `travel.positions` uses: (lat, lon), or (x_km, y
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -42,6 +42,17 @@ class Roads:
             points = [(p.x_km, p.y_km) if on_plane else (p.lat, p.lon) for p in places]
             self._points = np.array(points, dtype=np.float64).reshape(-1, 2)
 
+    @property
+    def are_estimated(self) -> bool:
+        return self._travel.ids is None
+
+    def key(self, sites: NDArray[np.intp]) -> Hashable:
+        """Equal keys mean equal legs between these sites, also of another day."""
+        travel = self._travel
+        if self.are_estimated:
+            return self._beeline, travel.circuity, travel.speed_kmh, self._points[sites].tobytes()
+        return travel.distance_km, travel.duration_min, self._rows[sites].tobytes()
+
     def legs(
         self, origins: ArrayLike, destinations: ArrayLike
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -53,7 +64,7 @@ class Roads:
             km = travel.circuity * self._beeline(self._points[origins], self._points[destinations])
             return km, km * (60 / travel.speed_kmh)
         cells = self._rows[origins], self._rows[destinations]
-        km, minutes = travel.distance_km.values[cells], travel.duration_min.values[cells]
+        km, minutes = travel.distance_km.at(cells), travel.duration_min.at(cells)
         no_road = np.isnan(km) | np.isnan(minutes)
         return np.where(no_road, np.inf, km), np.where(no_road, np.inf, minutes)
 

@@ -75,7 +75,7 @@ def missing_roads(day: Day) -> list[str]:
     travel, remarks = day.travel, []
     if travel.ids is None or travel.distance_km is None:
         return []
-    missing = np.isnan(travel.distance_km.values)
+    missing = _no_road(travel.distance_km)
     if not missing.any():
         return []
     rows = _cut_off_rows(travel)
@@ -140,7 +140,7 @@ def fitted_estimate(
     rows = rows[:: len(rows) // _MOST_SAMPLED + 1]
     points = np.array([places[row] for row in rows], dtype=np.float64).reshape(-1, 2)
     beeline = _beelines(day, points, points)
-    km, minutes = (table.values[np.ix_(rows, rows)] for table in (travel.distance_km, travel.duration_min))
+    km, minutes = (table.at(np.ix_(rows, rows)) for table in (travel.distance_km, travel.duration_min))
     usable = (beeline > 0.5) & (km > 0) & (minutes > 0)
     if not usable.any():
         return np.full_like(beeline_km, USUAL_CIRCUITY), np.full_like(beeline_km, USUAL_SPEED_KMH)
@@ -153,12 +153,19 @@ def fitted_estimate(
     return circuity, speed_kmh
 
 
+def _no_road(table: Matrix) -> NDArray[np.bool_]:
+    missing = np.empty(table.shape, dtype=np.bool_)
+    for first, cells in table.blocks():
+        missing[first : first + len(cells)] = np.isnan(cells)
+    return missing
+
+
 def _cut_off_rows(travel: Travel) -> list[int]:
     """Those that no road leads to, or none away from."""
     assert travel.distance_km and travel.duration_min
-    km = travel.distance_km.values
-    missing = np.isnan(km) | np.isnan(travel.duration_min.values)
-    road = ~missing & (km > 0)  # a neighbour at the same address is no way out
+    missing = _no_road(travel.distance_km) | _no_road(travel.duration_min)
+    # A neighbour at the same address is no way out.
+    road = ~missing & np.vstack([km > 0 for _, km in travel.distance_km.blocks()])
     lost = (missing.any(axis=0) & ~road.any(axis=0)) | (missing.any(axis=1) & ~road.any(axis=1))
     return np.flatnonzero(lost).tolist()
 
@@ -246,8 +253,8 @@ def _cells(
         )  # a missing road stays missing
         km[old:], minutes[old:] = guess.round(3), (guess * 60 / speed_kmh).round(3)
         km[:, old:], minutes[:, old:] = km[old:].T.copy(), minutes[old:].T.copy()
-    km[:old, :old] = travel.distance_km.values[np.ix_(kept, kept)]
-    minutes[:old, :old] = travel.duration_min.values[np.ix_(kept, kept)]
+    km[:old, :old] = travel.distance_km.at(np.ix_(kept, kept))
+    minutes[:old, :old] = travel.duration_min.at(np.ix_(kept, kept))
     return km, minutes
 
 

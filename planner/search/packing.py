@@ -17,10 +17,8 @@ from planner.risk.sets import UNPROTECTED, Protection
 from planner.roads import Roads
 from planner.search.core.driver_hours import MOST_SHIFT_MIN
 from planner.search.core.problem import (
-    NO_ROAD,
     NOBODY,
     YARD_PARTS,
-    PackedLeg,
     PackedProtection,
     Problem,
     ProblemFacts,
@@ -36,9 +34,10 @@ from planner.search.deviations import (
     heavier,
     padded,
 )
+from planner.search.legs import pack_legs
 from planner.search.packed_start import PackedStart
 from planner.search.rush import at_lowest_factor, pack_rush
-from planner.search.sites import nearest_orders, needs_met, pack_calls, pack_loads, pack_sites
+from planner.search.sites import needs_met, pack_calls, pack_loads, pack_sites
 from planner.search.stations import (
     NEVER_PRICE,
     enter_bargains,
@@ -53,7 +52,6 @@ from planner.search.stations import (
 
 TIE_BREAK_PER_KM = 1e-4  # too little to outweigh a cost, and enough for the search to notice 100 m
 USUAL_DETOUR = 0.15  # km, for each km of range that is bought on the road
-ROWS_AT_ONCE = 256  # keeps the temporaries of a large day small
 NEVER_MIN_PER_KWH = 1e18  # the pace of charging where there is no charger
 TANK_L = 1e6  # more than any shift burns, and little enough to leave rounding under `SLOP`
 # Of the threshold policy.
@@ -125,7 +123,10 @@ def pack(
     site_count, on_road = len(site_ids), [group[0].id for group in groups if not group[0].depot]
     places = np.array([roads.index[place] for place in (*site_ids, *on_road)], dtype=np.intp)
     rush = pack_rush(unpadded, protection, site_count)
-    legs, paces = _legs(roads, places, lowest_factor, padding.travel * day.travel.dev_min_per_km, checkpoint)
+    orders, delay_per_km = range(len(day.depots), site_count), padding.travel * day.travel.dev_min_per_km
+    legs, (paces, are_two_way, neighbours) = pack_legs(
+        roads, places, orders, lowest_factor, delay_per_km, checkpoint, is_shared=start is None
+    )
     chargers = [group[0] for group in groups]
     paddings = padding, replace(padding, charging=padding.yard_charging)
     supplies, examples = number_supplies(chargers, paddings)
@@ -137,9 +138,7 @@ def pack(
     facts = struct(ProblemFacts)
     facts.first_customer = len(day.depots)
     facts.charges_on_road = charges_on_road
-    facts.roads_are_two_way = day.travel.ids is None or all(
-        np.array_equal(figures, figures.T) for figures in (legs.km, legs.minutes)
-    )
+    facts.roads_are_two_way = are_two_way
     facts.by_threshold, facts.has_rush = by_threshold, len(rush.periods) > 1
     facts.yard_stations, facts.working_stations = in_yards, len(working)
     # Under the threshold policy, drivers take the plugs on the road to be free.
@@ -183,7 +182,6 @@ def pack(
             kind.usual_min_per_kwh = np.median(bends.min_per_kwh[own_bends])
             kind.usual_markup_per_kwh = _usual_markup(kind, usable, bends.min_per_kwh[own_bends])
 
-    neighbours = nearest_orders(legs.km, len(day.depots), site_count, checkpoint)
     sites = pack_sites(day, legs, neighbours)
     facts.required, facts.skip_cost = len(day.customers) - sites.is_optional.sum(), fsum(sites.skip_cost)
     facts.has_optional = sites.is_optional.any()
@@ -243,27 +241,6 @@ def _demand_groups(
         return np.zeros((0, 0)), np.zeros(0)
     loadings = start.own_loadings(groups.loadings) if start else groups.loadings
     return np.ascontiguousarray(np.pad(loadings, ((len(day.depots), 0), (0, 0)))), groups.limits
-
-
-def _legs(
-    roads: Roads, places: NDArray[np.intp], factor: float, delay_per_km: float, checkpoint: Callable[[], None]
-) -> tuple[StructArray[PackedLeg], tuple[float, float]]:
-    """All legs, and the fewest and the most minutes that a kilometre takes."""
-    legs = struct_array(PackedLeg, len(places), len(places))
-    fastest, slowest = inf, 0.0
-    for first in range(0, len(places), ROWS_AT_ONCE):
-        checkpoint()
-        rows = slice(first, first + ROWS_AT_ONCE)
-        km, minutes = roads.legs(places[rows, None], places)
-        if factor != 1:
-            minutes = factor * minutes
-        if delay_per_km:
-            minutes = minutes + delay_per_km * km
-        legs.km[rows], legs.minutes[rows] = np.minimum(km, NO_ROAD), np.minimum(minutes, NO_ROAD)
-        driven = (km > 0) & (km < inf)
-        paces = minutes[driven] / km[driven]
-        fastest, slowest = paces.min(initial=fastest), paces.max(initial=slowest)
-    return legs, (min(fastest, slowest), slowest)
 
 
 def _stations(

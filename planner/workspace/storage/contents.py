@@ -68,8 +68,8 @@ class ContentStore:
                 self.release(parts)
 
     def _put_table(self, table: Matrix) -> str:
-        size = len(table.values)
-        tiles = [self._put(table.values[cells].astype(_CELL).tobytes()) for cells in _tiles(size, TILE)]
+        size = table.shape[0]
+        tiles = [self._put(table.at(cells).astype(_CELL).tobytes()) for cells in _tiles(size, TILE)]
         return self._put(json.dumps({"size": size, "tile": TILE, "tiles": tiles}).encode(), tiles)
 
     def _table(self, key: str) -> Matrix:
