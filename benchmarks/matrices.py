@@ -1,29 +1,33 @@
 """The largest day with road matrices, from its file to its plan: the whole command's time and memory."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
 import planner
 from benchmarks.shared import heading, judge
-from planner import Day
+from planner.generator import MOST_CUSTOMERS
 from planner.model import Matrix, Travel
 from planner.roads import Roads
 from planner.roads.distances import sites_with_a_row
 
-SITES, SEARCH_S, MOST_S, MOST_GIB = 5_000, 45, 60, 1.5
+SEARCH_S, MOST_S, MOST_GIB = 45, 60, 1.5
 
 
-def day_with_matrices(sites: int, seed: int) -> Day:
-    """A generated day whose legs differ by direction, and have three decimals as measured roads do."""
-    others = len((day := planner.generate("huge", seed=seed, customers=sites)).sites) - sites
-    day = day.replace(customers=day.customers[: sites - others])
+def write_day(orders: int, seed: int, path: Path) -> int:
+    """A generated day whose legs differ by direction, and have three decimals as measured roads do.
+
+    Returns the number of its sites.
+    """
+    day = planner.generate("huge", seed=seed, customers=orders)
     roads, ids = Roads(day), [site.id for site in sites_with_a_row(day)]
     numbers, random = np.array([roads.index[name] for name in ids]), np.random.default_rng(seed)
     km, minutes = np.empty((2, len(ids), len(ids)))
@@ -33,7 +37,8 @@ def day_with_matrices(sites: int, seed: int) -> Day:
     travel = Travel(
         ids=tuple(ids), distance_km=Matrix(km), duration_min=Matrix(minutes), dev_min_per_km=delay
     )
-    return day.replace(travel=travel)
+    planner.write_day(day.replace(travel=travel), path)
+    return len(day.sites)
 
 
 def _solve(day: Path, plan: Path) -> tuple[float, float]:
@@ -51,10 +56,12 @@ def run(seeds: Sequence[int]) -> bool:
     for seed in seeds:
         with tempfile.TemporaryDirectory() as folder:
             day, plan = Path(folder) / "day.json", Path(folder) / "plan.json"
-            planner.write_day(day_with_matrices(SITES, seed), day)
+            # Elsewhere, since a child's peak of memory starts from its parent's.
+            with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as process:
+                sites = process.submit(write_day, MOST_CUSTOMERS, seed, day).result()
             seconds, gib = _solve(day, plan)
             verdict, megabytes = judge(day, plan), day.stat().st_size / 1e6
             result = f"{verdict['cost']:.0f} | {planner.read_plan(plan).odds} | {verdict['unserved']}"
-        print(f"| {SITES:,} | {seed} | {megabytes:.0f} MB | {seconds:.1f} s | {gib:.2f} GiB | {result} |")
+        print(f"| {sites:,} | {seed} | {megabytes:.0f} MB | {seconds:.1f} s | {gib:.2f} GiB | {result} |")
         reached &= verdict["unserved"] == 0 and seconds <= MOST_S and gib <= MOST_GIB
     return reached

@@ -158,7 +158,7 @@ class ShiftEvener:
             self.report(replace(progress, share_done=CAPPING_UNTIL * min(1.0, share)))
 
         search = DaySearch(booker.day, settings, scenarios, budget, report, protection)
-        search.run_from(booker.solution(staying, ()), part, lambda: budget.seconds_left() > 0)
+        search.run_from(booker.solution(staying, ()).snapshot, part, lambda: budget.seconds_left() > 0)
         best = search.best
         best.insert_unserved(lambda: budget.seconds_left() > 0)
         if best.served < len(self.day.customers) - len(plan.unserved):

@@ -33,7 +33,7 @@ from planner.planning.risk_allocation import (
 from planner.risk.reach import Diagnosis
 from planner.risk.sets import USUAL_LEVEL, Protection
 from planner.risk.simulation.odds import samples_for, with_odds
-from planner.search import Budget, Cluster, ColumnPool, DaySearch, OutOfTimeError, Solution, Tour
+from planner.search import Budget, Cluster, ColumnPool, DaySearch, OutOfTimeError, Snapshot, Solution, Tour
 
 MOST_ROUNDS, ITERATIONS_PER_ORDER = 8, 200  # the second is what makes one more round worth its while
 THINNEST_LEVEL, FINEST_STEP = 5, 0.25
@@ -75,8 +75,7 @@ def plan_to_odds(
     if cluster:
         settings = with_full_margin(allocator.settings)
         cluster.start(day, settings, allocator.scenarios, rounds.first_budget)
-    first = rounds.run(cluster, starts)
-    reasons = {it.id: it for it in first.unserved()}
+    reasons = {it.id: it for it in rounds.run(cluster, starts)}
     best = rounds.found[0]
 
     def out(allocation: Allocation) -> list[Unserved]:
@@ -172,8 +171,8 @@ class _Rounds:
         self._recombines &= self._most_rounds > 1
         self._is_hurried = bool(orders and allocator.allowed)  # until the margins are as thin as they get
 
-    def run(self, cluster: Cluster | None, starts: Sequence[Plan]) -> Solution:
-        """Returns the first solution, which knows why orders do not fit with the full margin.
+    def run(self, cluster: Cluster | None, starts: Sequence[Plan]) -> list[Unserved]:
+        """Returns why orders do not fit with the full margin.
 
         With `starts`, the first round goes on from the best of those. If there is no time for a round, the
         first search does.
@@ -182,11 +181,12 @@ class _Rounds:
             self._first.run_from_plans(starts, self.first_budget, lambda: self._budget.seconds_left() > 0)
         else:
             self._first.run(self.first_budget, self._budget, cluster)
-        first = last = self._end(self._first)
-        self._weigh(first, SAFEST)
+        self._weigh(first := self._end(self._first), SAFEST)
+        unserved, last, has_tried_all = first.unserved(), first.snapshot, self._first.has_tried_all
+        del first, self._first  # each search holds the legs between all sites, with its own margin
         level, reached, failed, weight = float(USUAL_LEVEL), 0.0, inf, MAIN_WEIGHT
         with suppress(OutOfTimeError):
-            for most in range(self._most_rounds if self._first.has_tried_all else 0, 0, -1):
+            for most in range(self._most_rounds if has_tried_all else 0, 0, -1):
                 left = max(self._affordable(most, weight - 1), most == self._most_rounds)
                 if not (left and self._has_time()):
                     break
@@ -201,15 +201,15 @@ class _Rounds:
         if self._pool and self.found:
             pool, levels, seconds_left = self._pool, self._pooled_levels, self._seconds_to_recombine
             self.found.insert(0, recombined(self._allocator, self.found[0], pool, levels, seconds_left))
-        return first
+        return unserved
 
     def _seconds_to_recombine(self) -> float:
         self._report(self.progress)
         return 0.0 if self._budget.is_stopped else self._budget.seconds_left() - self._kept_back_s
 
     def _round(
-        self, last: Solution, level: MarginLevel, part: Budget, starts: Sequence[Plan]
-    ) -> tuple[Solution, bool]:
+        self, last: Snapshot, level: MarginLevel, part: Budget, starts: Sequence[Plan]
+    ) -> tuple[Snapshot, bool]:
         """Also whether the odds were reached."""
         allocator, search = self._allocator, self._search(level)
         if starts:
@@ -225,7 +225,7 @@ class _Rounds:
             self._pooled_levels += [level] * (len(self._pool) - len(self._pooled_levels))
         if not allocator.holds(allocation):
             solution.drop_routes(allocator.riskiest(allocation, KEPT_RISK))
-        return solution, allocator.holds(allocation)
+        return solution.snapshot, allocator.holds(allocation)
 
     def _weigh(self, solution: Solution, level: MarginLevel) -> Allocation:
         """Its routes in the same order, with the margins that bring them nearest to the odds."""

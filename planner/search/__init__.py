@@ -15,6 +15,7 @@ from planner.search.booking import Booker, OnwardBooker, Tour, TruckBooker
 from planner.search.budget import Budget, OutOfTimeError
 from planner.search.cluster import Cluster
 from planner.search.column_pool import ColumnPool
+from planner.search.core.routes import Snapshot
 from planner.search.day_search import DaySearch, Proposal, SearchMaster
 from planner.search.engine import load_compiled
 from planner.search.fixed_route import FixedRoutePricer
@@ -34,6 +35,7 @@ __all__ = [
     "OutOfTimeError",
     "Proposal",
     "SearchMaster",
+    "Snapshot",
     "Solution",
     "StartedBooker",
     "Tour",

@@ -13,6 +13,7 @@ from planner.search.booking import Booker
 from planner.search.budget import Budget
 from planner.search.cluster import Cluster
 from planner.search.core.route_memory import CUT_SLOTS
+from planner.search.core.routes import Snapshot
 from planner.search.core.tasks import REPRICE, RESUME_BEST, perform
 from planner.search.engine import REPORT_EVERY_S, Engine
 from planner.search.packing import problem_of
@@ -66,9 +67,9 @@ class DaySearch:
         """From nothing. The `cluster` has been started on the same day."""
         self._engine.search(budget, first_plan_within or budget, cluster._results if cluster else None)
 
-    def run_from(self, start: Solution, budget: Budget, has_time: Callable[[], bool]) -> None:
+    def run_from(self, start: Snapshot, budget: Budget, has_time: Callable[[], bool]) -> None:
         """From a solution under another protection, priced anew and filled up while it `has_time`."""
-        self._engine.search_from(start._search.best, budget, has_time)
+        self._engine.search_from(start, budget, has_time)
 
     def run_from_plans(self, plans: Sequence[Plan], budget: Budget, has_time: Callable[[], bool]) -> None:
         """From the one that does best here, of some plans for variants of the day, once it is booked anew."""

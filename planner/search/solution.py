@@ -16,6 +16,7 @@ from planner.risk.sets import UNPROTECTED, Protection
 from planner.search.budget import Budget, OutOfTimeError
 from planner.search.core.driver_hours import MOST_STINT_MIN, MOST_UNBROKEN_MIN
 from planner.search.core.problem import NOBODY, Problem, VehicleKind
+from planner.search.core.routes import Snapshot
 from planner.search.core.state import Search, new_search
 from planner.search.core.tasks import REPRICE, RESUME_BEST, SERVE_ALL, perform
 from planner.search.deviations import as_budgets
@@ -44,6 +45,11 @@ class Solution:
     def served(self) -> int:
         """Required orders."""
         return int(self._search.best.contents.required)
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """What another search can go on from. It does not keep the packed day alive."""
+        return self._search.best
 
     def routes(self) -> list[Route]:
         """In order of kind and departure."""

@@ -147,7 +147,7 @@ def searched(day, start=None):
     budget = Budget(iterations=100)
     search = DaySearch(day, Settings(threads=1), None, budget, lambda _: None)
     if start:
-        search.run_from(start, budget, lambda: True)
+        search.run_from(start.snapshot, budget, lambda: True)
     else:
         search.run(budget)
     return search.best
