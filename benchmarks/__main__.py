@@ -96,8 +96,10 @@ def main() -> int:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
     parser.add_argument("--seeds", type=int, default=1, help="how many, counting from 0")
     parser.add_argument("--family", action="append", choices=rich.MOST_GAP, help="of rich; may be repeated")
+    parser.add_argument("--part", action="append", choices=clicks.PARTS, help="of clicks; may be repeated")
     options = parser.parse_args()
     suites = SUITES | {"rich": partial(rich.run, families=options.family or rich.MOST_GAP)}
+    suites["clicks"] = lambda _: clicks.run(options.part or ())
     if unknown := [name for name in options.suites if name not in SUITES]:
         parser.error(f"no suite {unknown[0]}; choose from {', '.join(SUITES)}")
     if not (SHARED / "referee").is_dir():

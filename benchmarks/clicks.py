@@ -5,7 +5,7 @@ import re
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from statistics import median
 from typing import TYPE_CHECKING
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # A kind of day, the seconds to plan it in, and the longest that a click may take.
 DAYS = (("large", 3, 1.0), ("huge", 10, 3.0))
+MOST_MOVE_S = 1.0
 ROUNDS, PATIENCE_MS = 3, 200_000
 IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
 TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
@@ -29,22 +30,25 @@ TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAni
 Click = tuple[str, "Locator", "Locator"]  # its name, what is clicked, and what then appears
 
 
-def _clicks(page: "Page") -> Iterator[Click]:
-    """A round that ends on the day and the page that it began with."""
-    chart = page.locator("iframe").first.content_frame
+class _Finder:
+    def __init__(self, page: "Page") -> None:
+        self.page, self.chart = page, page.locator("iframe").first.content_frame
 
-    def button(name: str) -> "Locator":
-        return page.get_by_role("button", name=re.compile(rf"(^|\s){name}($|\s)")).filter(visible=True)
+    def button(self, name: str) -> "Locator":
+        return self.page.get_by_role("button", name=re.compile(rf"(^|\s){name}($|\s)")).filter(visible=True)
 
-    def link(name: str) -> "Locator":
-        return page.get_by_role("link", name=name, exact=True)
+    def link(self, name: str) -> "Locator":
+        return self.page.get_by_role("link", name=name, exact=True)
 
-    def text(words: str) -> "Locator":
-        return page.get_by_text(words).filter(visible=True)
+    def text(self, words: str) -> "Locator":
+        return self.page.get_by_text(words).filter(visible=True)
 
-    def option(name: str) -> "Locator":
-        return page.get_by_role("radio", name=name, exact=True)
+    def option(self, name: str) -> "Locator":
+        return self.page.get_by_role("radio", name=name, exact=True)
 
+
+def _on_day(find: _Finder) -> Iterator[Click]:
+    page, chart, button, text, option = find.page, find.chart, find.button, find.text, find.option
     yield "Select a site", chart.locator(".pin.depot"), chart.locator(".pin.depot.selected")
     yield "Choose a tool", option("Add customer"), chart.locator(".aiming")
     yield "Add an order", chart.locator("#map_div"), chart.locator(".pin.customer.selected")
@@ -57,7 +61,10 @@ def _clicks(page: "Page") -> Iterator[Click]:
     )
     yield "Change the protection", option("99"), text("rule on 99 days of 100")
     yield "Change the protection", option("95"), text("rule on 95 days of 100")
-    yield "Go to Plan", link("Plan"), chart.locator("path.route")
+
+
+def _on_plan(find: _Finder) -> Iterator[Click]:
+    page, chart, option = find.page, find.chart, find.option
     yield "Play the day", chart.locator(".player .play"), chart.locator(".gauge")
     yield "Close the player", chart.locator(".player .close"), chart.locator("#map_div:not(.playing)")
     for part, appears in (("State of charge", "charge"), ("Plugs", "plugs"), ("Timeline", "timeline")):
@@ -65,6 +72,10 @@ def _clicks(page: "Page") -> Iterator[Click]:
     trucks = page.get_by_role("combobox", name="Look at one truck")
     yield "List the trucks", trucks, page.get_by_role("option")
     yield "Pick a truck", page.get_by_role("option").nth(1), chart.locator(".faded, .of-faded")
+
+
+def _moving(find: _Finder) -> Iterator[Click]:
+    page, button, text, option = find.page, find.button, find.text, find.option
     yield "Open a form", option("Move an order"), button("Move it")
     for box, choice in (("Order", page.get_by_role("option").first), ("To truck", text("· idle").last)):
         yield "List the choices", page.get_by_role("combobox", name=box), page.get_by_role("option")
@@ -73,6 +84,10 @@ def _clicks(page: "Page") -> Iterator[Click]:
         yield "Choose", choice, page.locator("body:not(:has([role=option]))")
     yield "Move an order", button("Move it"), page.locator(".vp-notes")
     yield "Undo the move", button("Undo change"), page.locator("body:not(:has(.vp-notes))")
+
+
+def _elsewhere(find: _Finder) -> Iterator[Click]:
+    page, chart, button, link, text = find.page, find.chart, find.button, find.link, find.text
     yield "Open Export", page.get_by_role("tab", name="Export"), text("For Excel: summary")
     yield "Go to Stress", link("Stress"), page.locator(".st-key-chart-fan .main-svg")
     kind_of_day = page.get_by_role("combobox", name="Kind of day")
@@ -89,7 +104,20 @@ def _clicks(page: "Page") -> Iterator[Click]:
     yield "Plan routes", button("Plan routes"), page.locator(".vp-progress")
     page.locator(".vp-progress").wait_for(state="detached")
     text("Holds on").first.wait_for()
-    yield "Go to Day", link("Day"), chart.locator(".pin.depot")
+
+
+# All but the first begin on the Plan page.
+PARTS = {"day": _on_day, "plan": _on_plan, "move": _moving, "other": _elsewhere}
+
+
+def _clicks(page: "Page", parts: Collection[str]) -> Iterator[Click]:
+    """A round that ends on the day and the page that it began with."""
+    find = _Finder(page)
+    yield from _on_day(find) if "day" in parts else ()
+    yield "Go to Plan", find.link("Plan"), find.chart.locator("path.route")
+    for name, part in PARTS.items():
+        yield from part(find) if name in parts and name != "day" else ()
+    yield "Go to Day", find.link("Day"), find.chart.locator(".pin.depot")
 
 
 def _answer_s(page: "Page", target: "Locator", answer: "Locator") -> float:
@@ -137,19 +165,20 @@ def _dashboard(day: Day, search_s: float) -> Iterator["Page"]:
             yield page
 
 
-def run() -> bool:
+def run(only: Collection[str] = ()) -> bool:
+    """`only` names some of the `PARTS`, to leave out the other clicks and the smaller day."""
     if find_chromium() is None:
         raise SystemExit("This suite needs `chromium` on PATH.")
     reached = True
-    for kind, search_s, most_s in DAYS:
+    for kind, search_s, most_s in DAYS[-1:] if only else DAYS:
         day, seconds = planner.generate(kind, seed=1), defaultdict(list)
         with _dashboard(day, search_s) as page:
             for _ in range(ROUNDS):
-                for name, target, answer in _clicks(page):
+                for name, target, answer in _clicks(page, only or PARTS):
                     seconds[name].append(_answer_s(page, target, answer))
         print(heading(f"{len(day.customers):,} orders; at most {most_s:g} s", "Median s", "Slowest s"))
         for name, times in seconds.items():
             print(f"| {name} | {median(times):.2f} | {max(times):.2f} |")
-            reached &= max(times) <= most_s
+            reached &= max(times) <= (MOST_MOVE_S if name == "Move an order" else most_s)
         print()
     return reached

@@ -116,9 +116,7 @@ def confirmed(
 ) -> Plan:
     """With its odds. Where fresh days show that the trial days flattered it, its margins are raised."""
     plan = with_odds(allocator.day, written(allocation))
-    # A standard error to spare, so that another draw of days agrees.
-    odds, samples = allocator.odds, samples_for(allocator.day, allocator.settings)
-    aim = odds + sqrt(odds * (1 - odds) / samples)
+    aim = odds_to_aim_at(allocator)
     for _ in range(SECOND_TRIES):
         if plan.odds is None or plan.odds >= aim:
             break
@@ -130,6 +128,12 @@ def confirmed(
             break
         allocation, plan = safer, with_odds(allocator.day, written(safer))
     return plan
+
+
+def odds_to_aim_at(allocator: RiskAllocator) -> float:
+    """A standard error to spare, so that another draw of days agrees."""
+    odds, samples = allocator.odds, samples_for(allocator.day, allocator.settings)
+    return odds + sqrt(odds * (1 - odds) / samples)
 
 
 def reaches(plan: Plan) -> bool:

@@ -144,7 +144,7 @@ class RiskAllocator:
 
     def weighed(self, routes: Sequence[Route], levels: Sequence[MarginLevel | None]) -> Allocation:
         """Routes as they are. A level says which others to try next, and the safest that none is needed."""
-        bookings = [self._facts(route).bookings for route in routes]
+        bookings = [self._bookings_of(route) for route in routes]
         choices = (
             self._choice(route, level, [it for own in bookings if own is not bookings[index] for it in own])
             for index, (route, level) in enumerate(zip(routes, levels, strict=True))
@@ -266,6 +266,9 @@ class RiskAllocator:
         calls = self.trips.calls_of(route)
         orders = tuple(call for call in calls if call not in self.known.depots)
         return RouteOption(route, level, bookings, calls, orders, cost, failures)
+
+    def _bookings_of(self, route: Route) -> list[Booking]:
+        return self._facts(route).bookings
 
     def _facts_of(self, route: Route) -> _RouteFacts:
         shift, faults = drive_route(self.known, route)

@@ -38,6 +38,7 @@ _INSTRUCTIONS = (
     "seen",
     "done",
 )
+_BLANKS = {name: field.default for name, field in Stop.model_fields.items() if name not in _INSTRUCTIONS}
 
 
 class RouteEditor:
@@ -94,6 +95,10 @@ class RouteEditor:
         }
 
     def plan(self, tours: Tours, unserved: Sequence[Unserved]) -> Plan:
+        # A remedy brings routes of its own, which know nothing of this change.
+        return self.validator.plan(self.routes(tours), [without_remedy(it) for it in unserved], self.old)
+
+    def routes(self, tours: Tours) -> list[Route]:
         """Routes keep their places in the list, and so their colours; a new one takes a vacant place."""
         tours, routes = dict(tours), []
         places = {route.truck_name: place for place, route in enumerate(self.old.routes)}
@@ -105,8 +110,7 @@ class RouteEditor:
                 tours[truck] = self.booker.keep(route)
             route = route.model_copy(update={"truck": truck.number})
             routes.append(locked_as(route, truck in self.locked_trucks, self.locked_orders))
-        # A remedy brings routes of its own, which know nothing of this change.
-        return self.validator.plan(routes, [without_remedy(order) for order in unserved], self.old)
+        return routes
 
     def with_queues(
         self, plan: Plan, has_time: Callable[[], bool], trucks_out: Collection[TruckName] | None = None
@@ -205,7 +209,10 @@ class Validator:
 def bare(route: Route) -> Route:
     """The instructions alone, without what was worked out or promised about them."""
     stops = tuple(
-        Stop.model_construct(**{name: getattr(stop, name) for name in _INSTRUCTIONS}) for stop in route.stops
+        stop.model_copy(update=_BLANKS)
+        if any(vars(stop)[name] != it for name, it in _BLANKS.items())
+        else stop
+        for stop in route.stops
     )
     return route.model_copy(update={"stops": stops, "certificate": None})
 
