@@ -19,15 +19,14 @@ from planner.model import Matrix, Travel
 from planner.roads import Roads
 from planner.roads.distances import sites_with_a_row
 
-SEARCH_S, MOST_S, MOST_GIB = 45, 60, 1.5
+SITES, SEARCH_S, MOST_S, MOST_GIB = 5_000, 45, 60, 1.5
 
 
-def write_day(orders: int, seed: int, path: Path) -> int:
-    """A generated day whose legs differ by direction, and have three decimals as measured roads do.
-
-    Returns the number of its sites.
-    """
-    day = planner.generate("huge", seed=seed, customers=orders)
+def write_day(seed: int, path: Path) -> None:
+    """A generated day whose legs differ by direction, and have three decimals as measured roads do."""
+    day = planner.generate("huge", seed=seed, customers=MOST_CUSTOMERS)
+    firsts = day.customers[: SITES - len(day.sites)]  # the generator stops short of the limit
+    day = day.replace(customers=(*day.customers, *(it.replace(id=f"{it.id}-2") for it in firsts)))
     roads, ids = Roads(day), [site.id for site in sites_with_a_row(day)]
     numbers, random = np.array([roads.index[name] for name in ids]), np.random.default_rng(seed)
     km, minutes = np.empty((2, len(ids), len(ids)))
@@ -38,7 +37,6 @@ def write_day(orders: int, seed: int, path: Path) -> int:
         ids=tuple(ids), distance_km=Matrix(km), duration_min=Matrix(minutes), dev_min_per_km=delay
     )
     planner.write_day(day.replace(travel=travel), path)
-    return len(day.sites)
 
 
 def _solve(day: Path, plan: Path) -> tuple[float, float]:
@@ -58,10 +56,10 @@ def run(seeds: Sequence[int]) -> bool:
             day, plan = Path(folder) / "day.json", Path(folder) / "plan.json"
             # Elsewhere, since a child's peak of memory starts from its parent's.
             with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as process:
-                sites = process.submit(write_day, MOST_CUSTOMERS, seed, day).result()
+                process.submit(write_day, seed, day).result()
             seconds, gib = _solve(day, plan)
             verdict, megabytes = judge(day, plan), day.stat().st_size / 1e6
             result = f"{verdict['cost']:.0f} | {planner.read_plan(plan).odds} | {verdict['unserved']}"
-        print(f"| {sites:,} | {seed} | {megabytes:.0f} MB | {seconds:.1f} s | {gib:.2f} GiB | {result} |")
+        print(f"| {SITES:,} | {seed} | {megabytes:.0f} MB | {seconds:.1f} s | {gib:.2f} GiB | {result} |")
         reached &= verdict["unserved"] == 0 and seconds <= MOST_S and gib <= MOST_GIB
     return reached

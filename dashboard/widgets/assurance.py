@@ -19,6 +19,7 @@ from planner.workspace.result import Result
 from planner.workspace.workspace import Workspace
 
 _PATIENCE_S = 0.4  # most simulations take less, and the page is then drawn only once
+_QUICK_ORDERS = 400  # with more, that wait would be in vain
 
 NO_DEVIATIONS = (
     "This day allows for no bad luck, so its plans have no odds. Set it on the Day page, under Bad luck."
@@ -53,7 +54,8 @@ def simulate(
     workspace: Workspace, results: Sequence[Result], stress: Stress, key: str
 ) -> list[SimulationJob]:
     simulations = [workspace.simulator.simulate(result, stress) for result in results]
-    deadline = time.monotonic() + (0 if workspace.simulator.is_warming else _PATIENCE_S)
+    is_slow = workspace.simulator.is_warming or any(len(it.day.customers) > _QUICK_ORDERS for it in results)
+    deadline = time.monotonic() + (0 if is_slow else _PATIENCE_S)
     for simulation in simulations:
         simulation.wait(max(deadline - time.monotonic(), 0))
     with st.container(key=f"watch-{key}"):

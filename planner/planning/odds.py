@@ -187,7 +187,8 @@ class _Rounds:
             self._first.run(self.first_budget, self._budget, cluster)
         self._weigh(first := self._end(self._first), SAFEST)
         unserved, last, has_tried_all = first.unserved(), first.snapshot, self._first.has_tried_all
-        del first, self._first  # each search holds the legs between all sites, with its own margin
+        if self.found:
+            del first, self._first  # each search holds the legs between all sites, with its own margin
         level, reached, failed, weight = float(USUAL_LEVEL), 0.0, inf, MAIN_WEIGHT
         with suppress(OutOfTimeError):
             for most in range(self._most_rounds if has_tried_all else 0, 0, -1):
@@ -249,6 +250,7 @@ class _Rounds:
     def _end(self, search: DaySearch) -> Solution:
         self._earlier = self.progress
         self._iterations += search.iterations
+        search.end()
         search.best.insert_unserved(lambda: self._budget.seconds_left() > 0)
         return search.best
 

@@ -16,7 +16,6 @@ from planner.model import Day
 from planner.search.booking import Booker, Tour
 from planner.search.core.problem import Problem
 from planner.search.day_search import DaySearch
-from planner.search.engine import SearchResult
 from planner.search.set_partitioning import Numbers, PackedRoutes, SetPartitioning, exchanges
 
 _Minutes = NDArray[np.float64]
@@ -59,7 +58,7 @@ class ColumnPool:
         `known` is its best plan at its true costs, which shows how far the estimate is off.
         """
         engine, true, problem = search._engine, self._packed(known), expected._problem
-        found = PackedRoutes.joined([SearchResult.of(thread).routes for thread in engine.searches])
+        found = engine.routes_found()
         found = found.take(found.orders(problem).cheapest())
         keys = PackedRoutes.joined([true, found]).orders(problem).keys()
         found = found.take(np.flatnonzero(~np.isin(keys[len(true) :], keys[: len(true)])))

@@ -67,6 +67,10 @@ class DaySearch:
         """From nothing. The `cluster` has been started on the same day."""
         self._engine.search(budget, first_plan_within or budget, cluster._results if cluster else None)
 
+    def end(self) -> None:
+        """Frees what only further searching would need."""
+        self._engine.retire_followers()
+
     def run_from(self, start: Snapshot, budget: Budget, has_time: Callable[[], bool]) -> None:
         """From a solution under another protection, priced anew and filled up while it `has_time`."""
         self._engine.search_from(start, budget, has_time)

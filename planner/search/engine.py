@@ -125,6 +125,7 @@ class Engine:
     ) -> None:
         self.searches = [new_search(problem, seed, thread, method) for thread in threads]
         self.leader = self.searches[0]
+        self._of_retired: list[PackedRoutes] = []
         self._report, self._method = report, method
         self._copy, self._copying = new_snapshot(self.leader.fleet), threading.Lock()
         self._copy.contents.cost = inf
@@ -133,6 +134,14 @@ class Engine:
     def is_built(self) -> bool:
         """Whether every order has been tried once."""
         return bool(self.leader.run.built == len(self.leader.build_order))
+
+    def retire_followers(self) -> None:
+        """Frees the other threads' memory, and keeps the routes that they came across."""
+        self._of_retired += [SearchResult.of(search).routes for search in self.searches[1:]]
+        del self.searches[1:]
+
+    def routes_found(self) -> PackedRoutes:
+        return PackedRoutes.joined([*(SearchResult.of(it).routes for it in self.searches), *self._of_retired])
 
     def search(self, budget: Budget, first_plan_within: Budget, remote: RemoteResults | None = None) -> None:
         """From nothing to a tidy plan."""
