@@ -28,6 +28,8 @@ class Matrix:
         values = np.asarray(rows, dtype=np.float64)
         values = values.reshape(0, 0) if values.shape == (0,) else values
         compact = _compact(values) if values.ndim == 2 and len(values) >= COMPACT_FROM_ROWS else None
+        self._cells: NDArray[Any]
+        self._per_unit: float | None
         self._cells, self._per_unit = compact or (values.copy(), None)
         self._cells.flags.writeable = False
 
