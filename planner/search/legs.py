@@ -36,6 +36,7 @@ def pack_legs(
     is_shared: bool,
 ) -> tuple[StructArray[PackedLeg], LegFacts]:
     """`orders` are positions among the `places`. Nobody may write to what `is_shared`."""
+    checkpoint()
     key = roads.key(places), orders, factor, delay_per_km
     if is_shared and (known := _in_use.get(key)) and (legs := known[0]()) is not None:
         return legs, known[1]
