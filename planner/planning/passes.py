@@ -20,7 +20,7 @@ from planner.runtime.ctrl_c import on_ctrl_c
 FIRST_S, FIRST_S_PER_ORDER = 0.4, 0.022
 FIRST_S_TO_ODDS = 1.4  # for the rounds that even the smallest day needs
 AMPLE_ITERATIONS = 600  # times the square of the orders: such a pass needs no second opinion
-AGREEMENT = 0.001  # of the cost
+AGREEMENT = 0.0025  # of the cost; a further doubling then gains a small part of that
 LEAST_S_WHILE_OUT = 2.0  # serving one more order, or finding its remedy, can take far longer than the rest
 
 Report = Callable[[Progress], None]
