@@ -269,7 +269,8 @@ def _absence_faults(
 ) -> Iterator[Violation]:
     for course in courses:
         truck = TruckName(course.vehicle.id, numbers[course.index])
-        if truck in trucks_out and course.route.broke_down_min is None:
+        is_over = course.route.broke_down_min is not None or all(it.done for it in course.route.stops[:-1])
+        if truck in trucks_out and not is_over:
             yield Violation("truck", f"Truck {truck} has a route, but is listed as out.", course.index)
 
 

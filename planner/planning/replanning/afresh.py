@@ -49,7 +49,7 @@ def unloaded_afresh(
     kept = {
         truck: route
         for truck, route in fleet.routes.items()
-        if route.broke_down_min is not None or (truck in fleet.started and fleet.started[truck].loaded)
+        if truck in editor.closed or (truck in fleet.started and fleet.started[truck].loaded)
     }
     # A truck that has begun to charge is a kind of its own, with the charge that it has.
     charged = {f"\0{truck}": editor.booker.started[truck] for truck in fleet.started if truck not in kept}

@@ -117,7 +117,10 @@ def _refuse_bad_reports(routes: dict[TruckName, Route], request: Replan) -> None
 def _enter(fleet: Fleet, known: DayIndex, route: Route, now: float, is_reported: bool, is_out: bool) -> None:
     truck, so_far = route.truck_name, begun(known, route, now)
     if is_out:
-        if so_far.has_left:
+        if _is_home(route, so_far, now):
+            fleet.routes[truck] = _done_until(route, so_far.left)  # it only takes no further trip
+            fleet.closed.add(truck)
+        elif so_far.has_left:
             fleet.routes[truck] = _broken_down(known, route, so_far, now)
             made = {stop.id for stop in fleet.routes[truck].stops}
             fleet.lost |= {stop.id: truck for stop in route.stops if stop.id not in made}
@@ -144,6 +147,11 @@ def _enter(fleet: Fleet, known: DayIndex, route: Route, now: float, is_reported:
         elif stop.booking and stop.booking[1] > now and _is_dead(known, stop):  # only its slack is left
             stops[at] = stop.model_copy(update={"booking": (stop.booking[0], max(now, stop.booking[0]))})
     fleet.routes[truck], fleet.started[truck] = _done_until(_with_stops(route, stops), so_far.left), so_far
+
+
+def _is_home(route: Route, so_far: Begun, now: float) -> bool:
+    has_made_all = so_far.left == len(route.stops) - 1 and runs_empty_before(route) == len(route.stops)
+    return has_made_all and (route.stops[-1].arrive_min or 0.0) < now
 
 
 def _places(known: DayIndex) -> Collection[str]:

@@ -26,7 +26,8 @@ from planner.search import OnwardBooker
 _THINNER = ((4, 2), (4, 4), (6, 2), (6, 4))
 _LATE = (7, 2)  # a truck that is late anyway still keeps its margin of energy
 _FROM_A_CHARGER = ((7, 4), _LATE, (6, 2), (4, 2))  # tried before the margin that was asked for
-_TRIAL_DAYS, _WORTH_REBOOKING = 1000, 0.02  # the second is a gain in the route's odds
+_TRIAL_DAYS = 1000
+_LEAST_GAIN, _LEAST_GAIN_SHARE = 0.02, 0.1  # in odds, and of the risk: less is not worth longer bookings
 _CHARGERS_TRIED, _SLOTS_TRIED = 3, 6
 _AS_NEAR = 0.01  # of the battery: a charger that takes so little more than the nearest may be the better one
 _AS_LATE_MIN = 30  # a smaller gain in lateness is not worth the margin of energy
@@ -62,9 +63,10 @@ def with_margin_regained(
     margins = [*(Protection.within(_margin(settings, *it)) for it in _FROM_A_CHARGER), asked]
     days = TrialDays(known, _TRIAL_DAYS, settings.seed, now)
     risk, at = days.failures(route).mean(), made
-    while at < len(route.stops) and risk > _WORTH_REBOOKING:
+    while at < len(route.stops) and risk > _LEAST_GAIN:
         for trial in _Onward(known, route, others, settings, at).safer(margins, may_turn_off=at == made):
-            if (its_risk := days.failures(trial).mean()) < risk - _WORTH_REBOOKING:
+            its_risk = days.failures(trial).mean()
+            if risk - its_risk > max(_LEAST_GAIN, _LEAST_GAIN_SHARE * risk):
                 route, risk = trial, its_risk
         at += 1
         while at < len(route.stops) and not is_public(known.sites[route.stops[at].id]):

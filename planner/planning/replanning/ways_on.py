@@ -43,7 +43,7 @@ class WaysOn:
         fleet, first, routes = self._fleet, self._editors[0], dict(self._fleet.routes)
         holding = {list(routes)[index] for index in first.validator.holding(list(routes.values()))}
         holding -= {truck for truck in fleet.started if self._has_loose_ends(truck)}
-        stuck, staying = set[TruckName](), set[TruckName]()
+        stuck, staying = set(fleet.closed), set[TruckName]()
         for truck, started in first.booker.started.items():
             holds = truck in holding and (truck not in fleet.disturbed or started.holds(routes[truck]))
             if holds and not self._may_charge_less(truck):

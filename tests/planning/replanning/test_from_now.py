@@ -212,3 +212,14 @@ def test_once_the_time_is_up_no_further_margin_is_tried(monkeypatch):
         attempts.clear()
         new = replanned(with_order(day, **LOAD), plan, now_min=plan.routes[0].leave_min + 10)
         assert (len(attempts), [order.id for order in new.unserved]) == (expected, ["N"])
+
+
+def test_a_truck_that_is_out_after_its_return_has_not_broken_down_on_the_road():
+    day = eastward(count=1, max_trips=2)
+    plan, later = planned(day), with_order(day, **LOAD)
+    out = replanned(later, plan, now_min=100, trucks_out=(FIRST,))
+    (route,) = out.routes
+    assert (stop_ids(route), route.broke_down_min) == (stop_ids(plan.routes[0]), None)
+    assert [order.id for order in out.unserved] == ["N"] and not planner.check(later, out).violations
+    (route,) = replanned(later, out, now_min=120, trucks_out=()).routes
+    assert stop_ids(route) == ["D1", "C1", "C2", "D1", "N", "D1"]
