@@ -104,7 +104,7 @@ def choices() -> dict[str, Any]:
 
 @st.cache_resource(show_spinner=False, on_release=lambda shared: shared.workspace.close())
 def _shared(folder: Path) -> _Shared:
-    gc.freeze()  # Streamlit collects after every run, and need not walk all the libraries each time
+    gc.freeze()  # so that collections need not walk all the libraries each time
     opened = Workspace(folder, shared_workers(), _calling_viewer)
     return _Shared(opened, SettingsForm(opened))
 

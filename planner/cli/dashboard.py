@@ -96,6 +96,7 @@ def command(app: Path, port: int, *, opens_browser: bool) -> list[str]:
             "maxUploadSize": MOST_BYTES // 1_000_000,
         },
         "browser": {"gatherUsageStats": False, "serverAddress": ADDRESS},
+        "runner": {"postScriptGC": False},  # a full collection after each poll holds up a large day's clicks
         "client": {
             "toolbarMode": "minimal",
             "showErrorDetails": "full" if os.environ.get("VOLTPLAN_DEBUG") else "none",

@@ -17,6 +17,8 @@ class Answer(NamedTuple):
 
 def answers(old_day: Day, old: Plan, day: Day, new: Plan) -> Iterator[Answer]:
     """To new and cancelled orders, trucks that are out, and dead chargers."""
+    if set(new.trucks_out) <= set(old.trucks_out) and day == old_day:  # as after a move
+        return
     was, now = deliveries(sheets_of(old_day, old)), deliveries(sheets_of(day, new))
     if late := [order for order in day.customers if order.id not in was]:
         news = [f"{it.label} {news_for(day, it, Delivery('new'), now[it.id])}." for it in late]
