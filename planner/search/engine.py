@@ -125,7 +125,7 @@ class Engine:
     ) -> None:
         self.searches = [new_search(problem, seed, thread, method) for thread in threads]
         self.leader = self.searches[0]
-        self._of_retired: list[PackedRoutes] = []
+        self._of_retired: tuple[list[PackedRoutes], list[PackedRoutes]] = [], []  # around the leader
         self._report, self._method = report, method
         self._copy, self._copying = new_snapshot(self.leader.fleet), threading.Lock()
         self._copy.contents.cost = inf
@@ -137,11 +137,13 @@ class Engine:
 
     def retire_followers(self) -> None:
         """Frees the other threads' memory, and keeps the routes that they came across."""
-        self._of_retired += [SearchResult.of(search).routes for search in self.searches[1:]]
-        del self.searches[1:]
+        at = next(at for at, search in enumerate(self.searches) if search is self.leader)
+        found = [SearchResult.of(search).routes for search in self.searches if search is not self.leader]
+        self._of_retired, self.searches = (found[:at], found[at:]), [self.leader]
 
     def routes_found(self) -> PackedRoutes:
-        return PackedRoutes.joined([*(SearchResult.of(it).routes for it in self.searches), *self._of_retired])
+        before, after = self._of_retired
+        return PackedRoutes.joined([*before, *(SearchResult.of(it).routes for it in self.searches), *after])
 
     def search(self, budget: Budget, first_plan_within: Budget, remote: RemoteResults | None = None) -> None:
         """From nothing to a tidy plan."""

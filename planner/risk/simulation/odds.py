@@ -112,7 +112,9 @@ class TrialDays:
         self.count, self._known, self._now_min = count, known, now_min
         self._seed: Hashable = ("trial", seed)  # which no simulation has
         self._luck = {kind: stream(self._seed, kind, WHOLE_FLEET).standard_normal(count) for kind in KINDS}
-        self._shares = lru_cache(MOST_SHARES_KEPT // count)(self._drawn)
+        room = MOST_SHARES_KEPT // count
+        # Where not even a plan's stops fit, only the routes in hand are met again before they are dropped.
+        self._shares = lru_cache(room if _usual_stops(known.day) <= room else room // 8)(self._drawn)
 
     def failures(self, *routes: Route) -> Failures:
         """The days on which one of these routes breaks a rule."""
