@@ -20,6 +20,7 @@ BREAKS_MIN = (45, 30, 15)
 _TIMES = ("arrived_min", "started_min", "left_min")
 _CAUTION = 0.8  # a plan has a break for its bad days, so also on a day that is this far within a limit
 _LONG_WORK_MIN = 540
+_MOST_REGAINED_SOC = 0.05
 _SHORT_LEGS = 0.05  # of all kilometres
 
 
@@ -73,7 +74,11 @@ def calls_of(day: Day, log: DrivenLog) -> tuple[list[Call], list[Call]]:
         _find_breaks(calls)
         shifts.append(calls)
     everything = [call for calls in shifts for call in calls]
-    gaps = list(dict.fromkeys([*_skipping_a_usual_stop(everything), *_losing_load(everything)]))
+    gaps = list(
+        dict.fromkeys(
+            [*_skipping_a_usual_stop(everything), *_losing_load(everything), *_gaining_charge(everything)]
+        )
+    )
     for call in gaps:
         call.km = None
     return everything, gaps
@@ -191,3 +196,11 @@ def _losing_load(calls: Sequence[Call]) -> list[Call]:
     }
     usual = np.quantile(np.abs(list(excess.values())), 0.75) if excess else 0
     return [call for call, share in excess.items() if share > max(0.1, 4 * usual)]
+
+
+def _gaining_charge(calls: Sequence[Call]) -> Iterator[Call]:
+    """Legs that end with more charge than a descent gives, so the truck was at a charger."""
+    for call in calls:
+        gain = between(call.before.stop.soc_left, call.stop.soc_arrived) if call.before and call.km else None
+        if gain is not None and gain > _MOST_REGAINED_SOC:
+            yield call

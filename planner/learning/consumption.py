@@ -34,7 +34,7 @@ def learn_consumption(day: Day, calls: Sequence[Call], temperature_c: float, fin
         if vehicle.is_electric:
             vehicles.append(_learned(vehicle, own, rounding, temperature_c, day, findings))
         else:
-            findings.not_learned.append(f"Fuel of {vehicle.id}: logs have no litres.")
+            findings.not_learned.append(f"Fuel of {vehicle.id}: it cannot be learned from a log's columns.")
             vehicles.append(vehicle)
     return day.replace(vehicles=vehicles)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from planner.learning.result import Figure, Outlier, Topic
-from planner.learning.spread import LEAST_OBSERVATIONS, Observation, Spread
+from planner.learning.spread import DAYS_AHEAD, LEAST_OBSERVATIONS, Observation, Spread
 from planner.model.wording import counted
 
 
@@ -33,8 +33,13 @@ class Findings:
             self.outliers.append(
                 Outlier(topic, shift.date, shift.truck, shift.file, it.call.stop.row, words(it))
             )
-        if spread.has_trend:
-            self.notes.append(f"{what} changed steadily over the dates, so the latest level was taken.")
+        if spread.is_rising:
+            self.notes.append(
+                f"{what} rose steadily over the dates. The latest level was taken, and the deviation allows "
+                f"for {DAYS_AHEAD} more days of that. Learn again by then, or the odds will promise too much."
+            )
+        elif spread.has_trend:
+            self.notes.append(f"{what} fell steadily over the dates, so the latest level was taken.")
         if spread.has_heavy_tail:
             self.notes.append(
                 f"{what} had a long tail, so the deviation reaches as far as all but 1 in 500 would."

@@ -22,6 +22,7 @@ RARE = 0.01  # far values are set aside only up to this share
 TAIL = 0.002  # may lie above a range. A plan has dozens of stops, and one booking that is overrun breaks it
 FAR = 5  # robust standard deviations
 CONFIDENCE = 0.8  # that a variance is no higher than the one that is planned with
+DAYS_AHEAD = 14  # for which a range allows a rising trend to go on
 _PRIOR_COUNT = 2  # what the priors weigh, in observations
 _FEWEST_IN_A_TAIL = 3  # fewer far values are mishaps, however short the log
 _BEYOND_A_TAIL = 2.5  # times its reach
@@ -75,6 +76,7 @@ class Spread:
             terms = np.column_stack([terms, (days[dates] - days[-1]) / np.ptp(days)])
             model = fit_mixed(values, terms, np.array([*precisions, 0]), groups, dates, rounding)
         self.model = model
+        self._rise = max(0.0, model.slopes[-1]) * DAYS_AHEAD / np.ptp(days) if self.has_trend else 0.0
 
         self._by_date = _at_most(model.by_date, len(days))
         self._within = _at_most(model.within, len(values) - max(len(days), len(self.visits)) + 1)
@@ -97,6 +99,10 @@ class Spread:
     def has_heavy_tail(self) -> bool:
         return self._above > 3.5 and self._seen > self._resolution**2  # a normal distribution has 2.9
 
+    @property
+    def is_rising(self) -> bool:
+        return bool(self._rise)
+
     def evidence(self, noun: str) -> str:
         return f"{counted(len(self.kept), noun)} on {counted(self.date_count, 'date')}"
 
@@ -113,7 +119,7 @@ class Spread:
         below = min(UNIFORM_REACH, max(0, -self._below)) * sqrt(min(variance, scale * self._seen))
         # Few dates are likely to have missed the bad ones, whatever their variance.
         above = max(self._above, UNIFORM_REACH * (1 + 1 / self.date_count)) * sqrt(variance)
-        return Range(mean - below, mean, mean + above)
+        return Range(mean - below, mean, mean + above + float(self._rise))
 
     def least_deviation(self, usual: float, group: Hashable = None) -> float:
         """A few observations that are all alike do not show that the figure never varies."""

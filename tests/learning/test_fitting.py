@@ -177,6 +177,29 @@ def test_a_heavy_tail_is_not_trimmed():
     assert order.service_min + order.service_dev_min > 75 and any("long tail" in it for it in result.notes)
 
 
+def test_a_rising_trend_is_allowed_for_two_weeks_on():
+    def learned(rise):
+        def luck(date, route):
+            shares = drawn(date, route)
+            more = rise * (date - dates(1)[0]).days
+            return replace(shares, energy=[0.1 * it + more for it in shares.energy])
+
+        drawn = drawn_luck(truth(), 0)
+        result = learn(believed(), log_under(truth(), plan(), dates(20), luck))
+        truck = result.day.vehicles[0]
+        return truck.consumption.factor * (1 + truck.energy_dev) / 1.15, " ".join(result.notes)
+
+    highest, notes = learned(0.05)  # half a percent a day, to 9.5% on the last, and luck of 1%
+    assert highest == approx(1.095 + 0.01 + 14 * 0.005, abs=0.015) and "Learn again by then" in notes
+    highest, notes = learned(-0.05)
+    assert highest == approx(0.905 + 0.01, abs=0.015) and "fell steadily" in notes
+
+
+def test_a_leg_on_which_the_battery_fills_had_a_stop():
+    result = learn(believed(), edited(log(5), lambda _, stop: None if stop.site == "F0" else stop))
+    assert sum("a stop that the log lacks" in it.words for it in result.outliers) >= 5
+
+
 def test_missing_rows_are_no_slow_legs():
     random = Random(3)
     result = learn(believed(), edited(log(), lambda _, stop: None if random.random() < 0.08 else stop))

@@ -139,10 +139,12 @@ def _rows(sheet: FigureSheet, day: Day, choices: ImportChoices) -> list[_Row]:
         sheet.require("date")
     figures = zip(*(_figures(sheet, name, choices) for name in (*CHARGES, "load_kg")), strict=True)
     _set_aside_faults(sheet)
-    if missing := [name for name in (*TIMES, *CHARGES, "load_kg") if not sheet.has(name)]:
-        unused = sheet.unused_headings()
-        others = f" Not read: {first_few([quote(heading) for heading in unused], 10)}." * bool(unused)
-        sheet.notes.append(f"There is no column for {listed(missing)}.{others}")
+    missing = [name for name in (*TIMES, *CHARGES, "load_kg") if not sheet.has(name)]
+    about_columns = [f"There is no column for {listed(missing)}."] if missing else []
+    if unused := sheet.unused_headings():
+        about_columns.append(f"Not read: {first_few([quote(heading) for heading in unused], 10)}.")
+    if about_columns:
+        sheet.notes.append(" ".join(about_columns))
     stops = sheet.texts("stop")
     ids, seen = site_ids(day, stops), set[object]()
     rows, truck, nameless, repeated = list[_Row](), "", list[int](), list[int]()

@@ -55,6 +55,13 @@ def times(*rows, day=DAY):
     return [[(stop.arrived_min, stop.left_min) for stop in shift.stops] for shift in log.shifts], log
 
 
+def test_a_column_that_is_not_read_is_named():
+    head, *rows = CLEAN.splitlines()
+    assert read("\n".join([f"{head},litres", *(f"{row},3" for row in rows)])).notes == (
+        'Not read: "litres".',
+    )
+
+
 def test_a_clean_log_reads_and_is_written_back():
     log = read(CLEAN)
     assert log.notes == ()
