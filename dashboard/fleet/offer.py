@@ -60,5 +60,5 @@ def _show_more(sizer: FleetSizer, case: FleetCase, rows: list[OfferRow]) -> None
     cold.number("A cold week is at (°C)", 1.0, min_value=-40, max_value=15)
     limit = BoundInput("fleet-time", choices.time_limit_s, lambda seconds: sizer.choose(time_limit_s=seconds))
     limit.number(
-        "Time for the whole study (seconds)", 1.0, min_value=20, max_value=86_400, placeholder="By its size"
+        "Time for the whole study (seconds)", 1.0, min_value=1, max_value=86_400, placeholder="By its size"
     )

@@ -17,7 +17,7 @@ from planner.workspace.workspace import Workspace
 _PLACE = "fleet"
 _INTRODUCTION = (
     "Find the cheapest trucks and plugs that serve a week or a season of days, and get a report for the "
-    "board. Choose the days first, or press Sample week to try it."
+    "board. Choose the days first, or press Sample week to try it on made-up orders and prices."
 )
 _OUTDATED = "This answer is out of date: the days, the offer or the settings have changed since."
 _EARLIER = "This is the answer of an earlier run."

@@ -75,8 +75,10 @@ def fleet(
     orders: Annotated[
         Path | None, Option(metavar="SHEET", help="Orders of several dates: a day for each, like DAY.")
     ] = None,
-    cold: Annotated[float, Option(metavar="C", help="The temperature of the cold week.")] = -10,
-    no_cold: Annotated[bool, Option("--no-cold", help="Do not plan the days in the cold.")] = False,
+    cold: Annotated[
+        float | None, Option(metavar="C", help="Also plan the days at this temperature. A report has -10.")
+    ] = None,
+    no_cold: Annotated[bool, Option("--no-cold", help="Leave the cold week out of the report.")] = False,
     scheduler: Scheduler = None,
     workers: Workers = None,
     fresh: Fresh = False,
@@ -85,12 +87,16 @@ def fleet(
 
     Each kind's count and each yard charger's plugs are the most that may be bought, at their
     owned_cost_per_day each. The time limit is for the whole study: by default 1.2 s for each order of all
-    days, and at least 20 s.
+    days, or 20 s if that is more.
     """
     from planner.io import write_atomically
     from planner.studies.board.report import board_report
-    from planner.studies.fleet.sizing import fleet_study
+    from planner.studies.fleet.sizing import COLD_C, fleet_study
 
+    if no_cold and cold is not None:
+        raise planner.InputError("--cold and --no-cold contradict each other. Leave one out.")
+    if report and cold is None and not no_cold:
+        cold = COLD_C
     if orders:
         days = _days_of_sheet(day_files, orders, choices)
     elif given := next(choices.as_options(), None):
@@ -99,7 +105,7 @@ def fleet(
         days = {name: planner.read_day(file) for name, file in _by_name(day_files).items()}
     with options.faults_by_flag():
         settings = options.parsed_flags(lambda given: given, **chosen)
-        study = fleet_study(days, settings, None if no_cold else cold)  # type: ignore[arg-type]
+        study = fleet_study(days, settings, cold)  # type: ignore[arg-type]
     sources = [*day_files, *filter(None, [orders])]
     check_output(output, *sources)
     _check_report(report, [*sources, *filter(None, [output])])
@@ -204,7 +210,10 @@ def _summary(sizing: "FleetSizing") -> Iterator[str]:
     ]
     for it in sizing.steps:
         figures = f"{it.option.cost_per_day:,.0f}", f"{it.option.co2_kg_per_day:,.0f}"
-        grid = ", ".join(f"{need.needed_kw:,.0f}" for need in it.grid.values())
+        grid = ", ".join(f"{need.needed_kw:,.0f}" + "*" * need.is_in_shifts for need in it.grid.values())
         in_the_cold = [f"{it.cold.unserved:,}" if it.cold else ""] * bool(cold)
         rows.append([fleet_words(it.option.counts, it.option.plugs), *figures, grid, *in_the_cold])
-    yield from ("", *aligned(rows), "", *sizing.notes)
+    yield from ("", *aligned(rows), "")
+    if any(need.is_in_shifts for it in sizing.steps for need in it.grid.values()):
+        yield "* Set by trucks that top up during their shifts. Other routes may need less."
+    yield from sizing.notes

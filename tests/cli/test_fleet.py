@@ -7,7 +7,7 @@ from tests.studies.fleet.weeks import at_km, offer_day
 
 pytestmark = pytest.mark.usefixtures("studies_in_threads", "no_time_for_remedies")
 
-QUICK = "--iterations 60 --uncertainty none --no-cold"
+QUICK = "--iterations 60 --uncertainty none"
 
 
 def test_days_with_one_file_name_each_get_their_plan(voltplan, folder):
@@ -20,6 +20,7 @@ def test_days_with_one_file_name_each_get_their_plan(voltplan, folder):
     best = json.loads((folder / "out.json").read_text())["options"][0]
     assert (best["counts"], best["plugs"], best["unserved"]) == ({"E": 1, "F": 0}, {"Y": 1}, 0)
     assert (best["cost_per_day"], best["co2_kg_per_day"]) == pytest.approx((88, 90 * 0.24))
+    assert json.loads((folder / "out.json").read_text())["cold_week"] is None  # nobody asked for it
     assert voltplan("check a/day.json plans/1-day.json").status == 0
     assert voltplan("check b/day.json plans/2-day.json").status == 0
 
@@ -51,6 +52,7 @@ def test_days_from_a_sheet_are_written_beside_their_plans(voltplan, folder):
         ("--decimal comma", "Add --orders"),
         ("plan.json --orders orders.csv", "name one day"),
         ("--cold -90", "temperature"),
+        ("--cold -5 --no-cold", "contradict"),
         ("--odds 7", "--odds"),
     ],
 )

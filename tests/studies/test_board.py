@@ -49,8 +49,9 @@ def test_the_recommendation_is_set_against_diesel_alone_all_electric_and_the_col
         "In a week at -10 °C, this fleet leaves 3 orders unserved. Adding 1 x d serves them all."
     )
     grid, binding, *_ = findings.details
-    assert "needs at least 120 kW, which is more than its connection of 100 kW" in words(grid.sentences)
-    assert [row["Needed"] for row in grid.rows] == ["0 kW", "120 kW", "240 kW"]
+    assert "120 kW is enough for" in words(grid.sentences)
+    assert "which is more than its connection of 100 kW" in words(grid.sentences)
+    assert [row["Enough"] for row in grid.rows] == ["0 kW", "120 kW", "240 kW"]
     assert (findings.steps.marked, grid.marked, binding.marked) == (1, 1, 1)
     assert binding.rows[0]["Holds on"] == "95 days of 100"
 

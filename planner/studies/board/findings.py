@@ -46,7 +46,7 @@ def findings_of(sizing: FleetSizing) -> Findings:
         "Electric km": f"{best.electric_share:.0%}",
     }
     if best.electric_trucks and step.grid:
-        facts["Grid, at least"] = " + ".join(_kw(need.needed_kw) for need in step.grid.values())
+        facts["Grid"] = " + ".join(_kw(need.needed_kw) for need in step.grid.values())
     details = (_grid(sizing), _binding(sizing), _cold(sizing), _runners_up(sizing))
     return Findings(
         f"Own {_fleet(best)}.",
@@ -178,7 +178,8 @@ def _grid(sizing: FleetSizing) -> Section | None:
         {
             "Electric trucks": f"{step.option.electric_trucks:,}",
             "Depot": depot,
-            "Needed": _kw(need.needed_kw),
+            "Enough": _kw(need.needed_kw),
+            "Set by": "A top-up" if need.is_in_shifts else "",
             "As planned": _kw(need.planned_kw),
             "Connection now": "" if need.limit_kw is None else _kw(need.limit_kw),
             "On": need.day if step.option.electric_trucks else "",
@@ -192,16 +193,20 @@ def _grid(sizing: FleetSizing) -> Section | None:
         or ["The recommended fleet has no electric truck, so it draws nothing from the grid."],
         _filled(rows),
         next((at for at, (step, *_) in enumerate(needs) if step is chosen), None),
-        "Needed is the depot's highest draw, its own load included, with charging spread as flat as the "
-        "routes allow. As planned is the highest draw of the plans that the costs are from. Flatter charging "
+        "Enough is the depot's highest draw, its own load included, with charging spread as flat as the "
+        "plans' routes and departures allow. Routes are chosen for their cost, so others may need less. A "
+        "top-up during a shift cannot be spread, which is why a smaller fleet can draw more than a larger "
+        "one. To test a smaller connection, give it to the depot as its grid limit, and size the fleet "
+        "again. As planned is the highest draw of the plans that the costs are from. Flatter charging "
         "may fall in dearer hours, and the price of a larger connection is not in the costs.",
     )
 
 
 def _need_in_words(depot: str, need: GridNeed) -> str:
-    words = f"With the recommended fleet, {depot} needs at least {_kw(need.needed_kw)}"
+    words = f"With the recommended fleet, {_kw(need.needed_kw)} is enough for {depot}"
     planned = f" The costs are for plans that draw up to {_kw(need.planned_kw)}."
     planned *= round(need.planned_kw) > round(need.needed_kw)
+    planned += " Trucks that top up there during their shifts set this figure." * need.is_in_shifts
     if need.limit_kw is None:
         return f"{words}.{planned} The days state no limit for it, so check its connection."
     side = "within" if round(need.needed_kw) <= round(need.limit_kw) else "more than"

@@ -25,6 +25,7 @@ _HOURS = {
     "eu-driving": "Its driver keeps to the EU's daily driving time.",
     "none": "No breaks are planned for its driver.",
 }
+_NEARLY = 0.95
 _MOST_TOLD = 10  # days with unserved orders
 
 
@@ -77,14 +78,15 @@ def checked_plans(
 
 
 def grid_needs(days: Days, peaks: Mapping[str, Mapping[str, Sequence[float]]]) -> dict[str, GridNeed]:
-    """`peaks` are by day and depot: as planned, and flattened."""
+    """`peaks` are by day and depot: as `work.peaks_of` gives them."""
     needs = {}
     for depot in dict.fromkeys(it.depot for day in days.values() for it in day.chargers if it.depot):
         own = {name: its[depot] for name, its in peaks.items() if depot in its}
         limits = [it.grid_limit_kw for day in days.values() for it in day.depots if it.id == depot]
         limit_kw = max((kw for it in limits if it is not None for _, kw in as_steps(it)), default=None)
-        needed_kw, day = max(((flat, name) for name, (_, flat) in own.items()), key=lambda it: it[0])
-        needs[depot] = GridNeed(needed_kw, max(planned for planned, _ in own.values()), limit_kw, day)
+        day, (_, needed_kw, in_shifts_kw) = max(own.items(), key=lambda it: it[1][1])
+        planned_kw, is_in_shifts = max(it[0] for it in own.values()), in_shifts_kw > _NEARLY * needed_kw
+        needs[depot] = GridNeed(needed_kw, planned_kw, limit_kw, day, is_in_shifts)
     return needs
 
 
@@ -179,9 +181,9 @@ def assumptions(days: Days, offer: Offer, settings: Settings, cold_c: float | No
     if not offer.trucks.all():
         yield (
             "The grid connection is a depot's highest draw on any day, its own load included, with the "
-            "charging spread as flat as the departures and the plugs allow. That takes chargers that can be "
-            "throttled, and may buy dearer hours. Plans keep to the days' grid limits, and a larger "
-            "connection has no price here."
+            "charging spread as flat as the plans' routes and departures allow. Other routes may need less. "
+            "It takes chargers that can be throttled, and may buy dearer hours. Plans keep to the days' "
+            "grid limits, and a larger connection has no price here."
         )
 
 

@@ -45,10 +45,11 @@ class FleetOption:
 class GridNeed:
     """A depot's highest draw on any day, its own load included."""
 
-    needed_kw: float  # with the charging spread as flat as the departures allow
+    needed_kw: float  # enough for these routes, with the charging spread as flat as they allow
     planned_kw: float  # as the plans book it
     limit_kw: float | None  # the highest `grid_limit_kw` that the days state
     day: str  # that needs the most
+    is_in_shifts: bool = False  # trucks that charge there during their shifts need that much
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ class FleetSearch:
         fleets = np.unique(np.maximum(evidence.trimmed(evidence.rows(self._seen)), self._least), axis=0)
         costs = evidence.totals(fleets, evidence.upper(fleets)).tolist()
         pairs = [(fleet, cost) for fleet, cost in zip(_tuples(fleets), costs, strict=True) if cost < inf]
-        return dict(sorted(pairs, key=lambda it: (round(it[1], 2), sum(it[0]), it[0])))
+        return dict(sorted(pairs, key=lambda it: (round(it[1], 8), sum(it[0]), it[0])))
 
     def cheapest(self) -> Fleet:
         return next(iter(self.ranking()), self._offer.whole)

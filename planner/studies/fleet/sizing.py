@@ -24,10 +24,13 @@ from planner.studies.study import Answer, Case, Cell, Options, given_options, re
 
 COLD_C = -10.0
 MOST_ITEMS, MOST_OPTIONS = 40, 20
-DEFAULT_S_PER_ORDER, LEAST_LIMIT_S = 1.2, 20.0
+DEFAULT_S_PER_ORDER, LEAST_DEFAULT_S = 1.2, 20.0
+FOR_SEARCHES = 0.95  # of the limit; the rest is for choosing them, and for checking and writing the result
 SEARCHES_PER_DAY, LEAST_SEARCH_S = 36, 0.15  # short searches that one worker has time for
+LEAST_S_PER_ORDER = 0.02  # a shorter search leaves orders untried, so a short limit gets fewer searches
 CONFIRMING_TIMES = 3  # as long as a short search
 DESCENT_UNTIL, STEPS_UNTIL = 0.4, 0.75  # shares of the time that the cold and the grid leave
+SEARCHES_TO_BEGIN = 6  # for each day; with time for fewer, the whole offer is planned alone
 SEARCHES_PER_STEP, SEARCHES_FOR_THE_COLD = 1.5, 3  # kept back, for each day
 
 
@@ -82,7 +85,7 @@ class FleetStudy:
         if self.settings.iterations is not None:
             return None
         usual_s = DEFAULT_S_PER_ORDER * sum(len(day.customers) for day in self.days.values())
-        return max(LEAST_LIMIT_S, self.settings.time_limit_s or usual_s)
+        return self.settings.time_limit_s or max(LEAST_DEFAULT_S, usual_s)
 
     def forecast(self) -> StudyProgress:
         """How many searches it takes is only known at the end."""
@@ -97,8 +100,10 @@ class FleetStudy:
         times = CONFIRMING_TIMES if effort == Effort.CONFIRMING else 1
         if self.limit_s is None:
             return settings.replace(iterations=-(-(settings.iterations or 0) * times // CONFIRMING_TIMES))
-        short_s = max(LEAST_SEARCH_S, self.limit_s / (SEARCHES_PER_DAY * len(self.days)))
-        return settings.replace(time_limit_s=round(times * short_s, 3))
+        least_s = max(LEAST_SEARCH_S, *(LEAST_S_PER_ORDER * len(it.customers) for it in self.days.values()))
+        short_s = max(least_s, self.limit_s / (SEARCHES_PER_DAY * len(self.days)))
+        short_s = min(short_s, self.limit_s / (2 * len(self.days)))  # every day needs one, however short
+        return settings.replace(time_limit_s=max(0.001, round(times * short_s, 3)))
 
 
 class _Season:
@@ -152,6 +157,8 @@ class _Sizing:
         self._study, self._offer, self._rounds = study, study.offer, rounds
         self._mild = _Season(study, study.days, rounds)
         self._search = FleetSearch(self._mild.evidence)
+        self._retried_at: dict[int, tuple[bool, int]] = {}  # by day, the whole offer's shortfall then
+        self._has_unflattened_grids = self._lacks_cold_additions = False
 
     def result(self) -> FleetSizing:
         study, evidence, search = self._study, self._mild.evidence, self._search
@@ -159,15 +166,23 @@ class _Sizing:
         is_finished = self._find_fleets()
         option = partial(findings.option_of, study.days, evidence)
         best, fleets = search.cheapest(), [fleet for fleet, _ in search.steps().values()]
-        grids = self._grids(fleets)
+        grids = self._grids([best])
         cold, cold_week = self._in_the_cold(best, fleets)
+        grids |= self._grids([it for it in fleets if it != best])
         steps = [
             Step(option(it), grids[it], *findings.binding_day(study.days, evidence, it), cold.get(it))
             for it in fleets
         ]
         plans = findings.checked_plans(study.days, evidence, best, study.settings.plugs)
         notes = [*findings.about_unserved(plans), *findings.about_prices(self._offer)]
-        notes += [*self._about_the_search(is_finished, len(cold) < len(fleets) and bool(cold))]
+        notes += self._about_the_search(is_finished)
+        if study.cold_days and len(cold) < len(fleets):
+            what = "every step was" if cold else "the days were"
+            notes.append(f"The time ran out before {what} planned in the cold.")
+        if self._lacks_cold_additions:
+            notes.append("The time ran out before more trucks or plugs were tried in the cold.")
+        if self._has_unflattened_grids:
+            notes.append("The time ran out before all charging was spread, so a smaller connection may do.")
         cold_c = cold_week.temperature_c if cold_week else None
         return FleetSizing(
             currency=next(iter(study.days.values())).currency,
@@ -187,15 +202,36 @@ class _Sizing:
         """With the whole offer, which bounds all others; then with what the days would buy on their own."""
         mild, offer, search = self._mild, self._offer, self._search
         trials = search.to_settle([offer.whole])
-        rented = [mild.cell(work.planned_as_if_rented, it) for it in trials if offer.prices @ offer.trucks]
-        if plans := [mild.plan_in(answer) for answer in mild.run(trials, rented)]:
+        is_rented = offer.prices @ offer.trucks and self._has_time_for(SEARCHES_TO_BEGIN * len(trials))
+        rented = [mild.cell(work.planned_as_if_rented, it) for it in trials if is_rented]
+        plans = [mild.plan_in(answer) for answer in mild.run(trials, rented)]
+        self._serve_the_most()
+        if plans:
             mild.hints = [[plan] for plan in plans]
-            mild.run(search.to_settle([tuple(map(max, zip(*(it.uses for it in plans), strict=True)))]))
+            trials = search.to_settle([tuple(map(max, zip(*(it.uses for it in plans), strict=True)))])
+            if self._has_time_for(len(trials)):
+                mild.run(trials)
+
+    def _serve_the_most(self) -> None:
+        """Every fleet is held to what the whole offer serves, so that is retried while it gains."""
+        whole = self._offer.whole
+        while (days := self._to_retry()) and self._has_time_for(len(days)):
+            is_long = self._has_time_for(CONFIRMING_TIMES * len(days))
+            self._retried_at |= days
+            self._mild.run(
+                [Trial(day, whole, Effort.CONFIRMING if is_long else Effort.SCREENING) for day in days]
+            )
+
+    def _to_retry(self) -> dict[int, tuple[bool, int]]:
+        plans = enumerate(findings.plans_of(self._mild.evidence, self._offer.whole))
+        short = {day: it.shortfall for day, it in plans if any(it.shortfall)}
+        return {day: it for day, it in short.items() if it != self._retried_at.get(day)}
 
     def _find_fleets(self) -> bool:
         """Whether no neighbour of the cheapest fleet was left untried."""
         go_on, search = self._mild.go_on, self._search
         go_on(search.to_descend, partial(self._has_time, DESCENT_UNTIL))
+        self._serve_the_most()
         go_on(
             lambda: (
                 search.to_descend()
@@ -224,25 +260,35 @@ class _Sizing:
         per_day = SEARCHES_PER_STEP * len(self._search.steps()) + SEARCHES_FOR_THE_COLD
         kept_s = rounds.pace * self._short_s * per_day * len(study.days) * (1 if study.cold_days else 0.3)
         round_s = rounds.pace * self._short_s * searches_long * max(4, len(study.days))
-        return rounds.spent_s + round_s <= share * (study.limit_s - min(kept_s, study.limit_s / 2))
+        return rounds.spent_s + round_s <= share * (self._usable_s - min(kept_s, self._usable_s / 2))
 
     @property
     def _short_s(self) -> float:
         return self._study.settings_for(Effort.SCREENING).time_limit_s or 0.0
 
+    @property
+    def _usable_s(self) -> float:
+        return FOR_SEARCHES * (self._study.limit_s or inf)
+
     def _has_time_for(self, searches: int) -> bool:
         rounds = self._rounds
-        return rounds.spent_s + rounds.pace * self._short_s * searches <= (self._study.limit_s or inf)
+        return rounds.spent_s + rounds.pace * self._short_s * searches <= self._usable_s
 
     def _grids(self, fleets: Sequence[Fleet]) -> dict[Fleet, dict[str, GridNeed]]:
-        mild, days = self._mild, self._study.days
-        cells = [
-            mild.cell(work.flattened, Trial(day, fleet), plan.text)
-            for fleet in fleets
-            for day, plan in enumerate(findings.plans_of(mild.evidence, fleet))
-        ]
-        peaks = (answer["peaks"] for answer in self._rounds.answers(cells))
-        return {fleet: findings.grid_needs(days, {name: next(peaks) for name in days}) for fleet in fleets}
+        """Once the time is up, the plans' own draw stands."""
+        mild, days, grids = self._mild, self._study.days, {}
+        for fleet in fleets:
+            plans = findings.plans_of(mild.evidence, fleet)
+            is_charging = bool(self._offer.electric_in(fleet))
+            if is_charging and self._has_time_for(len(days)):
+                cells = [mild.cell(work.flattened, Trial(at, fleet), it.text) for at, it in enumerate(plans)]
+                peaks = [answer["peaks"] for answer in self._rounds.answers(cells)]
+            else:
+                self._has_unflattened_grids |= is_charging
+                read = (work.plan_from(it.text) for it in plans)
+                peaks = [work.peaks_of(day, it, it) for day, it in zip(days.values(), read, strict=True)]
+            grids[fleet] = findings.grid_needs(days, dict(zip(days, peaks, strict=True)))
+        return grids
 
     def _in_the_cold(
         self, best: Fleet, fleets: Sequence[Fleet]
@@ -250,6 +296,8 @@ class _Sizing:
         """The steps' fleets as they fare then, as far as the time lasts, and what the cheapest has to add."""
         study, offer, mild = self._study, self._offer, self._mild.evidence
         if not study.cold_days or study.cold_c is None:
+            return {}, None
+        if offer.electric_in(best) and not self._has_time_for(len(study.days)):
             return {}, None
         cold = _Season(study, study.cold_days, self._rounds)
         cold.hints = [
@@ -272,7 +320,10 @@ class _Sizing:
             if self._has_time_for(CONFIRMING_TIMES * len(again := falling_short(best, Effort.CONFIRMING))):
                 cold.run(again)
             others = len(fleets) - len(options) - 1
-            if short := falling_short(offer.whole, Effort.SCREENING):
+            short = falling_short(offer.whole, Effort.SCREENING)
+            if short and not self._has_time_for(len(short)):
+                short, self._lacks_cold_additions = [], True
+            if short:
                 cold.run(short)
                 cold.run(
                     [it for it in search.to_settle([offer.whole]) if not evidence.best(it.day, it.fleet)]
@@ -298,13 +349,11 @@ class _Sizing:
             each = f"{short.time_limit_s:.2g} to {long.time_limit_s:,.3g} s"
         return f"Plans come from searches of {each}, without a proof. A difference of about 1% may be chance."
 
-    def _about_the_search(self, is_finished: bool, lacks_cold_steps: bool) -> list[str]:
-        asked_s, limit_s, notes = self._study.settings.time_limit_s, self._study.limit_s, []
-        if asked_s and limit_s and asked_s < limit_s:
-            notes.append(
-                f"The time limit is for the whole study, and was raised to the least, {limit_s:g} s."
-            )
-        if self._search.is_closed():
+    def _about_the_search(self, is_finished: bool) -> list[str]:
+        notes = []
+        if self._study.limit_s is not None and self._to_retry():
+            notes.append("The time ran out before the whole offer was tried in full, so it may serve more.")
+        elif self._search.is_closed():
             notes.append(
                 "Every other fleet on offer was tried, or ruled out by a larger one or by arithmetic."
             )
@@ -314,4 +363,4 @@ class _Sizing:
             notes.append("The time ran out before all fleets near the cheapest were tried. Give it more.")
         if self._rounds.stored == self._rounds.done:
             notes.append("These results are stored from an earlier run. A fresh one works them out again.")
-        return notes + ["The time ran out before every step was planned in the cold."] * lacks_cold_steps
+        return notes

@@ -79,11 +79,10 @@ def planned_as_if_rented(case: Case, counts: Numbers, plugs: Numbers) -> Answer:
 
 
 def flattened(case: Case, counts: Numbers, plugs: Numbers, text: str) -> Answer:
-    """By depot, the highest draw as planned, and once the yard is scheduled for the lowest peak."""
+    """The plan's peaks, with its yards scheduled for the lowest."""
     prepare()
     began, day, plan = time.time(), with_fleet(case.day, counts, plugs), plan_from(text)
-    planned = flat = peaks_kw(day, plan)
-    settings = plan.settings or Settings()
+    flat, settings = plan, plan.settings or Settings()
     if settings.policy != "threshold" and not settings.adaptive:  # those book nothing that could be moved
         depots = (
             it.model_copy(update={"peak_price_per_kw": PEAK_PRICE_PER_KW, "peak_paid_kw": _own_peak_kw(it)})
@@ -93,15 +92,23 @@ def flattened(case: Case, counts: Numbers, plugs: Numbers, text: str) -> Answer:
         priced = finish(day, plan.routes, plan.unserved, settings.model_copy(update={"solver": "search"}))
         priced = certified(day, priced) if settings.has_set else priced.model_copy(update={"odds": plan.odds})
         ends = time.time() + max(LEAST_SCHEDULING_S, case.settings.time_limit_s or inf)
-        flat = peaks_kw(day, scheduled(day, priced, lambda: ends - time.time()))
-    peaks = {depot: [kw, min(kw, flat[depot])] for depot, kw in planned.items()}
-    return {"peaks": peaks, "span": [began, time.time()]}
+        flat = scheduled(day, priced, lambda: ends - time.time())
+    return {"peaks": peaks_of(case.day, plan, flat), "span": [began, time.time()]}
 
 
-def peaks_kw(day: Day, plan: Plan) -> dict[str, float]:
-    """By depot. The site's own load counts at any hour, since the connection has to carry that too."""
+def peaks_of(day: Day, plan: Plan, flat: Plan) -> dict[str, list[float]]:
+    """By depot: the highest draw as planned, once flattened, and that of charging during shifts alone."""
+    planned, spread, in_shifts = _peaks_kw(day, plan), _peaks_kw(day, flat), _peaks_kw(day, flat, True)
+    return {depot: [kw, min(kw, spread[depot]), in_shifts[depot]] for depot, kw in planned.items()}
+
+
+def _peaks_kw(day: Day, plan: Plan, only_in_shifts: bool = False) -> dict[str, float]:
+    """In all, the site's own load counts at any hour, since the connection has to carry that too."""
     known = DayIndex(day)
     bookings = [it for index, route in enumerate(plan.routes) for it in bookings_on(known, route, index)]
+    if only_in_shifts:
+        bookings = [it for it in bookings if it.from_min > plan.routes[it.route].leave_min]
+        return {depot.id: site_peak_kw(depot, bookings) for depot in day.depots}
     return {depot.id: max(site_peak_kw(depot, bookings), _own_peak_kw(depot)) for depot in day.depots}
 
 

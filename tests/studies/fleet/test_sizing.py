@@ -1,6 +1,7 @@
 from dataclasses import replace
-from itertools import product
+from itertools import count, product
 from statistics import fmean
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,6 +9,8 @@ import planner
 from planner import InputError, Settings
 from planner.model.plan import failures
 from planner.studies import StudyStopped, size_fleet
+from planner.studies.board.report import board_report
+from planner.studies.fleet import work
 from planner.studies.fleet.offer import with_fleet
 from planner.studies.fleet.sizing import fleet_study
 from tests.studies.fleet.weeks import QUICK, at_km, offer_day, random_week
@@ -53,7 +56,17 @@ def test_the_grid_connection_is_that_of_charging_spread_over_the_night(size):
         need.needed_kw == pytest.approx(7 + 100 / 5, rel=0.03)
         and need.planned_kw > 30
         and need.limit_kw == 400
+        and not need.is_in_shifts
     )
+
+
+def test_a_grid_connection_that_a_top_up_sets_is_marked(size):
+    truck = {"count": 1, "battery_kwh": 110, "leave_window": [300, 300]}
+    day = offer_day(at_km(50, -50), electric=truck, diesel={"count": 0}, plug={"power_kw": 150})
+    sizing = size({"day": day.replace(vehicles=[day.vehicles[0].replace(cost_per_min=1)])})
+    need = sizing.cheapest_step.grid["D"]
+    assert need.is_in_shifts and need.needed_kw == pytest.approx(150, rel=0.02)
+    assert b"top up there during their shifts" in board_report(sizing)
 
 
 def test_the_cold_takes_a_diesel_truck_where_the_battery_no_longer_lasts(size):
@@ -155,7 +168,7 @@ def test_the_answer_is_that_of_trying_every_fleet(size, seed):
 
 @pytest.mark.thorough
 def test_a_stopped_study_resumes_and_repeats_no_search(runner):
-    seen, settings = [], {"uncertainty": "none", "time_limit_s": 1}
+    seen, settings = [], {"uncertainty": "none", "time_limit_s": 20}
     study = fleet_study({"slow": WEEK["slow"]}, settings, None)
     stopping = replace(runner, on_progress=seen.append, should_stop=lambda: seen[-1].done >= 3)
     with pytest.raises(StudyStopped, match="goes on from there"):
@@ -164,7 +177,34 @@ def test_a_stopped_study_resumes_and_repeats_no_search(runner):
     assert kept <= seen[-1].stored < seen[-1].done == seen[-1].total == resumed.searches
     again = study.run(replace(runner, on_progress=seen.append, workers=1))
     assert again.steps == resumed.steps and seen[-1].stored == again.searches
-    assert any("raised to the least, 20 s" in note for note in again.notes)
+
+
+@pytest.fixture
+def slow_workers(monkeypatch):
+    """By the workers' clock, every search takes a minute."""
+    monkeypatch.setattr(work, "time", SimpleNamespace(time=count(0, 60).__next__))
+
+
+def test_once_the_limit_is_over_nothing_more_is_begun(size, slow_workers):
+    assert fleet_study(WEEK, {"time_limit_s": 1}).limit_s == 1
+    day = WEEK["slow"].replace(vehicles=WEEK["slow"].vehicles[:1])
+    sizing = size({"slow": day}, {"iterations": None, "time_limit_s": 19}, cold_c=-10)
+    assert sizing.searches == 2 and sizing.cold_week is None  # as offered, and as if rented
+    need, notes = sizing.cheapest_step.grid["D"], " ".join(sizing.notes)
+    assert need.needed_kw == need.planned_kw == 30
+    assert "before the days were planned in the cold" in notes and "smaller connection may do" in notes
+
+
+def test_a_first_search_that_leaves_orders_out_does_not_lower_the_bar(size, monkeypatch):
+    def solve(day, settings, starts):
+        """Short searches have no use of any truck."""
+        is_short = settings.iterations < QUICK["iterations"] or not starts
+        idle = day.replace(vehicles=[it.replace(count=0) for it in day.vehicles])
+        return real(idle if is_short else day, settings)
+
+    real = work.solve
+    monkeypatch.setattr(work, "solve", solve)
+    assert not size({"slow": WEEK["slow"]}).cheapest.unserved
 
 
 @pytest.mark.parametrize(
