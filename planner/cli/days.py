@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,6 +15,7 @@ import planner
 from planner.cli import options
 from planner.cli.export import checked_plan
 from planner.cli.roads import on_remembered_map
+from planner.cli.sheet_flags import sheet_flags
 from planner.cli.terminal import check_output, deliver_day, say, warn
 
 if TYPE_CHECKING:
@@ -26,7 +28,9 @@ _LOOKUPS_A_LINE = 50
 _WAYS_OUT = "Add --skip-bad-rows to leave such rows out, or correct a cell as in --cell E4=250."
 
 
+@options.flags("choices", sheet_flags)
 def import_(
+    choices: "ImportChoices",
     output: Annotated[Path, Option("--output", "-o", metavar="NEW_DAY", help="Where to write the day.")],
     file: Annotated[
         Path | None,
@@ -36,31 +40,7 @@ def import_(
     kind: Annotated[
         str, Option(metavar="WHAT", help="What it holds: orders, chargers, trucks, prices or site-load.")
     ] = "orders",
-    column: Annotated[
-        list[str] | None,
-        Option(
-            metavar="FIELD=HEADING",
-            help="A field's heading or letter; empty for none. Such as demand_units.pallets=F.",
-        ),
-    ] = None,
-    unit: Annotated[list[str] | None, Option(metavar="FIELD=UNIT", help="Such as demand_kg=t.")] = None,
-    decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: point or comma.")] = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="Which sheet or layer to read.")] = None,
-    header_row: Annotated[int | None, Option(metavar="N", help="The row of headings; 0 for none.")] = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The file's date to take.")] = None,
-    timezone: Annotated[str | None, Option(metavar="ZONE", help="The local clock, for times in UTC.")] = None,
-    hidden_rows: Annotated[str | None, Option(metavar="WHAT", help="keep or skip.")] = None,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Of a text file, such as cp1250.")] = None,
-    crs: Annotated[
-        str | None, Option(metavar="EPSG:N", help="The coordinate system, if not degrees.")
-    ] = None,
-    answer: Annotated[
-        list[str] | None, Option(metavar="TOPIC=ANSWER", help="Answers a question, as its message says.")
-    ] = None,
-    cell: Annotated[
-        list[str] | None, Option(metavar="CELL=VALUE", help="Corrects a cell, as in E4=250.")
-    ] = None,
-    skip_row: Annotated[list[int] | None, Option(metavar="N", help="Leaves this row out.")] = None,
     skip_bad_rows: Annotated[
         bool, Option("--skip-bad-rows", help="Leave out the rows with a fault, and name them.")
     ] = False,
@@ -99,23 +79,7 @@ def import_(
     from planner.model.faults import quote
     from planner.model.wording import flag_of
 
-    choices = ImportChoices(
-        kind=kind,
-        sheet=sheet,
-        header_row=header_row,
-        column=options.pairs("--column", column, "demand_kg=Gewicht"),
-        unit=options.pairs("--unit", unit, "demand_kg=t"),
-        decimal=decimal,
-        date=date,
-        timezone=timezone,
-        hidden_rows=hidden_rows,
-        encoding=encoding,
-        crs=crs,
-        answer=options.pairs("--answer", answer, "hours=afternoon"),
-        cell=options.pairs("--cell", cell, "E4=250"),
-        skip_row=frozenset(skip_row or ()),
-        skip_bad_rows=skip_bad_rows,
-    )
+    choices = replace(choices, kind=kind, date=date, skip_bad_rows=skip_bad_rows)
     of_series: dict[str, Any] = {"at": at, "surcharge": surcharge, "vat": vat, "exchange_rate": exchange_rate}
     given = [flag_of(name) for name, value in of_series.items() if value is not None]
     if kind not in (*PARTS, *KINDS):
