@@ -47,7 +47,8 @@ def review(
     if not days:
         raise planner.InputError(
             f"The log runs from {log.dates[0]} to {log.dates[-1]}, and shows no plan driven"
-            f"{f' on {date}' * bool(date)}. Give the day, the plan and the log of one date."
+            f"{f' on {date}' * bool(date)}: no day has such a date, and the trucks drove other routes than "
+            "the plan's. Give the day, the plan and the log of one date."
         )
     if output:
         write_atomically(output, study_csv(words.differences_frame(days)))
