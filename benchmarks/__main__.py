@@ -50,6 +50,7 @@ SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "learning-worlds": learning.run_worlds,
     "days": days.run,
     "fleet-days": fleet_days.run,
+    "convergence": lambda _: fleet_days.run_convergence(),
     "fleet-sizing": fleet_sizing.run,
     "dispatch": dispatch.run,
     "yard": dispatch.run_yard,

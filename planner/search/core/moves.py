@@ -51,6 +51,7 @@ def begin_move(search: Search, fidelity: int, threshold: float) -> None:
     move.serial, move.seed, move.opener = move.serial + 1, NOBODY, NOBODY
     move.extra_cost = move.tried_weight = move.failed_weight = 0.0
     move.peaks_cost = cap_at_peaks(search.problem, search.calendar.grid)
+    search.pricer.job.must_serve = False
     clear_snapshot(search.before)
 
 
@@ -120,6 +121,7 @@ def weight(search: Search, customer: int) -> float:
 def take_unserved_along(search: Search, customer: int) -> None:
     """Make a required consignment that is out pending."""
     add_pending(search, customer)
+    search.pricer.job.must_serve = True
     search.move.tried += search.consignments.of[customer].orders
     search.move.tried_weight += weight(search, customer)
 

@@ -358,12 +358,12 @@ def _minute_at(problem: Problem, curve: Curve, kwh: float) -> float:
     return bend.minute + (kwh - bend.kwh) * bend.min_per_kwh
 
 
-@compiled
+@inlined
 def minutes_between(problem: Problem, curve: Curve, from_kwh: float, to_kwh: float) -> float:
     return _minute_at(problem, curve, to_kwh) - _minute_at(problem, curve, from_kwh)
 
 
-@compiled
+@inlined
 def kwh_after(problem: Problem, curve: Curve, from_kwh: float, minutes: float) -> float:
     minute = _minute_at(problem, curve, from_kwh) + minutes
     index = curve.last_bend

@@ -279,6 +279,9 @@ def perform(search: Search, task: int, steps: int) -> bool:
     """Take up to so many steps of a task. False once it is done."""
     search.run.by_absences = task in (SERVE_ALL, DROP_TRUCKS)
     search.pricer.job.is_frugal = task in (BUILD, SERVE_ALL, DROP_TRUCKS)  # orders come before bargains
+    facts = search.problem.facts
+    prices_slowly = facts.has_trips or facts.has_rush or facts.has_peak_prices  # other days gain nothing
+    search.pricer.job.may_hurry = prices_slowly and task in (SERVE_ALL, DROP_TRUCKS, ANNEAL)
     if task != ANNEAL:
         search.run.premium = 0.0
     goes_on = True

@@ -5,7 +5,9 @@ One that is kept tries its way home, and joins the heap.
 
 from math import inf
 
-from planner.search.core.compiling import compiled
+import numpy as np
+
+from planner.search.core.compiling import compiled, inlined
 from planner.search.core.driver_hours import NO_BREAKS, Workload, owed_min
 from planner.search.core.floors import buying_ahead
 from planner.search.core.pricing.breaks import (
@@ -37,7 +39,7 @@ from planner.search.core.pricing.labels import (
     way_home,
 )
 from planner.search.core.pricing.outlook import likely_energy_cost
-from planner.search.core.pricing.pricer import ChargeLabel, Heap, Pricer
+from planner.search.core.pricing.pricer import LABEL_LISTS, ChargeLabel, Heap, Pricer
 from planner.search.core.problem import NOBODY, VehicleKind
 from planner.search.core.segments import SLOP, TimeSegment, store, stored
 
@@ -46,7 +48,7 @@ LEAST_AHEAD_KWH = 0.01
 MOST_RIVALS = 8  # labels at one station in one gap
 
 
-@compiled
+@inlined
 def _set_time_bound(
     pricer: Pricer, kind: VehicleKind, label: ChargeLabel, way: TimeSegment, km: float, lacking_kwh: float
 ) -> None:
@@ -110,7 +112,7 @@ def _detour_cost(kind: VehicleKind, label: ChargeLabel, km: float) -> float:
     return money + kind.cost_per_min * max(0.0, minutes - label.idle_min)
 
 
-@compiled
+@inlined
 def bound_with_detours(kind: VehicleKind, label: ChargeLabel, km: float) -> float:
     """A label's bound if it makes at least this much detour."""
     extra = _detour_cost(kind, label, km)
@@ -119,7 +121,7 @@ def bound_with_detours(kind: VehicleKind, label: ChargeLabel, km: float) -> floa
     return label.bound + extra
 
 
-@compiled
+@inlined
 def _has_as_good_a_plug(pricer: Pricer, kind: VehicleKind, one: ChargeLabel, other: ChargeLabel) -> bool:
     if one.price > other.price or (one.kw > 0 and not 0 < other.kw <= one.kw):
         return False
@@ -139,7 +141,7 @@ def _rests_as_well(pricer: Pricer, one: ChargeLabel, other: ChargeLabel) -> bool
     return is_as_fresh(pricer, one, other)
 
 
-@compiled
+@inlined
 def _dominates(
     pricer: Pricer, kind: VehicleKind, one: ChargeLabel, other: ChargeLabel, lacking_kwh: float
 ) -> bool:
@@ -172,7 +174,7 @@ def _dominates(
 @compiled
 def _is_undominated(pricer: Pricer, kind: VehicleKind, label: ChargeLabel, home_kwh: float) -> bool:
     """Whether to keep a new label. Marks the older ones that it dominates."""
-    rivals, index = 0, pricer.sequence[label.gap].newest_label
+    rivals, index = 0, int(np.int64(pricer.labelling.newest_labels[label.gap, label.place % LABEL_LISTS]))
     while index != NOBODY:
         rival = pricer.labels[index]
         index = rival.older
@@ -198,7 +200,7 @@ def _go_home(
     cost = cost_of_going_home(pricer, job.truck, pricer.labels[index], way, km, home_kwh, ahead_kwh)
     if cost < job.best_cost - WORTHWHILE:
         job.best_cost, job.best_label, job.best_kwh, job.breaks = cost, index, home_kwh, breaks
-        job.ahead_kwh = ahead_kwh
+        job.ahead_kwh, job.won_at = ahead_kwh, job.work
         store(job.best_way, way)
 
 
@@ -337,11 +339,11 @@ def admit_label(pricer: Pricer) -> None:
     label.bound += leftover_cost(kind, label, home_kwh)
     if kind.buys_ahead and not kind.has_outlook:
         _allow_for_buying_ahead(pricer, kind, label, home_kwh - label.kwh)
-    waypoint = pricer.sequence[label.gap]
-    bound = bound_with_detours(kind, label, waypoint.later_detours_km)
+    bound = bound_with_detours(kind, label, pricer.sequence[label.gap].later_detours_km)
     if bound >= job.best_cost - WORTHWHILE or not _is_undominated(pricer, kind, label, home_kwh):
         return
-    label.dominated, label.older, waypoint.newest_label = False, waypoint.newest_label, index
+    newest, column = pricer.labelling.newest_labels, label.place % LABEL_LISTS
+    label.dominated, label.older, newest[label.gap, column] = False, int(newest[label.gap, column]), index
     job.labels += 1
     if not is_plugged_in(label) or home_kwh > label.kwh:
         _charge_and_go_home(pricer, index, way, km, home_kwh, 0.0)

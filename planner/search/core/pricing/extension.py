@@ -42,6 +42,7 @@ from planner.search.core.pricing.breaks import (
     workload_home,
 )
 from planner.search.core.pricing.dominance import admit_label
+from planner.search.core.pricing.hurry import is_hurried
 from planner.search.core.pricing.labels import (
     arrival,
     curve_of,
@@ -65,7 +66,7 @@ MOST_REFINEMENTS = 8
 
 MOST_IN_YARD = 3  # sessions before leaving
 # After leaving, on a grid without room for full power: each try has at most this share of the last one's.
-THROTTLE_STEP, LEAST_THROTTLE = 0.75, 0.15
+THROTTLE_STEP, HURRIED_THROTTLE_STEP, LEAST_THROTTLE = 0.75, 0.5, 0.15
 
 
 @compiled
@@ -176,7 +177,7 @@ def _try_amounts(pricer: Pricer, hop: Hop) -> None:
     for kwh in (free_kwh, unpaid_kwh, rested_kwh, timely_kwh):
         if least + LEAST_CHARGE_KWH < kwh < most - LEAST_CHARGE_KWH:
             _arrive_from(pricer, hop, kwh)
-    for bend in range(curve.last_bend, curve.first_bend, -1):
+    for bend in range(curve.last_bend, curve.last_bend if is_hurried(pricer.job) else curve.first_bend, -1):
         if least < problem.bends[bend].kwh < most:
             _arrive_from(pricer, hop, problem.bends[bend].kwh)
     _arrive_from(pricer, hop, least)
@@ -263,11 +264,12 @@ def _try_prices(
         hop.price = pricer.yard_prices[hop.station] if hop.in_yard else station.dearest
         _try_band(pricer, hop, opening.start, opening.end, queued, first, off_by)
         return
-    timed = plain = NOBODY
-    if station.has_fine_tariff:
+    lowest, highest, stride = station.first_period, station.last_band, 1
+    if station.has_fine_tariff:  # only these two
         timed, plain = _likely_bands(pricer, hop, station, opening, queued, off_by)
-    for number in range(station.first_period, station.last_band + 1):
-        if not station.has_fine_tariff or number in (timed, plain):
+        lowest, highest, stride = min(timed, plain), max(timed, plain), max(1, abs(timed - plain))
+    for number in range(lowest, highest + 1, stride):
+        if number != NOBODY:
             band = pricer.problem.periods[number]
             start, end = max(band.band_start, opening.start), min(band.band_end, opening.end)
             hop.price = band.band_price
@@ -312,7 +314,7 @@ def _try_openings(pricer: Pricer, hop: Hop, there: TimeSegment, home_due: float)
             return
         since = max(earliest_set_off(kind, label) + queued.span, queued.ready)
         spare_kw = spare_under(problem, calendar, hop.station, kw, since, off_by)
-        hop.kw = kw = min(spare_kw, THROTTLE_STEP * kw)
+        hop.kw = kw = min(spare_kw, (HURRIED_THROTTLE_STEP if is_hurried(job) else THROTTLE_STEP) * kw)
 
 
 @compiled
@@ -396,7 +398,7 @@ def hop_to(pricer: Pricer, reach: Reach, station: int, in_yard: bool) -> None:
     hop.docked_min = waypoint.docked_min if is_dock else 0.0
     leg_min = leg_min_in(pricer, reach.gap, reach.place, place)
     there = join(stored(reach.way), leg_min - hop.docked_min, lapse(0.0))
-    if kind.has_outlook and not in_yard and _is_about_to_dock(pricer, hop, there):
+    if (kind.has_outlook or is_hurried(pricer.job)) and not in_yard and _is_about_to_dock(pricer, hop, there):
         return
     if pricer.job.takes_breaks and not in_yard:
         hop.hours = reach.hours

@@ -21,6 +21,7 @@ from planner.search.core.pricing.breaks import (
 from planner.search.core.pricing.corridors import corridor_between
 from planner.search.core.pricing.dominance import EXPAND, admit_label, bound_with_detours, pop, push
 from planner.search.core.pricing.extension import LEAST_CHARGE_KWH, hop_to
+from planner.search.core.pricing.hurry import HURRIED_STEPS, UNHURRIED_STEPS, is_hurried, settles_for_winner
 from planner.search.core.pricing.labels import (
     WORTHWHILE,
     arrival,
@@ -35,7 +36,7 @@ from planner.search.core.pricing.labels import (
     way_home,
     winning_label,
 )
-from planner.search.core.pricing.pricer import MOST_REACHES, ChargeLabel, Pricer, Reach
+from planner.search.core.pricing.pricer import LABEL_LISTS, MOST_REACHES, ChargeLabel, Pricer, Reach
 from planner.search.core.pricing.slowdowns import leg_kwh_in, minutes_on
 from planner.search.core.problem import NOBODY, VehicleKind, leg_kwh
 from planner.search.core.segments import SLOP, join, lapse, store, stored
@@ -59,7 +60,7 @@ def _queue_station(pricer: Pricer, reach_index: int, first_rank: int) -> bool:
     corridor, direct = pricer.labelling.corridors.rows[index], legs[reach.place, destination]
     range_kwh = most_kwh(label) - kind.reserve_kwh - reach.kwh + SLOP
     is_long = leg_kwh(kind, direct, waypoint.load_kg) > LONG_LEG * (kind.full_kwh - kind.reserve_kwh)
-    needs_spares = job.heeds_calendar or is_long
+    needs_spares = (job.heeds_calendar and not is_hurried(job)) or is_long
     for rank in range(first_rank, corridor.length):
         if not needs_spares and (corridor.spares >> rank) & 1:
             continue
@@ -183,14 +184,17 @@ def _label(pricer: Pricer, good_enough: float, most_steps: int) -> bool:
     job, last_step = pricer.job, pricer.job.work + most_steps
     pricer.labelling.heap.counts.entries = job.reaches = 0
     for gap in range(job.customers + 1):
-        pricer.sequence[gap].newest_label = NOBODY
+        for column in range(LABEL_LISTS):
+            pricer.labelling.newest_labels[gap, column] = NOBODY
     _start_in_yard(pricer)
     while pricer.labelling.heap.counts.entries > 0:
         if job.best_label != NOBODY and job.best_cost <= good_enough + WORTHWHILE:
             break
         bound, subject, rank = pop(pricer.labelling.heap)
         job.work += 1
-        if bound >= job.best_cost - WORTHWHILE:
+        if bound >= job.best_cost - WORTHWHILE or (
+            job.best_label != NOBODY and settles_for_winner(job, bound)
+        ):
             break
         if job.work > last_step:
             return False
@@ -273,22 +277,43 @@ def _rebalance_charges(pricer: Pricer) -> None:
 
 
 @compiled
-def label_sequence(pricer: Pricer, good_enough: float, cutoff: float) -> float:
-    """The least cost of a measured sequence, or infinity unless it is under `cutoff`."""
-    job, kind = pricer.job, pricer.job.truck
-    job.best_cost, job.best_label, job.labels, job.markup_per_kwh = cutoff, NOBODY, 0, 0.0
-    needs_the_road = way_home(pricer, 0, kind.depot)[2] + kind.home_kwh > job.leave_kwh
-    if pricer.problem.facts.charges_on_road and needs_the_road and not job.detours_known:
-        bound_detours(pricer)
+def _label_in_a_hurry(pricer: Pricer, good_enough: float) -> bool:
+    """False if it has to be done again in full."""
+    job = pricer.job
+    job.labels, job.markup_per_kwh, job.hurries_from = 0, 0.0, job.work + UNHURRIED_STEPS
+    if not _label(pricer, good_enough, HURRIED_STEPS) and job.best_label == NOBODY:
+        job.markup_per_kwh = job.truck.usual_markup_per_kwh
+        _label(pricer, good_enough, HURRIED_STEPS)
+    if job.best_cost < inf or not job.must_serve:
+        return True
+    return not (is_hurried(job) or pricer.problem.facts.stations_have_tariffs)
+
+
+@compiled
+def _label_in_full(pricer: Pricer, good_enough: float) -> None:
+    job = pricer.job
+    job.labels, job.markup_per_kwh, job.hurries_from = 0, 0.0, inf
     if not _label(pricer, good_enough, EXACT_STEPS):
         # Many charges at many prices leave true bounds too weak. Start again on likely ones, which rush home.
-        job.markup_per_kwh = kind.usual_markup_per_kwh
+        job.markup_per_kwh = job.truck.usual_markup_per_kwh
         _label(pricer, good_enough, HEURISTIC_STEPS)
     if job.best_cost == inf and pricer.problem.facts.stations_have_tariffs:
         # The many ways to catch cheap hours may have crowded out one that works.
         job.labels, job.ignores_hours = 0, True
         _label(pricer, good_enough, HEURISTIC_STEPS)
         job.ignores_hours = False
+
+
+@compiled
+def label_sequence(pricer: Pricer, good_enough: float, cutoff: float) -> float:
+    """The least cost of a measured sequence, or infinity unless it is under `cutoff`."""
+    job, kind = pricer.job, pricer.job.truck
+    job.best_cost, job.best_label = cutoff, NOBODY
+    needs_the_road = way_home(pricer, 0, kind.depot)[2] + kind.home_kwh > job.leave_kwh
+    if pricer.problem.facts.charges_on_road and needs_the_road and not job.detours_known:
+        bound_detours(pricer)
+    if not (job.may_hurry and _label_in_a_hurry(pricer, good_enough)):
+        _label_in_full(pricer, good_enough)
     if job.best_label == NOBODY:
         return inf
     _rebalance_charges(pricer)

@@ -7,7 +7,7 @@ set.
 
 from math import inf
 
-from planner.search.core.compiling import compiled
+from planner.search.core.compiling import compiled, inlined
 from planner.search.core.deviations import add_consumption, clear_sums, extra_kwh
 from planner.search.core.plug_calendar import ChargingSession
 from planner.search.core.pricing.corridors import corridor_between
@@ -148,7 +148,7 @@ def curve_of(pricer: Pricer, station: int) -> Curve:
     return problem.curves[kind, problem.stations[station].supply]
 
 
-@compiled
+@inlined
 def minutes_at(pricer: Pricer, station: int, kw: float, from_kwh: float, to_kwh: float) -> float:
     """Throttled to `kw`, unless that is 0."""
     problem, curve = pricer.problem, curve_of(pricer, station)
@@ -231,7 +231,7 @@ def arrival(
     return advance(drive_off(kind, label, charging_min), way)
 
 
-@compiled
+@inlined
 def way_home(pricer: Pricer, gap: int, place: int) -> tuple[TimeSegment, float, float]:
     """Time, km and kWh from a place in a gap to the end of the sequence, without charging."""
     following = pricer.sequence[gap + 1]

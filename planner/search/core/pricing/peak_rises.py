@@ -44,6 +44,8 @@ def price_with_peak(pricer: Pricer, good_enough: float, cutoff: float, is_thorou
         cost = _price_with_rise(pricer, rise_kw, good_enough, min(best, cutoff) - surcharge)
         if cost < inf:
             best, best_kw = cost + surcharge, rise_kw
+            if job.may_hurry:
+                break
         rise_kw *= FINE if is_thorough else COARSE
     job.peak_surcharge = facts.least_peak_price * best_kw
     if best < inf and best_kw != last_kw:  # again, since its schedule is overwritten

@@ -6,6 +6,7 @@ from planner.search.core.compiling import compiled
 from planner.search.core.driver_hours import break_at
 from planner.search.core.plug_calendar import MOST_SESSIONS, ChargingSession, find_openings
 from planner.search.core.pricing.breaks import measure_workload
+from planner.search.core.pricing.hurry import NEGLIGIBLE
 from planner.search.core.pricing.labelling import label_sequence, unneeded_kwh
 from planner.search.core.pricing.labels import (
     WORTHWHILE,
@@ -316,8 +317,10 @@ def _managed_price(pricer: Pricer, cutoff: float) -> float:
         target_kwh = scheduler.sessions[scheduler.totals.sessions - 1].target_kwh
         needed_kwh = target_kwh - pricer.job.unneeded_kwh
         if needed_kwh < target_kwh - SPARE_KWH:
-            worthwhile_kwh = most_from_yard(scheduler, kind.cost_per_kwh - WORTHWHILE)
-            cost = _thriftier_price(pricer, cost, max(worthwhile_kwh, needed_kwh + SLOP), cutoff)
+            leave_kwh = max(most_from_yard(scheduler, kind.cost_per_kwh - WORTHWHILE), needed_kwh + SLOP)
+            most_saved = (target_kwh - leave_kwh) * (scheduler.totals.dearest - kind.cost_per_kwh)
+            if not pricer.job.may_hurry or most_saved > NEGLIGIBLE * cost:
+                cost = _thriftier_price(pricer, cost, leave_kwh, cutoff)
     has_road = facts.charges_on_road and facts.working_stations > facts.yard_stations
     if has_road and cost < inf and scheduler.totals.dearest > kind.road_price:
         cost = _thriftier_price(pricer, cost, most_from_yard(scheduler, kind.road_price), cutoff)

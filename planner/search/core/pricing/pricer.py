@@ -18,6 +18,7 @@ MOST_YARD_SESSIONS = 24  # each change of plug or of throttle is one
 MOST_LABELS = 8192  # the tables hold one more, for the start of a second pass
 MOST_REACHES = 4 * MOST_LABELS
 MOST_BRANCHES = 48
+LABEL_LISTS = 16  # in each gap, by place, so that a label's rivals are found among few others
 
 
 # What every pricer is asked, and answers.
@@ -47,7 +48,6 @@ class Waypoint(Struct):
     detour_km: float  # the least for a station in the gap
     later_detours_km: float  # the least that still follows on filling up in the gap
     bargain_km: float  # the least detour, from this gap on, for a yard that is cheaper than the road
-    newest_label: int  # at a station in the gap
     # Under budgets: the delay since the gate that `call` reckons with, and how much its window is cut.
     assumed_start_min: float
     assumed_end_min: float
@@ -78,6 +78,8 @@ class PricingJob(Struct):
     heeds_calendar: bool
     is_draft: bool  # the price guides a move, and the route will be priced again to be booked
     is_frugal: bool  # around the bookings, it buys no more than it needs, which leaves the most to others
+    may_hurry: bool  # see `hurry`
+    must_serve: bool  # an order is at stake, so a route is not given up in a hurry
     least_cost: float  # that a cut has shown
     # The answer, beside `Pricer.sessions`.
     best_cost: float  # or the cutoff, until a label gets home for less
@@ -95,6 +97,8 @@ class PricingJob(Struct):
     detours_known: bool
     ignores_hours: bool  # of tariffs: every station asks its highest price
     markup_per_kwh: float  # added to bounds for energy that has to be bought at later stations
+    hurries_from: float  # this and the next are counts of `work`
+    won_at: int
     labels: int
     reaches: int
     best_label: int
@@ -230,6 +234,7 @@ class Labelling(Bundle):
     hop: Hop
     corridors: Corridors
     chain: NDArray[np.int64]  # the winning label and its ancestors, by their number of sessions
+    newest_labels: NDArray[np.int16]  # [gap, list]
 
 
 def _new_labelling(problem: Problem) -> Labelling:
@@ -239,6 +244,7 @@ def _new_labelling(problem: Problem) -> Labelling:
         hop=struct(Hop),
         corridors=new_corridors(problem),
         chain=np.zeros(MOST_SESSIONS + 1, dtype=np.int64),
+        newest_labels=np.zeros((most_calls(problem) + 2, LABEL_LISTS), dtype=np.int16),
     )
 
 

@@ -235,13 +235,14 @@ def rush_price(pricer: Pricer, cutoff: float) -> float:
     leave_min, lost_min = _assume_bare_sequence(pricer), pricer.clock.lost_min
     if leave_min == -inf:
         return inf
-    doubt_min = min(lost_min, DRAFT_DOUBT_MIN) if job.is_draft else lost_min
+    is_rough = job.is_draft or job.may_hurry
+    doubt_min = min(lost_min, DRAFT_DOUBT_MIN) if is_rough else lost_min
     doubt = doubt_min * (job.truck.cost_per_min + energy_cost_per_min(pricer))
     cost = _label_and_drive(pricer, inf, cutoff, doubt)
     if pricer.clock.lost_min > lost_min + FAR_OFF_MIN:  # a tariff or a free plug may have lured it into a jam
         _assume_bare_sequence(pricer)
         cost = _better(cost, _label_and_drive(pricer, leave_min, min(cost, cutoff), doubt))
-    if cost == inf and (cutoff == inf or not job.is_draft):
+    if cost == inf and (cutoff == inf or not is_rough):
         # A stop may move a leg out of the jam. Or paid waiting may, for the battery's or the driver's sake.
         robust.shuns_jams = True
         assume_no_jams(pricer)
