@@ -10,10 +10,11 @@ from planner.model import Day, Plan, Route, TruckName
 from planner.model.plan import failures, objective
 from planner.planning.odds import reaches
 from planner.planning.remedies.changes import without_remedy
+from planner.planning.replanning.budget import ReplanBudget
 from planner.planning.replanning.day_under_way import UnderWayEditor, from_now_on
 from planner.planning.replanning.editor import RouteEditor, bare
 from planner.planning.replanning.events import Fleet
-from planner.planning.replanning.repair import OldRoutes, ReplanBudget
+from planner.planning.replanning.old_routes import OldRoutes
 from planner.planning.solve import solve
 
 _AFRESH_SHARE, _UNDER_WAY_SHARE = 0.8, 0.6  # of the time

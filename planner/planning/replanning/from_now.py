@@ -12,17 +12,13 @@ from planner.evaluate.plans import drive_plan
 from planner.model import InputError, Plan, TruckName, Unserved
 from planner.model.plan import failures, instructions_of
 from planner.planning.replanning.afresh import is_a_large_change, the_better, unloaded_afresh
+from planner.planning.replanning.budget import ReplanBudget
 from planner.planning.replanning.day_under_way import UnderWayEditor
 from planner.planning.replanning.editor import RouteEditor
 from planner.planning.replanning.events import Fleet
+from planner.planning.replanning.old_routes import classified, refuse_if_locked
 from planner.planning.replanning.onward import protections
-from planner.planning.replanning.repair import (
-    NO_ROOM,
-    ReplanBudget,
-    classified,
-    refuse_if_locked,
-    repaired_plan,
-)
+from planner.planning.replanning.repair import NO_ROOM, repaired_plan
 from planner.planning.replanning.requests import BY_DRIVERS
 from planner.planning.replanning.ways_on import WaysOn
 from planner.risk.sets import Margin, Protection, odds_to_reach

@@ -10,20 +10,14 @@ from planner.model.method import Method
 from planner.model.plan import failures
 from planner.planning.odds import reaches
 from planner.planning.replanning.afresh import is_a_large_change, planned_afresh, the_better
+from planner.planning.replanning.budget import ReplanBudget
 from planner.planning.replanning.day_under_way import from_now_on
 from planner.planning.replanning.editor import RouteEditor, with_margins
 from planner.planning.replanning.events import fleet_at, now_for
 from planner.planning.replanning.from_now import replan_from_now
 from planner.planning.replanning.manual_move import move
-from planner.planning.replanning.repair import (
-    NO_ROOM,
-    OldRoutes,
-    ReplanBudget,
-    classified,
-    repaired_plan,
-    with_new_remedies,
-    without_the_riskiest,
-)
+from planner.planning.replanning.old_routes import OldRoutes, classified, without_the_riskiest
+from planner.planning.replanning.repair import NO_ROOM, repaired_plan, with_new_remedies
 from planner.planning.replanning.requests import Move, Replan, Request
 from planner.planning.replanning.shortfalls import with_shortfalls
 from planner.planning.replanning.yards import with_yards_scheduled

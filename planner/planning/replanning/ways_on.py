@@ -15,8 +15,8 @@ from planner.planning.insertion import Tours, others, written_down
 from planner.planning.replanning.day_under_way import UnderWayEditor
 from planner.planning.replanning.editor import bare
 from planner.planning.replanning.events import Fleet
+from planner.planning.replanning.old_routes import refuse_if_locked
 from planner.planning.replanning.onward import booked_onward, is_public, with_margin_regained
-from planner.planning.replanning.repair import refuse_if_locked
 from planner.planning.replanning.started_truck import StartedTruck
 from planner.planning.trips import Calls
 

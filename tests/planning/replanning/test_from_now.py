@@ -6,7 +6,8 @@ import planner
 from planner.cli import main
 from planner.model import InputError, Settings
 from planner.planning.replanning import from_now
-from planner.planning.replanning.repair import ReplanBudget, repaired_plan
+from planner.planning.replanning.budget import ReplanBudget
+from planner.planning.replanning.repair import repaired_plan
 from planner.planning.replanning.requests import Delay, with_locks
 from tests.planning.replanning.test_replan import FIRST, LOAD, SECOND, planned, replanned, route_with
 from tests.search.days import line_day, stop_ids
