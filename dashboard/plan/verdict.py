@@ -221,7 +221,7 @@ def _show_carrier(result: Result) -> None:
 def _show_heading(workspace: Workspace, result: Result, unserved: Sequence[Unserved]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         markup.muted("Not served")
-        if not (result.plan.is_under_way or all(order.remedy for order in unserved)):
+        if not all(order.remedy for order in unserved):
             st.button(
                 "Look for changes that serve them",
                 on_click=_look,

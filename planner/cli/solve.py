@@ -132,7 +132,8 @@ def replan(
 ) -> None:
     """Fit a plan to a day that has changed: keep the locks, change little, and list what changed.
 
-    The old plan's policy and protection hold unless options name others. It searches for up to 2 seconds.
+    The old plan's policy and protection hold unless options name others. It searches for up to 2 seconds,
+    or 10 if orders would stay untried.
     Exits with 3 if orders stay unserved, and with 1 if a truck under way can no longer keep the rules.
     """
     started = time.monotonic()
@@ -228,18 +229,17 @@ def _replanned(
 
     with watching(day.currency, ctrl_c) as on_progress:
         warm_up(on_progress)
-        settings = with_time_left(settings, time.monotonic() - started)
+        seconds = search_seconds(time.monotonic() - started)
         ctrl_c.raises = False
-        return replan(day, old, request, settings, on_progress, lambda: ctrl_c.pressed)
+        return replan(day, old, request, settings, on_progress, lambda: ctrl_c.pressed, seconds)
 
 
-def with_time_left(settings: "Settings", spent_s: float) -> "Settings":
+def search_seconds(spent_s: float) -> float:
     from planner.planning.replanning.replan import DEFAULT_TIME_LIMIT_S
 
-    if settings.time_limit_s is not None or settings.iterations is not None or spent_s > _COMPILING_S:
-        return settings
-    seconds = min(DEFAULT_TIME_LIMIT_S, max(_LEAST_SEARCH_S, _SEARCH_ENDS_S - spent_s))
-    return settings.replace(time_limit_s=round(seconds, 1))
+    if spent_s > _COMPILING_S:
+        return DEFAULT_TIME_LIMIT_S
+    return round(min(DEFAULT_TIME_LIMIT_S, max(_LEAST_SEARCH_S, _SEARCH_ENDS_S - spent_s)), 1)
 
 
 def _tell_changes(day: "Day", old: "Plan", plan: "Plan", old_day: "Day | None") -> None:

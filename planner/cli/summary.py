@@ -70,7 +70,9 @@ def summary(day: Day, plan: Plan, report: Report) -> Iterator[str]:
             "Lowest",
             day.currency,
         )
-        yield from _table(headings, [_truck_row(shift, bool(trips)) for shift in report.trips])
+        yield from _table(
+            headings, [_truck_row(it, plan.routes[it.route], bool(trips)) for it in report.trips]
+        )
     if bill := bill_of(day.with_plugs(plugs_of(plan)), report):
         yield f"\n{bill.headline}."
         yield from (f"  - {words}" for words in bill.yard_words)
@@ -103,11 +105,11 @@ def distances(day: Day) -> Iterator[str]:
         yield distances_in_words(day)
 
 
-def _truck_row(shift: Shift, counts_trips: bool) -> tuple[str, ...]:
+def _truck_row(shift: Shift, route: Route, counts_trips: bool) -> tuple[str, ...]:
     return (
         shift.label,
         shift.clock(shift.leave_min),
-        shift.clock(shift.return_min),
+        shift.clock(shift.return_min) if route.broke_down_min is None else "broke down",
         *[str(shift.visits[-1].trip)] * counts_trips,
         str(sum(visit.kind == "customer" for visit in shift.visits)),
         f"{shift.km:,.0f}",

@@ -106,7 +106,7 @@ class PlanHistory:
         if not (result and steps) or steps[-1].has_remedies or plan_id == self._renewed:
             return None
         plan = result.plan
-        is_sound = not (open_day.plan_is_stale or result.report.violations or plan.is_under_way)
+        is_sound = not (open_day.plan_is_stale or result.report.violations)
         if self._is_busy() or not (is_sound and failures(result.day, plan)):
             return None
         self._renewed = plan_id  # so a search that fails is not begun again and again

@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from planner.cli.solve import with_time_left
+from planner.cli.solve import search_seconds
 from planner.io import read_day, read_plan, write_day, write_plan
 from planner.model import Settings
 from tests.evaluate.tiny import tiny_day
@@ -247,10 +247,7 @@ def test_a_replan_that_cannot_be_done_is_refused_by_name(voltplan, folder, optio
 
 
 def test_a_slow_start_shortens_only_the_default_time_limit():
-    assert [with_time_left(Settings(), spent_s).time_limit_s for spent_s in (1, 2.5, 9)] == [2, 1, 0.5]
-    assert with_time_left(Settings(), 60) == Settings()
-    for settings in (Settings(time_limit_s=3), Settings(iterations=5)):
-        assert with_time_left(settings, 9) == settings
+    assert [search_seconds(spent_s) for spent_s in (1, 2.5, 9, 60)] == [2, 1, 0.5, 2]
 
 
 @pytest.fixture

@@ -243,7 +243,7 @@ def without_remedy(order: Unserved) -> Unserved:
 def remedied(day: Day, plan: Plan, order: str) -> tuple[Day, Plan | None]:
     """The changed day, and a plan of it that also serves the order. None if that takes planning anew."""
     remedy = remedy_for(plan, order)
-    if not (_suits(day, remedy) and day.skip_costs.keys() >= set(remedy.skipped or ())):
+    if not (suits(day, remedy) and day.skip_costs.keys() >= set(remedy.skipped or ())):
         raise InputError(CHANGED.format(order))
     new_day, settings = parse_day(changed(day, records_of(remedy))), plan.settings or Settings()
     settings = settings.replace(odds=remedy.odds) if remedy.odds else settings
@@ -286,7 +286,7 @@ def remedy_for(plan: Plan, order: str) -> Remedy:
     return out.remedy
 
 
-def _suits(day: Day, remedy: Remedy) -> bool:
+def suits(day: Day, remedy: Remedy) -> bool:
     return remedy.odds is not None or in_words(day, records_of(remedy), remedy.skipped) == remedy.words
 
 
@@ -352,7 +352,7 @@ def _after(day: Day, out: Unserved, applied: Remedy, orders: set[str]) -> Unserv
     """Another order's remedy is dropped if it changes the same record or route, or also spends odds."""
     remedy = out.remedy
     if remedy is None or (
-        _suits(day, remedy)
+        suits(day, remedy)
         and not _touched(remedy, orders) & _touched(applied, orders)
         and not (remedy.odds and applied.odds)
     ):

@@ -82,6 +82,23 @@ def tiers(day: Day, consignment: Consignment, settings: Settings, *, alone: bool
     ]
 
 
+def tiers_from_now(day: Day, consignment: Consignment) -> list[list[Relaxation]]:
+    """Those that leave the past as it was. The first, which may be empty, lets its windows close later."""
+
+    def ends_later(relaxation: Relaxation) -> bool:
+        record = relaxation.record
+        ((field, new),) = relaxation.fields(record, relaxation.steps[0]).items()
+        old = getattr(record, field)
+        if field == "windows":
+            return isinstance(new, tuple) and new[-1][1] > old[-1][1]
+        return field == "max_duty_min" or (isinstance(new, tuple) and new[1] > old[1])
+
+    window = [it for order in consignment.orders for it in _windows(order) if ends_later(it)]
+    trips, hours = list(_trips(day, consignment, alone=False)), list(filter(ends_later, _hours(day)))
+    trucks = [_truck(kind) for kind in day.vehicles if kind.count is not None]
+    return [window, trips, trucks, [*hours, *trucks, *trips, *window]]
+
+
 def grids(day: Day) -> Iterator[Relaxation]:
     """A limit in steps is raised by the same at all hours."""
 

@@ -9,7 +9,7 @@ from planner.evaluate.threshold import charger_use, drivers_can_queue
 from planner.instance.expansion import DayIndex
 from planner.instance.scenarios import Scenarios, scenarios_for
 from planner.io.numbering import with_numbers
-from planner.model import Charger, Day, InputError, Plan, Route, Settings, Unserved, Vehicle
+from planner.model import Charger, Day, Plan, Route, Settings, Unserved, Vehicle
 from planner.model.plan import IMPOSSIBLE, Remedy, failures, headline, instructions_of
 from planner.model.policy import spelt_out, with_full_margin
 from planner.planning.fitting import MOST_FITTED, fitted
@@ -54,9 +54,9 @@ def with_remedies(
 ) -> Plan:
     """The same routes. The plan must hold on this day. Orders that have a proved remedy keep it."""
     if plan.is_under_way:
-        raise InputError(
-            "Trucks of this plan are under way, so no change to the day is looked for. Replan it."
-        )
+        from planner.planning.remedies.under_way import with_remedies_from_now  # which builds on this file
+
+        return with_remedies_from_now(day, plan, Budget(seconds, iterations), should_stop, only)
     settings, budget = spelt_out(plan.settings or Settings()), Budget(seconds, iterations)
     if settings.policy == "threshold" and scenarios is None:
         scenarios = scenarios_for(day, settings)
@@ -91,7 +91,7 @@ def with_remedies(
     plan = plan.model_copy(update={"unserved": tuple(unserved)})
     if scenarios is not None:
         plan = borne_out(day, plan, wanted, scenarios, lambda: budget.seconds_left() > 0, allocator)
-    unserved = (_with_lower_odds(it, lower.get(it.id)) for it in plan.unserved)
+    unserved = (with_lower_odds(it, lower.get(it.id)) for it in plan.unserved)
     return plan.model_copy(update={"unserved": tuple(unserved)})
 
 
@@ -168,7 +168,7 @@ def _lower_odds(
     return {it: remedy for order, remedy in remedies.items() for it in allocator.trips.consignment(order)}
 
 
-def _with_lower_odds(order: Unserved, lower: Remedy | None) -> Unserved:
+def with_lower_odds(order: Unserved, lower: Remedy | None) -> Unserved:
     """Its reason names both ways out, and the better one is its remedy."""
     if lower is None:
         return order

@@ -11,6 +11,7 @@ from functools import partial
 from planner.evaluate.plans import drive_plan
 from planner.model import InputError, Plan, TruckName, Unserved
 from planner.model.plan import failures, instructions_of
+from planner.planning.remedies.changes import without_remedy
 from planner.planning.replanning.afresh import is_a_large_change, the_better, unloaded_afresh
 from planner.planning.replanning.budget import ReplanBudget
 from planner.planning.replanning.day_under_way import UnderWayEditor
@@ -28,6 +29,7 @@ _SAFER_LEVELS = (0, 1)  # of margin, for a plan that falls short of its odds; 0 
 _LAST_ATTEMPT_SHARE = 0.85  # of the time, after which no further attempt is begun
 _ODDS_FOR_A_PROMISE = 0.8  # the least that is accepted, to serve an order that the old plan served
 _WAYS_ON_SHARE = 0.4  # of the time, after which no truck makes way for another to keep its margin
+NO_OTHER_TRUCK = "and no other truck can take it."
 NO_TRUCK_FREE = (
     "No truck that is free from now on has the room and the time for it, beside what has begun and what is "
     "locked. Add a truck, allow one more trip, or widen its window."
@@ -48,7 +50,14 @@ def replan_from_now(
             refuse_if_locked(editor, rest, f"{route.truck_name} has broken down")
     replanner = _Replanner(editor, fleet, now, trucks_out, budget)
     plan = replanner.best()
-    return plan.model_copy(update={"unserved": tuple(map(replanner.explained, plan.unserved))})
+    # A loaded truck that stays in its yard counts as out, or the next replan would take it to be empty.
+    driving = {route.truck_name for route in plan.routes}
+    kept_in = [truck for truck, begun in fleet.started.items() if begun.loaded and truck not in driving]
+    aboard = {
+        it.id: truck for truck in kept_in for it in fleet.routes[truck].stops[: fleet.started[truck].loaded]
+    }
+    unserved = tuple(replanner.explained(order, aboard.get(order.id)) for order in plan.unserved)
+    return plan.model_copy(update={"unserved": unserved, "trucks_out": (*trucks_out, *kept_in)})
 
 
 class _Replanner:
@@ -117,18 +126,20 @@ class _Replanner:
                 plan = fuller
         return plan
 
-    def explained(self, order: Unserved) -> Unserved:
+    def explained(self, order: Unserved, kept_on: TruckName | None) -> Unserved:
         if order.reason == NO_ROOM:
             order = order.model_copy(update={"reason": NO_TRUCK_FREE})
         before = next((it for it in self._asked.old.unserved if it.id == order.id), None)
         if order.cause in ("breakdown", "carrier"):
             return order
         if before and before.cause == "breakdown":
-            return before
+            story, ending, _ = before.reason.rpartition(NO_OTHER_TRUCK)
+            return without_remedy(before).replace(reason=f"{story}{ending} {order.reason}".strip())
+        if kept_on:
+            story = f"It is on {kept_on}, which stays in its yard for lack of charge,"
+            return order.model_copy(update={"reason": f"{story} {NO_OTHER_TRUCK} {order.reason}"})
         if truck := self._fleet.lost.get(order.id):
-            reason = (
-                f"It was given to {truck}, which broke down, and no other truck can take it. {order.reason}"
-            )
+            reason = f"It was given to {truck}, which broke down, {NO_OTHER_TRUCK} {order.reason}"
             return order.model_copy(update={"reason": reason, "cause": "breakdown"})
         return order
 

@@ -69,6 +69,8 @@ def with_new_remedies(
         return plan
     iterations = plan.settings.iterations if plan.settings else None
     found = with_remedies(day, plan, seconds, should_stop, iterations=iterations).unserved
+    if plan.is_under_way:  # a reason as of now is worth having without a remedy too
+        return plan.model_copy(update={"unserved": found})
     return plan.model_copy(update={"unserved": tuple(map(_more_helpful, plan.unserved, found))})
 
 

@@ -1,5 +1,6 @@
 """A plan for a day that has changed, as like the old one as is reasonable."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ from planner.model import Day, InputError, Plan, Progress, Settings, TruckName
 from planner.model.allow_lists import refuse_unsolvable
 from planner.model.day import refuse_trucks_without_consumption
 from planner.model.method import Method
-from planner.model.plan import failures
+from planner.model.plan import failures, headline
 from planner.planning.odds import reaches
 from planner.planning.replanning.afresh import is_a_large_change, planned_afresh, the_better
 from planner.planning.replanning.budget import ReplanBudget
@@ -26,7 +27,8 @@ from planner.planning.trips import day_has_trips
 from planner.risk.sets import FULL_MARGIN, odds_to_reach, spelt_out_for
 from planner.risk.simulation.odds import with_odds
 
-DEFAULT_TIME_LIMIT_S = 2.0
+DEFAULT_TIME_LIMIT_S, _LONGEST_DEFAULT_S = 2.0, 10.0
+_REMEDIES_S = 1.0  # that they get at least, unless a limit was asked for
 THINNER = (*(MarginLevel(USUAL.time + steps, USUAL.energy + steps) for steps in (1, 2)), BAREST)
 
 
@@ -51,12 +53,38 @@ def replan(
     settings: Settings,
     on_progress: Callable[[Progress], None] = lambda _: None,
     should_stop: Callable[[], bool] = lambda: False,
+    default_s: float = DEFAULT_TIME_LIMIT_S,
 ) -> Plan:
-    """Broken only if a truck under way cannot keep the rules any more. Raises if a lock cannot be kept."""
+    """Broken only if a truck under way cannot keep the rules any more. Raises if a lock cannot be kept.
+
+    Where the settings have no limit it takes `default_s`, and more if that leaves required orders untried.
+    """
     refuse_trucks_without_consumption(day)
-    settings = _completed(day, settings)
+    settings, started = _completed(day, settings), time.monotonic()
+    has_limit = settings.iterations is not None or settings.time_limit_s is not None
+    settings = settings if has_limit else settings.replace(time_limit_s=default_s)
     refuse_unsolvable(day, settings)
     budget = ReplanBudget(settings, day, on_progress, should_stop)
+    plan = _replanned(day, old, request, settings, budget)
+    left_s = round(_LONGEST_DEFAULT_S - _REMEDIES_S - (time.monotonic() - started), 1)
+    if not has_limit and left_s > default_s and _has_untried(day, plan) and not should_stop():
+        # From the old plan again, since only that says which orders were promised.
+        settings = settings.replace(time_limit_s=left_s)
+        budget = ReplanBudget(settings, day, on_progress, should_stop)
+        longer = _replanned(day, old, request, settings, budget)
+        plan = min(longer, plan, key=lambda it: (it.status == "broken", len(failures(day, it))))
+    seconds = budget.seconds_left()
+    if plan.is_under_way and not has_limit:
+        seconds = _REMEDIES_S
+    return with_new_remedies(day, plan, seconds, should_stop)
+
+
+def _has_untried(day: Day, plan: Plan) -> bool:
+    """The order of a broken truck has that as its cause, whether it was tried or not."""
+    return any(it.cause == "untried" or headline("untried") in it.reason for it in failures(day, plan))
+
+
+def _replanned(day: Day, old: Plan, request: Replan, settings: Settings, budget: ReplanBudget) -> Plan:
     trucks_out = tuple(dict.fromkeys(old.trucks_out if request.trucks_out is None else request.trucks_out))
     editor, now = RouteEditor(day, old, settings), now_for(day, old, request)
     for truck in set(trucks_out).difference(old.trucks_out):
@@ -66,13 +94,12 @@ def replan(
         fleet = fleet_at(editor, replace(request, trucks_out=trucks_out), now)
         if fleet.has_begun:
             plan = replan_from_now(editor, fleet, now, trucks_out, budget)
-            begun = {*fleet.started, *trucks_out}
+            begun, marks["trucks_out"] = {*fleet.started, *trucks_out}, plan.trucks_out
             plan = with_yards_scheduled(editor, plan, budget.seconds_left, from_now_on(day, now), begun)
             return with_shortfalls(day, plan.model_copy(update=marks))
         day = from_now_on(day, now)
         editor = RouteEditor(day, old, settings)
-    plan = _before_it_begins(editor, trucks_out, budget).model_copy(update={**marks, "now_min": None})
-    return with_new_remedies(day, plan, budget.seconds_left(), should_stop).model_copy(update=marks)
+    return _before_it_begins(editor, trucks_out, budget).model_copy(update=marks)
 
 
 def _before_it_begins(editor: RouteEditor, trucks_out: Sequence[TruckName], budget: ReplanBudget) -> Plan:
@@ -106,9 +133,7 @@ def _completed(day: Day, settings: Settings) -> Settings:
             "A replan changes as little as it can, and evens out no shifts. "
             "Leave out --even-shifts, or plan the day afresh."
         )
-    settings = spelt_out_for(day, settings).replace(threads=1)
-    has_limit = settings.iterations is not None or settings.time_limit_s is not None
-    return settings if has_limit else settings.replace(time_limit_s=DEFAULT_TIME_LIMIT_S)
+    return spelt_out_for(day, settings).replace(threads=1)
 
 
 def _to_odds(

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import pairwise
 from math import inf
 
+from planner.evaluate import drive_route
 from planner.model import Route, TruckName
 from planner.planning.insertion import Tours, others, written_down
 from planner.planning.replanning.day_under_way import UnderWayEditor
@@ -57,8 +58,8 @@ class WaysOn:
             elif found := self._way_on(routes, tours, truck, as_it_is):
                 routes |= found
                 routes[truck] = self._with_margin_regained(routes, truck)
-            elif fleet.started[truck].loaded:
-                routes[truck] = self._nearest(routes, tours, truck)
+            elif fleet.started[truck].loaded and (nearest := self._if_it_may_go(routes, tours, truck)):
+                routes[truck] = nearest
                 stuck.add(truck)
             else:  # it stays at home, and its orders look for another truck
                 refuse_if_locked(first, routes.pop(truck), "it can no longer be driven that way")
@@ -143,6 +144,14 @@ class WaysOn:
             if trial := (inserter.booked if may_squeeze else inserter.rebooked)(tours, truck, calls):
                 return written_down(editor.booker, trial)
         return None
+
+    def _if_it_may_go(self, routes: dict[TruckName, Route], tours: Tours, truck: TruckName) -> Route | None:
+        """A truck in its yard is sent out to be late, which a phone call mends, but not to run low."""
+        route = self._nearest(routes, tours, truck)
+        if self._fleet.started[truck].has_left:
+            return route
+        _, faults = drive_route(self._editors[-1].booker.started[truck].its_day, route)
+        return None if any(fault.rule in ("reserve", "end-soc") for fault in faults) else route
 
     def _nearest(self, routes: dict[TruckName, Route], tours: Tours, truck: TruckName) -> Route:
         """For a truck that cannot keep the rules: as near to them as can be, without its later trips."""
