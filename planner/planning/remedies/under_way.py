@@ -24,6 +24,7 @@ from planner.planning.remedies.changes import (
     without_plugs,
     without_remedy,
 )
+from planner.planning.remedies.diagnosis import CUT_SHORT
 from planner.planning.remedies.relaxations import Changes, Used, all_the_way, fewest, least, tiers_from_now
 from planner.planning.remedies.review import with_lower_odds, with_remedies
 from planner.planning.replanning.day_under_way import UnderWayEditor, from_now_on
@@ -69,8 +70,9 @@ def with_remedies_from_now(
     with suppress(OutOfTimeError):
         for order in filter(trials.is_open, orders[:most]):
             ids = editor.trips.consignment(order)
-            told = trials.with_reason(out[order])
-            found |= dict.fromkeys(ids, told)
+            reason = out[order].reason.removesuffix(CUT_SHORT).strip()
+            told = trials.with_reason(out[order].model_copy(update={"reason": reason}))
+            found |= dict.fromkeys(ids, told.model_copy(update={"reason": f"{told.reason} {CUT_SHORT}"}))
             found |= dict.fromkeys(ids, trials.with_remedy(told))
     unserved = (found.get(it.id, it).model_copy(update={"id": it.id}) for it in plan.unserved)
     return plan.model_copy(update={"unserved": tuple(unserved)})
