@@ -6,7 +6,6 @@ shifts must end up between their old lengths, so no driver is kept busy unless a
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
 from heapq import nsmallest
 from itertools import product
 from math import inf
@@ -17,6 +16,7 @@ from planner.io.numbering import with_numbers
 from planner.model import Route, TruckName
 from planner.planning.insertion import Tours
 from planner.planning.trips import Calls, TripPlanner
+from planner.runtime.method_cache import cached_method
 from planner.search import Booker, OutOfTimeError, Tour
 
 EVEN_MIN = 15.0  # shifts that differ by no more are even
@@ -35,7 +35,7 @@ class ShiftLeveller:
         """`checkpoint` raises `OutOfTimeError` once the time is up."""
         self._booker, self._checkpoint, self._trips = booker, checkpoint, TripPlanner(booker.day)
         self._tours = {route.truck_name: booker.keep(route) for route in with_numbers(tuple(routes))}
-        self._length_min, self._cheapest = cache(self._drive), cache(self._find_cheapest)
+        self._length_min, self._cheapest = cached_method(self._drive), cached_method(self._find_cheapest)
 
     def steps(self, most: float) -> list[Tours]:
         """The plan after each exchange, up to the last that brings the longest and the shortest nearer."""

@@ -6,7 +6,7 @@ proof.
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from itertools import count
 from math import ceil, floor, inf, sqrt
 from typing import NamedTuple
@@ -32,6 +32,7 @@ from planner.planning.threshold import FleetSimulator, HasTime, QueueRepairer
 from planner.planning.trips import Calls, TripPlanner
 from planner.risk.sets import MARGIN_LEVELS, USUAL_LEVEL, Margin, Protection
 from planner.risk.simulation.odds import Failures, TrialDays, samples_for
+from planner.runtime.method_cache import cached_method
 from planner.search import Booker, Tour
 
 MOST_TRIAL_DAYS = 4_000
@@ -118,8 +119,9 @@ class RiskAllocator:
         self.allowed = max(0, floor(expected - SAFETY * sqrt(expected * self.odds)))  # days that may fail
         kept = int(np.clip((SITES_KEPT / max(1, len(day.sites))) ** 2, 2, BOOKERS_KEPT))
         kept = kept if scenarios is None else max(3, kept // THRESHOLD_BOOKER_SIZE)
-        self._bookers = lru_cache(kept)(self._new_booker)
-        self._facts, self._failures = cache(self._facts_of), lru_cache(ROUTES_KEPT)(self.days.failures)
+        self._bookers = cached_method(self._new_booker, kept)
+        self._facts = cached_method(self._facts_of)
+        self._failures = lru_cache(ROUTES_KEPT)(self.days.failures)
         self._tours = WeakKeyDictionary[RouteOption, Tour]()
         self._numbers = count()  # that tell one route's bookings from another's
 

@@ -11,6 +11,7 @@ from functools import cache, cached_property, lru_cache, partial
 from itertools import islice
 from math import inf
 from typing import NamedTuple
+from weakref import proxy
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,7 @@ from planner.planning.insertion import Calls, Inserter, in_order, in_place_of, l
 from planner.risk.reach import Diagnosis
 from planner.risk.simulation.engine import DayBatch, DrivenDays, FleetArrays, drive
 from planner.risk.simulation.odds import TrialDays
+from planner.runtime.method_cache import cached_method
 from planner.search import Booker
 
 ROUTES_KEPT, FLEETS_KEPT = 2_000, 32
@@ -89,7 +91,8 @@ class FleetSimulator:
     def __init__(self, known: DayIndex, scenarios: Scenarios, days: TrialDays | None = None) -> None:
         self.known, self.scenarios, self.days = known, scenarios, days
         self.can_queue = drivers_can_queue(known)
-        self.alone, self._together = lru_cache(ROUTES_KEPT)(self._alone), lru_cache(FLEETS_KEPT)(self._queued)
+        self.alone = cached_method(self._alone, ROUTES_KEPT)
+        self._together = cached_method(self._queued, FLEETS_KEPT)
         self.needed_until = lru_cache(ROUTES_KEPT)(partial(needed_until, known))
         self._last: tuple[object, _Timetable] | None = None
 
@@ -100,7 +103,7 @@ class FleetSimulator:
         """The last one serves again if only departures have changed."""
         stops = [(route.vehicle, route.stops[1:]) for route in routes]
         if self._last is None or self._last[0] != stops:
-            self._last = stops, _Timetable(self, routes)
+            self._last = stops, _Timetable(proxy(self), routes)  # or the two would form a cycle
         return self._last[1]
 
     def apart(self, routes: Sequence[Route]) -> FleetVerdict:

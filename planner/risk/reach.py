@@ -7,7 +7,6 @@ Orders that `loaded_at` ties together share that route, and what rules one out r
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
 from math import inf
 
 import numpy as np
@@ -25,6 +24,7 @@ from planner.risk.earliest_times import ELSEWHERE, RANGE, SLACK, UNSUITED, Obsta
 from planner.risk.sets import UNPROTECTED, Protection, Vector, worst_in_budget
 from planner.risk.suitability import as_one_order, chain_to, suits, why_none_suits
 from planner.risk.ways import Ways
+from planner.runtime.method_cache import cached_method
 
 ON_ANY_DAY = "That is on the worst day to withstand, but the expected day rules it out too."
 ON_THE_WORST_DAY = "This is on the worst day to withstand; lower odds or less protection may serve it."
@@ -78,9 +78,9 @@ class SingleOrderTrips:
         self.consignments = consignment_by_order(day)
         self._has_shortcuts = by_hubs and day.travel.ids is not None
         self._place = {order.id: number for number, order in enumerate(day.customers)}
-        self._obstacle, self._cargo = cache(self._find_obstacle), cache(self._weigh)
-        self._short, self._groups = cache(self._kwh_short), cache(self._demand_groups)
-        self._ways_by_mates = cache(self._lay_ways)
+        self._obstacle, self._cargo = cached_method(self._find_obstacle), cached_method(self._weigh)
+        self._short, self._groups = cached_method(self._kwh_short), cached_method(self._demand_groups)
+        self._ways_by_mates = cached_method(self._lay_ways)
 
     def finding(self, order: int, protection: Protection) -> Diagnosis | None:
         """That of the truck that gets furthest; None if one passes every check. `order` is its place."""

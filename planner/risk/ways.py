@@ -1,7 +1,6 @@
 """The shortest ways that a truck could take to an order and back, and the least energy that they need."""
 
 from collections.abc import Sequence
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from planner.instance.expansion import DayIndex
 from planner.instance.trucks import TruckKind
 from planner.model import Customer, Site
 from planner.risk.sets import Protection, Vector
+from planner.runtime.method_cache import cached_method
 
 Legs = tuple[Vector, Vector]  # kilometres and minutes; infinite where there is no road
 
@@ -37,7 +37,7 @@ class Ways:
         self._between: Legs = roads.legs(hubs[:, None], hubs)
         self._out: Legs = roads.legs(hubs[:, None], ends)  # [hub, order], as is `_back`
         self._back: Legs = roads.legs(ends, hubs[:, None])
-        self._least = cache(self._least_from)
+        self._least = cached_method(self._least_from)
 
     def direct(self, depot: str, order: int) -> RoundTrip:
         return RoundTrip(*(float(km[self._hub[depot], order]) for km, _ in (self._out, self._back)))

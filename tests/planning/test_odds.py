@@ -1,5 +1,7 @@
 """Planning to odds, and the margins and remedies that go with it."""
 
+import gc
+import weakref
 from math import inf
 
 import pytest
@@ -14,6 +16,7 @@ from planner.planning.odds import priced_with_risk, recombined
 from planner.planning.remedies.changes import remedied
 from planner.planning.risk_allocation import SAFEST, RiskAllocator
 from planner.search import ColumnPool
+from planner.search.packing import problem_of
 from tests.evaluate.tiny import route, tiny_day
 from tests.planning.days import QUICK, TRAFFIC, appointment, early_order
 from tests.search.days import uncertain_days
@@ -152,3 +155,22 @@ def test_routes_of_two_rounds_are_exchanged_only_if_the_odds_hold(due, cost):
     pool.add(priced_with_risk(allocator, joined))
     best = recombined(allocator, apart, pool, [SAFEST] * 2, lambda: inf)
     assert best.rank == (0, pytest.approx(cost))
+
+
+@pytest.mark.parametrize("policy", ["planned", "threshold"])
+def test_a_solve_frees_its_packed_days_without_the_garbage_collector(policy, monkeypatch):
+    made = []
+
+    def watched(*args, **kwargs):
+        problem = problem_of(*args, **kwargs)
+        made.append(weakref.ref(problem))
+        return problem
+
+    for module in ("booking", "day_search", "fixed_route"):
+        monkeypatch.setattr(f"planner.search.{module}.problem_of", watched)
+    gc.disable()
+    try:
+        planner.solve(generate("small", seed=1), QUICK.replace(policy=policy))
+        assert len(made) > 2 and not any(problem() for problem in made)
+    finally:
+        gc.enable()

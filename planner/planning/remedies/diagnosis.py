@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from math import inf
 
 from planner.instance.consignments import Consignment, consignment_by_order
@@ -37,6 +37,7 @@ from planner.planning.remedies.relaxations import (
 from planner.planning.remedies.splitting import PartPlacer, parts_after
 from planner.planning.trips import TripPlanner
 from planner.risk.reach import ON_THE_WORST_DAY, Diagnosis, impossible_orders
+from planner.runtime.method_cache import cached_method
 from planner.search import (
     SERVED_UNPROTECTED,
     Booker,
@@ -348,8 +349,8 @@ class _ChangeTester:
         needs_all = settings.policy == "threshold" or settings.demand_set
         few = tuple(order for order in day.customers if order.id in lone or needs_all)
         self._small_day = day.model_copy(update={"customers": few})
-        self._pricer = lru_cache(DAYS_KEPT)(self._new_pricer)
-        self._warm_start = lru_cache(DAYS_KEPT)(self._new_warm_start)
+        self._pricer = cached_method(self._new_pricer, DAYS_KEPT)
+        self._warm_start = cached_method(self._new_warm_start, DAYS_KEPT)
 
     def on_paper(self, order: str, changes: Changes) -> Used | None:
         """Whether arithmetic has nothing against it: a hint, at a small part of the cost of pricing."""

@@ -1,7 +1,7 @@
 """A whole plan, timed and charged anew for a day that is known in advance."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import lru_cache, partial
+from functools import partial
 from itertools import permutations
 from math import isfinite
 from typing import Any
@@ -23,6 +23,7 @@ from planner.risk.recourse.plug_windows import (
     written_windows,
 )
 from planner.risk.recourse.route_recourse import ALLOWANCES, KnownDay, Recourse
+from planner.runtime.method_cache import cached_method
 
 MOST_SOLVES = 120  # of one attempt
 MOST_TO_REORDER = 10  # sessions that compete; among more, only those of the route being added change places
@@ -140,8 +141,8 @@ class Hindsight:
         if not are_complete or any(supply.overload(windows) for supply in self._supplies):
             windows = widened_bookings(routes, self._supplies)
         self._windows = {route.course.index: windows_of(route, windows) for route in routes}
-        self._on_its_own = lru_cache(DAYS_REMEMBERED)(self._solve_alone)
-        self._joint = lru_cache(GROUPS_REMEMBERED)(self._build_joint)
+        self._on_its_own = cached_method(self._solve_alone, DAYS_REMEMBERED)
+        self._joint = cached_method(self._build_joint, GROUPS_REMEMBERED)
 
     def replan(
         self, days: Sequence[NDArray[Any]], extra_leg_min: Sequence[NDArray[Any]] | None = None

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
 from math import inf, sqrt
 
 import numpy as np
@@ -28,6 +27,7 @@ from planner.risk.simulation.sampling import (
     stop_names,
     stream,
 )
+from planner.runtime.method_cache import cached_method
 
 Failures = NDArray[np.bool_]  # by day
 
@@ -114,7 +114,7 @@ class TrialDays:
         self._luck = {kind: stream(self._seed, kind, WHOLE_FLEET).standard_normal(count) for kind in KINDS}
         room = MOST_SHARES_KEPT // count
         # Where not even a plan's stops fit, only the routes in hand are met again before they are dropped.
-        self._shares = lru_cache(room if _usual_stops(known.day) <= room else room // 8)(self._drawn)
+        self._shares = cached_method(self._drawn, room if _usual_stops(known.day) <= room else room // 8)
 
     def failures(self, *routes: Route) -> Failures:
         """The days on which one of these routes breaks a rule."""

@@ -4,7 +4,6 @@ Each answer says when its work began and ended. The study keeps its time by thos
 takes the same course through its stored answers.
 """
 
-import gc
 import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -24,7 +23,6 @@ from planner.planning.remedies.changes import without_remedy
 from planner.planning.solve import solve
 from planner.planning.yard import scheduled
 from planner.risk.certificates import certified
-from planner.risk.sets import odds_to_reach
 from planner.studies.fleet.offer import with_fleet
 from planner.studies.searches import figures_of, prepare
 from planner.studies.study import Answer, Case
@@ -42,8 +40,6 @@ def planned_with(case: Case, counts: Numbers, plugs: Numbers, starts: Sequence[s
     with case.local_settings() as settings:
         plan = _renumbered(solve(day, settings, starts=list(map(plan_from, starts))))
         figures = figures_of(day, plan)
-    if odds_to_reach(day, settings):
-        gc.collect()  # its bookers refer to each other, and their arrays would pile up by the 100 MB
     # A proof and a remedy are about this fleet, and the plan will serve others.
     unserved = tuple(map(without_remedy, plan.unserved))
     general = {"settings": case.settings, "status": "feasible", "bound": None, "unserved": unserved}
