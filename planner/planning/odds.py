@@ -18,11 +18,11 @@ import numpy as np
 
 from planner.evaluate import finish
 from planner.model import Plan, Progress, Unserved
-from planner.model.plan import idle_trucks
 from planner.model.policy import with_full_margin
 from planner.planning.fitting import with_what_fits, with_what_pays
-from planner.planning.insertion import FREE, in_order, left_out
+from planner.planning.insertion import in_order, left_out
 from planner.planning.provisional import ProvisionalPlans
+from planner.planning.recombining import priced_with_risk, recombined
 from planner.planning.risk_allocation import (
     BAREST,
     SAFEST,
@@ -33,7 +33,7 @@ from planner.planning.risk_allocation import (
 from planner.risk.reach import Diagnosis
 from planner.risk.sets import USUAL_LEVEL, Protection
 from planner.risk.simulation.odds import samples_for, with_odds
-from planner.search import Budget, Cluster, ColumnPool, DaySearch, OutOfTimeError, Snapshot, Solution, Tour
+from planner.search import Budget, Cluster, ColumnPool, DaySearch, OutOfTimeError, Snapshot, Solution
 
 MOST_ROUNDS, ITERATIONS_PER_ORDER = 8, 200  # the second is what makes one more round worth its while
 THINNEST_LEVEL, FINEST_STEP = 5, 0.25
@@ -50,8 +50,6 @@ RECOMBINING = 0.15  # of a time limit
 LAST_STEPS, LAST_STEPS_WHILE_OUT = 0.07, 0.25  # of a time limit, for what follows the rounds
 # Recombining and polishing gain more than a further round, so under a short limit they get a larger share.
 CLOSING_S_PER_ORDER, MOST_CLOSING = 0.0035, 0.2  # for each of the two
-WORTH_OF_ODDS = 0.004  # of a plan's cost: about what polishing saves with all the days that may fail
-POOL_SIZES = (600, 1500, 1500, 3000)  # the coldest routes, at each try
 FOR_REMEDIES = 0.08  # of a time limit, while orders are out
 SECOND_TRIES, PACKINGS_PER_STEP = 2, 3
 CROWDED_OUT = Diagnosis(
@@ -309,68 +307,3 @@ class _Rounds:
                 lambda: self.found[0].routes if self.found else self._first.so_far()
             )
         self._report(self.progress)
-
-
-def recombined(
-    allocator: RiskAllocator,
-    allocation: Allocation,
-    pool: ColumnPool,
-    levels: Sequence[MarginLevel],
-    seconds_left: Callable[[], float],
-) -> Allocation:
-    """Every exchange is booked and weighed before it is made. `levels` are those of the pool's routes."""
-    expected = allocator.booker(BAREST)
-    for size in POOL_SIZES:
-        if seconds_left() <= 0:
-            break
-        plan = priced_with_risk(allocator, allocation)
-        for old, new, hoped in pool.exchanges(plan, size, expected, seconds_left):
-            if hoped < FREE or seconds_left() <= 0:
-                continue
-            gone = {plan[index].orders for index in old}
-            trial = _exchanged(
-                allocator, allocation, gone, [pool[it] for it in new], [levels[it] for it in new]
-            )
-            trial = trial and allocator.secured(trial, lambda: seconds_left() > 0)
-            saved = -hoped
-            if trial and allocator.holds(trial):
-                saved = _total_with_risk(allocator, allocation) - _total_with_risk(allocator, trial)
-            pool.surcharge(new, hoped - saved + FREE)
-            allocation = trial if trial and saved > 0 else allocation
-    return allocation
-
-
-def _exchanged(
-    allocator: RiskAllocator,
-    allocation: Allocation,
-    gone: set[tuple[str, ...]],
-    new: Sequence[Tour],
-    levels: Sequence[MarginLevel],
-) -> Allocation | None:
-    """None if a new route finds no truck, or no room at the plugs."""
-    kept = [choice for choice in allocation.choices if choice.orders not in gone]
-    routes, tours = [it.route for it in kept], [allocator.tour(it) for it in kept]
-    for pooled, level in zip(new, levels, strict=True):
-        booker = allocator.booker(level)
-        idle = idle_trucks(allocator.day, {route.truck_name for route in routes})
-        truck = next((truck for truck in idle if truck.vehicle == pooled.vehicle), None)
-        if truck is None or (tour := booker.book(pooled.vehicle, pooled.calls, tours)) is None:
-            return None
-        tours.append(tour)
-        routes.append(booker.instructions(tour).model_copy(update={"truck": truck.number}))
-    return allocator.weighed(routes, [*(choice.level for choice in kept), *levels])
-
-
-def priced_with_risk(allocator: RiskAllocator, allocation: Allocation) -> list[Tour]:
-    """Its routes at their expected costs, plus a price for each day on which they fail."""
-    worth, allowed = WORTH_OF_ODDS * abs(allocation.cost_of_routes), max(1, allocator.allowed)
-    depots = frozenset(allocator.known.depots)
-    return [
-        Tour(it.route.vehicle, it.calls, it.cost + worth * int(it.failures.sum()) / allowed, depots=depots)
-        for it in allocation.choices
-    ]
-
-
-def _total_with_risk(allocator: RiskAllocator, allocation: Allocation) -> float:
-    routes = sum(tour.cost for tour in priced_with_risk(allocator, allocation))
-    return allocation.skipped + allocation.peak + routes

@@ -71,20 +71,28 @@ class ColumnPool:
             self._routes = PackedRoutes.joined([self._routes, found])
 
     def exchanges(
-        self, plan: Sequence[Tour], size: int, expected: Booker, seconds_left: Callable[[], float]
+        self,
+        plan: Sequence[Tour],
+        size: int,
+        most_columns: int,
+        expected: Booker,
+        seconds_left: Callable[[], float],
     ) -> Iterator[Exchange]:
-        """Those that lead to the cheapest plan found by set partitioning among the coldest `size` routes."""
+        """Those that lead to the cheapest plan found by set partitioning among the coldest `size` routes.
+
+        Only the `most_columns` of least reduced cost enter the integer problem.
+        """
         problem = expected._problem
         pooled, own = self._routes.orders(problem), self._packed(plan).orders(problem)
         is_out = (~problem.sites.is_optional).astype(np.int64)
         is_out[own.customers] = 0
         self._routes.costs[pooled.sums(is_out) != 0] = inf
         usable = pooled.cheapest()
-        usable = usable[pooled.costs[usable] < inf][:size]
+        usable = self._besides(plan, usable[pooled.costs[usable] < inf][:size])
         columns = PackedRoutes.joined([own, pooled.take(usable)])
         if not len(usable):
             return
-        chosen = SetPartitioning(columns, len(own), problem, seconds_left).choose()
+        chosen = SetPartitioning(columns, len(own), problem, seconds_left, most_columns).choose()
         costs = columns.net_costs(problem)
         for old, new in exchanges(columns, len(own), chosen):
             saving = costs[old].sum() - costs[new].sum()
@@ -93,6 +101,16 @@ class ColumnPool:
     def surcharge(self, numbers: Sequence[int], cost: float) -> None:
         """These routes have turned out to cost so much more, together."""
         self._routes.costs[list(numbers)] += cost / max(1, len(numbers))
+
+    def _besides(self, plan: Sequence[Tour], numbers: Numbers) -> Numbers:
+        """Without the plan's own routes, whose costs here are out of date and would promise a saving."""
+        if not (plan and len(numbers)):
+            return numbers
+        keys = PackedRoutes.joined([self._packed(plan), self._routes.take(numbers)]).keys()
+        alike = numbers[np.isin(keys[len(plan) :], keys[: len(plan)])].tolist()
+        own = {(tour.vehicle, tour.calls) for tour in plan}
+        same = [number for number in alike if ((tour := self[number]).vehicle, tour.calls) in own]
+        return numbers[~np.isin(numbers, same)]
 
     def _packed(self, tours: Sequence[Tour]) -> PackedRoutes:
         return PackedRoutes(

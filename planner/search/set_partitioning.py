@@ -134,7 +134,12 @@ class SetPartitioning:
     """
 
     def __init__(
-        self, columns: PackedRoutes, routes: int, problem: Problem, seconds_left: Callable[[], float]
+        self,
+        columns: PackedRoutes,
+        routes: int,
+        problem: Problem,
+        seconds_left: Callable[[], float],
+        most_columns: int = MOST_COLUMNS,
     ) -> None:
         self._columns, self._seconds_left = columns, seconds_left
         self._plan, self._bans = np.arange(routes), list[Numbers]()
@@ -148,7 +153,7 @@ class SetPartitioning:
         self._costs = columns.net_costs(problem)
         # A truck's million would drown the kilometres.
         self._costs[self._is_counted] -= self._costs[self._is_counted].min(initial=inf)
-        self._choices = np.union1d(self._plan, self._promising())
+        self._choices = np.union1d(self._plan, self._promising(most_columns))
 
     def ban(self, numbers: Numbers) -> None:
         """These routes may not all be chosen again."""
@@ -175,7 +180,7 @@ class SetPartitioning:
             return self._plan
         return choices[np.array(highs.getSolution().col_value) > 0.5]
 
-    def _promising(self) -> Numbers:
+    def _promising(self, most: int) -> Numbers:
         """Those of least reduced cost. None that passes the relaxation's gain can be in a better plan."""
         import highspy
 
@@ -186,7 +191,7 @@ class SetPartitioning:
             return self._plan
         gain = self._costs[self._plan].sum() - highs.getInfo().objective_function_value
         reduced = np.array(highs.getSolution().col_dual)
-        numbers = np.argsort(reduced, kind="stable")[:MOST_COLUMNS]
+        numbers = np.argsort(reduced, kind="stable")[:most]
         return numbers[reduced[numbers] < gain - NOTICEABLE]
 
     def _model(self, numbers: Numbers) -> "Highs":

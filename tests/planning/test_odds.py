@@ -12,7 +12,7 @@ import planner
 from planner import Stress, generate
 from planner.io import plan_json
 from planner.model.deviations import deviating_kinds
-from planner.planning.odds import priced_with_risk, recombined
+from planner.planning.recombining import priced_with_risk, recombined
 from planner.planning.remedies.changes import remedied
 from planner.planning.risk_allocation import SAFEST, RiskAllocator
 from planner.search import ColumnPool
@@ -157,6 +157,7 @@ def test_routes_of_two_rounds_are_exchanged_only_if_the_odds_hold(due, cost):
     assert best.rank == (0, pytest.approx(cost))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("policy", ["planned", "threshold"])
 def test_a_solve_frees_its_packed_days_without_the_garbage_collector(policy, monkeypatch):
     made = []
