@@ -2,6 +2,7 @@
 
 import gc
 import weakref
+from dataclasses import replace
 from math import inf
 
 import pytest
@@ -15,7 +16,7 @@ from planner.model.deviations import deviating_kinds
 from planner.planning.recombining import priced_with_risk, recombined
 from planner.planning.remedies.changes import remedied
 from planner.planning.risk_allocation import SAFEST, RiskAllocator
-from planner.search import ColumnPool
+from planner.search import ColumnPool, Tour
 from planner.search.packing import problem_of
 from tests.evaluate.tiny import route, tiny_day
 from tests.planning.days import QUICK, TRAFFIC, appointment, early_order
@@ -155,6 +156,14 @@ def test_routes_of_two_rounds_are_exchanged_only_if_the_odds_hold(due, cost):
     pool.add(priced_with_risk(allocator, joined))
     best = recombined(allocator, apart, pool, [SAFEST] * 2, lambda: inf)
     assert best.rank == (0, pytest.approx(cost))
+
+
+def test_a_plan_is_not_offered_its_own_route_at_an_earlier_cost():
+    day = appointment()
+    expected, pool = RiskAllocator(day, QUICK).booker(SAFEST), ColumnPool(day)
+    own = Tour(day.vehicles[0].id, (day.customers[0].id,), 50.0)
+    pool.add([replace(own, cost=45.0)])
+    assert not list(pool.exchanges([own], 10, 10, expected, lambda: inf))
 
 
 @pytest.mark.thorough
