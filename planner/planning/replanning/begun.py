@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from planner.instance.expansion import DayIndex
 from planner.model import Charger, Route
+from planner.model.places import yard_of
 
 _NO_CHARGE = 1e-5  # of the battery, which is rounding
 
@@ -52,6 +53,18 @@ def begun(known: DayIndex, route: Route, now_min: float) -> Begun:
     is_open = left in (last, empty) or (left in reloads and not started(left))
     fixed = left if is_open else left + 1
     return Begun(left, fixed, loaded(fixed))
+
+
+def reloading_at(known: DayIndex, route: Route, so_far: Begun) -> int | None:
+    """The stop at which its truck is being loaded for a later trip, if that is at the depot where it ends."""
+    home = route.stops[-1].id
+    for at in range(so_far.fixed - 1, 0, -1):
+        stop = route.stops[at]
+        if stop.seen or home not in (stop.id, yard_of(known.sites[stop.id])):
+            break
+        if stop.id == home:
+            return at
+    return None
 
 
 def runs_empty_before(route: Route) -> int:

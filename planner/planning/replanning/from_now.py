@@ -13,6 +13,7 @@ from planner.model import InputError, Plan, TruckName, Unserved
 from planner.model.plan import failures, instructions_of
 from planner.planning.remedies.changes import without_remedy
 from planner.planning.replanning.afresh import is_a_large_change, the_better, unloaded_afresh
+from planner.planning.replanning.begun import reloading_at
 from planner.planning.replanning.budget import ReplanBudget
 from planner.planning.replanning.day_under_way import UnderWayEditor
 from planner.planning.replanning.editor import RouteEditor
@@ -51,11 +52,15 @@ def replan_from_now(
     replanner = _Replanner(editor, fleet, now, trucks_out, budget)
     plan = replanner.best()
     # A loaded truck that stays in its yard counts as out, or the next replan would take it to be empty.
-    driving = {route.truck_name for route in plan.routes}
-    kept_in = [truck for truck, begun in fleet.started.items() if begun.loaded and truck not in driving]
-    aboard = {
-        it.id: truck for truck in kept_in for it in fleet.routes[truck].stops[: fleet.started[truck].loaded]
-    }
+    stops = {route.truck_name: route.stops for route in plan.routes}
+    aboard = dict[str, TruckName]()
+    for truck, begun in fleet.started.items():
+        old = fleet.routes[truck]
+        dock = reloading_at(editor.known, old, begun)
+        if begun.loaded and (truck not in stops or len(stops[truck]) - 1 == dock):
+            goods = (it.id for it in old.stops[dock or 0 : begun.loaded] if it.id in editor.labels)
+            aboard |= dict.fromkeys(goods, truck)
+    kept_in = dict.fromkeys(aboard.values())
     unserved = tuple(replanner.explained(order, aboard.get(order.id)) for order in plan.unserved)
     return plan.model_copy(update={"unserved": unserved, "trucks_out": (*trucks_out, *kept_in)})
 

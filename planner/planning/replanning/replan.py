@@ -28,7 +28,7 @@ from planner.risk.sets import FULL_MARGIN, odds_to_reach, spelt_out_for
 from planner.risk.simulation.odds import with_odds
 
 DEFAULT_TIME_LIMIT_S, _LONGEST_DEFAULT_S = 2.0, 10.0
-_REMEDIES_S = 1.0  # that they get at least, unless a limit was asked for
+_REMEDIES_S = 1.0  # that they get under way, unless a limit was asked for
 THINNER = (*(MarginLevel(USUAL.time + steps, USUAL.energy + steps) for steps in (1, 2)), BAREST)
 
 
@@ -75,7 +75,7 @@ def replan(
         plan = min(longer, plan, key=lambda it: (it.status == "broken", len(failures(day, it))))
     seconds = budget.seconds_left()
     if plan.is_under_way and not has_limit:
-        seconds = _REMEDIES_S
+        seconds = max(seconds, _REMEDIES_S * default_s / DEFAULT_TIME_LIMIT_S)  # less on a busy machine
     return with_new_remedies(day, plan, seconds, should_stop)
 
 

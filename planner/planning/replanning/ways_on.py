@@ -13,6 +13,7 @@ from math import inf
 from planner.evaluate import drive_route
 from planner.model import Route, TruckName
 from planner.planning.insertion import Tours, others, written_down
+from planner.planning.replanning.begun import reloading_at
 from planner.planning.replanning.day_under_way import UnderWayEditor
 from planner.planning.replanning.editor import bare
 from planner.planning.replanning.events import Fleet
@@ -148,10 +149,19 @@ class WaysOn:
     def _if_it_may_go(self, routes: dict[TruckName, Route], tours: Tours, truck: TruckName) -> Route | None:
         """A truck in its yard is sent out to be late, which a phone call mends, but not to run low."""
         route = self._nearest(routes, tours, truck)
-        if self._fleet.started[truck].has_left:
+        editor, begun, old = self._editors[-1], self._fleet.started[truck], routes[truck]
+        dock = reloading_at(editor.known, old, begun)
+        if begun.has_left and dock is None:
             return route
-        _, faults = drive_route(self._editors[-1].booker.started[truck].its_day, route)
-        return None if any(fault.rule in ("reserve", "end-soc") for fault in faults) else route
+        _, faults = drive_route(editor.booker.started[truck].its_day, route)
+        if not any(it.rule in ("reserve", "end-soc") and (it.stop or 0) > (dock or 0) for it in faults):
+            return route
+        if dock is None:
+            return None
+        refuse_if_locked(
+            editor, old.model_copy(update={"stops": old.stops[dock:]}), "it cannot charge enough"
+        )
+        return bare(old.model_copy(update={"stops": (*old.stops[:dock], old.stops[-1])}))
 
     def _nearest(self, routes: dict[TruckName, Route], tours: Tours, truck: TruckName) -> Route:
         """For a truck that cannot keep the rules: as near to them as can be, without its later trips."""

@@ -83,6 +83,20 @@ def test_a_loaded_truck_that_cannot_charge_stays_in_its_yard(has_spare):
     assert has_spare or "T1 1, which stays in its yard" in new.unserved[0].reason
 
 
+def test_nor_is_it_sent_on_a_later_trip_for_which_it_is_being_loaded():
+    """It is back at 01:20 with 20 kWh, and needs 80."""
+    orders = [{"x_km": 40, "window": [40, 40], **LOAD}, {"x_km": -40, **LOAD}]
+    truck = {"count": 1, "capacity_kg": 1, "max_trips": 2, "battery_kwh": 100}
+    day = line_day(orders, [{"depot": "D1", "power_kw": 60}], [truck])
+    dead = day.replace(chargers=[day.chargers[0].replace(plugs=0)])
+    new = replanned(dead, planned(day), now_min=85)
+    for plan in new, replanned(dead, new, now_min=200):
+        assert (plan.status, plan.trucks_out) == ("feasible", (FIRST,))
+        assert [stop.id for stop in plan.routes[0].stops if stop.id != "F1"] == ["D1", "C1", "D1"]
+        assert plan.routes[0].broke_down_min is None and [it.id for it in plan.unserved] == ["C2"]
+    assert "T1 1, which stays in its yard" in new.unserved[0].reason
+
+
 @pytest.mark.parametrize(
     ("cause", "limit_s", "attempts"), [("untried", None, 2), ("room", None, 1), ("untried", 2, 1)]
 )
