@@ -1,11 +1,7 @@
 """Studies beside the tables of Spinelli et al. Their scenarios are not published, so ours are other draws."""
 
 import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from math import inf
 from pathlib import Path
 
@@ -13,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import planner
+from benchmarks.baseline import RELEASE, TODAY, day_file, released, timed, write_days
 from benchmarks.shared import SHARED, heading, judge, referee
 from benchmarks.threshold import converted, judged_hours, published
 from planner import studies
@@ -21,8 +18,6 @@ from planner.reports.words.studies import noise_words
 from planner.studies.scenario_studies import PUBLISHED
 from planner.studies.sweeps import sweep_study
 
-# Minutes, row by row, that two searches of 5 s each found for every row on its own.
-SEARCHED_APART = (1184.05, 1132.09, 1160.98, 1192.97, 1191.81, 1259.21, 1363.63, 1314.40, 1331.23)
 FRESH = studies.Runner(fresh=True)
 LEVELS = ((0.2, 0.8), (0.3, 0.8), (0.4, 0.8), (0.3, 0.7), (0.3, 0.9))
 # Tables F.30 and F.31, for the files that we have: hours at each of LEVELS, on 50 scenarios reduced to 20.
@@ -44,28 +39,30 @@ HOURS = {
 
 
 def run_sweep() -> bool:
-    """The whole command, with its defaults and nothing stored."""
+    """The whole command, with its defaults and nothing stored, beside the release's."""
+    with released() as old:
+        old_seconds, old_costs = _swept(old)
+    seconds, costs = _swept(TODAY)
+    gaps = 100 * (costs / old_costs - 1)
+    print(f"The command took {seconds:.1f} s, and that of {RELEASE} {old_seconds:.1f} s.")
+    print(f"Its cells: {gaps.mean():+.2f}% on average, {gaps.min():+.2f}% to {gaps.max():+.2f}%.")
+    return bool(seconds <= 15 and gaps.mean() <= 0.1)
+
+
+def _swept(sources: Path) -> tuple[float, np.ndarray]:
+    """The seconds, and the referee's hours for each cell."""
+    levels = "--vary threshold=0.2,0.3,0.4 --vary goal=0.7,0.8,0.9 --scenarios 20"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        planner.write_day(day := converted("tc0c40s8ct0"), folder / "day.json")
-        command = "study sweep day.json --vary threshold=0.2,0.3,0.4 --vary goal=0.7,0.8,0.9 --scenarios 20"
-        began = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-m", "planner", *command.split(), "-o", "out.csv", "--plans", "plans"],
-            cwd=folder,
-            env=os.environ | {"VOLTPLAN_HOME": name},
-            check=True,
+        write_days(day := converted("tc0c40s8ct0"), folder)
+        seconds, _ = timed(
+            sources, folder, f"study sweep {day_file(sources)} {levels} -o out.csv --plans plans"
         )
-        seconds = time.perf_counter() - began
-        for row, cost in enumerate(costs := pd.read_csv(folder / "out.csv")["cost"], start=1):
-            assert (
-                abs(60 * judged_hours(day, planner.read_plan(folder / f"plans/{row}.plan.json")) - cost)
-                < 0.01
-            )
-    print(f"The command took {seconds:.1f} s, and the referee agrees with every cell.")
-    gaps = 100 * (costs / SEARCHED_APART - 1)
-    print(f"Against rows searched apart: {gaps.mean():+.2f}% on average, and at most {gaps.max():+.2f}%.")
-    return bool(seconds <= 15 and gaps.mean() <= 0.1)
+        minutes = pd.read_csv(folder / "out.csv")["cost"].to_numpy()
+        plans = (planner.read_plan(folder / f"plans/{row + 1}.plan.json") for row in range(len(minutes)))
+        hours = np.array([judged_hours(day, plan) for plan in plans])
+    assert np.abs(60 * hours - minutes).max() < 0.01
+    return seconds, hours
 
 
 def run_monotone() -> bool:
@@ -75,15 +72,15 @@ def run_monotone() -> bool:
     found = FRESH.run(sweep_study(day, {"battery": batteries, "power": powers}, {"time_limit_s": 2}))
     ranks, odds = [], []
     with tempfile.TemporaryDirectory() as name:
-        day_file, plan_file = Path(name) / "day.json", Path(name) / "plan.json"
+        day_path, plan_path = Path(name) / "day.json", Path(name) / "plan.json"
         for made, claimed in zip(found.plans, found.table["cost"], strict=True):
             assert made
-            planner.write_day(made[0], day_file)
-            planner.write_plan(made[1], plan_file)
-            cost = judge(day_file, plan_file)["cost"]
+            planner.write_day(made[0], day_path)
+            planner.write_plan(made[1], plan_path)
+            cost = judge(day_path, plan_path)["cost"]
             assert abs(cost - claimed) < 0.02
             ranks.append((len(made[1].unserved), round(cost, 2)))
-            odds.append(json.loads(referee("odds", day_file, plan_file).stdout)["odds"])
+            odds.append(json.loads(referee("odds", day_path, plan_path).stdout)["odds"])
     lines = [ranks[first : first + len(powers)] for first in range(0, len(ranks), len(powers))]
     print(heading("Battery", *(f"Power {power}" for power in powers)))
     for battery, line in zip(batteries, lines, strict=True):
