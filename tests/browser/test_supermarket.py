@@ -98,6 +98,7 @@ def test_the_supermarket_is_planned_changed_and_printed(open_dashboard):
     dashboard.screenshot("supermarket-load")
 
     order = next(stop.id for route in plan.routes for stop in route.stops if stop.id in day.skip_costs)
+    page.get_by_text("Move an order", exact=True).click()
     dashboard.choose("Order", order, typed=order)
     dashboard.choose("To truck", "The carrier")
     dashboard.press("Move it")
