@@ -264,7 +264,9 @@ def local_processes(count: int) -> Iterator[tuple[Executor, int]]:
     """loky's, as the standard pool imports the caller's script again and cannot end a task in mid-work."""
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(count, initializer=_ignore_ctrl_c, timeout=_IDLE_S)
+    # A search takes more than the 300 MB that loky would take for a leak, and warn of.
+    usual = {"LOKY_MAX_MEMORY_LEAK_SIZE": "3e9"}
+    pool = ProcessPoolExecutor(count, initializer=_ignore_ctrl_c, timeout=_IDLE_S, env=usual)
     try:
         yield pool, count
     finally:

@@ -18,6 +18,7 @@ from planner.planning.replanning.old_routes import OldRoutes
 from planner.planning.solve import solve
 
 _AFRESH_SHARE, _UNDER_WAY_SHARE = 0.8, 0.6  # of the time
+_AFRESH_TIMES, _UNDER_WAY_TIMES = 4.5, 1.5  # as long as an ordinary replan has, where no limit was asked for
 _LARGE_SHARE, _LARGE_ORDERS = 0.2, 6  # of the orders, that need a new place
 _WORTH_CHANGING_ALL = 0.02  # of the cost
 
@@ -29,11 +30,17 @@ def is_a_large_change(editor: RouteEditor, old_routes: OldRoutes) -> bool:
     staying = {order for tour in old_routes.holding.values() for order in tour.orders}
     staying |= {order for route in old_routes.failing.values() for order in editor.orders_of(route)}
     loose = editor.labels.keys() - staying - {order.id for order in editor.old.unserved}
+    # Spare trucks have taken some routes whole. If they did not suffice, those were seldom the best to keep.
+    kept = old_routes.holding.keys() | old_routes.failing.keys()
+    if old_routes.truckless:
+        lost = (route for route in editor.old.routes if route.truck_name not in kept)
+        loose |= {order for route in lost for order in editor.orders_of(route)}
     return len(loose) >= max(_LARGE_ORDERS, _LARGE_SHARE * len(editor.labels))
 
 
 def planned_afresh(editor: RouteEditor, trucks_out: Collection[TruckName], budget: ReplanBudget) -> Plan:
-    fresh = _solved(editor, _without(editor.day, filter(editor.has, trucks_out)), budget, _AFRESH_SHARE)
+    day = _without(editor.day, filter(editor.has, trucks_out))
+    fresh = _solved(editor, day, budget, _AFRESH_SHARE, _AFRESH_TIMES)
     # Its remedies count the trucks as if those that are out did not exist.
     unserved = tuple(map(without_remedy, fresh.unserved))
     routes = _on_the_likeliest_trucks(editor, fresh.routes, trucks_out)
@@ -62,7 +69,7 @@ def unloaded_afresh(
     if not (vehicles := tuple(it for it in (*own, *others) if it.count != 0)):
         return None
     rest = editor.day.model_copy(update={"customers": orders, "vehicles": vehicles})
-    fresh = [bare(route) for route in _solved(editor, rest, budget, _UNDER_WAY_SHARE).routes]
+    fresh = [bare(route) for route in _solved(editor, rest, budget, _UNDER_WAY_SHARE, _UNDER_WAY_TIMES).routes]
     routes = [
         *(charged[it.vehicle].continued(it) for it in fresh if it.vehicle in charged),
         *_on_the_likeliest_trucks(editor, [it for it in fresh if it.vehicle not in charged], taken),
@@ -84,9 +91,13 @@ def _without(day: Day, trucks: Iterable[TruckName]) -> Day:
     return day.model_copy(update={"vehicles": tuple(kinds)})
 
 
-def _solved(editor: RouteEditor, day: Day, budget: ReplanBudget, share: float) -> Plan:
-    limit_s = editor.settings.time_limit_s
-    settings = editor.settings.replace(time_limit_s=limit_s and share * limit_s)
+def _solved(editor: RouteEditor, day: Day, budget: ReplanBudget, share: float, times: float) -> Plan:
+    settings = editor.settings
+    if budget.may_grow:
+        budget.limit_s, budget.may_grow = times * budget.limit_s, False
+    if settings.iterations is None:  # with them, the plan must not depend on the machine's cores
+        settings = settings.replace(threads=None)
+    settings = settings.replace(time_limit_s=settings.time_limit_s and share * budget.limit_s)
     return solve(day, settings, budget.on_progress, budget.should_stop)
 
 

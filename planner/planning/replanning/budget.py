@@ -22,21 +22,26 @@ class ReplanBudget:
         day: Day,
         on_progress: Callable[[Progress], None],
         should_stop: Callable[[], bool],
+        may_grow: bool = False,
     ) -> None:
+        """It `may_grow` if the limit of the settings is only the default."""
         self._started = self._reported = time.monotonic()
-        limit_s = settings.time_limit_s or inf
         finishing_s = _FINISHING_S + _FINISHING_S_PER_ORDER * len(day.customers) + measuring_s(day, settings)
-        self._seconds = max(limit_s - finishing_s - scheduling_s(day, settings), limit_s / 2)
-        self._ends = self._started + limit_s - _FINISHING_S
+        self._kept_back_s, self.may_grow = finishing_s + scheduling_s(day, settings), may_grow
+        self.limit_s = settings.time_limit_s or inf
         self._rounds = inf if settings.iterations is None else settings.iterations
         self.on_progress, self.should_stop = on_progress, should_stop
+
+    @property
+    def _seconds(self) -> float:
+        return max(self.limit_s - self._kept_back_s, self.limit_s / 2)
 
     def has_time(self, share: float = 1.0) -> bool:
         return time.monotonic() - self._started < share * self._seconds and not self.should_stop()
 
     def seconds_left(self) -> float:
         """Once the plan has been validated."""
-        return self._ends - time.monotonic()
+        return self._started + self.limit_s - _FINISHING_S - time.monotonic()
 
     def goes_on(self, share: float, rounds: int, cost: float, routes: int, unserved: int) -> bool:
         """Whether another round fits in this share of the time. The figures are of the best plan so far."""

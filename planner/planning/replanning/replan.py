@@ -57,14 +57,14 @@ def replan(
 ) -> Plan:
     """Broken only if a truck under way cannot keep the rules any more. Raises if a lock cannot be kept.
 
-    Where the settings have no limit it takes `default_s`, and more if that leaves required orders untried.
+    Where the settings have no limit it takes `default_s`; more for a large change or untried orders.
     """
     refuse_trucks_without_consumption(day)
     settings, started = _completed(day, settings), time.monotonic()
     has_limit = settings.iterations is not None or settings.time_limit_s is not None
     settings = settings if has_limit else settings.replace(time_limit_s=default_s)
     refuse_unsolvable(day, settings)
-    budget = ReplanBudget(settings, day, on_progress, should_stop)
+    budget = ReplanBudget(settings, day, on_progress, should_stop, may_grow=not has_limit)
     plan = _replanned(day, old, request, settings, budget)
     left_s = round(_LONGEST_DEFAULT_S - _REMEDIES_S - (time.monotonic() - started), 1)
     if not has_limit and left_s > default_s and _has_untried(day, plan) and not should_stop():
