@@ -28,6 +28,7 @@ from planner.studies.study import Answer, Case, Cell, Conclusion, Study, for_one
 # A row's time, where none is given. A plan to odds takes several rounds of searching.
 S_PER_ORDER, S_PER_ORDER_TO_ODDS, LEAST_DEFAULT_S = 0.05, 0.2, 2.0
 _SETTLING_S = 0.2
+_AGREEING = 0.005  # of the cost: searches that end further apart than this leave a row in doubt
 _SEEDS_APART = 1_000_003
 _NOISE = ("cost_spread", "noise", "within_noise_of")
 _COLUMNS = (*searches.FIGURES[:4], "status", *_NOISE, *searches.FIGURES[4:], "bound", "note")
@@ -66,9 +67,12 @@ def study_of_rows(
             for cell in ([settled[other]] if other in around[place].harder else searched[other])
         ]
         case = cases[place]
+        given = rows[place].case
+        may_go_on = given and given.settings.time_limit_s is None and given.settings.iterations is None
+        is_short = may_go_on and seeds * (case.settings.time_limit_s or 0) < DEFAULT_TIME_LIMIT_S
         settled[place] = Cell(
             _settled,
-            (case, rows[place].stress, tuple(cases[other] for other, _ in offers)),
+            (case, rows[place].stress, tuple(cases[other] for other, _ in offers), bool(is_short)),
             case.settings.time_limit_s and _SETTLING_S + 2 * measuring_s(case.day, case.settings),
             after=(*searched[place], *(cell for _, cell in offers)),
         )
@@ -95,9 +99,20 @@ def _for_one_search(case: Case, seeds: int, has_neighbours: bool) -> Case:
     return case.under(for_one_search(case.settings, default_s, sharing=seeds))
 
 
-def _settled(case: Case, stress: Stress | None, sources: Sequence[Case], answers: Sequence[Answer]) -> Answer:
-    """The row's best plan with its figures. Its own searches answer first, and then one for each source."""
-    own, offered = answers[: len(answers) - len(sources)], answers[len(answers) - len(sources) :]
+def _settled(
+    case: Case, stress: Stress | None, sources: Sequence[Case], is_short: bool, answers: Sequence[Answer]
+) -> Answer:
+    """The row's best plan with its figures. Its own searches answer first, and then one for each source.
+
+    It `is_short` if we gave it less than the usual time. Then it gets more where that was too little.
+    """
+    own, offered = list(answers[: len(answers) - len(sources)]), answers[len(answers) - len(sources) :]
+    if is_short and _disagree(own):
+        more = case.settings.replace(
+            seed=(case.settings.seed + _SEEDS_APART) % 2**32,
+            time_limit_s=len(own) * (case.settings.time_limit_s or 0),
+        )
+        own.append(searches.planned(case.under(more), None, own))
     best = first = min(own, key=_rank)
     plan = found = searches.plan_in(first)
     with case.local_settings() as settings:
@@ -120,6 +135,11 @@ def _settled(case: Case, stress: Stress | None, sources: Sequence[Case], answers
     return (
         best | rates | {"cost_spread": spread, "seeds": [serving, len(own)], "is_carried": best is not first}
     )
+
+
+def _disagree(answers: Sequence[Answer]) -> bool:
+    (*standing, least), *_, (*worst_standing, most) = sorted(map(_rank, [*answers, *answers[:1]]))
+    return standing != worst_standing or most - least > _AGREEING * abs(least)
 
 
 def _rank(answer: Answer) -> tuple[bool, int, float]:

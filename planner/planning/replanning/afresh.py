@@ -69,7 +69,9 @@ def unloaded_afresh(
     if not (vehicles := tuple(it for it in (*own, *others) if it.count != 0)):
         return None
     rest = editor.day.model_copy(update={"customers": orders, "vehicles": vehicles})
-    fresh = [bare(route) for route in _solved(editor, rest, budget, _UNDER_WAY_SHARE, _UNDER_WAY_TIMES).routes]
+    fresh = [
+        bare(route) for route in _solved(editor, rest, budget, _UNDER_WAY_SHARE, _UNDER_WAY_TIMES).routes
+    ]
     routes = [
         *(charged[it.vehicle].continued(it) for it in fresh if it.vehicle in charged),
         *_on_the_likeliest_trucks(editor, [it for it in fresh if it.vehicle not in charged], taken),
