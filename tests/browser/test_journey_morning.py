@@ -50,6 +50,7 @@ def sends_it(dashboard, name):
     dashboard.press("Replan now")
     expect(dashboard.button("Replan now")).to_have_count(0, timeout=COMPILE_MS)
     dashboard.settle()
+    expect(dashboard.button("Undo change")).to_be_enabled(timeout=COMPILE_MS)  # remedies have been looked for
     assert dashboard.saved_plan != before
     dashboard.screenshot(f"morning-{name}")
     answer = dashboard.page.locator(".st-key-answer .vp-card").first
