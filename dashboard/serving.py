@@ -1,6 +1,8 @@
 """The web server around the pages of `app.py`. `voltplan dashboard` runs it, with its arguments as JSON."""
 
 import json
+import logging
+import re
 import signal
 import sys
 import threading
@@ -25,9 +27,16 @@ def serve(options: dict[str, Any], opens_browser: bool) -> None:
     # Uvicorn shuts down first, and then passes the signal on. Being stopped is this program's usual end.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit(0))
+    logging.getLogger("streamlit.runtime.backend_operation_handler").addFilter(is_worth_logging)
     lifespan = _opening_browser if opens_browser else None
     app = st.App(Path(__file__).with_name("app.py"), lifespan=lifespan, middleware=[own_names])
     app.run(config=options)
+
+
+def is_worth_logging(record: logging.LogRecord) -> bool:
+    """A download that a redraw has overtaken is no fault: `static/clicks.js` asks for it again."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not re.fullmatch(r"Deferred file \w+ not found", str(error))
 
 
 @asynccontextmanager
