@@ -138,8 +138,8 @@ def _settled(
 
 
 def _disagree(answers: Sequence[Answer]) -> bool:
-    (*standing, least), *_, (*worst_standing, most) = sorted(map(_rank, [*answers, *answers[:1]]))
-    return standing != worst_standing or most - least > _AGREEING * abs(least)
+    best, worst = min(map(_rank, answers)), max(map(_rank, answers))
+    return best[:2] != worst[:2] or worst[2] - best[2] > _AGREEING * abs(best[2])
 
 
 def _rank(answer: Answer) -> tuple[bool, int, float]:

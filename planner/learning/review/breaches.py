@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from planner.evaluate.core.hours import MAX_DRIVING_MIN, MAX_SHIFT_MIN
 from planner.io.logs.shifts import LoggedStop
-from planner.learning.review.matching import MatchedShift
+from planner.learning.review.matching import MatchedShift, first_row_away
 from planner.model import Customer, Day
 from planner.reports.formatting import hours, percent
 
@@ -51,8 +51,7 @@ def _of_bookings(day: Day, shift: MatchedShift) -> Iterator[str]:
 
 def _of_truck(day: Day, shift: MatchedShift, rows: tuple[LoggedStop, ...]) -> Iterator[str]:
     vehicle, labels = shift.planned.vehicle, {site.id: site.label for site in day.sites}
-    yard = {vehicle.depot, *(it.id for it in day.chargers if it.depot == vehicle.depot)}
-    away = rows[next(at for at, row in enumerate(rows) if row.site not in yard) :]
+    away = rows[first_row_away(day, vehicle, rows) :]
     socs = [(row.soc_arrived, row) for row in away if row.soc_arrived is not None and vehicle.is_electric]
     if socs:
         soc, row = min(socs, key=lambda pair: pair[0])

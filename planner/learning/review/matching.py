@@ -9,7 +9,7 @@ from typing import Any
 from planner.evaluate.report import Shift, Visit
 from planner.io.logs.naming import site_ids
 from planner.io.logs.shifts import LoggedShift, LoggedStop
-from planner.model import Day
+from planner.model import Day, Vehicle
 from planner.model.clock import DAY_MIN, Clock
 
 
@@ -57,6 +57,12 @@ def matched(day: Day, planned: Sequence[Shift], logged: Sequence[LoggedShift]) -
     ]
 
 
+def first_row_away(day: Day, vehicle: Vehicle, rows: Sequence[LoggedStop]) -> int:
+    """The first that is not in the truck's own yard. A matched shift has one, since it served an order."""
+    yard = {vehicle.depot, *(it.id for it in day.chargers if it.depot == vehicle.depot)}
+    return next(at for at, row in enumerate(rows) if row.site not in yard)
+
+
 def _in_ids_of(day: Day, shifts: Sequence[LoggedShift]) -> list[LoggedShift]:
     """A log of many dates is read once, while each date's day has its own ids."""
     ids = site_ids(day, (stop.written for shift in shifts for stop in shift.stops))
@@ -75,8 +81,7 @@ def _away(shift: Shift) -> tuple[Visit, ...]:
 
 def _aligned(day: Day, shift: Shift, logged: LoggedShift) -> MatchedShift:
     logged = _on_the_plans_clock(day, shift, logged)
-    yard = {shift.vehicle.depot, *(it.id for it in day.chargers if it.depot == shift.vehicle.depot)}
-    first_away = next(at for at, stop in enumerate(logged.stops) if stop.site not in yard)
+    first_away = first_row_away(day, shift.vehicle, logged.stops)
     rows = list(logged.stops[first_away:])
     if first_away:
         rows.insert(0, replace(logged.stops[first_away - 1], site=shift.vehicle.depot))
