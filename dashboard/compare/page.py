@@ -33,7 +33,6 @@ from planner.reports.charts.studies import (
     sobol_figure,
     stability_figure,
 )
-from planner.reports.shifts import trucks_of
 from planner.reports.tables.studies import minimised, plain_value, readable
 from planner.reports.words.studies import PUBLISHED_WORDS, information_words, noise_words
 from planner.studies.combinations import read_values
@@ -329,7 +328,7 @@ def _show_multipliers(workspace: Workspace) -> None:
 
 def _show_routes(result: Result, key: str = "map-of-row") -> None:
     if has_map(result.day):
-        trucks = trucks_of(result.report, result.plan)
+        trucks = result.trucks
         show_map(plan_drawing(result, trucks, range(len(trucks)), route_lines(result)), key)
 
 
@@ -341,7 +340,7 @@ def _place_in_words(row: pd.Series) -> str:
 
 def _effects_drawing(result: Result, top: pd.DataFrame) -> Drawing:
     """Over the faded plan. A leg is as thick as its total index is large."""
-    plan = plan_drawing(result, trucks_of(result.report, result.plan), (), route_lines(result))
+    plan = plan_drawing(result, result.trucks, (), route_lines(result))
     where, markers, lines = points(result.day), list(plan.markers), list(plan.lines)
     for _, row in top.iloc[::-1].iterrows():
         ends = [where.get(site) for site in (row["from_site"] or row["site"], row["site"])]

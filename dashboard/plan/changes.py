@@ -12,7 +12,7 @@ from planner.planning.remedies.applying import with_remedy_applied
 from planner.planning.remedies.changes import remedy_for
 from planner.planning.replanning.requests import Move, busy_trucks
 from planner.reports.loads import highest_fills
-from planner.reports.shifts import StayView, TruckView, trucks_of
+from planner.reports.shifts import StayView, TruckView
 from planner.reports.trips import trips_of
 from planner.workspace.processes import BUSY, SearchJob
 from planner.workspace.result import Result
@@ -74,7 +74,7 @@ def driving_trucks(plan: Plan) -> dict[TruckName, str]:
 def destinations(result: Result) -> dict[Destination, str]:
     """The carrier if any order is optional, each truck with the room it has, and an idle one of each kind."""
     words: dict[Destination, str] = {CARRIER: "The carrier"} if result.day.skip_costs else {}
-    for truck in trucks_of(result.report):
+    for truck in result.trucks:
         if (route := result.plan.routes[truck.shift.route]).broke_down_min is not None:
             continue
         room = f" · {truck.trip_count} trips" if truck.trip_count > 1 else _room(truck, truck.stays)
@@ -88,8 +88,7 @@ def _room(truck: TruckView, stays: Sequence[StayView]) -> str:
 
 
 def view_of(result: Result, truck: Destination | None) -> TruckView | None:
-    views = trucks_of(result.report, result.plan)
-    return next((view for view in views if view.route and view.route.truck_name == truck), None)
+    return next((view for view in result.trucks if view.route and view.route.truck_name == truck), None)
 
 
 def trips(result: Result, truck: Destination | None) -> dict[TripChoice, str]:

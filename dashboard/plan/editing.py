@@ -13,7 +13,6 @@ from planner.model import InputError
 from planner.model.wording import listed
 from planner.planning.replanning.requests import locked_orders, locked_trucks
 from planner.planning.trips import day_has_trips
-from planner.reports.shifts import trucks_of
 from planner.reports.tables.on_screen import FAULT_HEADINGS, stops_with_faults
 from planner.workspace.plan_edits import STALE
 from planner.workspace.processes import SearchJob
@@ -75,6 +74,7 @@ def _move(workspace: Workspace, result: Result, seen: str) -> None:
     if workspace.plan_is_stale or is_loaded:
         markup.muted("Trucks are under way, so no order can be moved." if is_loaded else STALE)
         return
+    workspace.solver.prepare_move(result)
     with (line := st.container(horizontal=True, vertical_alignment="bottom")):
         order = controls.one("Order", plan_choices.orders(result), f"order-{seen}", "Choose or type an order")
         truck = controls.one("To truck", plan_choices.destinations(result), f"truck-{seen}", "Choose a truck")
@@ -122,7 +122,7 @@ def _lock(workspace: Workspace, result: Result, seen: str) -> None:
 
 
 def show_broken_routes(result: Result) -> None:
-    for truck in trucks_of(result.report, result.plan) if result.report.violations else ():
+    for truck in result.trucks if result.report.violations else ():
         if rows := stops_with_faults(truck, result.report):
             marked = [
                 (*row[:-1], markup.Html(f"<mark>{escape(row[-1])}</mark>" * bool(row[-1]))) for row in rows

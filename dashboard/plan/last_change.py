@@ -10,7 +10,7 @@ from dashboard.widgets import assurance, markup
 from planner.model import InputError, Stress
 from planner.model.deviations import deviating_kinds
 from planner.reports.changes.answers import answers
-from planner.reports.changes.calls import Changes, changes_between, cost_change
+from planner.reports.changes.calls import Changes, cost_change
 from planner.reports.words.outlook import outlooks
 from planner.reports.words.risk import odds_change
 from planner.reports.words.summary import cost_details
@@ -35,8 +35,7 @@ def show(workspace: Workspace, result: Result) -> None:
         if changes:
             _show_calls(workspace, result, changes, is_told=handed_out[-1] == plan_id)
         elif previous and not handed_out:  # nobody has a sheet yet, so this is only for the dispatcher
-            compare = partial(changes_between, result.day, previous.plan, result.plan, previous.day)
-            changes = state.kept(result, ("changes", step), compare)
+            changes = state.kept(result, ("changes", step), partial(result.changes_since, previous))
             heading = "What has changed" if changes.calls else "No route has changed."
             markup.reasons(heading, (*changes.orders, *changes.trucks), "vp-notes")
     if previous:

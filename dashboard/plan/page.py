@@ -17,7 +17,7 @@ from dashboard.widgets import markup, roads
 from planner.model.places import on_earth
 from planner.reports.loads import highest_load, shows_loads
 from planner.reports.maps import ALL_ROADS, RouteLine, courses_in_words
-from planner.reports.shifts import TruckView, trucks_of
+from planner.reports.shifts import TruckView
 from planner.reports.words.summary import day_facts, footprint_words, has_diesel
 from planner.roads.shapes import credit_for_shapes
 from planner.workspace.result import Result
@@ -52,7 +52,7 @@ def show() -> None:
         with st.container(gap="xsmall"):
             verdict.show_beside_map(workspace, result)
         whole, result = result, plan_scenarios.pick_scenario(result)
-        trucks, lines = trucks_of(result.report, result.plan), route_lines(result)
+        trucks, lines = result.trucks, route_lines(result)
         focus = _pick_trucks(trucks, shows_loads(result.day))
     with left:
         if has_map(result.day):

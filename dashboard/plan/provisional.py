@@ -10,7 +10,6 @@ from dashboard.maps.playback import route_lines
 from dashboard.widgets import markup
 from planner.model.plan import failures
 from planner.reports.formatting import money
-from planner.reports.shifts import trucks_of
 from planner.reports.words.summary import day_facts
 from planner.workspace.processes import SearchJob
 from planner.workspace.result import Result
@@ -49,5 +48,5 @@ def _facts(result: Result) -> dict[str, str]:
 
 
 def _drawing(result: Result) -> Drawing:
-    trucks = trucks_of(result.report, result.plan)
+    trucks = result.trucks
     return plan_drawing(result, trucks, {truck.number for truck in trucks}, route_lines(result))

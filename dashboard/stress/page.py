@@ -19,7 +19,7 @@ from planner.model.plan import failures
 from planner.model.wording import counted
 from planner.reports.charts.charge import fan_figure
 from planner.reports.charts.costs import cost_figure
-from planner.reports.shifts import TruckView, trucks_of
+from planner.reports.shifts import TruckView
 from planner.reports.words.risk import as_driven, broken_rules, holds, outcome_facts, weakest_stops
 from planner.risk.simulation.outcome import Outcome
 from planner.risk.simulation.presets import BAD_DAYS, INCIDENTS, NamedPreset
@@ -66,7 +66,7 @@ def show() -> None:
         markup.notice("info", f"{NO_DEVIATIONS} Or try a kind of day or incidents, above.")
         return
     (simulation,) = assurance.simulate(workspace, [result], stress, "plan")
-    outcome, trucks = simulation.outcome, trucks_of(result.report, result.plan)
+    outcome, trucks = simulation.outcome, result.trucks
     with st.container(gap="xsmall"):
         if outcome:
             _show_verdict(result, stress, outcome, workspace.plan_is_stale)

@@ -12,7 +12,6 @@ from planner.io import day_json, plan_json
 from planner.model import Day, InputError
 from planner.model.plan import failures
 from planner.reports.exports.csv_file import study_csv
-from planner.reports.shifts import trucks_of
 from planner.reports.tables.on_screen import stops_table
 from planner.reports.tables.studies import readable
 from planner.reports.words.studies import forecast_words, progress_words
@@ -196,5 +195,5 @@ def _show_plan(
         )
     if show_map:
         show_map(result)
-    if trucks := trucks_of(result.report, result.plan):
+    if trucks := result.trucks:
         tables.show(stops_table(trucks))

@@ -9,6 +9,7 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cache
 from itertools import chain
 from pathlib import Path, PurePath
 from typing import TypeVar
@@ -247,11 +248,11 @@ def _record_json(record: Record, always: Collection[str]) -> str:
 
 def _as_data(value: object, always: Collection[str]) -> object:
     if isinstance(value, Record):
+        fields = vars(value)
         return {
-            name: _as_data(field, always)
-            for name, field in value
-            if (field != type(value).model_fields[name].default or f"{type(value).__name__}.{name}" in always)
-            and not _only_stands_in(value, name)
+            name: _as_data(fields[name], always)
+            for name, full_name, default in _defaults(type(value))
+            if (fields[name] != default or full_name in always) and not _only_stands_in(value, name)
         }
     if isinstance(value, dict):
         return {name: _as_data(field, always) for name, field in value.items()}
@@ -260,6 +261,12 @@ def _as_data(value: object, always: Collection[str]) -> object:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return int(value)
     return value
+
+
+@cache
+def _defaults(kind: type[Record]) -> list[tuple[str, str, object]]:
+    """Each field's name, that name with its record's, and its default. Pydantic looks them up slowly."""
+    return [(name, f"{kind.__name__}.{name}", field.default) for name, field in kind.model_fields.items()]
 
 
 def _only_stands_in(record: Record, name: str) -> bool:

@@ -4,7 +4,7 @@ import contextlib
 from typing import NamedTuple
 
 from planner.model import InputError
-from planner.reports.changes.calls import Changes, changes_between
+from planner.reports.changes.calls import Changes
 from planner.workspace.open_day import OpenDay
 from planner.workspace.result import Result
 
@@ -52,7 +52,7 @@ class Handouts:
             held = self._open_day.result_of(handout.plan)
         except InputError:
             raise InputError(GONE) from None
-        return changes_between(result.day, held.plan, result.plan, held.day, handout.known_starts)
+        return result.changes_since(held, handout.known_starts)
 
     def _recalled(self, day_id: str) -> list[_Handout]:
         with contextlib.suppress(TypeError):  # nothing is remembered, or nothing that reads

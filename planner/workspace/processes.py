@@ -20,7 +20,7 @@ from planner.planning.replanning.requests import Request
 from planner.risk.simulation.outcome import Outcome
 from planner.workspace.result import Result
 from planner.workspace.tasks import BackgroundTask
-from planner.workspace.worker import READY, STOP, Find, Provisional
+from planner.workspace.worker import READY, STOP, Find, MoveAhead, Provisional
 
 BUSY = "A plan is already being made. Wait for it, or press Stop."
 CANCELLED = "Stopped before the search had begun, so there is no new plan."
@@ -167,6 +167,7 @@ class SolverProcess(_WorkerProcess):
     def __init__(self) -> None:
         super().__init__("solver")
         self.job: SearchJob | None = None  # the latest
+        self._prepared: Result | None = None
 
     def start(self, job: SearchJob) -> SearchJob:
         with self._lock:
@@ -177,6 +178,13 @@ class SolverProcess(_WorkerProcess):
             if self._ready:
                 self._on_ready()
             return job
+
+    def prepare_move(self, result: Result) -> None:
+        """Once for a plan, and only if the solver has nothing else to do."""
+        with self._lock:
+            if self._ready and not self._running() and result is not self._prepared:
+                self._prepared = result
+                self._send(MoveAhead(result.day, result.plan))
 
     def stop(self) -> None:
         """The search hands in the best plan that it has."""

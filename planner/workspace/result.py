@@ -1,5 +1,6 @@
 """A plan, with the day that it was made for."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,6 +11,8 @@ from planner.model.plan import plugs_of
 from planner.model.policy import spelt_out
 from planner.planning.checking import check_under
 from planner.reports.bill import Bill, bill_of
+from planner.reports.changes.calls import Changes, changes_between
+from planner.reports.shifts import TruckView, trucks_of
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,14 @@ class Result:
     @cached_property
     def bill(self) -> Bill | None:
         return bill_of(self.day.with_plugs(self.settings.plugs), self.report)
+
+    @cached_property
+    def trucks(self) -> list[TruckView]:
+        """One list for all who show the plan, since each view keeps what it has worked out."""
+        return trucks_of(self.report, self.plan)
+
+    def changes_since(self, old: "Result", known_starts: Mapping[str, float] | None = None) -> Changes:
+        return changes_between(self.day, old.plan, self.plan, old.day, known_starts, old.trucks, self.trucks)
 
     def in_scenario(self, scenario: ScenarioDay) -> "Result":
         """With that scenario's shifts in the place of the typical ones."""

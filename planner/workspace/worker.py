@@ -6,6 +6,7 @@ An answer is `READY` (once), a `Progress` or a share done, a `Provisional` plan,
 The work is imported late, so that the parent never loads compiled code.
 """
 
+import contextlib
 import gc
 import os
 import pickle
@@ -17,7 +18,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO, Literal, NamedTuple
 
-from planner.model import InputError, Plan
+from planner.model import Day, InputError, Plan
 
 READY, STOP = "ready", "stop"
 Find = Literal["remedies"]  # in the place of a change to a plan
@@ -27,6 +28,13 @@ Answer = Callable[[object], None]
 Work = Callable[[tuple[Any, ...], threading.Event], object]
 
 
+class MoveAhead(NamedTuple):
+    """A request that has no answer: an order of this plan is about to be moved."""
+
+    day: Day
+    plan: Plan
+
+
 class Provisional(NamedTuple):
     plan: Plan
 
@@ -34,10 +42,15 @@ class Provisional(NamedTuple):
 def _solver(answer: Answer) -> Work:
     from planner.planning.remedies.changes import REVIEW_S
     from planner.planning.remedies.review import with_remedies
+    from planner.planning.replanning.manual_move import prepare_move
     from planner.planning.replanning.replan import revise
     from planner.planning.solve import solve, warm_up
 
     def work(request: tuple[Any, ...], stop: threading.Event) -> object:
+        if isinstance(request, MoveAhead):
+            with contextlib.suppress(InputError):  # the move itself will be refused
+                prepare_move(*request)
+            return None
         day, settings, change = request
         if change and change[1] == "remedies":
             return with_remedies(day, change[0], REVIEW_S, stop.is_set)
@@ -84,7 +97,8 @@ def serve(role: str) -> None:
         answer(READY)
         while True:
             try:
-                answer(work(*requests.get()))
+                if (outcome := work(*requests.get())) is not None:
+                    answer(outcome)
             except InputError as refusal:
                 answer(refusal)
     except Exception as error:

@@ -20,7 +20,7 @@ from planner.planning.risk_allocation import BAREST, USUAL, allocator_for
 from planner.planning.trips import Calls
 from planner.planning.yard import scheduled_changes
 from planner.risk.sets import odds_to_reach
-from planner.risk.simulation.odds import with_odds
+from planner.risk.simulation.odds import measure_ahead, with_odds
 
 _PLACES_COMPARED = 4  # when none holds
 _REMEDIES_S = 0.5  # for the orders that stay unserved
@@ -48,6 +48,12 @@ def move(day: Day, old: Plan, request: Move) -> Plan:
     plan = scheduled_changes(day, old, plan or _among_all(editor, request, source, unserved))
     plan = plan.model_copy(update={"origin": "edited", "trucks_out": old.trucks_out})
     return with_new_remedies(day, plan, _REMEDIES_S)
+
+
+def prepare_move(day: Day, old: Plan) -> None:
+    """What any move in this plan needs, for while the dispatcher chooses one. It changes no result."""
+    if not old.is_under_way and is_large_and_plain(old, old.settings or Settings()):
+        measure_ahead(day, old)
 
 
 def _among_few(

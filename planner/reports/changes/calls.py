@@ -1,14 +1,15 @@
 """The list of changes between the plan that people know and a new one: whom to phone, and what to say."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from planner.model import Day, Plan
 from planner.model.wording import counted, listed
 from planner.reports.changes.customers import deliveries, for_customers
 from planner.reports.changes.drivers import for_driver
-from planner.reports.changes.sheets import sheets_of
+from planner.reports.changes.sheets import SheetReader
 from planner.reports.changes.yards import at_the_dock, at_the_plugs
+from planner.reports.shifts import TruckView
 
 Call = tuple[str, str]  # a name, and the rest of its sentence
 
@@ -45,15 +46,24 @@ def changes_between(
     new: Plan,
     old_day: Day | None = None,
     known_starts: Mapping[str, float] | None = None,
+    old_trucks: Sequence[TruckView] | None = None,
+    new_trucks: Sequence[TruckView] | None = None,
 ) -> Changes:
     """`day` is that of the new plan. Without `old_day`, an order's goods and notes count as unchanged.
 
     `known_starts`, of the list before this one, keeps small shifts from adding up with nobody told.
+    Given a plan's trucks, as its report has them, it is not driven again.
     """
     if old.now_min is not None and (new.now_min is None or new.now_min < old.now_min):
         new = new.model_copy(update={"now_min": old.now_min})  # Undo does not turn the clock back
-    before, after = sheets_of(old_day or day, old, old_day is not None), sheets_of(day, new)
-    drivers = {truck: for_driver(truck, before, after) for truck in {**before.lines, **after.lines}}
+    old_reader = SheetReader(old_day or day, old, old_day is not None, old_trucks)
+    new_reader = SheetReader(day, new, trucks=new_trucks)
+    same = old_reader.same_sheets(new_reader)
+    before, after = old_reader.sheets(in_brief=same), new_reader.sheets(in_brief=same)
+    drivers = {
+        truck: "" if truck in same else for_driver(truck, before, after)
+        for truck in {**before.lines, **after.lines}
+    }
     plugs = {depot.id: list(at_the_plugs(depot, before, after)) for depot in day.depots}
     yards = {depot.label: [*at_the_dock(depot, before, after), *plugs[depot.id]] for depot in day.depots}
 

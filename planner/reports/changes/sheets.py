@@ -1,7 +1,7 @@
 """What the sheets of a plan tell each driver, line by line, rounded as on paper."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
@@ -63,19 +63,8 @@ class PlanSheets:
         return {route.truck_name for route in self.plan.routes if route.broke_down_min is not None}
 
 
-def sheets_of(day: Day, plan: Plan, is_its_day: bool = True) -> PlanSheets:
-    """On another day than its own, the times and charge levels are those that the plan's file gives."""
-    plan = plan.model_copy(update={"routes": with_numbers(plan.routes)})
-    day = day.with_plugs(plugs_of(plan))
-    report = drive_plan(day, plan, Settings())
-    if not is_its_day:
-        report = replace(report, trips=tuple(_as_written(it, plan.routes[it.route]) for it in report.trips))
-    trucks = trucks_of(report, plan)
-    reader = _SheetReader(day, plan, holds := plug_holds(day, trucks))
-    views = {truck.shift.route: truck for truck in trucks}
-    lines = {route.truck_name: reader.lines(route, views.get(at)) for at, route in enumerate(plan.routes)}
-    stranded = frozenset(it.route.truck_name for it in trucks if it.route and runs_empty(it, plan.now_min))
-    return PlanSheets(day, plan, lines, holds, stranded)
+def sheets_of(day: Day, plan: Plan) -> PlanSheets:
+    return SheetReader(day, plan).sheets()
 
 
 def runs_empty(truck: TruckView, now_min: float | None) -> bool:
@@ -113,17 +102,73 @@ def still_to_come(
     )
 
 
-class _SheetReader:
-    def __init__(self, day: Day, plan: Plan, holds: Sequence[PlugHold]) -> None:
-        self._day, self._now_min = day, plan.now_min
-        self._sites = {site.id for site in day.sites}
-        self._holds = {id(hold.stay): hold for hold in holds}
-        self._scheduled = {depot.id for depot in day.depots if is_scheduled(day, depot)}
-        self._addresses, self._points = addresses(day), points(day)
+class SheetReader:
+    def __init__(
+        self, day: Day, plan: Plan, is_its_day: bool = True, trucks: Sequence[TruckView] | None = None
+    ) -> None:
+        """On another day than its own, the times and charge levels are those that the plan's file gives.
+
+        `trucks` are those of the plan's report on its own day, which saves driving it again.
+        """
         # Where drivers decide, times on the road are those of a typical scenario, and no instructions.
         self._is_timed = not (plan.settings and plan.settings.policy == "threshold")
+        is_plain = self._is_timed and plan.status != "broken" and all(route.truck for route in plan.routes)
+        self._plan = plan = plan.model_copy(update={"routes": with_numbers(plan.routes)})
+        self._day = day = day.with_plugs(plugs_of(plan))
+        if trucks is None or not is_plain:
+            report = drive_plan(day, plan, Settings())
+            if not is_its_day:
+                written = tuple(_as_written(it, plan.routes[it.route]) for it in report.trips)
+                report = replace(report, trips=written)
+            trucks = trucks_of(report, plan)
+        self._is_its_day, self._now_min = is_its_day, plan.now_min
+        self._views = {truck.shift.route: truck for truck in trucks}
+        self._trucks = {plan.routes[truck.shift.route].truck_name: truck for truck in trucks}
+        self._sites = {site.id for site in day.sites}
+        self._holds = {id(hold.stay): hold for hold in plug_holds(day, trucks)}
+        self._scheduled = {depot.id for depot in day.depots if is_scheduled(day, depot)}
+        self._addresses, self._points = addresses(day), points(day)
 
-    def lines(self, route: Route, truck: TruckView | None) -> list[SheetLine]:
+    def sheets(self, in_brief: Collection[TruckName] = ()) -> PlanSheets:
+        """The sheets `in_brief` have only what a customer knows: the orders and their times."""
+        lines, views = {}, self._views
+        for at, route in enumerate(self._plan.routes):
+            name = route.truck_name
+            lines[name] = self._orders(views[at]) if name in in_brief else self._lines(route, views.get(at))
+        brief = {self._trucks[name].number for name in in_brief}
+        holds = [hold for hold in self._holds.values() if hold.truck.number not in brief]
+        stranded = frozenset(name for name, it in self._trucks.items() if runs_empty(it, self._now_min))
+        return PlanSheets(self._day, self._plan, lines, holds, stranded)
+
+    def same_sheets(self, other: "SheetReader") -> set[TruckName]:
+        """The trucks whose sheets are made from the same facts in both plans, and so cannot differ."""
+        are_alike = all(
+            it._is_its_day and it._is_timed and it._plan.status != "broken" for it in (self, other)
+        )
+        if not are_alike or (self._now_min, self._day) != (other._now_min, other._day):
+            return set()
+        both = self._trucks.keys() & other._trucks.keys()
+        return {name for name in both if self._facts(name) == other._facts(name)}
+
+    def _facts(self, name: TruckName) -> object:
+        """The route, and what other trucks decide: its plugs, and when its cables are handled."""
+        truck = self._trucks[name]
+        holds = (self._holds[id(stay)] for stay in truck.stays if stay.sessions)
+        return (
+            truck.route,
+            truck.plugs_in_again,
+            [(it.stay.visit.plug, it.from_min, it.to_min) for it in holds],
+        )
+
+    def _orders(self, truck: TruckView) -> list[SheetLine]:
+        done = stays_done(truck, self._now_min)
+        return [
+            SheetLine(stay.visit.site.id, 1, "order", at < done, stay.visit.start_min)
+            for at, stay in enumerate(truck.stays)
+            if isinstance(stay.visit.site, Customer)
+        ]
+
+    def _lines(self, route: Route, truck: TruckView | None) -> list[SheetLine]:
         """With a bare line for each stop that the day no longer has."""
         lines = list(self._driven(truck)) if truck else []
         for at, stop in enumerate(route.stops):

@@ -39,6 +39,8 @@ ROUTES_AT_ONCE = 8
 MOST_THREADS = 2  # that measure; more would mostly wait for the interpreter
 MOST_SHARES_KEPT = 16_000_000  # 64 MB
 
+_ahead: list[tuple[object, dict[tuple[Route, ...], Failures]]] = []  # of one plan; see `measure_ahead`
+
 
 def samples_for(day: Day, settings: Settings | None) -> int:
     """Fewer days for a large plan or a short time limit."""
@@ -69,15 +71,37 @@ def with_odds(day: Day, plan: Plan) -> Plan:
 
 def odds_of(day: Day, plan: Plan, samples: int) -> float:
     """For a plan that passes the driving rule."""
+    failed = np.any(list(_measured(day, plan, samples).values()), axis=0)
+    return (samples - int(failed.sum())) / samples
+
+
+def measure_ahead(day: Day, plan: Plan) -> None:
+    """Before a few routes of this plan change, so that the new plan's odds need only those to be driven."""
+    samples = samples_for(day, plan.settings)
+    if deviating_kinds(day):
+        _ahead[:] = [(_conditions(day, plan, samples), _measured(day, plan, samples))]
+
+
+def _conditions(day: Day, plan: Plan, samples: int) -> object:
+    """All but the routes that bears on their failures. The day is last, as it is the slowest to compare."""
+    settings = plan.settings and plan.settings.replace(even_shifts=False)  # as a change leaves them
+    return samples, now_of(plan), plugs_of(plan), settings, day
+
+
+def _measured(day: Day, plan: Plan, samples: int) -> dict[tuple[Route, ...], Failures]:
+    """For each group of routes that is driven together."""
+    conditions = _conditions(day, plan, samples)
+    _ahead[:] = kept = [it for it in _ahead if it[0] == conditions]  # another day's would only take memory
+    measured = kept[0][1] if kept else {}
     day = day.with_plugs(plugs_of(plan))
     known, threads = DayIndex(day, plan.settings), measuring_threads(plan.settings)
     # Booked trucks meet only once one has failed, and a few routes on many days are drawn faster than the
     # reverse. Drivers under the threshold policy queue for each other.
     size = len(plan.routes) if known.threshold_and_goal else ROUTES_AT_ONCE
-    fleets = (
-        FleetArrays(known, plan.routes[first : first + size], now_min=now_of(plan))
-        for first in range(0, len(plan.routes), size)
-    )
+    groups = [plan.routes[first : first + size] for first in range(0, len(plan.routes), size)]
+    found = {group: measured[group] for group in groups if group in measured}
+    missing = [group for group in groups if group not in found]
+    fleets = (FleetArrays(known, group, now_min=now_of(plan)) for group in missing)
 
     def failures(fleet: FleetArrays) -> Failures:
         sampler, batch = Sampler(day, fleet, Stress()), max(1, STOPS_PER_BATCH // len(fleet.stops))
@@ -85,8 +109,7 @@ def odds_of(day: Day, plan: Plan, samples: int) -> float:
         return np.concatenate([_failures(fleet, sampler.next_days(count)) for count in counts])
 
     with ThreadPoolExecutor(threads) as pool:
-        failed = np.any(list(pool.map(failures, fleets)), axis=0)
-    return (samples - int(failed.sum())) / samples
+        return found | dict(zip(missing, pool.map(failures, fleets), strict=True))
 
 
 def odds_faults(odds: float | None, wanted: float | None, claimed: float | None) -> Iterator[Violation]:
