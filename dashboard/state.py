@@ -28,6 +28,8 @@ from planner.workspace.workspace import Workspace
 Value = TypeVar("Value")
 PageName = Literal["Day", "Plan", "Stress", "Compare", "Fleet", "Energy", "Learn", "Saved", "Samples"]
 
+# At Python's own number, every few clicks on a large day wait 0.1 s for a full collection.
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 _MOST_KEPT = 24
 _kept: OrderedDict[Hashable, tuple[object, Any]] = OrderedDict()
 _lock = threading.Lock()
@@ -105,6 +107,7 @@ def choices() -> dict[str, Any]:
 @st.cache_resource(show_spinner=False, on_release=lambda shared: shared.workspace.close())
 def _shared(folder: Path) -> _Shared:
     gc.freeze()  # so that collections need not walk all the libraries each time
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     opened = Workspace(folder, shared_workers(), _calling_viewer)
     return _Shared(opened, SettingsForm(opened))
 

@@ -57,6 +57,7 @@ from planner.workspace.workspace import Workspace
 
 _CHARGE, _LOAD, _CERTIFICATES, _STOPS = "State of charge", "Load", "Certificates", "Stops"
 _SITE = "Yard and bill"
+_MOST_UNASKED = 50  # trucks; a timeline has few of so many, and would hold up every change of the plan
 _LETTER_PX, _WIDEST_PX = 7, 220
 _COLUMNS: dict[str, Any] = {
     "Task": {"width": 230},
@@ -119,9 +120,14 @@ def show(result: Result, trucks: Sequence[TruckView], focus: Sequence[TruckView]
         for show_part in parts.values():
             show_part(focus)
         return
+    first = "Timeline" if len(trucks) <= _MOST_UNASKED else None
     name = st.segmented_control(
-        "Show", list(parts), default="Timeline", required=True, label_visibility="collapsed"
+        "Show", list(parts), default=first, required=True, label_visibility="collapsed"
     )
+    if name is None and len(focus) > 1:
+        markup.muted("Choose what to show, or pick a truck.")
+        return
+    name = name or "Timeline"
     most = charts.MOST_PANELS if name in (_CHARGE, _LOAD) else charts.MOST_CHARTED
     focus = electric(focus) if name in (_CHARGE, "Plugs") else focus
     parts[name](focus if name in (_STOPS, _SITE) else charts.pick_some(focus, most))

@@ -264,7 +264,8 @@ def _with_company(bookings: Sequence[Booking]) -> Iterator[tuple[Booking, list[B
     running: list[Booking] = []
     for booking in bookings:
         running = [other for other in running if other.to_min - booking.from_min > TOLERANCE]
-        yield booking, [other for other in running if other.overlaps(booking)]
+        # All of them began no later, so they overlap unless this one takes no time.
+        yield booking, list(running) if booking.to_min - booking.from_min > TOLERANCE else []
         running.append(booking)
 
 

@@ -14,6 +14,7 @@ from planner.evaluate.plans import BrokenPlanError, drive_plan, written_down
 from planner.instance.scenarios import Scenarios
 from planner.model import Day, Depot, Plan, Route, Settings, Stop
 from planner.model.places import on_plane
+from planner.model.plan import plugs_of
 
 LEAST_GAIN_MIN = 15
 
@@ -42,9 +43,20 @@ def with_late_loading(
     day: Day, plan: Plan, scenarios: Scenarios | None = None, kept: Collection[int] = ()
 ) -> Plan:
     """The routes in `kept` do not change."""
+    if (routes := loaded_late(day, plan, kept)) == plan.routes:
+        return plan
+    draft = plan.model_copy(update={"routes": routes})
+    report = drive_plan(day.with_plugs(plugs_of(plan)), draft, scenarios=scenarios)
+    if report.violations:
+        raise BrokenPlanError(report.violations)
+    return written_down(draft, report)
+
+
+def loaded_late(day: Day, plan: Plan, kept: Collection[int]) -> tuple[Route, ...]:
+    """The routes, still to be driven. Their bookings must have plug numbers."""
     settings = plan.settings or Settings()
     if not (yards := plain_yards(day, settings)) or plan.status == "broken" or plan.is_under_way:
-        return plan
+        return plan.routes
     day, routes = day.with_plugs(settings.plugs), list(plan.routes)
     # Drivers who choose their chargers may turn up in the yard at any time once they have left.
     last_min = min((it.leave_min for it in routes), default=inf) if settings.policy == "threshold" else inf
@@ -57,13 +69,7 @@ def with_late_loading(
             moved = (_later(stop, minutes) for stop in route.stops[: len(night) + 1])
             routes[at] = route.model_copy(update={"stops": (*moved, *route.stops[len(night) + 1 :])})
             room.book(at, routes[at])
-    if tuple(routes) == plan.routes:
-        return plan
-    draft = plan.model_copy(update={"routes": tuple(routes)})
-    report = drive_plan(day, draft, scenarios=scenarios)
-    if report.violations:
-        raise BrokenPlanError(report.violations)
-    return written_down(draft, report)
+    return tuple(routes)
 
 
 def _night(route: Route, yards: dict[str, set[str]]) -> list[Stop]:

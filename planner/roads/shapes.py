@@ -27,8 +27,10 @@ def road_shapes(day: Day, route: Route) -> list[RoadShape | None]:
 
     Only the cache is read, so nothing fails: `fetch_shapes` fills it.
     """
+    if not cache_file().exists():
+        return [None] * (len(route.stops) - 1)
     legs, known = _legs(day, route), dict[Leg, RoadShape]()
-    if any(legs) and cache_file().exists():
+    if any(legs):
         tag = ""
         with suppress(InputError):
             tag = server.tag if (server := chosen_server()) else ""

@@ -63,6 +63,8 @@ def _solver(answer: Answer) -> Work:
 
 
 def _simulator(answer: Answer) -> Work:
+    if hasattr(os, "nice"):  # no page waits long for a simulation, so drawing the page goes first
+        os.nice(5)
     from planner.risk.simulation.engine import warm_up
     from planner.risk.simulation.run import simulate
 

@@ -4,6 +4,10 @@ const CROWDED = 150; // markers in view; beyond this they shrink to dots
 const STACKING = { idle: -500, faded: -400, trip: -200, charger: -100, depot: 500, unserved: 1000, weak: 1500, effect: 1500, selected: 2000 };
 const shown = { drawing: null, view: null, userMoved: false, legend: null, events: [] };
 
+// Leaflet's switch for placing things with a flat transform. Otherwise each marker is a layer of its own, and
+// with hundreds the browser takes 10 ms to sort them out whenever anything on the page changes.
+L.Browser.ie3d = true;
+
 function drawSites(layer, drawing) {
   const map = window.map;
   const first = shown.drawing === null;

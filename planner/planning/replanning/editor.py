@@ -105,8 +105,8 @@ class RouteEditor:
         vacant = (place for truck, place in list(places.items()) if truck not in tours)
         places |= {truck: next(vacant, len(places)) for truck in sorted(tours.keys() - places.keys())}
         for truck in sorted(tours, key=lambda truck: (places[truck], truck)):
-            route = self.booker.instructions(tours[truck], others(tours, truck))
-            if not tours[truck].kept:
+            if (route := tours[truck].kept) is None:
+                route = self.booker.instructions(tours[truck], others(tours, truck))
                 tours[truck] = self.booker.keep(route)
             route = route.model_copy(update={"truck": truck.number})
             routes.append(locked_as(route, truck in self.locked_trucks, self.locked_orders))

@@ -2,22 +2,24 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
 from math import ceil, floor
 
 import numpy as np
 
-from planner.evaluate.bookings import Booking, bookings_on
+from planner.evaluate.bookings import Booking, bookings_on, plug_numbers
 from planner.model import Day, Plan, Route, Settings, TruckName
 from planner.planning.insertion import Tours
+from planner.planning.late_loading import loaded_late
 from planner.planning.odds import odds_to_aim_at
 from planner.planning.replanning.editor import RouteEditor
-from planner.planning.risk_allocation import MarginLevel, RiskAllocator, RouteOption
+from planner.planning.risk_allocation import Allocation, MarginLevel, RiskAllocator, RouteOption
 from planner.risk.sets import Margin, Protection
 from planner.search import Booker, Tour
 
 LARGE_FROM_ROUTES = 40
-_BOOKINGS_PER_ORDER = 2  # at one place; a booker's calendar has room for twice as many
+_BOOKINGS_PER_ORDER = 4  # at one place; a booker's calendar has room for these, and for a few routes more
 
 
 def is_large_and_plain(plan: Plan, settings: Settings) -> bool:
@@ -72,6 +74,24 @@ class FewRoutesAllocator(RiskAllocator):
         if (truck := choice.route.truck_name) not in self._editor.trucks:
             return self._editor.tours[truck]
         return self._tours.get(choice) or self._editor.booker.keep(choice.route)
+
+    def with_slack(self, allocation: Allocation) -> list[Route]:
+        """With their plugs and loaded late too, or the whole plan would be driven a second time for that."""
+        routes = super().with_slack(allocation)
+        kept = {at for at, choice in enumerate(allocation.choices) if choice.level is None}
+        bookings = [
+            replace(booking, route=at)
+            for at, route in enumerate(routes)
+            for booking in self._bookings_of(route)
+        ]
+        bookings.sort(key=lambda booking: (booking.from_min, booking.to_min))
+        for booking, plug in plug_numbers(bookings).items():
+            if booking.plug != plug:
+                stops = list(routes[booking.route].stops)
+                stops[booking.stop] = stops[booking.stop].model_copy(update={"plug": plug})
+                routes[booking.route] = routes[booking.route].model_copy(update={"stops": tuple(stops)})
+        draft = self._editor.old.model_copy(update={"routes": tuple(routes), "unserved": ()})
+        return list(loaded_late(self.day, draft, kept))
 
     def _bookings_of(self, route: Route) -> list[Booking]:
         if (truck := route.truck_name) in self._editor.trucks:

@@ -137,7 +137,9 @@ class SheetReader:
             lines[name] = self._orders(views[at]) if name in in_brief else self._lines(route, views.get(at))
         brief = {self._trucks[name].number for name in in_brief}
         holds = [hold for hold in self._holds.values() if hold.truck.number not in brief]
-        stranded = frozenset(name for name, it in self._trucks.items() if runs_empty(it, self._now_min))
+        stranded = frozenset(
+            it.route.truck_name for it in views.values() if it.route and runs_empty(it, self._now_min)
+        )
         return PlanSheets(self._day, self._plan, lines, holds, stranded)
 
     def same_sheets(self, other: "SheetReader") -> set[TruckName]:
