@@ -66,8 +66,9 @@ class ScriptCall(MacroElement):
         self.function = function
         self.data = _NOT_INERT.sub(lambda match: f"\\u{ord(match[0]):04x}", json.dumps(data, default=vars))
 
-    def render(self, **_: object) -> None:
+    def render(self, **_: object) -> str:
         """streamlit-folium takes the script from the template. Folium would compile all the data, in vain."""
+        return ""
 
 
 def show_map(drawing: Drawing, key: str, on_event: Callable[[MapEvent], None] | None = None) -> None:

@@ -65,6 +65,15 @@ def test_a_search_waits_for_the_compiler_which_says_how_far_it_is(solver, day, t
     assert solver.compilation is None and results[0].report.trips
 
 
+@pytest.mark.thorough
+def test_preparing_a_move_gives_no_answer_that_the_next_job_could_take_for_its_own(solver, day):
+    settings, results = Settings(iterations=20, threads=1), []
+    finish(solver.start(SearchJob(day, settings, results.append)))
+    solver.prepare_move(results[0])
+    assert finish(solver.start(SearchJob(day, settings, results.append))).problem is None
+    assert results[1].plan.routes == results[0].plan.routes
+
+
 def test_the_time_left_follows_the_pace_so_far():
     began = time.monotonic() - 3000
     assert Compilation(0.75, began).seconds_left == pytest.approx(1000, rel=0.1)

@@ -6,6 +6,7 @@ from planner.model import Settings
 from planner.model.plan import idle_trucks, instructions_of
 from planner.planning.replanning import few_routes, manual_move
 from planner.planning.replanning.requests import Move
+from planner.risk.simulation import odds
 from planner.risk.simulation.odds import with_odds
 
 
@@ -31,3 +32,27 @@ def test_a_move_among_few_routes_holds_and_leaves_the_others_alone(kind, uncerta
             staying = {instructions_of(route) for route in old.routes if route is not source}
             assert staying <= set(map(instructions_of, plan.routes))
     assert any(found)
+
+
+@pytest.mark.thorough
+def test_a_prepared_move_gives_the_same_plan_and_measures_only_what_differs(monkeypatch):
+    day = planner.generate("medium", seed=1, customers=24)
+    day = day.replace(vehicles=[it.replace(count=it.count + 1) for it in day.vehicles])
+    old = planner.solve(day, Settings(iterations=100, threads=1))
+    source, driven, sampler = old.routes[0], [], odds.Sampler
+    idle = idle_trucks(day, {route.truck_name for route in old.routes})
+    order = next(stop.id for stop in source.stops if stop.id in {it.id for it in day.customers})
+    request = Move(order, next(it for it in idle if it.vehicle == source.vehicle))
+    monkeypatch.setattr(few_routes, "LARGE_FROM_ROUTES", 1)
+    monkeypatch.setattr(odds, "ROUTES_AT_ONCE", 1)
+    monkeypatch.setattr(odds, "_ahead", [])
+    monkeypatch.setattr(odds, "Sampler", lambda *it: driven.append(it) or sampler(*it))
+    slower = day.replace(customers=[it.replace(service_dev_min=60) for it in day.customers])
+    plan, odds_if_slower = manual_move.move(day, old, request), with_odds(slower, old).odds
+
+    manual_move.prepare_move(day, old)
+    driven.clear()
+    assert with_odds(day, plan).odds == plan.odds
+    assert len(driven) == 2 < len(plan.routes)
+    assert manual_move.move(day, old, request) == plan
+    assert with_odds(slower, old).odds == odds_if_slower < old.odds

@@ -12,8 +12,10 @@ from planner.planning.replanning.replan import replan
 from planner.planning.replanning.requests import Delay, Move, Replan, inherited_settings
 from planner.planning.solve import solve
 from planner.reports.changes.calls import changes_between
+from planner.reports.changes.sheets import SheetReader
 from planner.reports.checked_plan import CheckedPlan, barring_faults
 from planner.reports.exports.printout import html_report
+from planner.workspace.result import Result
 from tests.planning.replanning.test_properties import a_replan, a_sighting, day_with_everything
 from tests.search.days import busy_day, with_site
 
@@ -94,7 +96,7 @@ CHANGES = [*[one_instruction_changed] * 8, an_order_reworded, a_move, a_replan, 
 
 @pytest.mark.filterwarnings("ignore:The skip_cost", "ignore:Without any truck")
 @pytest.mark.parametrize("seed", range(1, 4))
-def test_a_truck_is_listed_if_and_only_if_what_is_still_to_come_on_its_sheet_differs(seed):
+def test_a_truck_is_listed_if_and_only_if_what_is_still_to_come_on_its_sheet_differs(seed, monkeypatch):
     random, day = Random(seed), DAYS[seed % len(DAYS)](seed)
     old = solve(day, Settings(uncertainty="none", iterations=30, threads=1))
     before, outcomes = printed(day, old), set()
@@ -108,6 +110,10 @@ def test_a_truck_is_listed_if_and_only_if_what_is_still_to_come_on_its_sheet_dif
         after, changes = printed(new_day, new), changes_between(new_day, old, new, day)
         differ = {it for it in before | after if to_come_differs(before.get(it, []), after.get(it, []))}
         assert {truck for truck, _ in changes.trucks} == differ, change.__name__
+        assert Result.of(new_day, new).changes_since(Result.of(day, old)) == changes
+        with monkeypatch.context() as patch:  # every sheet is written out and compared
+            patch.setattr(SheetReader, "same_sheets", lambda *_: set())
+            assert changes_between(new_day, old, new, day) == changes
         assert printed(new_day, new, changes).keys() == differ & after.keys()
         if change is not an_order_reworded:  # the command has the old plan, but not its day
             assert dict(changes_between(new_day, old, new).trucks).keys() == differ, change.__name__
