@@ -73,7 +73,7 @@ SUITES: dict[str, Callable[[Sequence[int]], bool]] = {
     "schneider-small": schneider.run_small,
     "schneider-100": schneider.run_large,
     "montoya": lambda seeds: montoya.run(seeds, range(41), seconds=3, most_gap=0.05),
-    "montoya-large": lambda seeds: montoya.run(seeds, range(80, 321), seconds=30, most_gap=0),
+    "montoya-large": lambda seeds: montoya.run(seeds, range(80, 321), seconds=10, most_gap=0),
     "montoya-one-plug": lambda seeds: montoya.run(seeds, range(40, 161), seconds=30, most_gap=-1, plugs=1),
     "ignoring-plugs": plugs.run,
     "ablation": ablation.run,

@@ -34,7 +34,7 @@ def run_small(seeds: Sequence[int]) -> bool:
 
 
 def run_large(seeds: Sequence[int]) -> bool:
-    rows = _solve_all(large=True, seconds=30, seeds=seeds)
+    rows = _solve_all(large=True, seconds=10, seeds=seeds)
     our_trucks, their_trucks = sum(ours.routes for ours, _, _ in rows), sum(trucks for _, trucks, _ in rows)
     gap = mean(percent_over(ours.km, km) for ours, _, km in rows)
     level = [percent_over(ours.km, km) for ours, trucks, km in rows if ours.routes == trucks]

@@ -1,10 +1,8 @@
-"""Running the compiled search: a thread's stages, from the first plan to the last anneal, and the threads,
-which share their best plan between stages.
-"""
+"""Running the compiled search on several threads, which share their best plan between its `stages`."""
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from functools import partial
@@ -26,31 +24,28 @@ from planner.search.core.structs import StructArray
 from planner.search.core.tasks import (
     ANNEAL,
     BUILD,
-    DROP_TRUCKS,
+    DEFER_BOOKING,
+    END_DEFERRAL,
     LEAVE_EARLY,
     MERGE_SESSIONS,
     REPRICE,
     RESCHEDULE_YARD,
     RESUME_BEST,
-    SERVE_ALL,
     perform,
 )
 from planner.search.packing import pack
 from planner.search.set_partitioning import PackedRoutes, assemble
+from planner.search.stages import (
+    Stage,
+    required_out,
+    stages_after_build,
+    stages_to_refine,
+    tolerated_markup,
+    typical_leg_cost,
+)
 
 REPORT_EVERY_S = 0.2
 SLICE_S = 0.02  # between looks at the clock
-# Where each stage ends at the latest, as shares of the budget, and how long the probe lasts.
-SERVE_ALL_BY, DROP_TRUCKS_BY, HOT_ANNEALS_BY, PROBE = 0.3, 0.2, 0.65, 0.02
-ASSEMBLING, ASSEMBLY_EFFORT = 0.08, 0.1  # its share, and the least effort whose routes are worth it
-RECORD_GAP = 0.02  # of the running cost, that record-to-record travel starts with; de Goede's table 4.6
-RESCHEDULING, EXPLAINING = 0.04, 0.06  # kept back for managed yards, and for finding why orders are out
-# Temperatures, in units of `typical_leg_cost`.
-HOT, WARM, MILD, COOL, COLD = 5.0, 2.0, 0.5, 0.2, 0.02
-HOT_RELOCATING, WARM_RELOCATING = 1.5, 1.0  # relocated strings leave a local optimum with less heat
-PREMIUM = 0.4  # on skip costs, at the start of an anneal that is to find its own routes
-ANNEAL_EFFORT = 2500  # iterations per customer that make one hot anneal worth its time
-MOST_HOT_ANNEALS = 6
 MERGING_TRIES, RESCHEDULES_PER_ROUTE = 300, 10
 ALWAYS_REBOOKED = 30  # routes, even if the last stage has overrun the time that was kept for them
 ASSEMBLY_BY = 0.7  # of its stage, which leaves time to anneal what it made
@@ -65,20 +60,6 @@ def load_compiled(on_compile: OnCompile) -> None:
     search = new_search(pack(empty, charges_on_road=False), seed=0, thread=0)
     with announcing(perform, on_compile):
         perform(search, ANNEAL, 0)
-
-
-@dataclass(frozen=True)
-class _Stage:
-    """Runs from where the last one ended. All threads finish it before any starts the next."""
-
-    task: int
-    until: float  # a share of the budget
-    hot: float  # the temperature at its start
-    cold: float
-    from_best: bool = False  # start from the best plan of all threads
-    by_record: bool = False
-    premium: float = 0.0  # on skip costs, at its start
-    assembles: bool = False  # one thread first assembles the routes of all
 
 
 @dataclass(frozen=True)
@@ -149,7 +130,7 @@ class Engine:
         """From nothing to a tidy plan."""
         if len(self.leader.build_order) > 0:
             self._on_all_threads(partial(_build, budget=first_plan_within), budget)
-            stages = _stages_after_build(self.leader, budget, self._method, remote is not None)
+            stages = stages_after_build(self.leader, budget, self._method, remote is not None)
             self._run(stages if self.is_built else (), budget, remote)
 
     def search_from(self, plan: Snapshot, budget: Budget, has_time: Callable[[], bool]) -> None:
@@ -173,12 +154,12 @@ class Engine:
             search.run.fewest_routes = _fewest_routes(search)
             search.orders.is_out[:], search.run.out = False, 0
             perform(search, RESUME_BEST, 1)
-        self._run(_stages_after_build(leader, budget, self._method), budget)
+        self._run(stages_after_build(leader, budget, self._method), budget)
 
     def refine(self, budget: Budget) -> None:
         """For a good plan some of whose prices have changed."""
         if self.is_built and len(self.leader.build_order) > 0:
-            self._run(_stages_to_refine(self.leader, self._method), budget)
+            self._run(stages_to_refine(self.leader, self._method), budget)
 
     def progress(self, budget: Budget) -> Progress:
         return _progress_of(self.searches, _leader(self.searches), budget)
@@ -196,7 +177,7 @@ class Engine:
             if search.best.rank() < self._copy.rank():
                 self._copy.copy_from(search.best)
 
-    def _run(self, stages: Iterable[_Stage], budget: Budget, remote: RemoteResults | None = None) -> None:
+    def _run(self, stages: Iterable[Stage], budget: Budget, remote: RemoteResults | None = None) -> None:
         for stage in stages:
             results = self._gather(budget, remote) if stage.assembles else ()
             for search in self.searches if stage.from_best else ():
@@ -216,7 +197,7 @@ class Engine:
         return results
 
     def _assemble_and_run(
-        self, budget: Budget, stage: _Stage, leg_cost: float, results: Sequence[SearchResult], search: Search
+        self, budget: Budget, stage: Stage, leg_cost: float, results: Sequence[SearchResult], search: Search
     ) -> None:
         if results and self._method.assembly is not False and search is self.searches[0]:
             share = budget.share_spent(search.run.iterations)
@@ -244,16 +225,12 @@ def _leader(searches: list[Search]) -> Search:
     return min(searches, key=lambda search: (*search.best.rank(), -search.run.built))
 
 
-def _failures(search: Search) -> int:
-    """The required orders that the best plan leaves out."""
-    return int(search.problem.facts.required - search.best.contents.required)
-
-
 def _progress_of(searches: Sequence[Search], leader: Search, budget: Budget) -> Progress:
     """Read while the threads run."""
-    best, failures = leader.best.contents, _failures(leader)
+    best, failures = leader.best.contents, required_out(leader)
     out = leader.consignments.of.orders[leader.out[: leader.run.out]].sum()
-    is_built, is_comparable = leader.run.built == len(leader.build_order), out == failures
+    is_built = leader.run.built == len(leader.build_order)
+    is_comparable = out == failures and not leader.run.is_unbooked
     return Progress(
         phase="searching",
         share_done=min(1.0, *(budget.share_spent(search.run.iterations) for search in searches)),
@@ -273,80 +250,6 @@ def _records(names: Sequence[str], wheels: Sequence[StructArray[Operator]]) -> t
         for count in OperatorRecord._fields[1:]
     ]
     return tuple(record for record in map(OperatorRecord, names, *counts) if record.uses)
-
-
-def _stages_after_build(
-    search: Search, budget: Budget, method: Method, has_remote: bool = False
-) -> Iterator[_Stage]:
-    """Each is chosen when the last one has ended, by how `search` fared."""
-    yield _Stage(SERVE_ALL, SERVE_ALL_BY, MILD, MILD)
-    if _trucks_are_dear(search):
-        yield _Stage(DROP_TRUCKS, DROP_TRUCKS_BY, MILD, MILD, from_best=True)
-    start, before = min(budget.share_spent(search.run.iterations) + PROBE, 1.0), search.run.iterations
-    yield _Stage(ANNEAL, start, COOL, COLD, from_best=True)
-    # With few iterations per customer there is time for one gentle anneal; with many, for hot ones first.
-    effort = (search.run.iterations - before) / PROBE / len(search.build_order) / ANNEAL_EFFORT
-    by_record = method.acceptance == "record"
-    hot_anneals = min(int(effort), MOST_HOT_ANNEALS) if start < HOT_ANNEALS_BY and not by_record else 0
-    hot, warm = (HOT_RELOCATING, WARM_RELOCATING) if search.problem.facts.by_threshold else (HOT, WARM)
-    for number in range(1, hot_anneals + 1):
-        yield _Stage(
-            ANNEAL, start + (HOT_ANNEALS_BY - start) * number / hot_anneals, hot, COOL, premium=PREMIUM
-        )
-    must_explain = budget.iterations is None and _failures(search) > 0
-    assembles = has_remote or (effort >= ASSEMBLY_EFFORT if method.assembly is None else method.assembly)
-    hot, until = COLD + warm * min(effort, 1) ** 0.5, 1.0 - must_explain * EXPLAINING
-    yield from _last_stages(search, method, hot, until, assembles, 0.0 if hot_anneals else PREMIUM)
-
-
-def _stages_to_refine(search: Search, method: Method) -> Iterator[_Stage]:
-    yield _Stage(SERVE_ALL, SERVE_ALL_BY, MILD, MILD, from_best=True)
-    yield from _last_stages(search, method, WARM, 1.0, assembles=False)
-
-
-def _last_stages(
-    search: Search, method: Method, hot: float, end: float, assembles: bool, premium: float = 0.0
-) -> Iterator[_Stage]:
-    reschedules, by_record = search.problem.facts.yards_are_managed, method.acceptance == "record"
-    until, hot = end - reschedules * RESCHEDULING, RECORD_GAP * _legs(search) if by_record else hot
-    yield _Stage(
-        ANNEAL,
-        until - assembles * ASSEMBLING,
-        hot,
-        COLD,
-        from_best=True,
-        by_record=by_record,
-        premium=0.0 if by_record else premium,
-    )
-    if assembles:
-        yield _Stage(ANNEAL, until, COOL, COLD, from_best=True, assembles=True)
-    if reschedules:
-        yield _Stage(RESCHEDULE_YARD, end, COLD, COLD, from_best=True)
-
-
-def _legs(search: Search) -> int:
-    return max(1, int(search.best.contents.customers + search.best.contents.routes))
-
-
-def _running_cost(search: Search) -> float:
-    """Of the best plan, without what no choice of legs changes: trucks, time at customers and skip costs."""
-    problem, best = search.problem, search.best
-    routes = best.routes[: best.contents.routes]
-    kinds = problem.kinds[routes.kind]
-    sites = problem.sites[best.sites(problem)]
-    calls_min = sites.call.span - sites.shares_address * sites.wait_min
-    calls = np.repeat(kinds.cost_per_min, routes.length) @ calls_min
-    return max(0.0, float(best.contents.cost - best.skipped_cost(problem) - kinds.cost_fixed.sum() - calls))
-
-
-def _trucks_are_dear(search: Search) -> bool:
-    kinds = search.best.routes.kind[: search.best.contents.routes]
-    return bool(search.problem.kinds.cost_fixed[kinds].sum() > _running_cost(search) / 2)
-
-
-def typical_leg_cost(search: Search) -> float:
-    """The scale of all temperatures, so that one schedule fits any currency and any size of region."""
-    return _running_cost(search) / _legs(search) or 1.0
 
 
 def _fewest_routes(search: Search) -> int:
@@ -380,7 +283,7 @@ def _build(search: Search, budget: Budget) -> None:
 
 
 def _run_stage(
-    search: Search, budget: Budget, stage: _Stage, leg_cost: float, on_slice: Callable[[Search], None]
+    search: Search, budget: Budget, stage: Stage, leg_cost: float, on_slice: Callable[[Search], None]
 ) -> None:
     run, first_share = search.run, budget.share_spent(search.run.iterations)
     if stage.from_best:
@@ -398,7 +301,12 @@ def _run_stage(
             run.heat = (stage.until - share) / (stage.until - first_share)
         return share < stage.until
 
+    if stage.defers_booking and has_time():
+        search.deferral.most_extra_cost = tolerated_markup(search, leg_cost)
+        perform(search, DEFER_BOOKING, 1)
     perform_while(search, stage.task, steps, has_time)
+    if run.is_unbooked:
+        perform(search, END_DEFERRAL, 1)
 
 
 def tidy(search: Search, budget: Budget) -> None:

@@ -41,6 +41,13 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_pscost_minreliable": 0,
     "mip_allow_restart": False,
+    # Heuristics and cuts take two thirds of the time, and find nothing that branching does not.
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
 }
 
 Numbers = NDArray[np.int64]

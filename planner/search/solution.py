@@ -20,9 +20,10 @@ from planner.search.core.routes import Snapshot
 from planner.search.core.state import Search, new_search
 from planner.search.core.tasks import REPRICE, RESUME_BEST, SERVE_ALL, perform
 from planner.search.deviations import as_budgets
-from planner.search.engine import MILD, insert_order, perform_while, rebook_early, typical_leg_cost
+from planner.search.engine import insert_order, perform_while, rebook_early
 from planner.search.fixed_route import FixedRoutePricer
 from planner.search.packing import problem_of
+from planner.search.stages import MILD, typical_leg_cost
 from planner.search.stations import chargers_by_station
 from planner.search.unpacking import assign_chargers, best_routes, route_order
 

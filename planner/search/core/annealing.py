@@ -18,6 +18,7 @@ from planner.search.core.moves import (
 )
 from planner.search.core.operator_selection import (
     ACCEPTED,
+    BOOKED,
     IMPROVED,
     NEW_BEST,
     PRICED,
@@ -52,6 +53,7 @@ RELOCATES = 0.4  # of the moves, under the threshold policy
 REGROUPS = 0.03  # on a day with optional orders
 FRUGAL = 0.5  # how often trucks buy nothing ahead, while orders are out
 LOWERS_PEAK, RAISES_PEAK = 0.02, 0.04  # where a peak has a price
+MOST_DOUBT = 0.9  # most moves come near it, and a few have none: see `MoveState.doubt`
 ALSO_RUINS = 0.8  # how often a removal follows when trips have been rearranged
 
 
@@ -107,20 +109,25 @@ def _ruin(search: Search, removal: int) -> None:
 
 @compiled
 def _try_move(search: Search, removal: int, repair: int) -> bool:
-    if search.problem.facts.has_peak_prices:
+    if search.problem.facts.has_peak_prices and not search.run.is_unbooked:
         draw = uniform(search.rng)
         if draw < LOWERS_PEAK and lower_cap(search):
             return book_touched(search)
         if draw > 1 - RAISES_PEAK:
             raise_cap(search)
+    if search.move.fidelity == ROUGH:
+        search.move.doubt = MOST_DOUBT * (1 - uniform(search.rng) ** 3)
     _ruin(search, removal)
     if search.problem.facts.buys_ahead and not search.run.by_absences:
         search.pricer.job.is_frugal = search.move.tried > 0 and uniform(search.rng) < FRUGAL
-    if not recreate(search, repair) or (search.move.fidelity == ROUGH and not _price_touched(search)):
+    if not recreate(search, repair):
+        return False
+    search.move.doubt = search.move.held_back = 0.0
+    if search.move.fidelity == ROUGH and not _price_touched(search):
         return False
     if len(search.problem.kinds) > 1:
         choose_trucks(search)
-    return not _changed_nothing(search) and book_touched(search)
+    return not _changed_nothing(search) and (search.run.is_unbooked or book_touched(search))
 
 
 @compiled
@@ -164,7 +171,8 @@ def _review(search: Search) -> None:
 
 @compiled
 def iterate(search: Search) -> None:
-    run, fidelity, outcome = search.run, choose_fidelity(search.fidelity_levels), REJECTED
+    run, outcome = search.run, REJECTED
+    fidelity = choose_fidelity(search.fidelity_levels, PRICED if run.is_unbooked else BOOKED)
     level = search.fidelity_levels[fidelity]
     removal = select_operator(search.removals, search.rng)
     repair = select_operator(search.repairs, search.rng)
@@ -178,7 +186,8 @@ def iterate(search: Search) -> None:
     credit(search.removals[removal], outcome)
     credit(search.repairs[repair], outcome)
     screened = search.move.pending * min(len(search.problem.sites), MOST_SCREENED)
-    level.work += 1 + work_done(search) + screened / POSITIONS_PER_STEP
+    work = 1 + work_done(search) + screened / POSITIONS_PER_STEP
+    level.work, run.work = level.work + work, run.work + work
     if run.by_absences:
         for position in range(run.out):
             search.orders[search.out[position]].absences += 1

@@ -49,7 +49,7 @@ def begin_move(search: Search, fidelity: int, threshold: float) -> None:
     move.fidelity, move.threshold, move.work_before = fidelity, threshold, search.pricer.job.work
     move.touched = move.pending = move.tried = move.failed = move.ventures = 0
     move.serial, move.seed, move.opener = move.serial + 1, NOBODY, NOBODY
-    move.extra_cost = move.tried_weight = move.failed_weight = 0.0
+    move.extra_cost = move.tried_weight = move.failed_weight = move.doubt = move.held_back = 0.0
     move.peaks_cost = cap_at_peaks(search.problem, search.calendar.grid)
     search.pricer.job.must_serve = False
     clear_snapshot(search.before)
@@ -74,6 +74,7 @@ def touch(search: Search, slot: int) -> None:
     if not route.touched:
         if route.length > 0:
             save_route(search.before, search.fleet, slot)
+            move.held_back += move.doubt * max(0.0, route.free_cost - route.floor_cost)
         route.touched = True
         search.touched[move.touched] = slot
         move.touched += 1
@@ -143,7 +144,9 @@ def allowance(search: Search) -> float:
     move = search.move
     if move.failed < move.tried or move.failed_weight < move.tried_weight:
         return inf
-    return -inf if move.failed_weight > move.tried_weight else move.threshold - move.extra_cost
+    if move.failed_weight > move.tried_weight:
+        return -inf
+    return move.threshold - move.extra_cost - move.held_back
 
 
 @compiled
@@ -203,7 +206,8 @@ def keep_move(search: Search) -> None:
     note_peaks(search.problem, search.calendar.grid)
     cost += _skipped_cost(search) + cap_at_peaks(search.problem, search.calendar.grid)
     search.run.cost, search.run.served = cost, served
-    if required > best.required or (required == best.required and cost < best.cost - NOTICEABLE):
+    is_best = required > best.required or (required == best.required and cost < best.cost - NOTICEABLE)
+    if is_best and not search.run.is_unbooked:
         save_as_best(search)
 
 
@@ -297,10 +301,12 @@ def booked_price(
     if was_booked:
         set_booked(problem, search.fleet, search.calendar, slot, False)
     set_sequence(search, slot, kind, previous, extra)
+    work_before = search.pricer.job.work
     if problem.facts.has_peak_prices:
         cost = price_with_peak(search.pricer, free_cost, cutoff, False)
     else:
         cost = price(search.pricer, free_cost, cutoff, problem.facts.plugs_are_limited)
+    search.run.booking_work += search.pricer.job.work - work_before
     if was_booked:
         set_booked(problem, search.fleet, search.calendar, slot, True)
     return cost

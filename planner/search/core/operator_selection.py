@@ -24,7 +24,7 @@ BOOKED = 2  # by the pricer, around the other routes' bookings
 
 REVIEW_EVERY = 512  # iterations
 DECAY = 0.9  # of the record, at each review
-LEAST_SHARES = (0.1, 0.15, 0.03)
+FIRST_SHARES, LEAST_SHARES = (1.0, 0.3, 0.1), (0.1, 0.1, 0.03)
 
 
 class Operator(Struct):
@@ -86,15 +86,15 @@ class FidelityLevel(Struct):
 
 def new_fidelity_levels(plugs_are_limited: bool) -> StructArray[FidelityLevel]:
     levels = struct_array(FidelityLevel, 3 if plugs_are_limited else 2)
-    levels.share[:] = 1.0
+    levels.share[:] = FIRST_SHARES[: len(levels)]
     return levels
 
 
 @compiled
-def choose_fidelity(levels: StructArray[FidelityLevel]) -> int:
+def choose_fidelity(levels: StructArray[FidelityLevel], highest: int) -> int:
     """The level that is furthest behind its share."""
     chosen = 0
-    for fidelity in range(1, len(levels)):
+    for fidelity in range(1, min(highest + 1, len(levels))):
         if levels[fidelity].work * levels[chosen].share < levels[chosen].work * levels[fidelity].share:
             chosen = fidelity
     return chosen

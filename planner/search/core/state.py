@@ -46,6 +46,8 @@ class MoveState(Struct):
     touched: int
     pending: int
     extra_cost: float  # so far
+    doubt: float  # the share of what the touched routes paid over their floors that is expected again
+    held_back: float  # of the allowance, for that
     peaks_cost: float  # of the sites, as far as `extra_cost` counts on it
     threshold: float  # the extra cost that would still be accepted
     seed: int  # the customer that it ruins around, or NOBODY
@@ -108,6 +110,8 @@ class Shortlist(Struct):
 
 class RunState(Struct):
     iterations: int
+    work: float  # of the iterations, in steps of the pricer
+    booking_work: float  # the steps that went into booking
     out: int
     served: int
     built: int  # how far along `Search.build_order` the first plan is
@@ -116,6 +120,7 @@ class RunState(Struct):
     next_drop: int  # the iteration before which no further truck is dropped
     adapts: bool  # routes are priced with hindsight, but for the cuts
     by_absences: bool  # absences decide before cost does
+    is_unbooked: bool  # the current plan is priced with every plug free: see `deferred_booking`
     weights_adapt: bool  # of the operators
     by_record: bool  # a plan may cost the best plus the temperature, which then falls evenly
     cost: float  # of the current plan
@@ -124,6 +129,16 @@ class RunState(Struct):
     hot: float  # the temperatures at the stage's start and end
     cold: float
     premium: float  # the share by which moves overrate skip costs at the stage's start
+
+
+class Deferral(Struct):
+    """How booking the whole plan has gone, while moves are not booked."""
+
+    most_extra_cost: float  # that it may add to the prices with every plug free
+    work: int  # that it last took
+    booked_at: float  # by `RunState.work`
+    failures: int  # in a row; to add more is one too
+    held_at: float  # the heat of the last success
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +153,7 @@ class Search(Bundle):
     rng: Rng
     run: RunState
     move: MoveState
+    deferral: Deferral
     fidelity_levels: StructArray[FidelityLevel]
     removals: StructArray[Operator]
     repairs: StructArray[Operator]
@@ -192,6 +208,7 @@ def new_search(problem: Problem, seed: int, thread: int, method: Method = USUAL)
         rng=new_rng(seed, thread),
         run=run,
         move=struct(MoveState),
+        deferral=struct(Deferral),
         fidelity_levels=new_fidelity_levels(problem.facts.plugs_are_limited),
         removals=new_wheel(REMOVALS, method.removals),
         repairs=new_wheel(REPAIRS, method.repairs),

@@ -4,6 +4,7 @@ from math import inf
 
 from planner.search.core.annealing import iterate
 from planner.search.core.compiling import compiled, entry_point
+from planner.search.core.deferred_booking import book_whole_plan, defer_booking, is_due_for_booking
 from planner.search.core.insertion import SORTED, place, recreate
 from planner.search.core.moves import (
     NOTICEABLE,
@@ -45,6 +46,7 @@ from planner.search.core.trips import is_rich
 
 BUILD, SERVE_ALL, DROP_TRUCKS, ANNEAL, RESUME_BEST = range(5)
 MERGE_SESSIONS, RESCHEDULE_YARD, LEAVE_EARLY, PRICE_SEQUENCE, REPRICE, REPLACE_ROUTES = range(5, 11)
+DEFER_BOOKING, END_DEFERRAL = range(11, 13)
 MOST_SEQUENCES = 30  # of a consignment's members, that are tried before it is taken to fail alone
 SETTLING = 30  # iterations for each optional order of a dropped truck, in which it may find a new place
 
@@ -178,7 +180,7 @@ def _drop_truck(search: Search) -> bool:
 
 @compiled
 def _resume_best(search: Search) -> None:
-    fleet = search.fleet
+    fleet, search.run.is_unbooked = search.fleet, False
     while fleet.tally.routes > 0:
         remove_route(search.problem, fleet, search.calendar, fleet.slots[0])
     restore_routes(search.problem, fleet, search.calendar, search.best)
@@ -260,8 +262,14 @@ def _step(search: Search, task: int) -> bool:
         return reprice_next(search)
     if task == REPLACE_ROUTES:
         return not _replace_routes(search)
-    if task == RESUME_BEST:
+    if search.run.is_unbooked and task == END_DEFERRAL:
+        book_whole_plan(search)
+    if task == ANNEAL and is_due_for_booking(search) and not book_whole_plan(search):
         _resume_best(search)
+    if task in (RESUME_BEST, END_DEFERRAL):
+        _resume_best(search)
+    elif task == DEFER_BOOKING:
+        defer_booking(search)
     elif task == PRICE_SEQUENCE:
         _price_sequence(search)
     elif (

@@ -26,7 +26,7 @@ from planner.search.core.state import Search
 from planner.search.core.trips import TRIED, can_join, extend, is_reload, must_fetch, set_ends, totals_of
 
 MERGES = 0.5  # how often a reload goes that the lighter trips can do without
-EXCHANGES, SHIFTS = 0.1, 0.2  # how often a move begins with either, where it can
+EXCHANGES, SHIFTS = 0.2, 0.2  # how often a move begins with either, where it can
 EXCHANGE_TRIES = 12
 ON_NEW_TRUCK = 0.1
 

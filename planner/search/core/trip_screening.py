@@ -62,6 +62,20 @@ def _is_promising(search: Search, route: LinkedRoute, head: Head, site: int, tai
     return (arrives <= call.due + SLOP) & (onward <= tail.way.due + SLOP)
 
 
+@inlined
+def _trip_has_room(search: Search, truck: int, previous: int, root: int, following: int) -> bool:
+    """As it leaves its depot. On a day of full trips, this rules out most positions."""
+    problem, sums = search.problem, search.fleet.trips
+    kg = (
+        sums.heads[previous].delivered_kg + problem.sites[root].demand_kg + sums.tails[following].delivered_kg
+    )
+    fits = kg <= problem.kinds[truck].capacity_kg + SLOP
+    for unit in range(problem.capacities.shape[1]):
+        others = sums.head_loads[previous, unit].delivered + sums.tail_loads[following, unit].delivered
+        fits &= others + problem.loads[root, unit].delivered <= problem.capacities[truck, unit] + SLOP
+    return fits
+
+
 @compiled
 def _write_placements(search: Search, row: int, members: int, closes_at: int) -> None:
     placements, steps, count = search.placements, search.steps, 0
@@ -188,10 +202,12 @@ def screen_trips(search: Search, slot: int, root: int) -> bool:
             screen.rebate = OPTIMISM * max(0.0, route.cost - screen.guess)
     set_ends(problem, sums, route.kind)
     previous, following, last_start_min = NOBODY, route.first, _last_start_min(search, root)
+    may_reload = route.reloads + 1 < kind.max_trips
     while earliest_min(sums.heads[previous]) <= last_start_min:
-        if _is_promising(search, route, sums.heads[previous], root, sums.tails[following]):
+        may_fit = may_reload or _trip_has_room(search, route.kind, previous, root, following)
+        if may_fit and _is_promising(search, route, sums.heads[previous], root, sums.tails[following]):
             _interleave(search, slot, root, previous, previous, following)
-            if route.reloads + 1 < kind.max_trips:
+            if may_reload:
                 _open_trips(search, slot, root, previous, following)
         if following == NOBODY:
             break
