@@ -4,8 +4,7 @@ A sequence of calls has the ids of orders, and the id of a depot for each reload
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import islice, pairwise
 from math import inf
 
@@ -14,7 +13,6 @@ from planner.instance.scenarios import Scenarios
 from planner.model import Customer, Day, Route, Settings
 from planner.risk.sets import Protection
 from planner.search.core.problem import NOBODY, Problem, VehicleKind, most_calls
-from planner.search.core.route_memory import RoutePool, new_pool
 from planner.search.core.segments import SLOP, TimeSegment, join
 from planner.search.core.state import new_search
 from planner.search.core.tasks import PRICE_SEQUENCE, perform
@@ -50,7 +48,7 @@ class FixedRoutePricer:
         problem = _packed or problem_of(
             day, settings or Settings(), scenarios, checkpoint, self._protection, prefers_short
         )
-        self._search = replace(new_search(problem, seed=0, thread=0), pool=_unused_pool())
+        self._search = new_search(problem, seed=0, thread=0)
         self._site_of = problem.calls.site
         self._calls = {site.id: number for number, site in enumerate((*day.depots, *day.customers))}
         self._kinds = {vehicle.id: number for number, vehicle in enumerate(day.vehicles)}
@@ -128,12 +126,6 @@ class FixedRoutePricer:
         if not problem.facts.has_windows or (problem.calls.next[list(firsts)] == NOBODY).all():
             return [firsts]
         return _choices_in_time(problem, problem.kinds[self._kinds[vehicle]], firsts)
-
-
-@cache
-def _unused_pool() -> RoutePool:
-    """Only annealing fills a pool. A plan to odds holds dozens of pricers, and one each would take 14 MB."""
-    return new_pool()
 
 
 def _orderings(orders: Sequence[Customer]) -> Iterator[tuple[str, ...]]:

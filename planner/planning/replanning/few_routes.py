@@ -1,8 +1,7 @@
 """Changing a few routes of a large plan, without packing, weighing or booking what stays as it is."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import ceil, floor
@@ -27,17 +26,6 @@ def is_large_and_plain(plan: Plan, settings: Settings) -> bool:
     """A set is that of the whole day, and drivers who choose their chargers meet without any booking."""
     is_plain = plan.status != "broken" and settings.policy != "threshold" and not settings.has_set
     return is_plain and not settings.adaptive and len(plan.routes) >= LARGE_FROM_ROUTES
-
-
-@contextmanager
-def in_small_pages() -> Iterator[None]:
-    """A dozen bookers use little of their arrays. Huge pages for those cost a first move 0.3 s on Linux."""
-    use_huge_pages = getattr(np._core.multiarray, "_set_madvise_hugepage", bool)  # type: ignore[attr-defined]
-    before = use_huge_pages(False)
-    try:
-        yield
-    finally:
-        use_huge_pages(before)
 
 
 class FewRoutesEditor(RouteEditor):

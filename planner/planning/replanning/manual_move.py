@@ -11,12 +11,7 @@ from planner.planning.insertion import Tours, others
 from planner.planning.odds import reaches
 from planner.planning.remedies.changes import without_remedy
 from planner.planning.replanning.editor import RouteEditor, with_margins
-from planner.planning.replanning.few_routes import (
-    FewRoutesAllocator,
-    FewRoutesEditor,
-    in_small_pages,
-    is_large_and_plain,
-)
+from planner.planning.replanning.few_routes import FewRoutesAllocator, FewRoutesEditor, is_large_and_plain
 from planner.planning.replanning.late_move import move_under_way
 from planner.planning.replanning.places import refuse_if_barred, sequences
 from planner.planning.replanning.repair import with_new_remedies
@@ -61,7 +56,6 @@ def prepare_move(day: Day, old: Plan) -> None:
         measure_ahead(day, old)
 
 
-@in_small_pages()
 def _among_few(
     editor: FewRoutesEditor, request: Move, source: TruckName | None, unserved: list[Unserved]
 ) -> Plan | None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from planner.search.core.compiling import compiled
 from planner.search.core.problem import NOBODY, Problem
-from planner.search.core.structs import Bundle, Struct, StructArray, struct_array
+from planner.search.core.structs import Bundle, Struct, StructArray, roomy_zeros, struct_array
 
 SPARE_KW = 1e-6  # forgiven to rounding
 
@@ -92,7 +92,7 @@ class PlugCalendar(Bundle):
 def new_calendar(problem: Problem) -> PlugCalendar:
     stations = len(problem.stations)
     room = 4 * (len(problem.sites) + MOST_SESSIONS) if problem.facts.plugs_are_limited else 0
-    starts, ends = np.zeros((stations, room)), np.zeros((stations, room))
+    starts, ends = roomy_zeros(np.float64, stations, room), roomy_zeros(np.float64, stations, room)
     grid = _new_grid(problem, 2 * room)
     openings = room + grid.spare.shape[1] + 1
     counts = np.zeros(stations, dtype=np.int64)

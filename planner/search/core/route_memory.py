@@ -14,7 +14,14 @@ from planner.search.core.compiling import compiled
 from planner.search.core.problem import NOBODY, Problem
 from planner.search.core.rng import mix_bits
 from planner.search.core.routes import FleetState, is_order
-from planner.search.core.structs import Bundle, Struct, StructArray, struct_array
+from planner.search.core.structs import (
+    Bundle,
+    Struct,
+    StructArray,
+    roomy_struct_array,
+    roomy_zeros,
+    struct_array,
+)
 
 POOL_SLOTS = 2**16
 LONGEST_POOLED = 48  # longer routes hardly ever fit together
@@ -40,7 +47,7 @@ class RoutePool(Bundle):
 
 def new_pool() -> RoutePool:
     return RoutePool(
-        struct_array(PooledRoute, POOL_SLOTS), np.zeros((POOL_SLOTS, LONGEST_POOLED), dtype=np.int32)
+        roomy_struct_array(PooledRoute, POOL_SLOTS), roomy_zeros(np.int32, POOL_SLOTS, LONGEST_POOLED)
     )
 
 
@@ -76,7 +83,7 @@ class CachedPrice(Struct):
 
 
 def new_price_cache() -> StructArray[CachedPrice]:
-    return struct_array(CachedPrice, CACHE_SLOTS)
+    return roomy_struct_array(CachedPrice, CACHE_SLOTS)
 
 
 @compiled

@@ -5,8 +5,10 @@ containers count references on every call, which costs more than most of the sea
 """
 
 import dataclasses
+import mmap
 from collections.abc import Sequence
 from functools import cache
+from math import prod
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints, overload
 
 import numpy as np
@@ -15,6 +17,7 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
 from numba.np.arrayobj import populate_array
+from numpy.typing import DTypeLike, NDArray
 
 _WORDS_PER_FIELD = 3  # an address and up to two dimensions
 _known_types: dict[object, types.Type] = {}
@@ -57,6 +60,19 @@ def _dtype(struct_type: type) -> np.dtype:
 def struct_array(struct_type: type[AnyStruct], *shape: int) -> "StructArray[AnyStruct]":
     """Filled with zeros."""
     return np.zeros(shape, _dtype(struct_type)).view(np.recarray)  # type: ignore[return-value, arg-type]
+
+
+def roomy_zeros(dtype: DTypeLike, *shape: int) -> NDArray[Any]:
+    """For a large array of which little may be used: a page costs time and memory only once it is touched.
+
+    `np.zeros` often clears the whole, and a plan to odds makes dozens of pricers.
+    """
+    pages = mmap.mmap(-1, max(1, prod(shape) * np.dtype(dtype).itemsize), access=mmap.ACCESS_COPY)
+    return np.ndarray(shape, dtype, pages)
+
+
+def roomy_struct_array(struct_type: type[AnyStruct], *shape: int) -> "StructArray[AnyStruct]":
+    return roomy_zeros(_dtype(struct_type), *shape).view(np.recarray)  # type: ignore[return-value, arg-type]
 
 
 def struct(struct_type: type[AnyStruct]) -> AnyStruct:

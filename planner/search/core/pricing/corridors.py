@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 
 from planner.search.core.compiling import compiled
 from planner.search.core.problem import NO_ROAD, Problem
-from planner.search.core.structs import Bundle, Struct, StructArray, struct_array
+from planner.search.core.structs import (
+    Bundle,
+    Struct,
+    StructArray,
+    roomy_struct_array,
+    roomy_zeros,
+    struct_array,
+)
 
 # The nearest stations are kept even if beaten: the better ones may be booked. The other places go to
 # stations spread along the way, so that a town full of chargers cannot crowd out the one halfway.
@@ -43,9 +50,9 @@ class Corridors(Bundle):
 
 def new_corridors(problem: Problem) -> Corridors:
     size, stations = min(MOST_CORRIDORS, 2 ** (len(problem.legs) ** 2).bit_length()), len(problem.stations)
-    ranks = np.zeros((size, min(CORRIDOR_WIDTH, stations)), dtype=np.int16)
+    ranks = roomy_zeros(np.int16, size, min(CORRIDOR_WIDTH, stations))
     beaten = np.zeros(stations, dtype=np.bool_)
-    return Corridors(struct_array(Corridor, size), ranks, np.zeros(stations), beaten, beaten.copy())
+    return Corridors(roomy_struct_array(Corridor, size), ranks, np.zeros(stations), beaten, beaten.copy())
 
 
 @compiled
@@ -146,7 +153,7 @@ def new_turnoffs(problem: Problem) -> Turnoffs:
     legs = min(MOST_LEGS, 2 ** (len(problem.sites) ** 2).bit_length()) if problem.facts.by_threshold else 0
     stations = len(problem.stations)
     return Turnoffs(
-        np.zeros((legs, FIRST + MOST_CACHED_TURNOFFS), np.int32),
+        roomy_zeros(np.int32, legs, FIRST + MOST_CACHED_TURNOFFS),
         np.zeros(stations),
         struct_array(Turnoff, stations),
     )

@@ -11,7 +11,7 @@ from planner.search.core.plug_calendar import MOST_SESSIONS, ChargingSession, Pl
 from planner.search.core.pricing.corridors import Corridors, Turnoffs, new_corridors, new_turnoffs
 from planner.search.core.problem import Problem, VehicleKind, most_calls
 from planner.search.core.segments import StoredSegment
-from planner.search.core.structs import Bundle, Struct, StructArray, struct, struct_array
+from planner.search.core.structs import Bundle, Struct, StructArray, roomy_struct_array, struct, struct_array
 
 MOST_YARD_SESSIONS = 24  # each change of plug or of throttle is one
 
@@ -239,8 +239,8 @@ class Labelling(Bundle):
 
 def _new_labelling(problem: Problem) -> Labelling:
     return Labelling(
-        heap=Heap(struct(HeapCounts), struct_array(HeapEntry, MOST_LABELS + 1 + MOST_REACHES)),
-        reaches=struct_array(Reach, MOST_REACHES + 1),
+        heap=Heap(struct(HeapCounts), roomy_struct_array(HeapEntry, MOST_LABELS + 1 + MOST_REACHES)),
+        reaches=roomy_struct_array(Reach, MOST_REACHES + 1),
         hop=struct(Hop),
         corridors=new_corridors(problem),
         chain=np.zeros(MOST_SESSIONS + 1, dtype=np.int64),
@@ -548,7 +548,7 @@ def new_pricer(problem: Problem, calendar: PlugCalendar) -> Pricer:
         job=job,
         sequence=sequence,
         sessions=struct_array(ChargingSession, MOST_SESSIONS),
-        labels=struct_array(ChargeLabel, MOST_LABELS + 1),
+        labels=roomy_struct_array(ChargeLabel, MOST_LABELS + 1),
         labelling=_new_labelling(problem),
         branching=_new_branching(),
         robust=struct(RobustState),
