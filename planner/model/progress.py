@@ -32,7 +32,8 @@ class Progress:
     routes: int = 0
     unserved: int = 0  # of the required orders
     bound: float | None = None  # while proving
-    current_cost: float | None = None  # of the plan that the search is at, if that serves as many orders
+    # Of the plan that the search is at, if that serves as many orders. It may not be booked yet.
+    current_cost: float | None = None
     removals: tuple[OperatorRecord, ...] = ()
     repairs: tuple[OperatorRecord, ...] = ()
     is_hurried: bool = False  # the rounds of a plan to odds have not yet found how thin its margins can be

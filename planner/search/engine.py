@@ -229,8 +229,7 @@ def _progress_of(searches: Sequence[Search], leader: Search, budget: Budget) -> 
     """Read while the threads run."""
     best, failures = leader.best.contents, required_out(leader)
     out = leader.consignments.of.orders[leader.out[: leader.run.out]].sum()
-    is_built = leader.run.built == len(leader.build_order)
-    is_comparable = out == failures and not leader.run.is_unbooked
+    is_built, is_comparable = leader.run.built == len(leader.build_order), out == failures
     return Progress(
         phase="searching",
         share_done=min(1.0, *(budget.share_spent(search.run.iterations) for search in searches)),

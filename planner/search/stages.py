@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.model.method import Method
 from planner.search.budget import Budget
+from planner.search.core.problem import prices_slowly
 from planner.search.core.state import Search
 from planner.search.core.tasks import ANNEAL, DROP_TRUCKS, RESCHEDULE_YARD, SERVE_ALL
 
@@ -59,7 +60,7 @@ _USUAL = _Anneals()
 # Relocated strings leave a local optimum with less heat.
 _BY_THRESHOLD = _Anneals(hot=1.5, last=1.0, only=1.0)
 # Which trips share a truck is settled early and by luck, so the best of many short anneals beats a long one.
-_WITH_TRIPS = _Anneals(effort=700, fewest=2, most=10, until=0.78, hot=1.2, cold=0.06, last=0.4, only=1.5)
+_WITH_TRIPS = _Anneals(effort=700, fewest=2, most=10, until=0.78, hot=1.2, cold=0.06, last=0.4, only=0.8)
 
 
 def stages_after_build(
@@ -107,7 +108,8 @@ def _books_slowly(search: Search) -> bool:
     run, facts = search.run, search.problem.facts
     if facts.by_threshold or not search.orders.fails_alone[search.out[: run.out]].all():
         return False
-    return bool(facts.plugs_are_limited and run.booking_work > SLOW_BOOKING * run.work)
+    may_gain = facts.has_sources or prices_slowly.py_func(search.problem)  # type: ignore[attr-defined]
+    return bool(may_gain and facts.plugs_are_limited and run.booking_work > SLOW_BOOKING * run.work)
 
 
 def _last_stages(search: Search, method: Method, anneal: Stage, assembles: bool) -> Iterator[Stage]:

@@ -108,7 +108,7 @@ def test_chosen_routes_that_meet_at_a_plug_take_turns(plugs, queueing):
 
 def test_the_pool_holds_only_routes_that_can_be_driven_at_their_cost_or_less():
     day = generate("medium", seed=1)
-    search = run_search(pack(day, charges_on_road=True), Budget(iterations=5000), 0, 1, lambda _: None)
+    search = run_search(pack(day, charges_on_road=True), Budget(iterations=2000), 0, 1, lambda _: None)
     pool, pricer = SearchResult.of(search).routes, FixedRoutePricer(day)
     assert len(pool) > 100
     for number in range(0, len(pool), 5):

@@ -33,6 +33,7 @@ from planner.search.core.operator_selection import (
 )
 from planner.search.core.optional_orders import regroup, take_optional
 from planner.search.core.peak_moves import lower_cap, raise_cap
+from planner.search.core.problem import prices_slowly
 from planner.search.core.rng import uniform
 from planner.search.core.route_memory import pool_route
 from planner.search.core.ruin import (
@@ -115,7 +116,7 @@ def _try_move(search: Search, removal: int, repair: int) -> bool:
             return book_touched(search)
         if draw > 1 - RAISES_PEAK:
             raise_cap(search)
-    if search.move.fidelity == ROUGH:
+    if search.move.fidelity == ROUGH and prices_slowly(search.problem):
         search.move.doubt = MOST_DOUBT * (1 - uniform(search.rng) ** 3)
     _ruin(search, removal)
     if search.problem.facts.buys_ahead and not search.run.by_absences:

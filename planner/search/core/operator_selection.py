@@ -10,6 +10,7 @@ So each gets a share of the work that follows the moves it gets accepted for tha
 from collections.abc import Collection, Sequence
 
 from planner.search.core.compiling import compiled
+from planner.search.core.problem import Problem, prices_slowly
 from planner.search.core.rng import Rng, uniform
 from planner.search.core.structs import Struct, StructArray, struct_array
 
@@ -24,7 +25,8 @@ BOOKED = 2  # by the pricer, around the other routes' bookings
 
 REVIEW_EVERY = 512  # iterations
 DECAY = 0.9  # of the record, at each review
-FIRST_SHARES, LEAST_SHARES = (1.0, 0.3, 0.1), (0.1, 0.1, 0.03)
+LEAST_SHARES = (0.1, 0.15, 0.03)
+FIRST_SHARES_IF_SLOW = (1.0, 0.3, 0.1)  # where the first review would come after much of a short search
 
 
 class Operator(Struct):
@@ -84,9 +86,10 @@ class FidelityLevel(Struct):
     share: float  # of the work, that it is to get
 
 
-def new_fidelity_levels(plugs_are_limited: bool) -> StructArray[FidelityLevel]:
-    levels = struct_array(FidelityLevel, 3 if plugs_are_limited else 2)
-    levels.share[:] = FIRST_SHARES[: len(levels)]
+def new_fidelity_levels(problem: Problem) -> StructArray[FidelityLevel]:
+    levels = struct_array(FidelityLevel, 3 if problem.facts.plugs_are_limited else 2)
+    is_slow = prices_slowly.py_func(problem)  # type: ignore[attr-defined]
+    levels.share[:] = FIRST_SHARES_IF_SLOW[: len(levels)] if is_slow else 1.0
     return levels
 
 

@@ -321,6 +321,11 @@ def saved_queue_min(problem: Problem, origin: int, site: int) -> float:
 
 
 @inlined
+def prices_slowly(problem: Problem) -> bool:
+    return problem.facts.has_trips | problem.facts.has_rush | problem.facts.has_peak_prices
+
+
+@inlined
 def minutes_to(problem: Problem, origin: int, site: int) -> float:
     """What lies between leaving a place and a site's call, when segments of time are joined."""
     return problem.legs[origin, site].minutes - saved_queue_min(problem, origin, site)

@@ -27,7 +27,7 @@ from planner.search.core.optional_orders import remove_optional
 from planner.search.core.peaks import cap_at_peaks, note_peaks
 from planner.search.core.pricing.peak_rises import price_with_peak
 from planner.search.core.pricing.price import price, write_schedule
-from planner.search.core.problem import NOBODY
+from planner.search.core.problem import NOBODY, prices_slowly
 from planner.search.core.rebooking import leave_early, merge_split_session, reprice_next, reschedule_yard
 from planner.search.core.route_sums import refresh, restore_routes
 from planner.search.core.routes import (
@@ -287,9 +287,7 @@ def perform(search: Search, task: int, steps: int) -> bool:
     """Take up to so many steps of a task. False once it is done."""
     search.run.by_absences = task in (SERVE_ALL, DROP_TRUCKS)
     search.pricer.job.is_frugal = task in (BUILD, SERVE_ALL, DROP_TRUCKS)  # orders come before bargains
-    facts = search.problem.facts
-    prices_slowly = facts.has_trips or facts.has_rush or facts.has_peak_prices  # other days gain nothing
-    search.pricer.job.may_hurry = prices_slowly and task in (SERVE_ALL, DROP_TRUCKS, ANNEAL)
+    search.pricer.job.may_hurry = prices_slowly(search.problem) and task in (SERVE_ALL, DROP_TRUCKS, ANNEAL)
     if task != ANNEAL:
         search.run.premium = 0.0
     goes_on = True

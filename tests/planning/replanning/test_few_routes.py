@@ -15,7 +15,7 @@ from planner.risk.simulation.odds import with_odds
 @pytest.mark.parametrize("uncertainty", [None, "none"])
 def test_a_move_among_few_routes_holds_and_leaves_the_others_alone(kind, uncertainty, monkeypatch):
     day = planner.generate(kind, seed=1, customers=24)
-    day = day.replace(vehicles=[it.replace(count=it.count + 1) for it in day.vehicles])
+    day = day.replace(vehicles=[it.replace(count=it.count + 24) for it in day.vehicles])  # some stay idle
     old = planner.solve(day, Settings(iterations=100, threads=1, uncertainty=uncertainty))
     idle = list(idle_trucks(day, {route.truck_name for route in old.routes}))
     orders, found, among_few = {it.id for it in day.customers}, [], manual_move._among_few

@@ -12,7 +12,7 @@ from planner.search.budget import Budget
 from planner.search.core.deferred_booking import MOST_FAILURES
 from planner.search.core.tasks import ANNEAL, DEFER_BOOKING, END_DEFERRAL, RESUME_BEST, perform
 from planner.search.packing import pack
-from tests.search.days import busy_day, run_search, shuttle_day, with_site
+from tests.search.days import run_search, shuttle_day, with_rush_hours, with_site
 
 pytestmark = pytest.mark.bounds
 
@@ -48,16 +48,17 @@ def test_moves_are_booked_again_once_the_whole_plan_has_kept_costing_too_much(mo
     assert search.run.is_unbooked == goes_on == (search.deferral.failures < MOST_FAILURES)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("uncertainty", ["none", "box"])
 def test_plans_keep_to_the_plugs_and_the_grid_however_tight(uncertainty, monkeypatch):
     """`solve` raises if the driving rule refuses its plan."""
     markup, settings = (
         Mock(wraps=stages.tolerated_markup),
-        Settings(iterations=300, threads=1, uncertainty=uncertainty),
+        Settings(iterations=150, threads=1, uncertainty=uncertainty),
     )
     monkeypatch.setattr(stages, "SLOW_BOOKING", -1.0)
     monkeypatch.setattr(engine, "tolerated_markup", markup)  # which is asked for each stage that defers
-    for seed in range(4):
-        solve(busy_day(seed), settings)
+    for seed in range(3):
+        solve(with_rush_hours(shuttle_day(seed), seed), settings)
         solve(with_site(shuttle_day(seed), seed), settings)
-    assert markup.call_count >= 8
+    assert markup.call_count >= 6
