@@ -1,6 +1,6 @@
 """A better plan from routes that different searches and anneals found (Froger et al., section 4.2).
 
-Set partitioning takes each route at the least cost at which it was ever booked, and so overlooks that the
+Set partitioning takes each route at the least cost at which it was accepted, and so overlooks that the
 chosen ones may want the same plugs. The routes that it changes fall into exchanges that share no customer.
 Each is booked around the rest of the plan, which delays or revises its charging and its rivals'. One that
 then no longer pays is banned, and the choice is made again.
