@@ -15,7 +15,7 @@ from benchmarks.shared import heading
 from dashboard.settings import SavedChoices
 from planner import Day, Settings
 from planner.workspace.storage import Store
-from scripts.browsing import FLAGS, find_chromium, serve
+from scripts.browsing import IDLE, chromium, find_chromium, serve
 
 if TYPE_CHECKING:
     from playwright.sync_api import Locator, Page
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 DAYS = (("large", 3, 1.0), ("huge", 10, 3.0))
 MOST_MOVE_S = 1.0
 ROUNDS, PATIENCE_MS = 3, 200_000
-IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
 TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 Click = tuple[str, "Locator", "Locator"]  # its name, what is clicked, and what then appears
@@ -142,18 +141,14 @@ def _answer_s(page: "Page", target: "Locator", answer: "Locator") -> float:
 @contextlib.contextmanager
 def _dashboard(day: Day, search_s: float) -> Iterator["Page"]:
     """On the Day page, with the solver loaded."""
-    from playwright.sync_api import sync_playwright
-
     plan = planner.solve(day, Settings(time_limit_s=search_s))
-    with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
+    with tempfile.TemporaryDirectory() as home:
         store = Store(Path(home))
         SavedChoices(store).choose_settings(Settings(time_limit_s=search_s))
         store.add_plan(store.add_day(day).id, day, plan)
         with (
             serve(Path(home) / "log", VOLTPLAN_HOME=home) as port,
-            contextlib.closing(
-                playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
-            ) as browser,
+            chromium() as browser,
         ):
             page = browser.new_page(viewport={"width": 1366, "height": 900})
             page.set_default_timeout(PATIENCE_MS)

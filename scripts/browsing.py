@@ -9,7 +9,12 @@ import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+if TYPE_CHECKING:
+    from playwright.sync_api import Browser
+
+IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
 FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -18,6 +23,7 @@ FLAGS = [
     "--disable-gpu",  # emulating one takes a tenth of the tests' time
     "--disable-software-rasterizer",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",  # which would resolve the names that Chromium may not
 ]
 # The first has no windows to draw, which saves two seconds a test.
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser")
@@ -25,6 +31,19 @@ BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser")
 
 def find_chromium() -> str | None:
     return next(filter(None, map(shutil.which, BROWSERS)), None)
+
+
+@contextlib.contextmanager
+def chromium() -> Iterator["Browser"]:
+    from playwright.sync_api import sync_playwright  # only here, since most benchmarks do without it
+
+    with (
+        sync_playwright() as playwright,
+        contextlib.closing(
+            playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
+        ) as browser,
+    ):
+        yield browser
 
 
 @contextlib.contextmanager

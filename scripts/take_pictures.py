@@ -1,17 +1,15 @@
 """Takes the manual's pictures from the dashboard: `python -m scripts.take_pictures [SAMPLE ...]`."""
 
-import contextlib
 import sys
 import tempfile
 from pathlib import Path
 
-from playwright.sync_api import Locator, Page, sync_playwright
+from playwright.sync_api import Locator, Page
 
 from dashboard.samples.catalogue import SAMPLE_DAYS
-from scripts.browsing import FLAGS, find_chromium, serve
+from scripts.browsing import IDLE, chromium, serve
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
 PATIENCE_MS, DRAWING_MS = 400_000, 2000
 UNDER_THE_MENU_PX = 70
 
@@ -75,10 +73,7 @@ def main(samples: list[str]) -> None:
     with (
         tempfile.TemporaryDirectory() as home,
         serve(Path(home) / "log", VOLTPLAN_HOME=home, ORS_URL="", ORS_API_KEY="") as port,
-        sync_playwright() as playwright,
-        contextlib.closing(
-            playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
-        ) as browser,
+        chromium() as browser,
     ):
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(PATIENCE_MS)

@@ -1,18 +1,17 @@
 """The real `voltplan dashboard` in the real Chromium, with nothing but this computer in reach."""
 
-import contextlib
 import os
 from multiprocessing.connection import Connection, Listener
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from dashboard.settings import SavedChoices
 from planner.model import Settings
 from planner.workspace.storage import Store
-from scripts.browsing import FLAGS, find_chromium, serve
+from scripts.browsing import chromium, find_chromium, serve
 from tests.browser.driver import Dashboard
 from tests.workspace.slow_compiler import path_with
 
@@ -51,16 +50,11 @@ def server(tmp_path_factory):
 @pytest.fixture(scope="package")
 def context():
     """One for all tests, so that Chromium fetches and compiles Streamlit's scripts only once."""
-    chromium = find_chromium()
-    if chromium is None:
+    if find_chromium() is None:
         message = "The browser tests need `chromium` on PATH; on Debian: apt-get install chromium."
         (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
     expect.set_options(timeout=PATIENCE_MS)
-    flags = [*FLAGS, "--no-proxy-server"]  # which would resolve the names that Chromium may not
-    with (
-        sync_playwright() as playwright,
-        contextlib.closing(playwright.chromium.launch(executable_path=chromium, args=flags)) as browser,
-    ):
+    with chromium() as browser:
         context = browser.new_context(viewport={"width": 1366, "height": 1200}, reduced_motion="reduce")
         context.set_default_timeout(PATIENCE_MS)
         context.add_init_script(NO_FADING)
