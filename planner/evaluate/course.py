@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from planner.evaluate.core.records import TOLERANCE
 from planner.evaluate.report import Violation
-from planner.instance.expansion import DayIndex, Itinerary, Overload, overloads
+from planner.instance.expansion import DayIndex, Itinerary, Overload, last_in_yard, overloads
 from planner.model import Charger, Customer, Depot, Route, Site, Stop, Vehicle
 from planner.model.clock import Clock
 from planner.model.faults import quote
@@ -36,17 +37,25 @@ class Course:
     index: int  # into the plan's routes
     route: Route
     calls: tuple[Call, ...]
-    itinerary: Itinerary  # with a stay for each call
-    clock: Clock
+    known: DayIndex
+
+    @cached_property
+    def itinerary(self) -> Itinerary:
+        """With a stay for each call. Only on demand, since a route's bookings can be read without it."""
+        return self.known.expand(self.route.vehicle, (call.stop for call in self.calls[1:-1]))
 
     @property
     def vehicle(self) -> Vehicle:
-        return self.itinerary.truck.vehicle
+        return self.known.vehicles[self.route.vehicle]
 
     @property
+    def clock(self) -> Clock:
+        return self.known.day.clock
+
+    @cached_property
     def first_away(self) -> int:
         """A truck that was seen to drive off once it was due has left, even if it turns back to charge."""
-        first, dock = self.itinerary.first_away, self.itinerary.stays[0]
+        first, dock = last_in_yard(self.calls, 0) + 1, self.known.depots[self.vehicle.depot]
         for at, call in enumerate(self.calls[: first - 1]):
             if call.stop.seen:
                 loaded_min = (self.calls[0].stop.start_min or 0.0) + dock.service_min
@@ -86,8 +95,7 @@ def look_up(known: DayIndex, route: Route, index: int) -> tuple[Course | None, l
     between = [
         it for it in calls if it.index not in (0, len(route.stops) - 1) or not isinstance(it.site, Depot)
     ]
-    itinerary = known.expand(vehicle.id, (call.stop for call in between))
-    return Course(index, route, (first, *between, last), itinerary, known.day.clock), faults
+    return Course(index, route, (first, *between, last), known), faults
 
 
 def _shape_faults(route: Route, index: int, depot: Depot, end_depot: Depot) -> Iterator[Violation]:

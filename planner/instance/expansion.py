@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from math import inf
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 from planner.instance.trucks import ANY_TIME, TruckKind, truck_kinds
 from planner.model import Charger, Customer, Day, Depot, Settings, Site, Stop
@@ -284,7 +284,12 @@ def expand_over(
     return Itinerary(truck, tuple(stays), tuple(legs), last_in_yard(stays, 0) + 1)
 
 
-def last_in_yard(stays: Sequence[Stay], loading: int) -> int:
+class AtSite(Protocol):
+    @property
+    def site(self) -> Site: ...
+
+
+def last_in_yard(stays: Sequence[AtSite], loading: int) -> int:
     """The stay that the truck drives off from after this loading: itself, or a charger of that yard."""
     at = loading
     while isinstance(site := stays[at + 1].site, Charger) and site.depot == stays[loading].site.id:

@@ -250,16 +250,17 @@ def _stations(
     padding: Padding,
     first_road_place: int,
 ) -> StructArray[Station]:
+    """Column by column, since writing a struct's fields one at a time is slow."""
     stations, road_places = struct_array(Station, len(groups)), count(first_road_place)
-    for number, group in enumerate(groups):
-        station, charger = stations[number], group[0]
-        station.depot = roads.index[charger.depot] if charger.depot else NOBODY
-        station.place = station.depot if charger.depot else next(road_places)
-        plugs = [member.plugs or 0 for member in group]
-        station.plugs = sum(plugs) if all(plugs) else 0
-        station.supply, station.stretch = supplies[number], 1 + padding.slowdown_at(charger)
-        station.wait_min, station.efficiency = padding.wait_at(charger), charger.efficiency
-        station.opens, station.closes = charger.window or (-inf, inf)
+    chargers, plugs = [group[0] for group in groups], [[it.plugs or 0 for it in group] for group in groups]
+    stations.depot[:] = [roads.index[it.depot] if it.depot else NOBODY for it in chargers]
+    stations.place[:] = [roads.index[it.depot] if it.depot else next(road_places) for it in chargers]
+    stations.plugs[:] = [sum(each) if all(each) else 0 for each in plugs]
+    stations.supply[:], stations.efficiency[:] = supplies, [it.efficiency for it in chargers]
+    stations.stretch[:] = [1 + padding.slowdown_at(it) for it in chargers]
+    stations.wait_min[:] = [padding.wait_at(it) for it in chargers]
+    windows = [it.window or (-inf, inf) for it in chargers]
+    stations.opens[:], stations.closes[:] = np.reshape(windows, (-1, 2)).T
     return stations
 
 

@@ -127,23 +127,28 @@ def pack_tariffs(chargers: Sequence[Charger], stations: StructArray[Station]) ->
     """Also fills in the stations' prices, all per kWh stored. `chargers` has one for each."""
     rows: list[tuple[float, ...]] = []
     ranges: dict[Steps, tuple[int, int, int]] = {}
-    for number, charger in enumerate(chargers):
-        station, tariff = stations[number], charger.tariff or ((0.0, charger.price_per_kwh or 0.0),)
-        tariff = tuple((minute, price / charger.efficiency) for minute, price in tariff)
-        if tariff not in ranges:
-            first, steps = len(rows), _periods(tariff)
-            bands = _bands(steps) if len(steps) <= FEW_PERIODS else _some_bands(steps)
-            rows += [(*step, *band) for step, band in zip_longest(steps, bands, fillvalue=(0.0, 0.0, 0.0))]
-            ranges[tariff] = first, len(rows) - 1, first + len(bands) - 1
-        station.first_period, station.last_period, station.last_band = ranges[tariff]
-        station.has_fine_tariff = station.last_period - station.first_period >= FEW_PERIODS
-        station.price, station.dearest = min(price for _, price in tariff), max(price for _, price in tariff)
+    tariffs = [_per_kwh_stored(charger) for charger in chargers]
+    for tariff in dict.fromkeys(tariffs):
+        first, steps = len(rows), _periods(tariff)
+        bands = _bands(steps) if len(steps) <= FEW_PERIODS else _some_bands(steps)
+        rows += [(*step, *band) for step, band in zip_longest(steps, bands, fillvalue=(0.0, 0.0, 0.0))]
+        ranges[tariff] = first, len(rows) - 1, first + len(bands) - 1
+    places = np.reshape([ranges[tariff] for tariff in tariffs], (-1, 3)).T
+    stations.first_period[:], stations.last_period[:], stations.last_band[:] = places
+    stations.has_fine_tariff[:] = stations.last_period - stations.first_period >= FEW_PERIODS
+    stations.price[:] = [min(price for _, price in tariff) for tariff in tariffs]
+    stations.dearest[:] = [max(price for _, price in tariff) for tariff in tariffs]
     periods = struct_array(TariffPeriod, len(rows))
     columns = np.reshape(rows, (-1, 5)).T
     periods.end[:], periods.price[:], periods.band_price[:], periods.band_start[:], periods.band_end[:] = (
         columns
     )
     return periods
+
+
+def _per_kwh_stored(charger: Charger) -> Steps:
+    tariff = charger.tariff or ((0.0, charger.price_per_kwh or 0.0),)
+    return tuple((minute, price / charger.efficiency) for minute, price in tariff)
 
 
 def _periods(tariff: Steps) -> list[tuple[float, ...]]:
