@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 # A kind of day, the seconds to plan it in, and the longest that a click may take.
 DAYS = (("large", 3, 1.0), ("huge", 10, 3.0))
 MOST_MOVE_S = 1.0
+TO_IDLE, TO_BUSY = "Move an order to an idle truck", "Move an order to a busy truck"
 ROUNDS, PATIENCE_MS = 3, 200_000
 TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
@@ -74,15 +75,16 @@ def _on_plan(find: _Finder) -> Iterator[Click]:
 
 
 def _moving(find: _Finder) -> Iterator[Click]:
-    page, button, text, option = find.page, find.button, find.text, find.option
-    yield "Open a form", option("Move an order"), button("Move it")
-    for box, choice in (("Order", page.get_by_role("option").first), ("To truck", text("· idle").last)):
-        yield "List the choices", page.get_by_role("combobox", name=box), page.get_by_role("option")
-        if box == "To truck":
-            page.keyboard.type("idle")
-        yield "Choose", choice, page.locator("body:not(:has([role=option]))")
-    yield "Move an order", button("Move it"), page.locator(".vp-notes")
-    yield "Undo the move", button("Undo change"), page.locator("body:not(:has(.vp-notes))")
+    """To a truck that is idle, and to one that drives. The second mostly breaks a rule, which takes longer."""
+    page, button, choices = find.page, find.button, find.page.get_by_role("option")
+    for name, typed, truck in ((TO_IDLE, "idle", find.text("· idle").last), (TO_BUSY, "", choices.nth(4))):
+        yield "Open a form", find.option("Move an order"), button("Move it")
+        for box, words, choice in (("Order", "", choices.first), ("To truck", typed, truck)):
+            yield "List the choices", page.get_by_role("combobox", name=box), choices
+            page.keyboard.type(words)
+            yield "Choose", choice, page.locator("body:not(:has([role=option]))")
+        yield name, button("Move it"), page.locator(".vp-notes")
+        yield "Undo the move", button("Undo change"), page.locator("body:not(:has(.vp-notes))")
 
 
 def _elsewhere(find: _Finder) -> Iterator[Click]:
@@ -174,6 +176,6 @@ def run(only: Collection[str] = ()) -> bool:
         print(heading(f"{len(day.customers):,} orders; at most {most_s:g} s", "Median s", "Slowest s"))
         for name, times in seconds.items():
             print(f"| {name} | {median(times):.2f} | {max(times):.2f} |")
-            reached &= max(times) <= (MOST_MOVE_S if name == "Move an order" else most_s)
+            reached &= max(times) <= (MOST_MOVE_S if name in (TO_IDLE, TO_BUSY) else most_s)
         print()
     return reached

@@ -81,6 +81,7 @@ class Margin:
         return day.model_copy(update={**parts, "travel": parts["travel"][0]})
 
 
+NO_MARGIN = Margin(0.0, 0.0)
 FULL_MARGIN = Margin(1.0, 1.0)  # the box, on which no drawn day can fail
 
 

@@ -32,9 +32,15 @@ class FewRoutesEditor(RouteEditor):
     """Its booker knows the `orders` and those of the `trucks`. Of other routes it has only the bookings."""
 
     def __init__(
-        self, day: Day, old: Plan, settings: Settings, trucks: Collection[TruckName], orders: Collection[str]
+        self,
+        day: Day,
+        old: Plan,
+        settings: Settings,
+        trucks: Collection[TruckName],
+        orders: Collection[str],
+        margin: Margin | None = None,
     ) -> None:
-        super().__init__(day, old, settings)
+        super().__init__(day, old, settings, margin)
         self.trucks, routes = trucks, self.old.routes
         self.changing = [route for route in routes if route.truck_name in trucks]
         wanted = {*orders, *(order for route in self.changing for order in self.orders_of(route))}
@@ -48,7 +54,7 @@ class FewRoutesEditor(RouteEditor):
 
     @cached_property
     def booker(self) -> Booker:
-        protection = Protection.for_search(self.day, self.settings)
+        protection = self._protection or Protection.for_search(self.day, self.settings)
         return Booker(self.part, self.settings, protection=protection)
 
     @cached_property

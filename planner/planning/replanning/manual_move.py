@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from math import inf
 
 from planner.evaluate import drive_route
 from planner.instance.expansion import DayIndex
@@ -19,7 +20,7 @@ from planner.planning.replanning.requests import Move
 from planner.planning.risk_allocation import BAREST, USUAL, allocator_for
 from planner.planning.trips import Calls
 from planner.planning.yard import scheduled_changes
-from planner.risk.sets import odds_to_reach
+from planner.risk.sets import NO_MARGIN, odds_to_reach
 from planner.risk.simulation.odds import measure_ahead, with_odds
 
 _PLACES_COMPARED = 4  # when none holds
@@ -44,7 +45,9 @@ def move(day: Day, old: Plan, request: Move) -> Plan:
     plan = None
     if is_large_and_plain(old, settings):
         trucks = {truck for truck in (source, request.truck) if truck}
-        plan = _among_few(FewRoutesEditor(day, old, settings, trucks, moving), request, source, unserved)
+        few = partial(FewRoutesEditor, day, old, settings, trucks, moving)
+        plan = _among_few(few(), request, source, unserved)
+        plan = plan or _beyond_help(few(NO_MARGIN), request, source, unserved)
     plan = scheduled_changes(day, old, plan or _among_all(editor, request, source, unserved))
     plan = plan.model_copy(update={"origin": "edited", "trucks_out": old.trucks_out})
     return with_new_remedies(day, plan, _REMEDIES_S)
@@ -72,6 +75,22 @@ def _among_few(
         draft = old.model_copy(update={"routes": tuple(editor.routes(tours)), "unserved": tuple(unserved)})
         plan = with_margins(editor, FewRoutesAllocator(editor, old.odds), draft, USUAL)
     return None if plan.status == "broken" or (reaches(old) and not reaches(plan)) else plan
+
+
+def _beyond_help(
+    editor: FewRoutesEditor, request: Move, source: TruckName | None, unserved: list[Unserved]
+) -> Plan | None:
+    """The broken plan, if the new route fails even with every plug free, so that no truck need make way."""
+    if (truck := request.truck) is None:
+        return None
+    wanted = _wanted(editor, editor.tours, request, source)
+    rest, choices = _without(editor.tours, wanted, source), wanted.pop(truck)
+    if any(editor.booker.free_cost(truck.vehicle, calls) < inf for calls in choices):
+        return None
+    if (tours := _all_booked(rest, wanted, [editor.inserter.rebooked])) is None:
+        return None
+    plan = editor.plan(_forced(editor, tours, truck, choices), unserved)
+    return plan if plan.status == "broken" else None
 
 
 def _among_all(

@@ -112,7 +112,7 @@ class SheetReader:
         """
         # Where drivers decide, times on the road are those of a typical scenario, and no instructions.
         self._is_timed = not (plan.settings and plan.settings.policy == "threshold")
-        is_plain = self._is_timed and plan.status != "broken" and all(route.truck for route in plan.routes)
+        is_plain = self._is_timed and all(route.truck for route in plan.routes)
         self._plan = plan = plan.model_copy(update={"routes": with_numbers(plan.routes)})
         self._day = day = day.with_plugs(plugs_of(plan))
         if trucks is None or not is_plain:
@@ -144,9 +144,7 @@ class SheetReader:
 
     def same_sheets(self, other: "SheetReader") -> set[TruckName]:
         """The trucks whose sheets are made from the same facts in both plans, and so cannot differ."""
-        are_alike = all(
-            it._is_its_day and it._is_timed and it._plan.status != "broken" for it in (self, other)
-        )
+        are_alike = all(it._is_its_day and it._is_timed for it in (self, other))
         if not are_alike or (self._now_min, self._day) != (other._now_min, other._day):
             return set()
         both = self._trucks.keys() & other._trucks.keys()

@@ -6,8 +6,11 @@ from planner.model import Settings
 from planner.model.plan import idle_trucks, instructions_of
 from planner.planning.replanning import few_routes, manual_move
 from planner.planning.replanning.requests import Move
+from planner.reports.changes.calls import changes_between
+from planner.reports.changes.sheets import SheetReader
 from planner.risk.simulation import odds
 from planner.risk.simulation.odds import with_odds
+from planner.workspace.result import Result
 
 
 @pytest.mark.thorough
@@ -32,6 +35,28 @@ def test_a_move_among_few_routes_holds_and_leaves_the_others_alone(kind, uncerta
             staying = {instructions_of(route) for route in old.routes if route is not source}
             assert staying <= set(map(instructions_of, plan.routes))
     assert any(found)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("kind", ["medium", "supermarket"])
+def test_a_move_that_cannot_hold_breaks_as_it_would_on_the_whole_day(kind, monkeypatch):
+    day = planner.generate(kind, seed=1, customers=24)
+    old = planner.solve(day, Settings(iterations=100, threads=1))
+    orders, fullest = {it.id for it in day.customers}, max(old.routes, key=lambda it: len(it.stops))
+    others = (stop.id for route in old.routes if route is not fullest for stop in route.stops)
+    requests = [Move(order, fullest.truck_name) for order in others if order in orders][:4]
+    on_whole_day = [manual_move.move(day, old, request) for request in requests]
+    broken = {it: plan for it, plan in zip(requests, on_whole_day, strict=True) if plan.status == "broken"}
+    assert broken
+
+    monkeypatch.setattr(few_routes, "LARGE_FROM_ROUTES", 1)
+    monkeypatch.delattr(manual_move, "_among_all")
+    for request, plan in broken.items():
+        assert manual_move.move(day, old, request) == plan
+        changes = Result.of(day, plan).changes_since(Result.of(day, old))
+        with monkeypatch.context() as patch:  # every sheet is written out and compared
+            patch.setattr(SheetReader, "same_sheets", lambda *_: set())
+            assert changes == changes_between(day, old, plan, day)
 
 
 @pytest.mark.thorough
