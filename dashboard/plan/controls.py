@@ -8,7 +8,8 @@ from typing import TypeVar
 import streamlit as st
 
 from dashboard import state
-from planner.model import InputError, Stress
+from dashboard.widgets import assurance
+from planner.model import InputError
 from planner.workspace.processes import SearchJob
 from planner.workspace.workspace import Workspace
 
@@ -33,9 +34,8 @@ def act(action: Action) -> None:
             if problem := job.problem:  # beside the form; one that comes later is the header's to show
                 job.problem = state.of_tab(_Sent).job = None
                 raise InputError(problem)
-            workspace = state.workspace()
-            if not job.running and workspace.result and workspace.result.can_be_simulated:
-                workspace.simulator.simulate(workspace.result, Stress())  # while the top of the page is drawn
+            if not job.running:
+                assurance.simulate_ahead(state.workspace(), state.workspace().result)
 
 
 def close_if_answered() -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard import state
 from dashboard.plan import changes as plan_choices
 from dashboard.plan import controls, detail, event_form
-from dashboard.widgets import inputs, markup
+from dashboard.widgets import assurance, inputs, markup
 from planner.model import InputError
 from planner.model.wording import listed
 from planner.planning.replanning.requests import locked_orders, locked_trucks
@@ -75,6 +75,7 @@ def _move(workspace: Workspace, result: Result, seen: str) -> None:
         markup.muted("Trucks are under way, so no order can be moved." if is_loaded else STALE)
         return
     workspace.solver.prepare_move(result)
+    assurance.simulate_ahead(workspace, result)
     with (line := st.container(horizontal=True, vertical_alignment="bottom")):
         order = controls.one("Order", plan_choices.orders(result), f"order-{seen}", "Choose or type an order")
         truck = controls.one("To truck", plan_choices.destinations(result), f"truck-{seen}", "Choose a truck")

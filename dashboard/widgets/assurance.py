@@ -20,6 +20,7 @@ from planner.workspace.workspace import Workspace
 
 _PATIENCE_S = 0.4  # most simulations take less, and the page is then drawn only once
 _QUICK_ORDERS = 400  # with more, that wait would be in vain
+_DRAWING_S = 0.6  # a page with more, which a simulation beside it would slow down
 
 NO_DEVIATIONS = (
     "This day allows for no bad luck, so its plans have no odds. Set it on the Day page, under Bad luck."
@@ -50,11 +51,21 @@ def tone_of(odds: float, wanted: float | None) -> markup.Tone:
     return "warning" if odds >= _SHAKY else "error"
 
 
+def _is_large(result: Result) -> bool:
+    return len(result.day.customers) > _QUICK_ORDERS
+
+
+def simulate_ahead(workspace: Workspace, result: Result | None) -> None:
+    """For the risk before and after a change, which the page is about to ask for."""
+    if result and result.can_be_simulated and deviating_kinds(result.day):
+        workspace.simulator.simulate(result, Stress(), _DRAWING_S * _is_large(result))
+
+
 def simulate(
     workspace: Workspace, results: Sequence[Result], stress: Stress, key: str
 ) -> list[SimulationJob]:
     simulations = [workspace.simulator.simulate(result, stress) for result in results]
-    is_slow = workspace.simulator.is_warming or any(len(it.day.customers) > _QUICK_ORDERS for it in results)
+    is_slow = workspace.simulator.is_warming or any(map(_is_large, results))
     deadline = time.monotonic() + (0 if is_slow else _PATIENCE_S)
     for simulation in simulations:
         simulation.wait(max(deadline - time.monotonic(), 0))

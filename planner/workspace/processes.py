@@ -293,6 +293,7 @@ class SimulationJob(BackgroundTask):
     stress: Stress
     outcome: Outcome | None = None
     share_done: float = 0.0
+    is_due: bool = True
 
 
 class SimulatorProcess(_WorkerProcess):
@@ -301,11 +302,14 @@ class SimulatorProcess(_WorkerProcess):
         self._jobs: list[SimulationJob] = []  # the one asked for longest ago first
         self._current: SimulationJob | None = None  # with the process
 
-    def simulate(self, result: Result, stress: Stress) -> SimulationJob:
-        """The same simulation for the same question; a new one starts when its turn comes."""
+    def simulate(self, result: Result, stress: Stress, after_s: float = 0.0) -> SimulationJob:
+        """The same simulation for the same question. A new one starts in its turn, and `after_s` from now."""
         with self._lock:
             known = (job for job in self._jobs if job.result is result and job.stress == stress)
-            job = next(known, None) or SimulationJob(result, stress)
+            if (job := next(known, None)) is None:
+                job = SimulationJob(result, stress, is_due=not after_s)
+                if after_s:
+                    threading.Timer(after_s, self._fall_due, [job]).start()
             others = [other for other in self._jobs if other is not job]
             spare = len(others) - _SIMULATIONS_KEPT
             self._jobs = [other for age, other in enumerate(others) if age >= spare or other.running]
@@ -329,13 +333,23 @@ class SimulatorProcess(_WorkerProcess):
                 self._discard()  # compiled code cannot be interrupted
             self._start_next()
 
+    def close(self) -> None:
+        with self._lock:
+            self._end_all(SIMULATION_STOPPED)  # or one that falls due would launch the process again
+        super().close()
+
     def forget_failures(self) -> None:
         """So that asking for them again tries them again."""
         with self._lock:
             self._jobs = [job for job in self._jobs if not job.problem]
 
+    def _fall_due(self, job: SimulationJob) -> None:
+        with self._lock:
+            job.is_due = True
+            self._start_next()
+
     def _start_next(self) -> None:
-        job = next((job for job in self._jobs if job.running), None)
+        job = next((job for job in self._jobs if job.running and job.is_due), None)
         if job and not self._current:
             self.warm_up()
             if self._ready:

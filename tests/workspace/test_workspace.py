@@ -155,6 +155,17 @@ def test_a_simulation_is_run_once_and_does_not_wait_for_a_search(warm, day):
 
 
 @pytest.mark.thorough
+def test_a_simulation_for_later_lets_others_go_first_and_then_starts_unasked(warm, day):
+    finish(start(warm, day, QUICK))
+    later = warm.simulator.simulate(warm.result, Stress(samples=8), after_s=0.3)
+    endless = warm.simulator.simulate(warm.result, Stress(samples=10_000_000))
+    wait_until(lambda: endless.share_done)
+    assert later.running
+    warm.simulator.stop()
+    assert finish(warm.simulator.simulate(warm.result, Stress(samples=9), after_s=0.3)).outcome.samples == 9
+
+
+@pytest.mark.thorough
 def test_a_long_simulation_can_be_stopped_and_the_next_one_runs(warm, day):
     finish(start(warm, day, QUICK))
     endless = warm.simulator.simulate(warm.result, Stress(samples=10_000_000))
