@@ -75,7 +75,7 @@ def _on_plan(find: _Finder) -> Iterator[Click]:
 
 
 def _moving(find: _Finder) -> Iterator[Click]:
-    """To a truck that is idle, and to one that drives. The second mostly breaks a rule, which takes longer."""
+    """To a truck that is idle, and to one that drives, where it mostly breaks a rule."""
     page, button, choices = find.page, find.button, find.page.get_by_role("option")
     for name, typed, truck in ((TO_IDLE, "idle", find.text("· idle").last), (TO_BUSY, "", choices.nth(4))):
         yield "Open a form", find.option("Move an order"), button("Move it")
