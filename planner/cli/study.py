@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +12,7 @@ from typer import Argument, Exit, Option, Typer
 import planner
 from planner.cli import options
 from planner.cli.options import flags, solve_flags
-from planner.cli.progress import CtrlC, study_display
+from planner.cli.progress import CtrlC, loading, study_display
 from planner.cli.terminal import Status, aligned, check_output, say, warn
 from planner.runtime.ctrl_c import on_ctrl_c
 
@@ -45,8 +46,11 @@ class StudyCommand:
     fresh: bool
     _sources: list[Path | str] = field(default_factory=list)
 
-    def read_day(self, file: Path) -> "Day":
+    def __post_init__(self) -> None:
+        with loading():
+            import_module("planner.studies")
 
+    def read_day(self, file: Path) -> "Day":
         self._sources.append(file)
         return planner.read_day(file)
 
@@ -55,7 +59,6 @@ class StudyCommand:
         return {file.stem if stems_differ else str(file): self.read_day(file) for file in files}
 
     def read_plan(self, file: Path) -> "Plan":
-
         self._sources.append(file)
         return planner.read_plan(file)
 
@@ -144,7 +147,6 @@ def _as_given(chosen: Any) -> dict[str, Any]:  # noqa: ANN401
 
 
 def _require_empty_folder(folder: Path) -> None:
-
     from planner.model.wording import counted
 
     try:
@@ -161,7 +163,6 @@ def _require_empty_folder(folder: Path) -> None:
 
 
 def _write_plans(conclusion: "Conclusion", folder: Path) -> None:
-
     for row, made in enumerate(conclusion.plans, start=1):
         if made:
             planner.write_day(made[0], folder / f"{row}.day.json")

@@ -1,5 +1,6 @@
 """Runs a study's cells here or on a Dask cluster, keeps their answers, and tells how far it is."""
 
+import gc
 import signal
 import sqlite3
 import time
@@ -266,14 +267,15 @@ def local_processes(count: int) -> Iterator[tuple[Executor, int]]:
 
     # A search takes more than the 300 MB that loky would take for a leak, and warn of.
     usual = {"LOKY_MAX_MEMORY_LEAK_SIZE": "3e9"}
-    pool = ProcessPoolExecutor(count, initializer=_ignore_ctrl_c, timeout=_IDLE_S, env=usual)
+    pool = ProcessPoolExecutor(count, initializer=_start_worker, timeout=_IDLE_S, env=usual)
     try:
         yield pool, count
     finally:
         pool.shutdown(kill_workers=True)
 
 
-def _ignore_ctrl_c() -> None:
+def _start_worker() -> None:
+    gc.freeze()  # or each full collection would walk all the libraries
     # Ctrl-C reaches the whole process group, and would end a search early whose plan is then stored.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
