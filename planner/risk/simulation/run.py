@@ -1,6 +1,7 @@
 """A simulation from start to end: the days driven, the sentences that go with the figures, and its file."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from planner.model.plan import refuse_under_way
 from planner.risk.options import idle_options
 from planner.risk.sets import Protection
 from planner.risk.simulation.bad_days import Diversion, chosen_charger, divert, on_bad_day
-from planner.risk.simulation.engine import LIMIT_RULES, STOPS_PER_BATCH, FleetArrays, drive
+from planner.risk.simulation.engine import LIMIT_RULES, STOPS_PER_BATCH, DayBatch, FleetArrays, drive
 from planner.risk.simulation.outcome import QUANTILES, Outcome
 from planner.risk.simulation.presets import BAD_DAYS
 from planner.risk.simulation.sampling import Sampler, day_for_factors, incidents_of, stress_for_plan
@@ -102,9 +103,7 @@ def _drive_all(
         from planner.risk.simulation.hindsight import HindsightDriver
 
         replanner = HindsightDriver(known, plan, fleet, faults)
-    batch = max(1, STOPS_PER_BATCH // max(1, len(fleet.stops)))
-    while tally.days < stress.samples:
-        days = sampler.next_days(min(batch, stress.samples - tally.days))
+    for days in _drawn_ahead(sampler, stress.samples, max(1, STOPS_PER_BATCH // max(1, len(fleet.stops)))):
         driven = drive(fleet, days)
         as_driven += 0 if faults else int((~driven.results["passed"].any(axis=1)).sum())
         for counted, its_faults in replanner.each_day(days, driven) if replanner else [(driven, faults)]:
@@ -112,6 +111,17 @@ def _drive_all(
             if on_progress:
                 on_progress(tally.days, stress.samples)
     return tally, as_driven
+
+
+def _drawn_ahead(sampler: Sampler, samples: int, batch: int) -> Iterator[DayBatch]:
+    """Another thread draws each batch while the one before it is driven, which takes about as long."""
+    with ThreadPoolExecutor(1) as pool:
+        counts = (min(batch, samples - done) for done in range(0, samples, batch))
+        drawing = (pool.submit(sampler.next_days, count) for count in counts)
+        ahead = next(drawing, None)
+        while ahead:
+            drawn, ahead = ahead, next(drawing, None)
+            yield drawn.result()
 
 
 def _drops_orders(day: Day, plan: Plan, fleet: FleetArrays) -> bool:

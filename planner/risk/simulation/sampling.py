@@ -4,7 +4,7 @@ Random numbers belong to sites, so that two plans for one day meet the same days
 """
 
 import hashlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache
 from math import erfc, sqrt
@@ -45,7 +45,8 @@ class Sampler:
         self._demand_set = DemandGroups.of(day, self._protection) if self._protection else None
         self._order_numbers = {order.id: number for number, order in enumerate(day.customers)}
         self._certain = np.zeros(len(fleet.stops), SHARES)  # what is the same on every day
-        self._groups = [group for group in deviating_groups(fleet) if not self._settle(group)]
+        groups = [group for group in deviating_groups(fleet) if not self._settle(group)]
+        self._groups = groups if self._protection else _by_kind(groups)
         self._together = day.together
         self._luck: dict[str, Table] = {}  # by kind: the score that the whole fleet shares on each day
         incidents = incidents_of(stress)
@@ -139,6 +140,17 @@ def deviating_groups(fleet: FleetArrays) -> list[StopGroup]:
             if rows := (span.start + np.flatnonzero(where)).tolist():
                 groups.append(StopGroup(kind, rows, int(is_leg[span].sum())))
     return groups
+
+
+def _by_kind(groups: Sequence[StopGroup]) -> list[StopGroup]:
+    """Of all routes together, which is much faster to draw. Only a set's corners are a matter of the route."""
+    kinds: dict[str, list[StopGroup]] = defaultdict(list)
+    for group in groups:
+        kinds[group.kind].append(group)
+    return [
+        StopGroup(kind, [row for it in own for row in it.rows], sum(it.legs for it in own))
+        for kind, own in kinds.items()
+    ]
 
 
 # Random numbers
