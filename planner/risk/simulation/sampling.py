@@ -143,7 +143,7 @@ def deviating_groups(fleet: FleetArrays) -> list[StopGroup]:
 
 
 def _by_kind(groups: Sequence[StopGroup]) -> list[StopGroup]:
-    """Of all routes together, which is much faster to draw. Only a set's corners are a matter of the route."""
+    """Of all routes together, which is faster to draw. Only the corners of a set depend on the route."""
     kinds: dict[str, list[StopGroup]] = defaultdict(list)
     for group in groups:
         kinds[group.kind].append(group)
