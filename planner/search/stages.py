@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
@@ -49,18 +50,25 @@ class _Anneals:
     effort: int = FULL_EFFORT  # for each hot one
     fewest: int = 1  # that are worth having
     most: int = 6
+    usual_orders: float = 100  # with more, each takes more effort to settle, and one long anneal does better
     until: float = 0.65  # a share of the budget
     hot: float = 5.0
     cold: float = COOL
     last: float = WARM  # the temperature at which the last one starts after them
     only: float = WARM  # and without them
 
+    def count(self, effort: float, orders: int) -> int:
+        count = min(int(effort / self.effort / max(1, orders / self.usual_orders) ** 2), self.most)
+        return count if count >= self.fewest else 0
+
 
 _USUAL = _Anneals()
 # Relocated strings leave a local optimum with less heat.
 _BY_THRESHOLD = _Anneals(hot=1.5, last=1.0, only=1.0)
 # Which trips share a truck is settled early and by luck, so the best of many short anneals beats a long one.
-_WITH_TRIPS = _Anneals(effort=700, fewest=2, most=10, until=0.78, hot=1.2, cold=0.06, last=0.4, only=0.8)
+_WITH_TRIPS = _Anneals(
+    effort=700, fewest=2, most=10, usual_orders=inf, until=0.78, hot=1.2, cold=0.06, last=0.4, only=0.8
+)
 
 
 def stages_after_build(
@@ -75,8 +83,8 @@ def stages_after_build(
     if defers := effort < BOOKED_EFFORT and not by_record and _books_slowly(search):
         effort = max(effort, (yield from _probe(search, budget, defers)))
     anneals = _BY_THRESHOLD if facts.by_threshold else _WITH_TRIPS if facts.has_trips else _USUAL
-    start, count = budget.share_spent(search.run.iterations), min(int(effort / anneals.effort), anneals.most)
-    count = count if count >= anneals.fewest and start < anneals.until and not by_record else 0
+    start = budget.share_spent(search.run.iterations)
+    count = anneals.count(effort, len(search.build_order)) if start < anneals.until and not by_record else 0
     for number in range(1, count + 1):
         until = start + (anneals.until - start) * number / count
         yield Stage(ANNEAL, until, anneals.hot, anneals.cold, premium=PREMIUM, defers_booking=defers)
