@@ -13,7 +13,7 @@ from planner.search.core.state import Search
 from planner.search.core.tasks import ANNEAL, DROP_TRUCKS, RESCHEDULE_YARD, SERVE_ALL
 
 # Where each stage ends at the latest, as shares of the budget, and how long a probe lasts.
-SERVE_ALL_BY, DROP_TRUCKS_BY, PROBE = 0.3, 0.2, 0.02
+SERVE_ALL_BY, DROP_TRUCKS_BY, PROBES_BY, PROBE = 0.3, 0.2, 0.1, 0.02
 ASSEMBLING = 0.08
 RESCHEDULING, EXPLAINING = 0.04, 0.06  # kept back for managed yards, and for finding why orders are out
 # Efforts, in iterations per order.
@@ -103,12 +103,19 @@ def stages_to_refine(search: Search, method: Method) -> Iterator[Stage]:
 
 
 def _probe(search: Search, budget: Budget, defers_booking: bool) -> Generator[Stage, None, float]:
-    """A short, cool anneal. Returns the effort that the whole budget holds at its pace."""
+    """A short, cool anneal. Returns the effort that the whole budget holds at its pace.
+
+    Where pricing is slow, moves in a first plan take many times as long as later ones, so it is repeated.
+    """
     run = search.run
-    until, before = min(budget.share_spent(run.iterations) + PROBE, 1.0), run.iterations
-    run.work = run.booking_work = 0.0
-    yield Stage(ANNEAL, until, COOL, COLD, from_best=True, defers_booking=defers_booking)
-    return float(run.iterations - before) / PROBE / len(search.build_order)
+    is_slow = budget.iterations is None and prices_slowly.py_func(search.problem)  # type: ignore[attr-defined]
+    while True:
+        until, before = min(budget.share_spent(run.iterations) + PROBE, 1.0), run.iterations
+        run.work = run.booking_work = 0.0
+        yield Stage(ANNEAL, until, COOL, COLD, from_best=True, defers_booking=defers_booking)
+        effort = float(run.iterations - before) / PROBE / len(search.build_order)
+        if not is_slow or effort >= FULL_EFFORT or budget.share_spent(run.iterations) > PROBES_BY:
+            return effort
 
 
 def _books_slowly(search: Search) -> bool:
