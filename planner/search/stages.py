@@ -50,7 +50,7 @@ class _Anneals:
     effort: int = FULL_EFFORT  # for each hot one
     fewest: int = 1  # that are worth having
     most: int = 6
-    usual_orders: float = 100  # with more, each takes more effort to settle, and one long anneal does better
+    usual_orders: float = 200  # with more, each takes more effort to settle, and one long anneal does better
     until: float = 0.65  # a share of the budget
     hot: float = 5.0
     cold: float = COOL
